@@ -1,0 +1,270 @@
+"""The syntax tree. Every node knows its span, which takes no part in comparisons."""
+
+from __future__ import annotations
+
+import attrs
+
+from hubdsl.diagnostics import Source, Span
+
+
+@attrs.frozen
+class Node:
+    span: Span = attrs.field(eq=False, repr=False)
+
+
+@attrs.frozen
+class Word(Node):
+    """A name, unit, date or operator as written, or the inside of a quoted text."""
+
+    text: str
+
+
+@attrs.frozen
+class Number(Node):
+    value: float
+    unit: Word | None
+
+
+@attrs.frozen
+class List(Node):
+    items: tuple[Expr, ...]
+    unit: Word | None
+
+
+@attrs.frozen
+class String(Node):
+    text: str
+
+
+@attrs.frozen
+class Path(Node):
+    """`price`, `boiler.heat`, `north.boiler.heat`."""
+
+    parts: tuple[Word, ...]
+
+    @property
+    def text(self) -> str:
+        return ".".join(part.text for part in self.parts)
+
+
+@attrs.frozen
+class Column(Node):
+    """`table["any header"]`."""
+
+    table: Path
+    header: Word
+
+
+@attrs.frozen
+class Call(Node):
+    function: Word
+    arguments: tuple[Expr, ...]
+    keywords: tuple[tuple[Word, Expr], ...]
+
+
+@attrs.frozen
+class Negation(Node):
+    operand: Expr
+
+
+@attrs.frozen
+class Power(Node):
+    base: Expr
+    exponent: Expr
+
+
+@attrs.frozen
+class Chain(Node):
+    """Operands with one operator fewer between them. Flat, so that a long sum is not a deep tree."""
+
+    operands: tuple[Expr, ...]
+    operators: tuple[str, ...]
+
+
+@attrs.frozen
+class Sum(Chain):
+    """`+` and `-`."""
+
+
+@attrs.frozen
+class Product(Chain):
+    """`*` and `/`."""
+
+
+@attrs.frozen
+class Comparison(Chain):
+    """`<`, `<=`, `>`, `>=`, `==` and `!=` inside an expression."""
+
+
+@attrs.frozen
+class Logic(Chain):
+    """All `and`, or all `or`."""
+
+
+# Parentheses leave no node: they widen the span of what they hold.
+Expr = Number | List | String | Path | Column | Call | Negation | Power | Sum | Product | Comparison | Logic
+
+
+@attrs.frozen
+class EvenTime(Node):
+    count: Number
+    step: Expr
+
+
+@attrs.frozen
+class UnevenTime(Node):
+    steps: List
+
+
+@attrs.frozen
+class DatedTime(Node):
+    start: Word
+    end: Word
+    step: Expr
+    zone: Word | None
+
+
+@attrs.frozen
+class Carriers(Node):
+    names: tuple[Word, ...]
+    unit: Word
+
+
+@attrs.frozen
+class Effects(Node):
+    names: tuple[Word, ...]
+    unit: Word
+
+
+@attrs.frozen
+class Data(Node):
+    name: Word
+    file: Word
+    body: Body
+
+
+@attrs.frozen
+class Param(Node):
+    name: Word
+    unit: Word | None
+    value: Expr | None  # a template's parameter may have no default
+
+
+@attrs.frozen
+class Import(Node):
+    file: Word
+
+
+@attrs.frozen
+class Component(Node):
+    kind: Word  # `source`, `converter`, ..., or the name of a template
+    name: Word
+    inputs: tuple[Path, ...]  # all carriers, where there is no arrow
+    arrow: Word | None
+    outputs: tuple[Path, ...]
+    body: Body
+
+
+@attrs.frozen
+class Group(Node):
+    kind: Word  # `scenario`, `period`, `site`, or the name of a site template
+    name: Word
+    body: Body
+
+
+@attrs.frozen
+class Template(Node):
+    pattern: Component | Group
+
+
+@attrs.frozen
+class Block(Node):
+    name: Word
+    body: Body
+
+
+@attrs.frozen
+class Size(Node):
+    name: Word
+    unit: Word
+    body: Body
+
+
+@attrs.frozen
+class Relation(Chain):
+    """A statement of `=`, `<=` and `>=`. A setting is a relation with a bare name before one `=`."""
+
+
+@attrs.frozen
+class Ramp(Node):
+    relation: Relation
+    body: Body
+
+
+@attrs.frozen
+class Charge(Node):
+    effect: Word
+    operator: str  # `+=` or `-=`
+    value: Expr
+
+
+@attrs.frozen
+class Constraint(Node):
+    name: Word
+    relation: Relation
+
+
+@attrs.frozen
+class Exclusive(Node):
+    members: tuple[Expr, ...]
+
+
+@attrs.frozen
+class Objective(Node):
+    name: Word
+    unit: Word | None
+    value: Expr
+
+
+@attrs.frozen
+class Goal(Node):
+    sense: str  # `minimize` or `maximize`
+    targets: tuple[Expr, ...]
+
+
+@attrs.frozen
+class Broken(Node):
+    """A statement with a syntax error. The checker keeps quiet about the words that it holds."""
+
+    words: tuple[str, ...]
+
+
+Time = EvenTime | UnevenTime | DatedTime
+Statement = (
+    Time
+    | Carriers
+    | Effects
+    | Data
+    | Param
+    | Import
+    | Component
+    | Group
+    | Template
+    | Block
+    | Size
+    | Relation
+    | Ramp
+    | Charge
+    | Constraint
+    | Exclusive
+    | Objective
+    | Goal
+    | Broken
+)
+Body = tuple[Statement, ...]
+
+
+@attrs.frozen
+class File:
+    source: Source = attrs.field(eq=False)
+    body: Body
