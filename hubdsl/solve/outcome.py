@@ -66,3 +66,11 @@ class Outcome:
     decisions_fixed: bool = False  # the duals are those of the program with its discrete choices fixed
     solver: str = ""
     method: str = "whole"  # or `windows`
+
+
+class NoLimitError(Exception):
+    """A continuous column that a binary switches needs an upper limit, or a smaller one."""
+
+    def __init__(self, column: int) -> None:
+        super().__init__(column)
+        self.column = column
