@@ -1,0 +1,168 @@
+"""Where statements and bodies begin and end. Each is then parsed alone, so one mistake hides no other."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+
+import attrs
+
+from hubdsl.diagnostics import Diagnostic, Source, Span, error
+
+_BRACKETS = re.compile(r"[][(){}]")
+_STRUCTURE = re.compile(r"[][(){};\n]|\Z")
+_GAP = re.compile(r"[ \t\n;]*")
+_SPACE = re.compile(r"[ \t\n]*")
+_INDENT = re.compile(r"[ \t]*")
+_LIKE_A_STATEMENT = re.compile(r"[^\W\d]\w*[ \t]+\w|[^\n=≤≥{}]*[=≤≥{}]|\Z")
+_DECLARATION = re.compile(r"(carrier|effect|data|scenario|minimize|maximize)[ \t]+\w|\w+[ \t]+\w+[ \t]*:")
+_OPENER = {")": "(", "]": "["}
+
+
+@attrs.define
+class Piece:
+    """A statement: its head from `start` to `head_end`, then perhaps a body that opens at `brace`."""
+
+    start: int
+    head_end: int
+    end: int
+    brace: int | None = None
+    body: list[Piece] = attrs.Factory(list)
+    unclosed: int | None = None  # where a bracket of the head opens that nothing closes
+    crowded: bool = False  # follows a `}` with no `;` or line end
+
+
+def outline(source: Source, text: str) -> tuple[list[Piece], list[Diagnostic]]:
+    """The pieces of `text`, the masked copy of `source`, and what is wrong with its braces."""
+    outliner = _Outliner(source, text)
+    return outliner.run(), outliner.diagnostics
+
+
+def pair_brackets(text: str) -> tuple[dict[int, int], int]:
+    """Where each `(` and `[` closes, if it does before a brace; and how many `}` are lacking."""
+    closers: dict[int, int] = {}
+    opened: list[int] = []
+    kinds: Counter[str] = Counter()
+    braces = 0
+    for match in _BRACKETS.finditer(text):
+        mark = match.group()
+        if mark in "{}":
+            braces = max(0, braces + (1 if mark == "{" else -1))
+            opened.clear()
+            kinds.clear()
+        elif mark in "([":
+            opened.append(match.start())
+            kinds[mark] += 1
+        elif kinds[_OPENER[mark]]:
+            while text[start := opened.pop()] != _OPENER[mark]:
+                kinds[text[start]] -= 1
+            kinds[text[start]] -= 1
+            closers[start] = match.start()
+    return closers, braces
+
+
+def skip(pattern: re.Pattern[str], text: str, at: int) -> int:
+    match = pattern.match(text, at)
+    return match.end() if match else at
+
+
+class _Outliner:
+    def __init__(self, source: Source, text: str) -> None:
+        self.source, self.text = source, text
+        self.closers, self.lacking = pair_brackets(text)
+        self.diagnostics: list[Diagnostic] = []
+        self.top: list[Piece] = []
+        self.open: list[Piece] = []
+
+    def run(self) -> list[Piece]:
+        text, at = self.text, 0
+        while (start := skip(_GAP, text, at)) < len(text):
+            gap = text[at:start]
+            while self.lacking and self.open and "\n" in gap and self._has_left(self.open[-1], start):
+                self._abandon(at)
+            if text[start] == "}":
+                at = start + 1
+                self._close(start)
+                continue
+            piece = self._head(start)
+            piece.crowded = text[at - 1 : at] == "}" and not gap.strip(" \t")
+            (self.open[-1].body if self.open else self.top).append(piece)
+            if piece.brace is not None:
+                self.open.append(piece)
+            at = piece.end
+        while self.open:
+            self._abandon(at)
+        return self.top
+
+    def _head(self, start: int) -> Piece:
+        text, at, unclosed = self.text, start, None
+        while match := _STRUCTURE.search(text, at):
+            at, mark = match.start(), match.group()
+            if at in self.closers:
+                at = self.closers[at] + 1
+            elif mark and mark in "()[]":
+                unclosed = at if mark in "([" else unclosed
+                at += 1
+            elif mark == "\n" and unclosed is not None:
+                following = skip(_SPACE, text, at)
+                if _LIKE_A_STATEMENT.match(text, following):
+                    break
+                at = following
+            else:
+                break
+        head_end = start + len(text[start:at].rstrip(" \t\n"))
+        brace = skip(_SPACE, text, at)
+        if text.startswith("{", brace):
+            return Piece(start, head_end, brace + 1, brace, unclosed=unclosed)
+        return Piece(start, head_end, head_end, unclosed=unclosed)
+
+    def _has_left(self, piece: Piece, start: int) -> bool:
+        """Whether the layout says that the body of `piece` was meant to end before the line at `start`."""
+        indent, own = self._indent(start), self._indent(piece.start)
+        if self.text[start] == "}":
+            return indent < own
+        if indent > own:
+            return False
+        if not piece.body:
+            return bool(_DECLARATION.match(self.text, start))
+        first = piece.body[0].start
+        on_one_line = self.source.locate(first)[0] == self.source.locate(piece.start)[0]
+        in_component = self.text.find(":", piece.start, piece.head_end) >= 0
+        return (
+            on_one_line
+            or self._indent(first) > own
+            or (in_component and bool(_DECLARATION.match(self.text, start)))
+        )
+
+    def _indent(self, at: int) -> int:
+        line_start = at - self.source.locate(at)[1] + 1
+        return len(self.text[line_start : skip(_INDENT, self.text, line_start)].expandtabs(4))
+
+    def _abandon(self, end: int) -> None:
+        piece = self.open.pop()
+        assert piece.brace is not None
+        piece.end, self.lacking = end, max(0, self.lacking - 1)
+        hint = f"add `}}` where its body ends, probably after line {self.source.locate(end)[0]}"
+        self.diagnostics.append(error("this `{` is never closed", self._span(piece.brace), hint))
+
+    def _close(self, at: int) -> None:
+        if self.open:
+            self.open.pop().end = at + 1
+            return
+        first, indent = len(self.top), self._indent(at)
+        while first and self._indent(self.top[first - 1].start) > indent:
+            first -= 1
+        header = self.top[first - 1] if first else None
+        if header and header.brace is None and (first < len(self.top) or self._is_component(header)):
+            header.brace, header.body, header.end = header.head_end, self.top[first:], at + 1
+            del self.top[first:]
+            problem = error("a `{` is missing at the end of this line", self._span(header.head_end - 1))
+            self.diagnostics.append(problem.also(self._span(at), "this would close it"))
+        else:
+            self.diagnostics.append(error("this `}` closes nothing", self._span(at), "remove it"))
+
+    def _is_component(self, piece: Piece) -> bool:
+        return self.text.find(":", piece.start, piece.head_end) >= 0
+
+    def _span(self, at: int) -> Span:
+        return Span(self.source, at, at + 1)
