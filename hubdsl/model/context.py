@@ -1,0 +1,174 @@
+"""The state of one run of the checker."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import attrs
+import numpy as np
+
+from hubdsl.data.horizon import Horizon
+from hubdsl.diagnostics import Diagnostic, Label, ModelError, Span, did_you_mean
+from hubdsl.model.cases import Cases
+from hubdsl.model.inputs import Inputs
+from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
+from hubdsl.model.parts import Atom, AtomKind, Charge, Exclusion, Size, Variable
+from hubdsl.model.scope import Binding, Scope
+from hubdsl.model.units import COMMON, Dimension, Unit, UnknownUnit, parse_unit, unit_for
+from hubdsl.model.values import Value, fail, wrong_length
+from hubdsl.syntax import tree
+
+
+@attrs.frozen(eq=False)
+class Draws:
+    """The Monte Carlo draws that a model keeps, out of `count`."""
+
+    seed: int
+    count: int
+    kept: Any  # their numbers
+    weights: Any
+
+
+@attrs.define(eq=False)
+class Context:
+    inputs: Inputs
+    currency: str | None = "EUR"
+    time: Binding | None = None
+    plan: Binding | None = None  # computes the Cases
+    sample: Binding | None = None  # computes the Draws
+    diagnostics: list[Diagnostic] = attrs.field(factory=list)
+    broken_words: set[str] = attrs.field(factory=set)
+    references: list[tuple[Span, Binding]] = attrs.field(factory=list)  # for editors
+    bindings: list[Binding] = attrs.field(factory=list)
+    evaluating: list[Binding] = attrs.field(factory=list)
+    variables: dict[Symbol, Variable] = attrs.field(factory=dict)
+    sizes: dict[Symbol, Binding] = attrs.field(factory=dict)  # each computes a Size
+    atoms: dict[Symbol, Atom] = attrs.field(factory=dict)
+    charges: list[Charge] = attrs.field(factory=list)
+    exclusions: list[Exclusion] = attrs.field(factory=list)
+    drawn: dict[str, Numbers] = attrs.field(factory=dict)  # by stream
+    tolerates_infinity: bool = False  # inside `where` and `clip`, which may discard it
+
+    @contextmanager
+    def recovering(self, scope: Scope | None = None) -> Iterator[None]:
+        """Record an error and go on. One with no diagnostics follows from an earlier one."""
+        try:
+            yield
+        except ModelError as failure:
+            for diagnostic in failure.diagnostics:
+                self.say(diagnostic, scope)
+
+    def say(self, diagnostic: Diagnostic, scope: Scope | None = None) -> None:
+        uses = scope.uses if scope else ()
+        self.diagnostics.append(attrs.evolve(diagnostic, labels=(*diagnostic.labels, *uses)))
+
+    def declare(
+        self, scope: Scope, table: str, name: tree.Word, kind: str, compute: Callable[[], Any], **more: Any
+    ) -> Binding:
+        binding = Binding(scope.qualify(name.text), kind, name.span, compute, **{"scope": scope, **more})
+        self.bindings.append(scope.declare(table, name.text, binding))
+        self.references.append((name.span, binding))
+        return binding
+
+    def value_of(self, binding: Binding, span: Span | None = None) -> Any:
+        if span:
+            binding.is_used = True
+            self.references.append((span, binding))
+        if binding.value is None and not binding.has_failed:
+            if binding in self.evaluating:
+                self._cycle(self.evaluating[self.evaluating.index(binding) :])
+            self.evaluating.append(binding)
+            tolerated, self.tolerates_infinity = self.tolerates_infinity, False
+            try:
+                with self.recovering(binding.scope):
+                    binding.value = binding.compute()
+            finally:
+                self.evaluating.pop()
+                self.tolerates_infinity = tolerated
+            binding.has_failed = binding.value is None
+        if binding.has_failed:
+            raise ModelError
+        return binding.value
+
+    @staticmethod
+    def _cycle(members: list[Binding]) -> None:
+        route = " → ".join(binding.name for binding in (*members, members[0]))
+        others = [Label(binding.span, "part of the cycle") for binding in members[1:6] if binding.span]
+        message = f"`{members[0].name}` is defined in terms of itself, in a cycle: {route}"
+        fail(message, members[0].span, None, *others)
+
+    @property
+    def horizon(self) -> Horizon:
+        assert self.time
+        return self.value_of(self.time)
+
+    @property
+    def known_steps(self) -> int | None:
+        return self.time.value.steps if self.time and self.time.value else None
+
+    @property
+    def cases(self) -> Cases:
+        assert self.plan
+        return self.value_of(self.plan)
+
+    def fitted(self, value: Value) -> Value:
+        """One number, or one for each step."""
+        if value.length is not None and value.length != self.horizon.steps:
+            wrong_length(value, self.horizon.steps)
+        return value
+
+    def size(self, symbol: Symbol) -> Size:
+        return self.value_of(self.sizes[symbol])
+
+    def unit(self, word: tree.Word, scope: Scope, number: str | None = None) -> Unit:
+        try:
+            return parse_unit(word.text, self.currency)
+        except UnknownUnit as unknown:
+            hint = unknown.hint or did_you_mean(unknown.part, COMMON)
+            is_name = unknown.part in scope.visible("values") or unknown.part in scope.visible("members")
+            if is_name and word.text.startswith(unknown.part) and number:
+                hint = f"to multiply, write `{number} * {word.text}`"
+            elif is_name and "/" in word.text:
+                hint = f"to divide by `{unknown.part}`, put spaces round the `/`"
+            fail(f"`{unknown.part}` is not a unit that hubdsl knows", word.span, hint)
+
+    def unit_of(self, linear: Linear, dimension: Dimension, written: Unit | None = None) -> Unit:
+        """The unit to report an expression in: one that goes with those of its decisions."""
+        units = [(self.variables.get(symbol) or self.atoms[symbol]).unit for symbol in sorted(linear.terms)]
+        return unit_for(dimension, [*units, *filter(None, [written])])
+
+    def atom(
+        self,
+        kind: AtomKind,
+        arguments: Iterable[Linear],
+        extent: Extent,
+        unit: Unit,
+        scope: Scope,
+        span: Span,
+        **more: Any,
+    ) -> Linear:
+        symbol = Symbol(scope.qualify(f"{kind}#{len(self.atoms)}"), extent)
+        self.atoms[symbol] = Atom(symbol, kind, tuple(arguments), unit, scope.owner, span, **more)
+        return Linear.of(symbol)
+
+    def where(self, is_wrong: Numbers) -> str:
+        """` in step 3` for the first place where a condition holds; nothing if it does not vary."""
+        if np.ndim(is_wrong) < 2:
+            return ""
+        case, step = np.argwhere(is_wrong)[0]
+        cases, steps = np.shape(is_wrong)
+        parts = []
+        if steps > 1:
+            parts.append(self.horizon.label(int(step)) if steps == self.known_steps else f"entry {step + 1}")
+        if cases > 1 and self.plan and self.plan.value:
+            parts.append(self.cases.label(int(case)))
+        return " in " + ", ".join(parts) if parts else ""
+
+    def require(self, value: Value, holds: Numbers, demand: str, hint: str | None = None) -> None:
+        """Fail with the first of the value's numbers for which `holds` is false."""
+        if not np.all(holds):
+            wrong = ~np.asarray(holds)
+            number = float(np.broadcast_to(value.linear.constant, wrong.shape)[wrong].flat[0])
+            fail(f"{demand}, but it is {value.shown_unit.show(number)}{self.where(wrong)}", value.span, hint)

@@ -1,0 +1,113 @@
+"""The checked hub."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import networkx as nx
+import numpy as np
+
+from hubdsl.data.horizon import Horizon
+from hubdsl.diagnostics import Diagnostic
+from hubdsl.model.cases import Cases
+from hubdsl.model.linear import Extent, Numbers, Symbol
+from hubdsl.model.parts import (
+    Atom,
+    Carrier,
+    Charge,
+    Component,
+    Exclusion,
+    Goal,
+    Objective,
+    Relation,
+    Variable,
+)
+
+if TYPE_CHECKING:
+    from hubdsl.model.inputs import Inputs
+
+
+def carrier_node(name: str) -> str:
+    return f"carrier:{name}"
+
+
+def component_node(name: str) -> str:
+    return f"component:{name}"
+
+
+@attrs.frozen(eq=False, slots=False, repr=False)
+class Hub:
+    """A model that has passed every check. `graph`, `diagnostics` and `update` are its public face."""
+
+    horizon: Horizon
+    cases: Cases
+    carriers: Mapping[str, Carrier]
+    components: Mapping[str, Component]
+    atoms: Mapping[Symbol, Atom]
+    constraints: tuple[Relation, ...]
+    exclusions: tuple[Exclusion, ...]
+    charges: tuple[Charge, ...]
+    effects: Mapping[str, Objective]
+    objectives: Mapping[str, Objective]
+    goals: tuple[Goal, ...]
+    inputs: Inputs
+    diagnostics: tuple[Diagnostic, ...] = ()  # warnings and notes
+
+    @property
+    def name(self) -> str:
+        return self.inputs.file.source.name
+
+    @functools.cached_property
+    def graph(self) -> nx.MultiDiGraph:
+        """Nodes `carrier:NAME` and `component:NAME`, and an edge for each port, in the flow's direction."""
+        graph = nx.MultiDiGraph()
+        for name, carrier in self.carriers.items():
+            graph.add_node(
+                carrier_node(name), kind="carrier", name=name, site=carrier.site, unit=carrier.unit.text
+            )
+        for name, component in self.components.items():
+            graph.add_node(component_node(name), kind=component.kind, name=name, site=component.site)
+            for port in component.ports:
+                ends = carrier_node(port.carrier), component_node(name)
+                graph.add_edge(*(ends if port.is_input else ends[::-1]), key=port.name, port=port)
+        return nx.freeze(graph)
+
+    @functools.cached_property
+    def variables(self) -> dict[Symbol, Variable]:
+        return {v.symbol: v for component in self.components.values() for v in component.variables.values()}
+
+    def relations(self) -> Iterator[Relation]:
+        for component in self.components.values():
+            yield from component.relations
+        yield from self.constraints
+
+    @property
+    def hours(self) -> Numbers:
+        """The steps' lengths, ready to multiply a value with."""
+        return self.horizon.hours[None, :]
+
+    @property
+    def step_starts(self) -> Numbers:
+        """Hours since the horizon began, for each step and for its end."""
+        return np.concatenate(([0.0], np.cumsum(self.horizon.hours)))
+
+    def shape(self, extent: Extent) -> tuple[int, int]:
+        """Of the values of a symbol. Sizes repeat for each scenario only where there are several periods."""
+        is_single = extent == Extent.ONCE or (extent == Extent.PERIOD and self.cases.period_count == 1)
+        return 1 if is_single else self.cases.count, self.horizon.steps if extent == Extent.STEP else 1
+
+    def update(self, params: Mapping[str, Any] | None = None, data: Mapping[str, Any] | None = None) -> Hub:
+        """The same model with other parameters or tables, checked anew but neither parsed nor read again."""
+        from hubdsl.model.checker import check
+
+        return check(self.inputs.updated(params or {}, data or {}))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in attrs.fields(Hub)}
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.carriers)} carriers, {len(self.components)} components, {self.horizon.steps} steps"
+        return f"<Hub {self.name}: {sizes}>"

@@ -1,0 +1,123 @@
+"""Follows a name, with its dots, to a value, a column or a carrier."""
+
+from __future__ import annotations
+
+from typing import NoReturn
+
+import attrs
+
+from hubdsl.data.align import column_values
+from hubdsl.diagnostics import Label, ModelError, Span, did_you_mean, listing
+from hubdsl.model.context import Context
+from hubdsl.model.linear import Linear
+from hubdsl.model.parts import Carrier
+from hubdsl.model.scope import Binding, Scope
+from hubdsl.model.settings import BLOCKS
+from hubdsl.model.units import UnknownUnit, parse_unit
+from hubdsl.model.values import Value, fail
+from hubdsl.syntax import tree
+
+_NOUNS = {"values": "name", "members": "component, table or site", "carriers": "carrier"}
+
+
+def look_up(context: Context, scope: Scope, path: tree.Path, defining: Binding | None = None) -> Value:
+    name = path.parts[-1]
+    holder = _holder(context, scope, path.parts[:-1])
+    if holder and holder.kind == "table":
+        return _column(context, scope, holder, name.text, path.span)
+    binding = _find(context, scope, holder, "values", name, defining)
+    if binding.kind == "effect" and scope.owner:
+        hint = "this would be the whole hub's total; relate one effect to another at the top level"
+        fail(f"the effect `{name.text}` cannot be used as a value inside a component", path.span, hint)
+    value: Value = context.value_of(binding, name.span)
+    return value.but(span=path.span)
+
+
+def look_up_column(context: Context, scope: Scope, node: tree.Column) -> Value:
+    holder = _holder(context, scope, node.table.parts)
+    assert holder
+    if holder.kind != "table":
+        fail(f"`{holder.name}` is a {holder.kind}, not a table", node.table.span)
+    return _column(context, scope, holder, node.header.text, node.span)
+
+
+def look_up_carrier(context: Context, scope: Scope, path: tree.Path) -> Carrier:
+    holder = _holder(context, scope, path.parts[:-1])
+    if holder and holder.kind != "site":
+        fail(f"`{holder.name}` is a {holder.kind}; only a site has carriers of its own", path.span)
+    return context.value_of(_find(context, scope, holder, "carriers", path.parts[-1]), path.parts[-1].span)
+
+
+def _holder(context: Context, scope: Scope, parts: tuple[tree.Word, ...]) -> Binding | None:
+    holder = None
+    for part in parts:
+        if holder and holder.kind == "table":
+            fail(f"a column of `{holder.name}` has no parts", part.span, 'write `table["any header"]`')
+        holder = _find(context, scope, holder, "members", part)
+        context.value_of(holder, part.span)
+    return holder
+
+
+def _column(context: Context, scope: Scope, table: Binding, header: str, span: Span) -> Value:
+    aligned = column_values(context.value_of(table), header, context.horizon, span)
+    for diagnostic in aligned.diagnostics:
+        context.say(diagnostic, scope)
+    value = Value(Linear({}, aligned.values[None, :]), span, length=context.horizon.steps)
+    return attrs.evolve(value, header_unit=aligned.unit)
+
+
+def _find(
+    context: Context,
+    scope: Scope,
+    holder: Binding | None,
+    table: str,
+    name: tree.Word,
+    defining: Binding | None = None,
+) -> Binding:
+    if holder is None:
+        return scope.find(table, name.text, name.span, defining) or unknown(context, scope, table, name)
+    inside = getattr(context.value_of(holder), table)
+    if name.text in inside:
+        return inside[name.text]
+    if name.text in context.broken_words:
+        raise ModelError
+    hint = _block_hint(name.text) or did_you_mean(name.text, inside)
+    hint = hint or (f"it has {listing(list(inside)[:12])}" if inside else None)
+    fail(f"the {holder.kind} `{holder.name}` has no `{name.text}`", name.span, hint)
+
+
+def unknown(context: Context, scope: Scope, table: str, name: tree.Word, noun: str = "") -> NoReturn:
+    if name.text in context.broken_words:
+        raise ModelError
+    hint = did_you_mean(name.text, scope.visible(table))
+    if table == "values":
+        hint = (scope.owner and _block_hint(name.text)) or _other_meaning(scope, name.text, hint)
+    elif table == "carriers":
+        hint = hint or f"declare it: `carrier {name.text} in kW`"
+    elif other := scope.visible("values").get(name.text):
+        also = [Label(other.span, "declared here")] if other.span else []
+        fail(f"`{name.text}` is a {other.kind}, and has no parts", name.span, hint, *also)
+    fail(f"unknown {noun or _NOUNS[table]} `{name.text}`", name.span, hint)
+
+
+def _block_hint(name: str) -> str | None:
+    for block, spec in BLOCKS.items():
+        if name in spec.variables:
+            return f"`{name}` exists only in a component that has a `{block} {{ }}` block"
+        if name in spec.settings:
+            return f"`{name}` is a setting of the `{block} {{ }}` block"
+    return None
+
+
+def _other_meaning(scope: Scope, name: str, similar: str | None) -> str | None:
+    if name in scope.visible("carriers"):
+        own = [word for word, binding in scope.values.items() if binding.kind == "variable"]
+        use = f"the variables here are {listing(own)}" if own else "name a flow, as in `grid.flow`"
+        return f"`{name}` is a carrier; {use}"
+    if member := scope.visible("members").get(name):
+        return f"`{name}` is a {member.kind}; name a part of it, as in `{name}.…`"
+    try:
+        parse_unit(name)
+    except UnknownUnit:
+        return similar
+    return f"a unit follows a number and holds no spaces, as in `1 {name}` or `5 EUR/{name}`"

@@ -1,0 +1,199 @@
+"""What a checked hub is made of. Numbers are in base units, names are qualified by their site."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Literal
+
+import attrs
+
+from hubdsl.diagnostics import Span
+from hubdsl.model.linear import Linear, Numbers, Symbol
+from hubdsl.model.units import Unit
+
+record = attrs.frozen(eq=False)
+
+
+@record
+class Carrier:
+    name: str
+    unit: Unit
+    span: Span
+    site: str = ""
+
+
+@record
+class Variable:
+    """A non-negative decision."""
+
+    symbol: Symbol
+    unit: Unit
+    owner: str
+    span: Span
+    role: Literal["flow", "level", "size", "state", "event"]  # states and events are 0 or 1
+    carrier: str | None = None
+    definition: Linear | None = None  # set where other variables determine it
+
+    @property
+    def is_binary(self) -> bool:
+        return self.role in ("state", "event")
+
+
+AtomKind = Literal[
+    "effect",  # the sum of an effect's charges
+    "total",  # Σ Δt·x over the steps
+    "count",  # Σ x over the steps
+    "last",  # x in the last step
+    "expected",  # Σ x over the cases; the weights are in x
+    "max",  # of its arguments; also `abs` and `min`
+    "peak",
+    "square",
+    "cvar",  # of Σ x over the periods, at the confidence in `level`
+    "built",
+    "curve",
+]
+LINEAR_ATOMS = ("effect", "total", "count", "last", "expected")
+
+
+@record
+class Atom:
+    """A function of decisions that stands in linear expressions as a symbol of its own."""
+
+    symbol: Symbol
+    kind: AtomKind
+    arguments: tuple[Linear, ...]
+    unit: Unit
+    owner: str
+    span: Span
+    level: float = 0.0
+    points: tuple[tuple[float, ...], tuple[float, ...]] = ((), ())  # of a curve
+    gate: Symbol | None = None  # a curve is 0 while this `on` is
+
+
+@record
+class Relation:
+    """linear <= 0, or linear = 0."""
+
+    linear: Linear
+    is_equation: bool
+    unit: Unit
+    owner: str  # a component, the name of a `constraint`, or nothing
+    span: Span
+    while_on: bool = False  # of a committed component: it binds only in steps where that is on
+
+
+@record
+class Port:
+    name: str
+    carrier: str
+    is_input: bool  # takes from the carrier
+    flow: Linear
+    way: str = ""  # `forward` or `backward` on a two-way link
+
+
+@record
+class Storage:
+    capacity: Linear | None
+    charge_efficiency: Numbers
+    discharge_efficiency: Numbers
+    loss: Numbers  # a share per hour, of the level before the step
+    end_loss: Numbers  # of the level after it
+    standby: Linear
+    initial: Linear | None  # None: cyclic
+    simultaneous: bool
+
+
+@record
+class Commitment:
+    min_up: float
+    min_down: float
+    initially_on: bool
+    since: float  # hours that the initial state has lasted
+
+
+@record
+class Ramp:
+    quantity: Linear
+    rate: Linear
+    at_start: Linear | None
+    at_stop: Linear | None
+    initial: Linear | None
+    unit: Unit
+    span: Span
+
+
+@record
+class Shift:
+    period: float | None
+    delay: float | None
+
+
+@record
+class Size:
+    installed: Symbol
+    new: Symbol  # the same symbol, unless there are periods or existing plant
+    module: float | None = None
+    minimum: float = 0.0
+    lifetime: float = math.inf  # years
+    existing: tuple[float, ...] = ()  # by period
+
+
+@record
+class Component:
+    name: str
+    kind: str  # source, sink, converter, link, storage or demand
+    span: Span
+    site: str
+    ports: tuple[Port, ...]
+    variables: Mapping[str, Variable]
+    places: Mapping[str, Span]  # where each setting and block is written
+    relations: tuple[Relation, ...] = ()
+    sizes: tuple[Size, ...] = ()
+    ramps: tuple[Ramp, ...] = ()
+    load: Linear | None = None
+    storage: Storage | None = None
+    commitment: Commitment | None = None
+    shift: Shift | None = None
+
+    def __getitem__(self, variable: str) -> Linear:
+        return Linear.of(self.variables[variable].symbol)
+
+    def place(self, setting: str) -> Span:
+        return self.places.get(setting, self.span)
+
+
+@record
+class Exclusion:
+    """At most one of the members is above zero at a time."""
+
+    members: tuple[Linear, ...]
+    units: tuple[Unit, ...]
+    owner: str
+    span: Span
+
+
+@record
+class Charge:
+    effect: str
+    amount: Linear  # over the horizon, by case
+    owner: str  # a component, or nothing
+    span: Span
+
+
+@record
+class Objective:
+    """An effect or a named scalar."""
+
+    name: str
+    unit: Unit
+    by_case: Linear
+    overall: Linear  # the expected value, summed over the periods
+    span: Span
+
+
+@record
+class Goal:
+    objective: Objective
+    sign: float  # −1 to maximize
+    span: Span

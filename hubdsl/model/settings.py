@@ -1,0 +1,101 @@
+"""The one table of component kinds, blocks and their settings. It feeds the checker, editors and docs."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Literal
+
+import attrs
+
+# `rate` and `amount` are those of the component's carrier; `own` is the unit of the size or the ramp.
+Measure = Literal["rate", "amount", "own", "share", "share per hour", "duration", "year", "switch", "state"]
+
+
+@attrs.frozen
+class Setting:
+    measure: Measure
+    doc: str
+    default: float | None = None
+    takes_decisions: bool = False  # it may be an expression of sizes
+    above_zero: bool = False
+
+
+@attrs.frozen
+class Spec:
+    doc: str
+    variables: tuple[str, ...] = ()
+    settings: Mapping[str, Setting] = attrs.field(factory=dict)
+    kinds: tuple[str, ...] = ()  # that a block may stand in
+
+
+KINDS = {
+    "source": Spec("Brings a carrier into the hub.", ("flow",)),
+    "sink": Spec("Takes a carrier out of the hub, as much as is worthwhile.", ("flow",)),
+    "converter": Spec("Turns carriers into others. It has one variable a port, named after its carrier."),
+    "link": Spec(
+        "Carries a carrier to another site, one way (`->`) or both (`<->`).",
+        ("flow", "forward", "backward"),
+        {"efficiency": Setting("share", "The share of what is sent that arrives.", 1.0, above_zero=True)},
+    ),
+    "storage": Spec(
+        "Holds a carrier from step to step.",
+        ("charge", "discharge", "level", "initial", "final", "charging", "discharging"),
+        {
+            "capacity": Setting("amount", "The highest level.", takes_decisions=True),
+            "charge_efficiency": Setting("share", "The share of `charge` that is stored.", 1.0, above_zero=True),
+            "discharge_efficiency": Setting(
+                "share", "The share of what leaves the store that becomes `discharge`.", 1.0, above_zero=True
+            ),
+            "loss": Setting("share per hour", "Loss on the level before each step; it compounds.", 0.0),
+            "end_loss": Setting("share per hour", "Loss on the level at the end of each step.", 0.0),
+            "standby": Setting("rate", "A loss that does not depend on the level.", 0.0, takes_decisions=True),
+            "initial": Setting(
+                "amount", "The level before the first step. Without it the store is cyclic.", takes_decisions=True
+            ),
+            "simultaneous": Setting("switch", "Allows charging and discharging in one step.", 0.0),
+        },
+    ),
+    "demand": Spec(
+        "Takes a carrier out of the hub, as much as its load says.",
+        ("flow",),
+        {"load": Setting("rate", "What is asked for in each step.", takes_decisions=True)},
+    ),
+}
+
+BLOCKS = {
+    "commit": Spec(
+        "Lets the component be off: its relations hold while it is on, and its flows are zero otherwise.",
+        ("on", "start", "stop"),
+        {
+            "min_up": Setting("duration", "The least time that it stays on once started.", 0.0),
+            "min_down": Setting("duration", "The least time that it stays off once stopped.", 0.0),
+            "initially": Setting("state", "`on` or `off` before the first step.", 0.0),
+            "since": Setting("duration", "How long the initial state has lasted; long enough by default."),
+        },
+        ("source", "sink", "converter", "link"),
+    ),
+    "shift": Spec(
+        "Lets load move in time.",
+        ("up", "down"),
+        {
+            "period": Setting("duration", "`up` and `down` balance in each such period.", above_zero=True),
+            "delay": Setting("duration", "The farthest that load moves, either way."),
+        },
+        ("demand",),
+    ),
+    "shed": Spec("Lets load go unserved.", ("unmet",), kinds=("demand",)),
+}
+
+SIZE = {
+    "module": Setting("own", "What is added is a whole number of these.", above_zero=True),
+    "minimum": Setting("own", "What is added is nothing, or at least this.", 0.0),
+    "existing": Setting("own", "Plant that stands already.", 0.0),
+    "retires": Setting("year", "The year in which the existing plant goes."),
+    "lifetime": Setting("duration", "How long what is added lasts; for ever by default.", above_zero=True),
+}
+
+RAMP = {
+    "at_start": Setting("own", "The most in the first step after a start.", takes_decisions=True),
+    "at_stop": Setting("own", "The most in the last step before a stop.", takes_decisions=True),
+    "initial": Setting("own", "The value before the first step; unknown by default."),
+}

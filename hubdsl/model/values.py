@@ -1,0 +1,214 @@
+"""What an expression evaluates to, and the rules of dimension that arithmetic on it obeys."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import attrs
+import numpy as np
+
+from hubdsl.diagnostics import Label, ModelError, Span, error
+from hubdsl.model.linear import Linear, Numbers
+from hubdsl.model.units import ONE, PLAIN, TEMPERATURE, Dimension, Unit, unit_for
+
+
+def fail(message: str, span: Span | None, hint: str | None = None, *also: Label) -> NoReturn:
+    diagnostic = error(message, span, hint)
+    raise ModelError(attrs.evolve(diagnostic, labels=(*diagnostic.labels, *also)))
+
+
+@attrs.frozen(eq=False)
+class Value:
+    linear: Linear
+    span: Span
+    dimension: Dimension = PLAIN
+    unit: Unit | None = None  # the one that it was written in; None for bare numbers
+    length: int | None = None  # of a series or list; None for one number
+    origin: Label | None = None  # the list that the length comes from
+    is_bare_zero: bool = False
+    # How many readings on the Celsius scale it adds up to: 1 for a temperature, 0 for a difference of two.
+    celsius: float | None = None
+    header_unit: str | None = None  # of a data column
+
+    @classmethod
+    def of(cls, numbers: Numbers, span: Span, unit: Unit | None = None, length: int | None = None) -> Value:
+        value = cls(Linear({}, numbers), span, length=length)
+        return value.given(unit) if unit else value
+
+    def given(self, unit: Unit) -> Value:
+        """Plain numbers, read as so many of `unit`."""
+        linear = self.linear * unit.factor + Linear({}, unit.offset)
+        celsius = 1.0 if unit.offset else None
+        return self.but(linear=linear, dimension=unit.dimension, unit=unit, celsius=celsius)
+
+    def but(self, **changes: Any) -> Value:
+        return attrs.evolve(self, **{"is_bare_zero": False, "header_unit": None, **changes})
+
+    @property
+    def is_data(self) -> bool:
+        return not self.linear.terms
+
+    @property
+    def shown_unit(self) -> Unit:
+        if self.unit and self.unit.dimension == self.dimension:
+            return self.unit
+        return unit_for(self.dimension, [self.unit] if self.unit else [])
+
+    @property
+    def described(self) -> str:
+        return "a plain number" if self.dimension == PLAIN else f"in {self.shown_unit.text}"
+
+    def data(self, what: str) -> Numbers:
+        if not self.is_data:
+            fail(f"{what} cannot depend on a decision", self.span)
+        return self.linear.constant
+
+    def number(self, what: str) -> float:
+        numbers = np.ravel(self.data(what))
+        if np.any(numbers != numbers[0]):
+            fail(f"{what} must be one number, the same in every step and scenario", self.span)
+        return float(numbers[0])
+
+    def expect(self, unit: Unit, what: str) -> Value:
+        """Itself, if it can be given in `unit`."""
+        if self.dimension == unit.dimension:
+            return self
+        if self.is_bare_zero:
+            return self.but(dimension=unit.dimension, unit=unit)
+        if unit.dimension == PLAIN:
+            fail(f"{what} must be a plain number or a percentage, but this is {self.described}", self.span)
+        if self.dimension == PLAIN:
+            fail(f"{what} needs a unit such as {unit.text}", self.span, unit_hint(self, unit))
+        fail(f"{what} must be in {unit.text} or a like unit, but this is {self.described}", self.span)
+
+
+def unit_hint(value: Value, unit: Unit) -> str:
+    text = value.span.text
+    if text.replace(".", "").isdigit() or text.startswith("["):
+        return f"write `{text if len(text) < 30 else '[…]'} {unit.text}`, if that is what you mean"
+    return f"give plain numbers a unit with `param NAME in {unit.text} = …`, or multiply by `1 {unit.text}`"
+
+
+def common_length(values: Sequence[Value], steps: int | None) -> Value:
+    """The operand whose length they all share."""
+    series = [value for value in values if value.length is not None]
+    if any(value.length != series[0].length for value in series):
+        wrong = next(value for value in series if value.length != (steps or series[0].length))
+        wrong_length(wrong, steps or series[0].length or 0)
+    return series[0] if series else values[0]
+
+
+def wrong_length(value: Value, steps: int) -> NoReturn:
+    origin = value.origin or Label(value.span, "this list")
+    count = f"{value.length} value{'s' * (value.length != 1)}"
+    message = f"{origin.text} has {count}, but the horizon has {steps} step{'s' * (steps != 1)}"
+    fail(message, origin.span, "give one value for each step, or a single number for all")
+
+
+def alike(values: Sequence[Value], verb: str, *, as_readings: bool = True) -> Value:
+    """The operand whose dimension they all share. `as_readings`: they are compared, not added."""
+    first = next((value for value in values if not value.is_bare_zero), values[0])
+    for value in values:
+        if value.is_bare_zero:
+            if first.celsius and as_readings:
+                fail("a temperature of 0 needs its unit", value.span, "write `0 °C` or `0 K`")
+        elif value.dimension != first.dimension:
+            _mismatch(first, value, verb)
+    if as_readings:
+        _check_readings(values)
+    return first
+
+
+def _mismatch(left: Value, right: Value, verb: str) -> NoReturn:
+    for bare, other in ((right, left), (left, right)):
+        if bare.dimension == PLAIN and bare.is_data and bare.unit is None:
+            message = f"this needs a unit such as {other.shown_unit.text}"
+            fail(message, bare.span, unit_hint(bare, other.shown_unit), Label(other.span, other.described))
+    left_text, right_text = (value.shown_unit.text or "a plain number" for value in (left, right))
+    message = f"cannot {verb} {left_text} and {right_text}: the units differ in dimension"
+    missing = unit_for(left.dimension / right.dimension, (left.shown_unit, right.shown_unit))
+    hint = f"a factor in {missing.text} on this term would make them agree"
+    raise ModelError(error(message, right.span, hint, right.described).also(left.span, left.described))
+
+
+def _check_readings(values: Sequence[Value]) -> None:
+    for value in values:
+        check_reading(value)
+    kinds = {round(value.celsius): value for value in values if value.celsius is not None}
+    if len(kinds) > 1:
+        message = "this is a difference of temperatures, but it is set against a temperature"
+        hint = "write differences in K, such as `5 K`"
+        fail(message, kinds[0].span, hint, Label(kinds[1].span, "a temperature"))
+
+
+def check_reading(value: Value) -> None:
+    if value.celsius is not None and min(abs(value.celsius), abs(value.celsius - 1)) > 1e-9:
+        hint = "°C counts from an arbitrary zero: add a difference such as `5 K`, or scale `t - 0 °C`"
+        fail("temperatures in °C cannot be added to each other or scaled", value.span, hint)
+
+
+def add(values: Sequence[Value], signs: Sequence[float], span: Span, steps: int | None) -> Value:
+    first, longest = alike(values, "add", as_readings=False), common_length(values, steps)
+    pairs = list(zip(values, signs, strict=True))
+    readings = [sign * value.celsius for value, sign in pairs if value.celsius is not None]
+    return Value(
+        Linear.sum(value.linear if sign > 0 else -value.linear for value, sign in pairs),
+        span,
+        first.dimension,
+        next((value.unit for value in (first, *values) if value.unit and not value.unit.offset), None),
+        longest.length,
+        longest.origin,
+        celsius=sum(readings) if readings else None,
+    )
+
+
+def multiply(left: Value, right: Value, span: Span, steps: int | None) -> Value:
+    if not (left.is_data or right.is_data):
+        same = left.span.text == right.span.text
+        hint = f"write `{left.span.text}^2`" if same else "one of the factors must be a number or data"
+        message = "this is not linear: it multiplies one decision by another"
+        fail(message, span, hint, Label(left.span, "a decision"), Label(right.span, "another"))
+    longest = common_length((left, right), steps)
+    factor, other = (left, right) if left.is_data else (right, left)
+    dimension = left.dimension * right.dimension
+    units = [value.unit for value in (other, factor) if value.unit and not value.unit.offset]
+    unit = next((unit for unit in units if unit.dimension == dimension), units[0] if units else None)
+    return Value(
+        other.linear * factor.linear.constant,
+        span,
+        dimension,
+        unit or (ONE if left.unit or right.unit else None),
+        longest.length,
+        longest.origin,
+        celsius=_celsius_of_product(left, right),
+    )
+
+
+def _celsius_of_product(left: Value, right: Value) -> float | None:
+    for reading, factor in ((left, right), (right, left)):
+        if reading.celsius is None:
+            continue
+        if factor.dimension == PLAIN and np.ndim(factor.linear.constant) == 0 and factor.is_data:
+            return reading.celsius * float(factor.linear.constant)
+        if reading.celsius and factor.dimension.power_of("temperature") < 0:
+            hint = f"subtract the temperature that it counts from, as in `({reading.span.text} - 0 °C)`"
+            fail("a factor per kelvin needs a difference of temperatures", reading.span, hint)
+    return None
+
+
+def divide(left: Value, right: Value, span: Span, steps: int | None) -> Value:
+    if not right.is_data:
+        fail("this is not linear: it divides by a decision", right.span, "multiply both sides by it instead")
+    inverse = right.but(
+        linear=Linear({}, np.divide(1.0, right.linear.constant)),
+        dimension=right.dimension**-1,
+        celsius=None,
+    )
+    # A ratio of temperatures, as in a Carnot factor, is taken in kelvin.
+    if right.dimension == TEMPERATURE:
+        left = left.but(celsius=None)
+    quotient = multiply(left, inverse, span, steps)
+    if left.is_data:  # exact where the quotient is whole, which comparisons rely on
+        return quotient.but(linear=Linear({}, np.divide(left.linear.constant, right.linear.constant)))
+    return quotient
