@@ -86,3 +86,23 @@ def row_maxima(problem: Problem, values: Floats) -> Floats:
     if filled.any():
         maxima[filled] = np.maximum.reduceat(values, problem.row_start[:-1][filled])
     return maxima
+
+
+def binaries(problem: Problem) -> Mask:
+    return problem.integer & (problem.col_lower >= 0) & (problem.col_upper <= 1)
+
+
+def row_sums(problem: Problem, values: Floats) -> Floats:
+    """The sum of each row's `values`, which are given by entry."""
+    return np.bincount(problem.entry_row(), values, minlength=problem.rows).astype(np.float64)
+
+
+def broken_rows(problem: Problem, x: Floats, tolerance: float) -> Mask:
+    """The rows of a scaled problem that x misses, relative to the size of their terms."""
+    terms = problem.entry_value * x[problem.entry_col]
+    # A big M and the bound that it cancels must not swallow the other terms.
+    whole = problem.integer[problem.entry_col]
+    fixed, rest = row_sums(problem, terms * whole), np.where(whole, 0.0, terms)
+    activity = row_sums(problem, rest)
+    excess = np.maximum(problem.row_lower - fixed - activity, activity - (problem.row_upper - fixed))
+    return np.asarray(excess > tolerance * np.maximum(row_sums(problem, np.abs(rest)), 1.0))

@@ -8,43 +8,110 @@ import attrs
 import numpy as np
 
 from hubdsl.compiler.problem import Floats, Problem
-from hubdsl.solve import highs
-from hubdsl.solve.edit import relaxed, with_fixed, with_rows
-from hubdsl.solve.exclusive import with_switches
-from hubdsl.solve.outcome import Control, NoLimitError, Outcome
+from hubdsl.solve.backend import Precision
+from hubdsl.solve.edit import with_rows
+from hubdsl.solve.linear import Linear, choose_solver
+from hubdsl.solve.outcome import Control, NoLimitError, Outcome, Progress
+from hubdsl.solve.scaling import GREATEST_COST, cost_unit, finer_cost_unit, scale
+from hubdsl.solve.search import Learnt, Search, is_solution
+from hubdsl.solve.switches import tighten
+from hubdsl.solve.tangents import Tangents, with_true_squares
 
 __all__ = ["Engine", "NoLimitError"]
 
+Caps = Sequence[tuple[Floats, float]]
+
+# Relative room on caps. One that sits on an optimum leaves no interior, and a solver may lose its way there.
+_CAP_ROOM = (1e-12, 1e-9, 1e-7)
+
 
 class Engine:
+    """Keeps the scaled arrays, the solver's basis, and the tangents and binaries found necessary."""
+
     def __init__(self, problem: Problem, control: Control) -> None:
         self.problem, self.control = problem, control
+        self._scaled = scale(problem)
+        self._program, limits = tighten(self._scaled.problem)
+        self._learnt = Learnt(limits, np.zeros(len(limits), dtype=bool), Tangents.first(self._program))
+        precision = Precision(feasibility=1e-9) if len(problem.squares) else Precision()
+        self._linear = Linear(choose_solver(problem, control), precision)
 
     def solve(
         self,
         cost: Floats,
         offset: float = 0,
         *,
-        caps: Sequence[tuple[Floats, float]] = (),
+        caps: Caps = (),
         start: Floats | None = None,
         duals: bool = False,
     ) -> Outcome:
-        p = attrs.evolve(
-            self.problem, cost=cost, offset=offset, entry_value=self.problem.entry_value.clip(-1e6, 1e6)
-        )
+        """Minimise cost·x + offset with vector·x <= limit for each cap.
+
+        If `start` is a solution that meets the caps, the answer is no worse.
+        """
+        col_unit = self._scaled.col_unit
+        cost = cost * col_unit
+        caps = [(vector * col_unit, limit) for vector, limit in caps if limit != np.inf]
+        if not all(
+            np.isfinite(numbers).all() for numbers in (cost, offset, *(n for cap in caps for n in cap))
+        ):
+            raise ValueError("an objective or a cap is not finite")
+        if start is not None:
+            start = with_true_squares(self.problem.squares, start / col_unit)
+            if not is_solution(self._capped(caps, None, 0), start, 2e-6):
+                start = None
+        for room in _CAP_ROOM:
+            found = self._minimise(self._capped(caps, start, room), cost, offset, start, duals)
+            if found.status != "feasible" or not caps or not self.control.seconds_left():
+                break
+        return attrs.evolve(found, solver=self._linear.backend.name)
+
+    def _capped(self, caps: Caps, start: Floats | None, room: float) -> Problem:
+        program = self._program
         for vector, limit in caps:
-            p = with_rows(p, np.arange(len(vector))[None], vector[None], limit + 1e-9 * abs(limit))
-        p = with_switches(p, p.exclusive, np.minimum(p.col_upper, 1e3 * p.col_typical)[p.exclusive])
-        integer = bool(p.integer.any())
-        found = highs.run(highs.load(p), self.control, integer=integer)
-        if found.x is None:
-            return found
-        if integer:
-            columns = np.flatnonzero(p.integer)
-            fixed = highs.run(
-                highs.load(relaxed(with_fixed(p, columns, found.x[columns].round()))),
-                self.control,
-                integer=False,
+            size = abs(limit)
+            if start is not None:
+                limit, size = max(limit, vector @ start), np.abs(vector) @ np.abs(start)
+            unit, columns = cost_unit(vector), np.flatnonzero(vector)
+            program = with_rows(
+                program, columns[None], vector[None, columns] / unit, (limit + room * size) / unit
             )
-            found = attrs.evolve(fixed, bound=found.bound, decisions_fixed=True)
-        return attrs.evolve(found, x=found.x[: len(cost)], duals=found.duals[: self.problem.rows])
+        return program
+
+    def _minimise(
+        self, program: Problem, cost: Floats, offset: float, start: Floats | None, duals: bool
+    ) -> Outcome:
+        unit = cost_unit(cost)
+        found = self._search(program, cost, offset, unit, start, duals)
+        finer = None if found.x is None else finer_cost_unit(cost, unit, found.x)
+        if finer is not None:
+            # Lowering the penalties relaxes the problem, and changes nothing if they are still avoided.
+            lowered = np.where(program.col_lower >= 0, np.minimum(cost, GREATEST_COST * finer), cost)
+            second = self._search(program, lowered, offset, finer, found.x, duals)
+            if second.x is not None and not second.x[lowered != cost].any():
+                found, unit = second, finer
+        return self._unscaled(found, unit, duals)
+
+    def _search(
+        self, program: Problem, cost: Floats, offset: float, unit: float, start: Floats | None, duals: bool
+    ) -> Outcome:
+        def report(progress: Progress) -> None:
+            objective, bound = (v if v is None else v * unit for v in (progress.objective, progress.bound))
+            self.control.report(attrs.evolve(progress, objective=objective, bound=bound))
+
+        control = attrs.evolve(self.control, progress=self.control.progress and report)
+        program = attrs.evolve(program, cost=cost / unit, offset=offset / unit)
+        return Search(program, self._learnt, self._linear, control, duals).run(start)
+
+    def _unscaled(self, found: Outcome, unit: float, duals: bool) -> Outcome:
+        prices = None
+        if duals and found.duals is not None:
+            prices = found.duals[: self.problem.rows] * unit / self._scaled.row_unit + 0.0
+        return attrs.evolve(
+            found,
+            x=None if found.x is None else found.x * self._scaled.col_unit,
+            objective=found.objective * unit,
+            bound=found.bound * unit,
+            duals=prices,
+            decisions_fixed=found.decisions_fixed and prices is not None,
+        )

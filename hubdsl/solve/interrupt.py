@@ -1,14 +1,22 @@
-"""Ctrl-C ends the search, not the program."""
+"""Ctrl-C and time limits end the search, not the program."""
 
 from __future__ import annotations
 
 import signal
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 
+import attrs
+
 from hubdsl.solve.outcome import Control
+
+_THREAD_NAME = "hubdsl solver"
+_POLL_SECONDS = 0.1
+_SECONDS_TO_STOP = 1.0
+_SECONDS_TO_FINISH = 3.0
 
 
 @contextmanager
@@ -32,3 +40,49 @@ def interruptible(control: Control) -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def supervise(
+    work: Callable[[], object], control: Control, stop: Callable[[], object], tick: Callable[[], None]
+) -> bool:
+    """Run a solver's `work` in a thread, so that this one can hear signals and watch the clock.
+
+    `stop` asks the solver to end. Neither solver listens in its root LP: one that does not answer is
+    left to end by itself, and the result is False.
+    """
+    finished = threading.Event()
+    failures: list[Exception] = []
+
+    def run() -> None:
+        try:
+            work()
+        except Exception as failure:
+            failures.append(failure)
+        finally:
+            finished.set()
+
+    # Not a daemon: tearing the interpreter down under a running solver can crash it.
+    threading.Thread(target=run, name=_THREAD_NAME, daemon=False).start()
+    try:
+        while control.seconds_left() and not finished.wait(min(_POLL_SECONDS, control.seconds_left())):
+            tick()
+    finally:
+        if not finished.is_set():
+            stop()
+    if not finished.wait(_SECONDS_TO_STOP):
+        return False
+    if failures:
+        raise failures[0]
+    return True
+
+
+def solver_left_running() -> bool:
+    """Whether an ordinary exit would have to wait for a solver that did not answer."""
+    return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
+
+
+def with_time_to_finish(control: Control) -> Control:
+    """A few seconds beyond the limit or Ctrl-C, in which to turn the best solution into an answer."""
+    if control.seconds_left() > _SECONDS_TO_FINISH:
+        return control
+    return attrs.evolve(control, deadline=time.monotonic() + _SECONDS_TO_FINISH, interrupt=threading.Event())

@@ -1,0 +1,155 @@
+"""Solve one linear program, with or without integers: choose the method, and doubt what is doubtful."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from hubdsl.compiler.problem import Floats, Problem
+from hubdsl.solve import windows
+from hubdsl.solve.backend import Backend, Precision
+from hubdsl.solve.edit import broken_rows, only_rows, relaxed, row_sums
+from hubdsl.solve.outcome import Control, Outcome, Progress
+
+_CBC_STEPS = 168
+_CBC_COLUMNS = 2000
+_CBC_INTEGERS = 100
+_FAR = 1e6  # a scaled bound beyond this is left out until it turns out to matter
+_CAREFUL = Precision(feasibility=1e-9, integrality=1e-9, presolve=False)
+
+
+def choose_solver(problem: Problem, control: Control) -> str:
+    if control.solver != "auto":
+        return control.solver
+    small = problem.columns <= _CBC_COLUMNS and problem.integer.sum() <= _CBC_INTEGERS
+    return "cbc" if small and len(problem.hours) <= _CBC_STEPS else "highs"
+
+
+def _backend(solver: str) -> Backend:
+    if solver == "cbc":
+        from hubdsl.solve.cbc import CbcBackend
+
+        return CbcBackend()
+    from hubdsl.solve.highs import HighsBackend
+
+    return HighsBackend()
+
+
+class Linear:
+    """Takes scaled problems with safe Ms. Squares are ignored; pairs are enforced only in windows."""
+
+    def __init__(self, solver: str, precision: Precision) -> None:
+        self.backend = _backend(solver)
+        self.precision = precision
+        self.careful = False  # set once an answer has failed a check
+
+    def solve(self, problem: Problem, control: Control, start: Floats | None = None) -> Outcome:
+        empty = np.diff(problem.row_start) == 0
+        crossed = (problem.col_lower > problem.col_upper + 1e-9).any()
+        if crossed or (empty & ((problem.row_lower > 1e-9) | (problem.row_upper < -1e-9))).any():
+            return Outcome("infeasible")
+        if not problem.columns:
+            return Outcome("optimal", np.empty(0), problem.offset, problem.offset, np.zeros(problem.rows))
+        if not control.seconds_left():
+            return Outcome("stopped")
+        near = _without_far_bounds(problem)
+        found = self._solve_binding_rows(near, control, start)
+        if near is not problem and (found.status == "unbounded" or not _within(problem, found.x)):
+            return self._solve_binding_rows(problem, control, start)
+        return found
+
+    def _solve_binding_rows(self, problem: Problem, control: Control, start: Floats | None) -> Outcome:
+        bounded = np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper)
+        binding = bounded & (np.diff(problem.row_start) > 0)
+        program = only_rows(problem, binding)
+        found = None
+        if control.windows and self.backend.name == "highs" and not self.careful:
+            found = windows.solve_in_windows(program, control, start)
+        if found is None:
+            found = self._whole(
+                program, _with_bounds_only(control) if len(program.exclusive) else control, start
+            )
+        if found.duals is None:
+            return found
+        duals = np.zeros(problem.rows)
+        duals[binding] = found.duals[: program.rows]
+        return attrs.evolve(found, duals=duals)
+
+    def _whole(self, problem: Problem, control: Control, start: Floats | None) -> Outcome:
+        precision = _CAREFUL if self.careful else self.precision
+        if not problem.integer.any():
+            return self._lp(problem, control, precision)
+        if np.abs(problem.entry_value[problem.integer[problem.entry_col]]).max(initial=0) > 100:
+            precision = attrs.evolve(precision, integrality=min(precision.integrality, 1e-8))
+        found = self.backend.solve_milp(problem, control, precision, start)
+        if found.x is not None or not control.seconds_left():
+            return found
+        # Both solvers may call a MILP with an unbounded relaxation infeasible.
+        root = self._lp(relaxed(problem), control, precision)
+        if root.status == "unbounded":
+            anything = self._whole(_without_cost(problem), attrs.evolve(control, progress=None), start)
+            return root if anything.x is not None else Outcome(anything.status)
+        if root.status == "optimal" and (found.status != "infeasible" or start is not None):
+            found = self.backend.solve_milp(problem, control, _CAREFUL, start)
+            return found if found.status != "unbounded" else Outcome("stopped", bound=root.bound)
+        return found if root.status == "optimal" else Outcome(root.status)
+
+    def _lp(self, problem: Problem, control: Control, precision: Precision) -> Outcome:
+        found = self.backend.solve_lp(problem, control, precision)
+        if not control.seconds_left() or _is_optimum(problem, found):
+            return found
+        # With no cost nothing is unbounded, so this tells the two apart.
+        if found.status != "infeasible":
+            self.backend.forget()
+        anything = self.backend.solve_lp(_without_cost(problem), control, precision)
+        if anything.x is None:
+            return Outcome("stopped" if anything.status == "stopped" else "infeasible")
+        again = self.backend.solve_lp(problem, control, attrs.evolve(precision, presolve=False))
+        if again.x is not None and not _is_optimum(problem, again):
+            return attrs.evolve(again, status="feasible", bound=-np.inf, duals=None)
+        return Outcome("stopped") if again.status == "infeasible" else again
+
+
+def _without_cost(problem: Problem) -> Problem:
+    return attrs.evolve(problem, cost=np.zeros(problem.columns), offset=0.0)
+
+
+def _is_optimum(problem: Problem, found: Outcome) -> bool:
+    """Whether the solution is feasible, and its duals leave no column a gain without limit."""
+    if found.duals is None or not _within(problem, found.x):
+        return False
+    terms = problem.entry_value * found.duals[problem.entry_row()]
+    priced, size = (np.bincount(problem.entry_col, t, problem.columns) for t in (terms, np.abs(terms)))
+    gains = (priced - problem.cost) / (1 + size)
+    return not (
+        (gains > 1e-5) & np.isinf(problem.col_upper) | (gains < -1e-5) & np.isinf(problem.col_lower)
+    ).any()
+
+
+def _within(problem: Problem, x: Floats | None) -> bool:
+    if x is None:
+        return True
+    excess = np.maximum(problem.col_lower - x, x - problem.col_upper)
+    return not ((excess > 1e-6 * np.maximum(np.abs(x), 1)).any() or broken_rows(problem, x, 1e-6).any())
+
+
+def _without_far_bounds(problem: Problem) -> Problem:
+    """Solvers like to put a column on its bound, however far, and then lose the digits that matter."""
+    changes = {}
+    for name, sign in (("col_lower", -1), ("col_upper", 1), ("row_lower", -1), ("row_upper", 1)):
+        bounds = getattr(problem, name)
+        far = np.isfinite(bounds) & (sign * bounds > _FAR)
+        if far.any() and name.startswith("row"):
+            far &= sign * bounds > _FAR * row_sums(problem, np.abs(problem.entry_value))
+        if far.any():
+            changes[name] = np.where(far, sign * np.inf, bounds)
+    return attrs.evolve(problem, **changes) if changes else problem
+
+
+def _with_bounds_only(control: Control) -> Control:
+    """The objective of a relaxation is not that of any schedule."""
+
+    def report(progress: Progress) -> None:
+        control.report(attrs.evolve(progress, objective=None))
+
+    return attrs.evolve(control, progress=report)
