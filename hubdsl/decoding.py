@@ -17,10 +17,16 @@ _CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp12
 _CODE_PAGES += ["cp866", "koi8_r", "mac_roman", "cp932", "gb18030", "cp949", "cp950"]
 _SAMPLE = 65_536
 
-# What Western text does not hold: runs of accented letters, or a rare symbol that is part of a word.
 _NOT_WESTERN = re.compile(
-    r"[^\x00-\x7f\xa0]{4}|[A-Za-z][¡¢¤¥¦§¨©¬¯±¶¸¹¼½¾¿³‚ƒ„†‡ˆ‰‹˜›Ÿ][a-z]|[a-z]Ž|[øøè][íì]|[a-z]ì[a-z]"
+    r"""\ufffd
+      | [^\x00-\x7f\xa0]{4}                                  # another alphabet
+      | [A-Za-z][¡¢¤¥¦§¨©¬¯±¶¸¹¼½¾¿‚ƒ„”†‡ˆ‰‹˜›ŠŽŸ][a-zá]     # a symbol or capital inside a word
+      | [A-Za-ln-z]³[a-z] | [øè][íì] | [a-z]ì[a-z]  # Polish and Czech
+      | [a-zý]þ | ý[a-z]+ý                                   # Turkish
+    """,
+    re.VERBOSE,
 )
+_COMMON_WESTERN = re.compile(r"[\x00-\x7fäöüÄÖÜßàáâãåæçèéêëíîïñóôõøùúûÅÉØ°²³µ€£–\xa0]*")
 
 
 @attrs.frozen
@@ -71,8 +77,12 @@ def _code_page(raw: bytes) -> str:
     lines = dict.fromkeys(line for line in raw.splitlines() if not line.isascii())
     sample = b"\n".join(lines)[:_SAMPLE]
     western = sample.decode("cp1252", "replace")
-    if "\ufffd" not in western and not _NOT_WESTERN.search(western):
+    if not _NOT_WESTERN.search(western):
         return "cp1252"
+    # A header is too short for statistics to tell DOS and Mac text from the rest.
+    fitting = [name for name in ("cp850", "mac_roman") if _is_common_western(sample.decode(name))]
+    if fitting:
+        return max(fitting, key=lambda name: sum(map(sample.decode(name).count, "éäöüß")))
 
     from charset_normalizer import from_bytes
 
@@ -80,3 +90,7 @@ def _code_page(raw: bytes) -> str:
     if best is not None:
         return best.encoding
     return "latin-1" if "\ufffd" in western else "cp1252"
+
+
+def _is_common_western(text: str) -> bool:
+    return bool(_COMMON_WESTERN.fullmatch(text)) and not re.search(r"[a-z][À-Þ]|[^\x00-\x7f]{4}", text)

@@ -101,7 +101,9 @@ class Builder:
                 named.append(argument)
             elif named:
                 hint = "put the arguments without a name first"
-                raise ModelError(error("this argument has no name, but follows one that has", argument.span, hint))
+                raise ModelError(
+                    error("this argument has no name, but follows one that has", argument.span, hint)
+                )
             else:
                 plain.append(argument)
         return tree.Call(self._span(node), self._one(node, "NAME"), tuple(plain), tuple(named))

@@ -16,7 +16,7 @@ _OPERATORS = {"≤": "<=", "≥": ">=", "≠": "!=", "→": "->", "↔": "<->"}
 _SPECIAL = re.compile(
     r"""(?P<comment>\#[^\n]*)
       | (?P<string>"[^"\n]*" | ["“”„«][^"“”„«»\n]*["“”»])
-      | (?P<foreign>//[^\n{}]*$ | ^[ \t]*//.* | /\*[^*]*(?:\*(?!/)[^*]*)*(?:\*/)?)
+      | (?P<foreign>//[^\n{}]*(?:\{.*)? | ^[ \t]*//.* | /\*[^*]*(?:\*(?!/)[^*]*)*(?:\*/)?)
       | (?P<date>[0-9]{4}[\u2010-\u2013][0-9]{2}[\u2010-\u2013][0-9]{2})
       | [^\t\n -~]""",
     re.VERBOSE | re.MULTILINE,
@@ -32,7 +32,7 @@ def mask(text: str) -> tuple[str, dict[int, str]]:
         found = match.group()
         match match.lastgroup:
             case "comment":
-                comments[match.start()] = found.rstrip()
+                comments[match.start()] = found.rstrip(" \t")
                 return " " * len(found)
             case "string":
                 return '"' + " " * (len(found) - 2) + '"'
@@ -51,7 +51,7 @@ def _plain_character(before: str, character: str, after: str) -> str:
     joins = (before.isalnum() or before in ("_", "%", ".")) and (after.isalnum() or after in ("_", "."))
     if character in _INVISIBLE:
         return character if joins else " "
-    if character in "–—" and joins and before not in "eE":  # a range: 10 kW–20 kW
+    if character in "–—" and joins and after.isdigit() and before not in "eE":  # a range: 10 kW–20 kW
         return character
     if character == "·" and before.isdigit() and after.isdigit():  # a raised decimal point
         return character

@@ -73,6 +73,7 @@ class _Outliner:
         self.diagnostics: list[Diagnostic] = []
         self.top: list[Piece] = []
         self.open: list[Piece] = []
+        self.settled = 0  # how many of `top` stand before the last stray `}`
 
     def run(self) -> list[Piece]:
         text, at = self.text, 0
@@ -127,11 +128,10 @@ class _Outliner:
             return bool(_DECLARATION.match(self.text, start))
         first = piece.body[0].start
         on_one_line = self.source.locate(first)[0] == self.source.locate(piece.start)[0]
-        in_component = self.text.find(":", piece.start, piece.head_end) >= 0
         return (
             on_one_line
             or self._indent(first) > own
-            or (in_component and bool(_DECLARATION.match(self.text, start)))
+            or (self._is_component(piece) and bool(_DECLARATION.match(self.text, start)))
         )
 
     def _indent(self, at: int) -> int:
@@ -150,9 +150,9 @@ class _Outliner:
             self.open.pop().end = at + 1
             return
         first, indent = len(self.top), self._indent(at)
-        while first and self._indent(self.top[first - 1].start) > indent:
+        while first > self.settled and self._indent(self.top[first - 1].start) > indent:
             first -= 1
-        header = self.top[first - 1] if first else None
+        header = self.top[first - 1] if first > self.settled else None
         if header and header.brace is None and (first < len(self.top) or self._is_component(header)):
             header.brace, header.body, header.end = header.head_end, self.top[first:], at + 1
             del self.top[first:]
@@ -160,6 +160,7 @@ class _Outliner:
             self.diagnostics.append(problem.also(self._span(at), "this would close it"))
         else:
             self.diagnostics.append(error("this `}` closes nothing", self._span(at), "remove it"))
+        self.settled = len(self.top)
 
     def _is_component(self, piece: Piece) -> bool:
         return self.text.find(":", piece.start, piece.head_end) >= 0
