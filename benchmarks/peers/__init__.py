@@ -1,0 +1,1 @@
+"""hubdsl beside PyPSA, oemof.solph and Calliope: `python -m benchmarks.peers --help`."""
