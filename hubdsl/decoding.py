@@ -16,6 +16,7 @@ _MARKS = {
 _CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874", "cp850"]
 _CODE_PAGES += ["cp866", "koi8_r", "mac_roman", "cp932", "gb18030", "cp949", "cp950"]
 _SAMPLE = 65_536
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 
 _NOT_WESTERN = re.compile(
     r"""\ufffd
@@ -33,7 +34,7 @@ _COMMON_WESTERN = re.compile(r"[\x00-\x7fäöüÄÖÜßàáâãåæçèéêëí�
 class Decoded:
     text: str  # without its byte-order mark
     encoding: str
-    guessed: bool  # a legacy code page, which nothing in the file confirms
+    guessed: bool  # a legacy code page, which nothing in the file confirms, or Unicode with faulty bytes
 
 
 def decode(raw: bytes, encoding: str | None = None) -> Decoded:
@@ -47,7 +48,9 @@ def decode(raw: bytes, encoding: str | None = None) -> Decoded:
     except UnicodeDecodeError:
         if name != "utf-8":
             return Decoded(raw.decode(name, "replace").lstrip("\ufeff"), name, True)
-    raw = raw.removeprefix(codecs.BOM_UTF8)
+    text = raw.decode("utf-8-sig", "surrogateescape")
+    if marked or _is_mostly_utf8(text):
+        return Decoded(text.translate(_STRAY_BYTES), name, True)
     name = _code_page(raw)
     return Decoded(raw.decode(name, "replace"), name, True)
 
@@ -70,6 +73,12 @@ def _wide_encoding(raw: bytes) -> str | None:
     if max(even, odd) > 0.3 and min(even, odd) < 0.1:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def _is_mostly_utf8(escaped: str) -> bool:
+    """As when a line in a code page was pasted into a UTF-8 file."""
+    wide = "".join(re.findall(r"[^\x00-\x7f]+", escaped))[:_SAMPLE]
+    return 2 * sum(ord(character) in _STRAY_BYTES for character in wide) <= len(wide)
 
 
 def _code_page(raw: bytes) -> str:

@@ -55,7 +55,7 @@ def _plain_character(before: str, character: str, after: str) -> str:
         return character
     if character == "·" and before.isdigit() and after.isdigit():  # a raised decimal point
         return character
-    if unicodedata.category(character) in ("Mn", "Mc") and before.strip() and not before.isdigit():
+    if unicodedata.category(character) in ("Mn", "Mc") and unicodedata.category(before or " ")[0] in "LM":
         return "ª"  # an accent or vowel sign belongs to its name, but `\w` does not match it
     return character.translate(_LOOK_ALIKES)
 

@@ -46,7 +46,7 @@ _OTHER_WORDS = {
 
 
 def explain(stop: Stop) -> Diagnostic:
-    for check in (_character, _bracket, _keyword, _number, _time, _header, _slip, _unfinished):
+    for check in (_character, _bracket, _keyword, _number, _time, _header, _ports, _unit, _slip, _unfinished):
         if diagnostic := check(stop):
             return diagnostic
     return _unexpected(stop)
@@ -66,6 +66,7 @@ def _character(stop: Stop) -> Diagnostic | None:
     if not character or character.isalpha() or character in "≤≥≠→↔€£¥°℃’" or " " <= character <= "~":
         return None
     plain = unicodedata.normalize("NFKC", character)
+    hint: str | None
     if character in "–—":
         hint = "for a minus sign write ` - `; for a range write `low <= x <= high`"
     elif character == "·":
@@ -180,17 +181,34 @@ def _header(stop: Stop) -> Diagnostic | None:
     if two_words and "COLON" in stop.expected and takes_colon:
         name = stop.span(stop.before.rindex(stop.before.split()[-1]), len(stop.before))
         return error(f"a `:` is missing after `{name.text}`", name, hint)
-    if "ARROW" in stop.expected and re.match(r"(template\s+)?\w+\s+\w+\s*:[\w\s,.]*$", stop.before):
-        if arrow := re.match(r"(=+>|-+\s*>|>+|to\b|<-)", stop.after):
-            return error(
-                f"`{arrow[0]}` is not the arrow", stop.span(stop.at, stop.at + arrow.end()), "write `->`"
-            )
-    if keyword in KINDS and ":" in stop.before and "NAME" not in stop.expected:
+    return None
+
+
+def _ports(stop: Stop) -> Diagnostic | None:
+    """The carriers of a component."""
+    if not stop.is_statement or not re.fullmatch(r"(template\s+)?\w+\s+\w+\s*:[^=]*", stop.before):
+        return None
+    if "ARROW" in stop.expected and (arrow := re.match(r"=+>|-+\s*>|>+|to\b|<-", stop.after)):
+        return error(
+            f"`{arrow[0]}` is not the arrow", stop.span(stop.at, stop.at + arrow.end()), "write `->`"
+        )
+    if stop.keyword in KINDS and "NAME" not in stop.expected:
+        hint = f"write it like `{FORMS[stop.keyword]}`"
         if re.match(r"\w+\s*[-+<>]?=", stop.after):
             return error("a component's body stands in `{` and `}`", stop.found, hint)
         return error(f"expected `,`, `->` or `{{` after a carrier, {_instead(stop)}", stop.found, hint)
-    in_unit = re.search(r"\sin(\s+\S+)?$", stop.before[-80:]) and keyword in FORMS
-    if in_unit and stop.after and re.match(r"[*/(\[^]|[^\W\d]", stop.after) and " in " not in stop.after:
+    return None
+
+
+def _unit(stop: Stop) -> Diagnostic | None:
+    """The unit after `in`."""
+    in_unit = re.search(r"\sin(\s+\S+)?$", stop.before[-80:]) and "=" not in stop.before
+    if (
+        in_unit
+        and stop.keyword in FORMS
+        and re.match(r"[*/(\[^]|[^\W\d]", stop.after)
+        and " in " not in stop.after
+    ):
         return error("a unit holds no spaces, brackets or `*`", stop.found, UNIT_HINT)
     return None
 

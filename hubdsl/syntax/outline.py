@@ -16,6 +16,11 @@ _SPACE = re.compile(r"[ \t\n]*")
 _INDENT = re.compile(r"[ \t]*")
 _LIKE_A_STATEMENT = re.compile(r"[^\W\d]\w*[ \t]+\w|[^\n=≤≥{}]*[=≤≥{}]|\Z")
 _DECLARATION = re.compile(r"(carrier|effect|data|scenario|minimize|maximize)[ \t]+\w|\w+[ \t]+\w+[ \t]*:")
+_KIND = (
+    r"(?!(?:carrier|effect|param|time|constraint|objective|exclusive|m..imize)\b)(?:template\s+)?\w+\s+\w+\s*"
+)
+_HEADER = re.compile(rf'{_KIND}(?::[\w\s,.<>→↔-]+|(?:=\s*" *"))?')
+_HEADER_AND_BODY = re.compile(rf"{_KIND}:.*=")
 _OPENER = {")": "(", "]": "["}
 
 
@@ -149,18 +154,31 @@ class _Outliner:
         if self.open:
             self.open.pop().end = at + 1
             return
-        first, indent = len(self.top), self._indent(at)
-        while first > self.settled and self._indent(self.top[first - 1].start) > indent:
-            first -= 1
-        header = self.top[first - 1] if first > self.settled else None
-        if header and header.brace is None and (first < len(self.top) or self._is_component(header)):
-            header.brace, header.body, header.end = header.head_end, self.top[first:], at + 1
-            del self.top[first:]
-            problem = error("a `{` is missing at the end of this line", self._span(header.head_end - 1))
-            self.diagnostics.append(problem.also(self._span(at), "this would close it"))
-        else:
+        index = self._header_without_brace(at)
+        if index is None:
             self.diagnostics.append(error("this `}` closes nothing", self._span(at), "remove it"))
+        else:
+            header = self.top[index]
+            header.brace, header.body, header.end = header.head_end, self.top[index + 1 :], at + 1
+            del self.top[index + 1 :]
+            if _HEADER.fullmatch(self.text, header.start, header.head_end):  # else the parser reports it
+                problem = error("a `{` is missing at the end of this line", self._span(header.head_end - 1))
+                self.diagnostics.append(problem.also(self._span(at), "this would close it"))
         self.settled = len(self.top)
+
+    def _header_without_brace(self, at: int) -> int | None:
+        """Which statement of `top` the `}` at `at` was meant to close, going by the layout."""
+        line, indent = self.source.locate(at)[0], self._indent(at)
+        for index in reversed(range(self.settled, len(self.top))):
+            piece = self.top[index]
+            if self._indent(piece.start) > indent:
+                continue
+            head = self.text[piece.start : piece.head_end]
+            if piece.brace is None and (_HEADER.fullmatch(head) or _HEADER_AND_BODY.match(head)):
+                return index
+            if self.source.locate(piece.start)[0] < line:
+                break
+        return None
 
     def _is_component(self, piece: Piece) -> bool:
         return self.text.find(":", piece.start, piece.head_end) >= 0

@@ -87,7 +87,9 @@ def test_a_file_keeps_its_encoding_and_line_ends(tmp_path, mark, encoding):
     assert not format_file(path, check=False)
 
 
-@pytest.mark.parametrize("content", [b"x=1\ny = (", "x=1 # ".encode("utf-16") + b"\x00\xd8"])
+@pytest.mark.parametrize(
+    "content", [b"x=1\ny = (", "x=1 # €".encode() + b"\xe4", "x=1 # ".encode("utf-16") + b"\x00\xd8"]
+)
 def test_a_faulty_file_is_left_untouched(tmp_path, content):
     path = tmp_path / "a.hub"
     path.write_bytes(content)

@@ -25,7 +25,8 @@ def test_a_component_with_its_places():
 
 def test_the_three_horizons():
     even, uneven, dated = statements(
-        'time 24 steps of 1 h; time steps [30 min, 3 h]; time from 2024-01-01 to 2024-01-02 06:00 step 1 h zone "UTC"'
+        "time 24 steps of 1 h; time steps [30 min, 3 h];"
+        'time from 2024-01-01 to 2024-01-02 06:00 step 1 h zone "UTC"'
     )
     assert (even.count.value, even.step.unit.text) == (24, "h")
     assert [step.value for step in uneven.steps.items] == [30, 3]
@@ -80,7 +81,8 @@ def test_a_space_ends_a_unit():
 def test_keywords_serve_as_names(word):
     text = """carrier X, X in kW; effect X in EUR; param X in kW = X * 2 + X.X; param X = X; data X = "f"
         converter X: X -> X, X { X = 2 * X; X <= X; X += X; X -= 1; size X in kW; ramp X <= 1; X.X >= 0 }
-        scenario X { X { } }; constraint X: X <= f(X, X = X); exclusive X, X; objective X = X; minimize X, X"""
+        scenario X { X { } }; constraint X: X <= f(X, X = X)
+        exclusive X, X; objective X = X; minimize X, X"""
     renamed = repr(statements(text.replace("X", "Q"))).replace("'Q'", f"'{word}'")
     assert repr(statements(text.replace("X", word))) == renamed
 

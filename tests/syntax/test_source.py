@@ -41,6 +41,11 @@ def test_code_pages_are_guessed(encoding, text):
     assert (decoded.text, decoded.guessed) == (text, True)
 
 
+def test_a_stray_byte_does_not_spoil_utf8():
+    decoded = decode("Wärme in €\n".encode() + "für".encode("cp1252"))
+    assert (decoded.text, decoded.guessed) == ("Wärme in €\nfür", True)
+
+
 def test_a_named_encoding_is_obeyed():
     assert decode(b"\xe4", "cp1251").text == "д"
     with pytest.raises(UnicodeError):
