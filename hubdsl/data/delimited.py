@@ -1,0 +1,138 @@
+"""Text to rows of cells, and which separator it has."""
+
+from __future__ import annotations
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+
+from hubdsl.data.layout import VALUES, Kind, Malformed, Row, is_comment, kind
+from hubdsl.data.numbers import is_number
+
+_DECLARED = re.compile(r'"?sep=(.)"?.?\n', re.I)
+_WORD = re.compile(r'"[^"]*"|[^\s"]+(?:[ ]+(?:\[[^\]]*\]|\([^)]*\)))?', re.ASCII)
+_STAMP_WORD = re.compile(
+    r"[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{2,4} [0-9]{1,2}:[0-9]\S*(?: [AaPp][Mm]\b)?|" + _WORD.pattern,
+    re.ASCII,
+)
+_COMMENT_LINE = re.compile(r"^(?:# |#[^\n]*\{|//)[^\n]*", re.M)
+_QUOTED_LINE = re.compile(r'"(?:[^"]|"")*"')
+_SAMPLE_LINES, _SAMPLE_RUN = 2000, 40
+_CHUNK = 1 << 20
+
+
+def lines_of(text: str) -> Iterator[str]:
+    """Lazily, so that a long file is not held twice."""
+    start = 0
+    while start < len(text):
+        stop = text.find("\n", start + min(_CHUNK, 4096 + 4 * start)) + 1 or len(text)
+        yield from io.StringIO(text[start:stop], newline="\n")
+        start = stop
+
+
+def split_rows(text: str, separator: str, header: int | None = None) -> Iterator[Row]:
+    """Quotes mean nothing in comments, or above a header whose line is given."""
+    if '"' in text and ("#" in text or "//" in text):
+        text = _COMMENT_LINE.sub(lambda found: found[0].replace('"', "'"), text)
+    lines = lines_of(text)
+    titles = [line.replace('"', "") for line in itertools.islice(lines, max((header or 0) - 1, 0))]
+    if separator == " ":
+        word = _STAMP_WORD if _stamps_are_one_cell(text) else _WORD
+        for number, line in enumerate(itertools.chain(titles, lines), 1):
+            yield number, [cell.strip('"') for cell in word.findall(line)]
+        return
+    reader = csv.reader(itertools.chain(titles, lines), delimiter=separator or "\x1f", skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            if reader.line_num > number and _swallows_rows(cells, separator):
+                raise csv.Error
+            yield number, cells
+            number = reader.line_num + 1
+    except csv.Error:
+        hint = "close or remove it; above the header, `header = N` passes over it"
+        raise Malformed(number, "a quotation mark is not closed, or a cell is far too long", hint) from None
+
+
+def _swallows_rows(cells: list[str], separator: str) -> bool:
+    """A note may run over lines, but a cell that holds lines with values has a stray quote."""
+    inner = [line for cell in cells for line in cell.split("\n")[1:]]
+    return any(kind(part.strip('"')) in VALUES for line in inner for part in line.split(separator or "\x1f"))
+
+
+def _sample(text: str) -> list[str]:
+    lines: list[str] = []
+    run = 0
+    for line in itertools.islice(lines_of(text), _SAMPLE_LINES):
+        if line.strip() and not is_comment([re.split("[,;\t]", line, maxsplit=1)[0]]):
+            lines.append(line.rstrip("\n")[:5000])
+            run = run + 1 if line.lstrip(' "-')[:1].isdigit() else 0
+            if run >= _SAMPLE_RUN:
+                break
+    return lines[-10 * _SAMPLE_RUN :]
+
+
+def _stamps_are_one_cell(text: str) -> bool:
+    """`2025-01-01 00:00 5` has two cells under `time price`, and three under `date time price`."""
+    lines = _sample(text)
+    first = next((n for n, line in enumerate(lines) if _STAMP_WORD.findall(line) != _WORD.findall(line)), 0)
+    return first > 0 and len(_WORD.findall(lines[first - 1])) != len(_WORD.findall(lines[first]))
+
+
+def _cut(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        return _WORD.findall(line)
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if separator in line else []
+
+
+def _score(lines: Iterable[str], separator: str) -> tuple[int, int]:
+    """The values that the separator sets free, and their lines; a line cut through a value has none."""
+    values = rows = 0
+    for line in lines:
+        cells = _cut(line, separator)
+        kinds = [kind(cell) for cell in cells]
+        texts = [cell for cell, k in zip(cells, kinds, strict=True) if k is Kind.TEXT]
+        debris = any(
+            re.search(r"[;\t].*[0-9]|^[-+.,\s]*[0-9][0-9.,\s]*[,\s][-0-9.,\s]*$", cell) for cell in texts
+        )
+        count = sum(k in VALUES for k in kinds)
+        if len(cells) > 1 and count and (not debris or separator in ";\t|"):
+            values, rows = values + count, rows + 1
+    return values, rows
+
+
+def find_separator(text: str) -> str:
+    """One of tab, semicolon, bar, comma and space, or nothing for a single column."""
+    if declared := _DECLARED.match(text):
+        return declared[1] if declared[1] not in '"' else ","
+    lines = _sample(text)
+    alone = [kind(line.strip().strip('"')) in (Kind.NUMBER, Kind.GAP) for line in lines]
+    scores = {separator: _score(lines, separator) for separator in "\t;|,"}
+    best = max(scores, key=lambda separator: scores[separator][0])
+    if True in alone:
+        first = alone.index(True)
+        # `1,5` under a lone name is one number; under `a,b` it is two.
+        name = lines[first - 1] if first else ""
+        parted = len(_cut(name, ",")) > 1 and any("," in line for line in lines[first:])
+        rest = [line for line, single in zip(lines[first:], alone[first:], strict=True) if not single]
+        spaced = len(_cut(name, " ")) > 1 and all(" " in line.strip() for line in lines[first:])
+        if not parted and not spaced and sum(alone) > max(_score(rest, mark)[1] for mark in "\t;|, "):
+            return ""
+    spaces = _score([line for line in lines if not is_number(line) or " " in line.strip()], " ")
+    if spaces[1] > 2 * scores[best][1]:
+        return " "
+    return best if scores[best][1] else next((mark for mark in "\t;," if lines and mark in lines[0]), "")
+
+
+def unwrapped(text: str) -> str:
+    """A spreadsheet that opened a CSV file as one column saves each line inside quotes."""
+    lines = _sample(text) if text.startswith('"') or '\n"' in text[:5000] else []
+    if (
+        len(lines) < 2
+        or not all(_QUOTED_LINE.fullmatch(line) for line in lines)
+        or is_number(lines[-1][1:-1])
+    ):
+        return text
+    return re.sub(r'^"(.*)"$', lambda found: found[1].replace('""', '"'), text, flags=re.M)
