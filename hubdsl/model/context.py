@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import attrs
@@ -31,13 +32,27 @@ class Draws:
     weights: Any
 
 
+@attrs.frozen(eq=False)
+class Override:
+    """What a scenario or period says of a parameter."""
+
+    group: tree.Group
+    target: tree.Path
+    value: tree.Expr
+
+
 @attrs.define(eq=False)
 class Context:
     inputs: Inputs
+    root: Scope
     currency: str | None = "EUR"
+    folders: dict[str, Path] = attrs.field(factory=dict)  # that each file's own file names start from
     time: Binding | None = None
     plan: Binding | None = None  # computes the Cases
     sample: Binding | None = None  # computes the Draws
+    groups: dict[str, list[tree.Group]] = attrs.field(factory=lambda: {"period": [], "scenario": []})
+    overrides: dict[str, list[Override]] = attrs.field(factory=dict)  # by qualified name
+    overridable: set[str] = attrs.field(factory=set)
     diagnostics: list[Diagnostic] = attrs.field(factory=list)
     broken_words: set[str] = attrs.field(factory=set)
     references: list[tuple[Span, Binding]] = attrs.field(factory=list)  # for editors
@@ -65,7 +80,7 @@ class Context:
         self.diagnostics.append(attrs.evolve(diagnostic, labels=(*diagnostic.labels, *uses)))
 
     def declare(
-        self, scope: Scope, table: str, name: tree.Word, kind: str, compute: Callable[[], Any], **more: Any
+        self, scope: Scope, table: str, name: tree.Word, kind: str, compute: Callable[[], Any], /, **more: Any
     ) -> Binding:
         binding = Binding(scope.qualify(name.text), kind, name.span, compute, **{"scope": scope, **more})
         self.bindings.append(scope.declare(table, name.text, binding))

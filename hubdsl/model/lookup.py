@@ -75,7 +75,7 @@ def _find(
     defining: Binding | None = None,
 ) -> Binding:
     if holder is None:
-        return scope.find(table, name.text, name.span, defining) or unknown(context, scope, table, name)
+        return scope.find(table, name.text, name.span, defining) or _unknown(context, scope, table, name)
     inside = getattr(context.value_of(holder), table)
     if name.text in inside:
         return inside[name.text]
@@ -86,7 +86,7 @@ def _find(
     fail(f"the {holder.kind} `{holder.name}` has no `{name.text}`", name.span, hint)
 
 
-def unknown(context: Context, scope: Scope, table: str, name: tree.Word, noun: str = "") -> NoReturn:
+def _unknown(context: Context, scope: Scope, table: str, name: tree.Word) -> NoReturn:
     if name.text in context.broken_words:
         raise ModelError
     hint = did_you_mean(name.text, scope.visible(table))
@@ -97,7 +97,7 @@ def unknown(context: Context, scope: Scope, table: str, name: tree.Word, noun: s
     elif other := scope.visible("values").get(name.text):
         also = [Label(other.span, "declared here")] if other.span else []
         fail(f"`{name.text}` is a {other.kind}, and has no parts", name.span, hint, *also)
-    fail(f"unknown {noun or _NOUNS[table]} `{name.text}`", name.span, hint)
+    fail(f"unknown {_NOUNS[table]} `{name.text}`", name.span, hint)
 
 
 def _block_hint(name: str) -> str | None:

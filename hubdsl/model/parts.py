@@ -52,6 +52,7 @@ AtomKind = Literal[
     "cvar",  # of Σ x over the periods, at the confidence in `level`
     "built",
     "curve",
+    "product",  # of a non-negative x and an `on`; the compiler makes these
 ]
 LINEAR_ATOMS = ("effect", "total", "count", "last", "expected")
 
@@ -188,6 +189,7 @@ class Objective:
     name: str
     unit: Unit
     by_case: Linear
+    by_scenario: Linear  # each case's part of its scenario's figure for the whole plan
     overall: Linear  # the expected value, summed over the periods
     span: Span
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 
 import attrs
@@ -23,6 +22,7 @@ class Binding:
     scope: Scope | None = None  # the one that errors in it are blamed on
     yields: bool = False  # gives way to an outer name, as a setting does that is left at its default
     shadows: bool = False  # hides an outer name without complaint
+    definition: Any = None  # the expression that a parameter or setting is given
     value: Any = None
     has_failed: bool = False
     is_used: bool = False
@@ -33,7 +33,6 @@ class Scope:
     """The file, a site or a component. Each table is a name space of its own."""
 
     parent: Scope | None
-    folder: Path  # that file names are relative to
     path: str = ""  # the qualified name
     site: str = ""
     owner: str = ""  # the component, inside one

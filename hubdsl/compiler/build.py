@@ -1,0 +1,129 @@
+"""From a checked hub to its program."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hubdsl.compiler import commitment, convex, curves, exclusion, investment, products, ramping, risk, shifting, storage
+from hubdsl.compiler.affine import Affine
+from hubdsl.compiler.builder import Builder, Origin
+from hubdsl.compiler.coupling import LinearForm, linear_form
+from hubdsl.compiler.magnitudes import magnitudes
+from hubdsl.compiler.program import Block, Program
+from hubdsl.compiler.switching import switched
+from hubdsl.diagnostics import ModelError, error
+from hubdsl.model.hub import Hub
+from hubdsl.model.linear import Extent, Linear, Symbol
+from hubdsl.model.parts import Atom, Component, Relation
+
+# Each is shown every component, and emits what that has of its feature.
+FORMULATIONS: tuple[Callable[[Builder, Component], None], ...] = (
+    storage.emit,
+    commitment.emit,
+    ramping.emit,
+    shifting.emit,
+    investment.emit,
+)
+# Each is called once for an atom of its kind, when a row or a goal first needs it.
+ATOMS: dict[str, Callable[[Builder, Atom], Affine]] = {
+    "max": convex.greatest,
+    "peak": convex.greatest,
+    "square": convex.square,
+    "curve": curves.curve,
+    "built": investment.built,
+    "cvar": risk.cvar,
+    "product": products.product,
+}
+
+
+def compile_hub(hub: Hub, *, literal: bool = False) -> Program:
+    """With `literal` no port is eliminated and no relation becomes a bound, so each can be told apart."""
+    plain = switched(hub)
+    form = linear_form(plain, eliminate=not literal)
+    defined = {symbol: v.definition for symbol, v in hub.variables.items() if v.definition is not None}
+    builder = Builder(plain, literal, {**defined, **form.eliminated}, magnitudes(plain), _formulate)
+    _add_variables(builder)
+    balances = {name: _add_balance(builder, form, name) for name in hub.carriers}
+    _keep_eliminated_non_negative(builder, form)
+    for relation in (*form.remaining, *hub.constraints):
+        _add_relation(builder, relation)
+    for component in plain.components.values():
+        for emit in FORMULATIONS:
+            emit(builder, component)
+    for members in hub.exclusions:
+        exclusion.emit(builder, members)
+    _add_curves_of_charges(builder)
+    scaled = (goal.objective.overall * (goal.sign / goal.objective.unit.factor) for goal in hub.goals)
+    lowered = [builder.lower(linear, Extent.ONCE) for linear in scaled]
+    expressions = {symbol: builder.lower(Linear.of(symbol), symbol.extent) for symbol in hub.variables}
+    goals = tuple(map(builder.sheet.vector, lowered))
+    cost, offset = goals[0] if goals else (np.zeros(builder.sheet.columns), 0.0)
+    problem = builder.sheet.problem(cost, offset, hub.horizon.hours)
+    blocks = tuple(builder.column_blocks), tuple(builder.row_blocks)
+    program = Program(hub, problem, *blocks, balances, goals, expressions, builder.magnitudes)
+    _refuse_overflow(program)
+    return program
+
+
+def _formulate(builder: Builder, atom: Atom) -> Affine:
+    return ATOMS[atom.kind](builder, atom)
+
+
+def _add_variables(builder: Builder) -> None:
+    for symbol, variable in builder.hub.variables.items():
+        if symbol not in builder.substitutions:
+            origin = Origin(symbol.name, variable.owner, variable.span, symbol.extent, variable.unit)
+            builder.known[symbol] = (
+                builder.binaries(origin) if variable.is_binary else builder.columns(origin, builder.magnitudes[symbol])
+            )
+
+
+def _add_balance(builder: Builder, form: LinearForm, name: str) -> Block:
+    carrier = builder.hub.carriers[name]
+    origin = Origin(f"balance.{name}", name, carrier.span, unit=carrier.unit)
+    return builder.rows(origin, builder.lower(form.balance(name)), True, keep=True)
+
+
+def _keep_eliminated_non_negative(builder: Builder, form: LinearForm) -> None:
+    for symbol, definition in form.eliminated.items():
+        if not definition.is_non_negative:
+            variable = builder.hub.variables[symbol]
+            origin = Origin(f"{symbol.name}.non_negative", variable.owner, variable.span, unit=variable.unit)
+            builder.at_most_zero(origin, -builder.lower(definition))
+
+
+def _add_relation(builder: Builder, relation: Relation) -> None:
+    name = f"{relation.owner}.line{relation.span.line}" if relation.owner in builder.hub.components else relation.owner
+    linear = relation.linear.substitute(builder.substitutions)
+    extent = max(linear.extent, relation.linear.extent)
+    origin = Origin(name, relation.owner, relation.span, extent, relation.unit, is_stated=True)
+    builder.rows(origin, builder.lower(linear, extent), relation.is_equation)
+
+
+def _add_curves_of_charges(builder: Builder) -> None:
+    """A curve keeps its argument between its ends, even where no goal depends on it."""
+    hub = builder.hub
+    pending = [charge.amount for charge in hub.charges] + [o.by_case for o in hub.objectives.values()]
+    seen: set[Symbol] = set()
+    while pending:
+        for symbol in sorted(pending.pop().terms.keys() & hub.atoms.keys() - seen):
+            seen.add(symbol)
+            if hub.atoms[symbol].kind == "curve":
+                builder.lower(Linear.of(symbol))
+            pending += hub.atoms[symbol].arguments
+
+
+def _refuse_overflow(program: Program) -> None:
+    """Solvers call a program with a NaN in it optimal. The checker saw each number, but not their products."""
+    problem = program.problem
+    wrong = ~np.isfinite(problem.row_upper)
+    if not np.all(is_finite := np.isfinite(problem.entry_value)):
+        wrong[problem.entry_row()[~is_finite]] = True
+    spans = [b.span for b in program.row_blocks if wrong[b.index[b.index >= 0]].any()] if wrong.any() else []
+    for goal, (cost, offset) in zip(program.hub.goals, program.goals, strict=True):
+        if not (np.isfinite(offset) and np.all(np.isfinite(cost))):
+            spans.append(goal.span)
+    if spans:
+        raise ModelError(error("the numbers here overflow: one of them is not finite", spans[0]))

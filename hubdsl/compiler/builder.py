@@ -1,0 +1,182 @@
+"""What every formulation writes with: columns, rows, and the program's expression for any symbol."""
+
+from __future__ import annotations
+
+import functools
+from collections import Counter
+from collections.abc import Callable, Mapping
+
+import attrs
+import numpy as np
+
+from hubdsl.compiler.affine import Affine
+from hubdsl.compiler.magnitudes import Magnitudes, of_linear
+from hubdsl.compiler.problem import WHOLE_HORIZON, Ints
+from hubdsl.compiler.program import Block
+from hubdsl.compiler.sheet import Sheet
+from hubdsl.diagnostics import Span
+from hubdsl.model.ceilings import Ceilings, size_ceilings
+from hubdsl.model.checks.convexity import Pushes, pushes
+from hubdsl.model.hub import Hub
+from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
+from hubdsl.model.parts import LINEAR_ATOMS, Atom
+from hubdsl.model.units import ONE, Unit
+
+
+@attrs.frozen
+class Origin:
+    """What a block is called, and the declaration that it comes from."""
+
+    name: str
+    owner: str
+    span: Span
+    extent: Extent = Extent.STEP
+    unit: Unit = ONE
+    is_stated: bool = False
+
+    def but(self, suffix: str = "", **changes: object) -> Origin:
+        return attrs.evolve(self, name=f"{self.name}.{suffix}" if suffix else self.name, **changes)  # type: ignore[arg-type]
+
+
+@attrs.define(eq=False, slots=False)
+class Builder:
+    hub: Hub
+    is_literal: bool  # every relation stays a row of its own
+    substitutions: Mapping[Symbol, Linear]  # for variables without columns
+    magnitudes: Magnitudes
+    formulate: Callable[[Builder, Atom], Affine]
+    sheet: Sheet = attrs.field(factory=Sheet)
+    column_blocks: list[Block] = attrs.field(factory=list)
+    row_blocks: list[Block] = attrs.field(factory=list)
+    known: dict[Symbol, Affine] = attrs.field(factory=dict)
+    _names: Counter[str] = attrs.field(factory=Counter)
+
+    @property
+    def steps(self) -> int:
+        return self.hub.horizon.steps
+
+    @functools.cached_property
+    def pushes(self) -> Pushes:
+        return pushes(self.hub)
+
+    @functools.cached_property
+    def size_ceilings(self) -> Ceilings:
+        return size_ceilings(self.hub)
+
+    def columns(
+        self,
+        origin: Origin,
+        magnitude: float,
+        *,
+        lower: Numbers = 0.0,
+        upper: Numbers = np.inf,
+        integer: bool = False,
+    ) -> Affine:
+        """New columns in the origin's unit. The arguments and the result are in base units."""
+        cases, factor, shape = self.hub.cases, origin.unit.factor, self.hub.shape(origin.extent)
+        by_period = origin.extent == Extent.PERIOD and cases.period_count > 1
+        index = self.sheet.add_columns(
+            (cases.period_count, 1) if by_period else shape,
+            col_lower=lower / factor,
+            col_upper=upper / factor,
+            integer=integer,
+            col_step=np.arange(self.steps) if origin.extent == Extent.STEP else WHOLE_HORIZON,
+            col_typical=magnitude / factor,
+        )
+        index = cases.by_period(index[:, 0]) if by_period else index
+        self.column_blocks.append(self._block(origin, index, "column"))
+        return Affine(((index, factor),))
+
+    def magnitude(self, linear: Linear) -> float:
+        return of_linear(self.hub, linear, self.magnitudes) or 1.0
+
+    def binaries(self, origin: Origin) -> Affine:
+        return self.columns(origin.but(unit=ONE), 1.0, upper=1.0, integer=True)
+
+    def at_most_zero(self, origin: Origin, affine: Affine, where: Numbers = True) -> None:
+        self.rows(origin, affine, False, where)
+
+    def equal_zero(self, origin: Origin, affine: Affine, where: Numbers = True) -> None:
+        self.rows(origin, affine, True, where)
+
+    def rows(
+        self, origin: Origin, affine: Affine, is_equation: bool, where: Numbers = True, *, keep: bool = False
+    ) -> Block:
+        """`keep`: they stay rows even where a bound would do, because their duals are wanted."""
+        shape, scenarios = self.hub.shape(origin.extent), len(self.hub.cases.scenarios)
+        if origin.extent == Extent.PERIOD:
+            where = where & (np.arange(shape[0])[:, None] % scenarios == 0)
+        present = np.broadcast_to(where, shape)
+        factor = origin.unit.factor
+        scaled = Affine(tuple((c, v / factor) for c, v in affine.terms), affine.constant / factor)
+        if not (keep or self.is_literal):
+            present = self.sheet.fold_into_bounds(scaled, is_equation, present)
+        if not present.any():
+            return self._block(origin, np.full((1, 1), -1), "unused")
+        self.row_blocks.append(self._block(origin, self.sheet.add_rows(scaled, is_equation, present), "row"))
+        return self.row_blocks[-1]
+
+    def gathered(self, origin: Origin, affine: Affine, into: Ints) -> None:
+        """Equations Σ affine = 0, where step t is summed into the row of step into[t]."""
+        present = np.broadcast_to(into == np.arange(self.steps), self.hub.shape(Extent.STEP))
+        index = self.sheet.add_rows(affine * (1 / origin.unit.factor), True, present, into)
+        self.row_blocks.append(self._block(origin, index, "row"))
+
+    def _block(self, origin: Origin, index: Ints, space: str) -> Block:
+        self._names[f"{space} {origin.name}"] += 1
+        number = self._names[f"{space} {origin.name}"]
+        name = origin.name if number == 1 else f"{origin.name}.{number}"
+        return Block(name, origin.owner, origin.span, origin.extent, index, origin.unit, origin.is_stated)
+
+    def lower(self, linear: Linear, extent: Extent = Extent.STEP) -> Affine:
+        """The expression in columns, for use in rows of this extent."""
+        parts = (self._symbol(symbol, extent) * value for symbol, value in linear.terms.items())
+        return Affine.sum((Affine((), linear.constant), *parts))
+
+    def _symbol(self, symbol: Symbol, extent: Extent) -> Affine:
+        if symbol in self.substitutions:
+            return self.lower(self.substitutions[symbol], extent)
+        atom = self.hub.atoms.get(symbol)
+        is_sum = atom is not None and atom.kind in LINEAR_ATOMS
+        if atom and is_sum and self.hub.shape(symbol.extent) == self.hub.shape(extent):
+            return self._sum(atom)
+        if symbol not in self.known:
+            assert atom  # variables get their columns first
+            self.known[symbol] = self._sum_as_column(atom) if is_sum else self.formulate(self, atom)
+        return self.known[symbol]
+
+    def _sum(self, atom: Atom) -> Affine:
+        (x,) = atom.arguments
+        if atom.kind in ("effect", "expected"):
+            by_case = self.lower(x, Extent.CASE)
+            return by_case if atom.kind == "effect" else by_case.summed(self.hub.shape(Extent.CASE), 0)
+        is_last = np.arange(self.steps)[None, :] == self.steps - 1
+        weights = {"total": self.hub.hours, "count": 1.0, "last": is_last}[atom.kind]
+        return (self.lower(x) * weights).summed(self.hub.shape(Extent.STEP), 1)
+
+    def _sum_as_column(self, atom: Atom) -> Affine:
+        """Spelt out in every step, a sum would make the program grow with the square of the steps."""
+        origin = origin_of(atom)
+        column = self.columns(origin, self.magnitudes[atom.symbol], lower=-np.inf)
+        self.equal_zero(origin, column - self._sum(atom))
+        return column
+
+    def one_column(self, origin: Origin, affine: Affine, magnitude: float, lower: float = 0.0) -> Affine:
+        """Columns that equal the expression."""
+        column = self.columns(origin, magnitude, lower=lower)
+        self.equal_zero(origin, column - affine)
+        return column
+
+    def recent(self, affine: Affine, first: Ints, span: Span) -> Affine:
+        """In each step t, the sum over the steps from first[t] to t."""
+        reach = np.arange(self.steps) - first
+        size = float(np.sum(reach + 1)) * self.hub.cases.count
+        self.hub.inputs.limits.check("program_size", 10 * size, "ten times the terms of this duration", span)
+        return Affine.sum(
+            affine.earlier(self.steps, by=back, cyclic=True) * (reach[None, :] >= back)
+            for back in range(int(reach.max()) + 1)
+        )
+
+
+def origin_of(atom: Atom) -> Origin:
+    return Origin(atom.symbol.name.replace("#", "_"), atom.owner, atom.span, atom.symbol.extent, atom.unit)

@@ -1,0 +1,36 @@
+"""On and off: starts, stops, and minimum up and down times."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hubdsl.compiler.builder import Builder, Origin
+from hubdsl.model.parts import Component
+
+_INSTANT = 1e-7  # hours
+
+
+def emit(builder: Builder, component: Component) -> None:
+    """on_t − on_(t−1) = start_t − stop_t; Σ recent starts <= on_t; Σ recent stops <= 1 − on_t.
+
+    These rows describe the convex hull (Rajan and Takriti, 2005), and make `start` and `stop` whole.
+    """
+    if not (commitment := component.commitment):
+        return
+    on, start, stop = (builder.lower(component[name]) for name in ("on", "start", "stop"))
+    origin = Origin(component.name, component.name, component.place("commit"))
+    begins = builder.hub.step_starts[:-1]
+    before = on.earlier(builder.steps) + float(commitment.initially_on) * (begins[None, :] == 0)
+    builder.equal_zero(origin.but("switching"), on - before - start + stop)
+    rules = (("min_up", commitment.min_up, start, on), ("min_down", commitment.min_down, stop, -on + 1.0))
+    for name, hours, event, state in rules:
+        if builder.is_literal or not hours:
+            builder.at_most_zero(origin.but(name), event - state)
+        if not hours:
+            continue
+        stated = origin.but(name, span=component.place(name), is_stated=True)
+        first = np.searchsorted(begins, begins - hours + _INSTANT, side="right")
+        first = np.minimum(first, np.arange(builder.steps))
+        is_held = commitment.initially_on == (name == "min_up")
+        carried = is_held & (begins[None, :] + commitment.since < hours - _INSTANT)
+        builder.at_most_zero(stated, builder.recent(event, first, stated.span) + carried * 1.0 - state)

@@ -1,0 +1,131 @@
+"""The order of magnitude to expect of each symbol, so that solving does not depend on the units chosen.
+
+Loads say most, as limits are often round numbers far above any flow. From them it spreads through the relations.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from hubdsl.model.hub import Hub
+from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
+from hubdsl.model.parts import Atom, Relation, Variable
+
+Magnitudes = dict[Symbol, float]
+
+
+def _size(numbers: Numbers) -> float:
+    if np.ndim(numbers) == 0:
+        return abs(float(numbers))
+    return float(np.abs(numbers).sum() / max(1, np.count_nonzero(numbers)))
+
+
+def magnitudes(hub: Hub) -> Magnitudes:
+    carriers: dict[str, float] = defaultdict(float)
+    for component in hub.components.values():
+        if component.load:
+            carriers[component.ports[0].carrier] += _size(component.load.constant)
+    carriers = {name: size for name, size in carriers.items() if size}
+    _spread(hub, carriers)
+    for name, sizes in _limits(hub).items():
+        carriers.setdefault(name, min(sizes))
+    _spread(hub, carriers)
+    found = {
+        symbol: _of_variable(hub, variable, carriers)
+        for symbol, variable in hub.variables.items()
+        if variable.role != "size"
+    }
+    _add_sizes(hub, found)
+    for atom in hub.atoms.values():
+        _of_atom(hub, atom, found)
+    return found
+
+
+def _of_variable(hub: Hub, variable: Variable, carriers: dict[str, float]) -> float:
+    if variable.is_binary:
+        return 1.0
+    rate = carriers.get(variable.carrier or "", variable.unit.factor)
+    return rate * max(1.0, float(hub.horizon.hours.mean())) if variable.role == "level" else rate
+
+
+def _flow_terms(hub: Hub, relation: Relation) -> Iterator[tuple[str, float]]:
+    for symbol, value in relation.linear.terms.items():
+        variable = hub.variables.get(symbol)
+        if variable and variable.carrier and variable.role in ("flow", "level") and (size := _size(value)):
+            yield variable.carrier, size
+
+
+def _spread(hub: Hub, carriers: dict[str, float]) -> None:
+    """To the carriers that are related to known ones, nearest first."""
+    groups = [dict(_flow_terms(hub, relation)) for relation in hub.relations()]
+    groups += [{p.carrier: 1.0 for p in c.ports} for c in hub.components.values() if c.kind == "link"]
+    groups = [group for group in groups if len(group) > 1]
+    while True:
+        reached: dict[str, float] = defaultdict(float)
+        for group in groups:
+            if known := max((carriers[name] * size for name, size in group.items() if name in carriers), default=0):
+                for name in group.keys() - carriers.keys():
+                    reached[name] = max(reached[name], known / group[name])
+        if not reached:
+            break
+        carriers |= reached
+    for name, carrier in hub.carriers.items():
+        alike = [size for other, size in carriers.items() if hub.carriers[other].unit.dimension == carrier.unit.dimension] if name not in carriers else []
+        if alike:
+            carriers[name] = max(alike)
+
+
+def _limits(hub: Hub) -> dict[str, list[float]]:
+    limits = defaultdict(list)
+    for relation in hub.relations():
+        rest = [v for s, v in relation.linear.terms.items() if s in hub.variables and hub.variables[s].is_binary]
+        if constant := max(map(_size, (*rest, relation.linear.constant))):
+            for carrier, size in _flow_terms(hub, relation):
+                limits[carrier].append(constant / size)
+    for component in hub.components.values():
+        if component.storage and component.storage.capacity and (size := _size(component.storage.capacity.constant)):
+            limits[component.ports[0].carrier].append(size)
+    return limits
+
+
+def _ties(hub: Hub) -> Iterable[Linear]:
+    yield from (relation.linear for relation in hub.relations())
+    for component in hub.components.values():
+        if component.storage and component.storage.capacity:
+            yield component["level"] - component.storage.capacity
+        yield from (Linear({size.new: 1.0, size.installed: -1.0}) for size in component.sizes)
+
+
+def _add_sizes(hub: Hub, found: Magnitudes) -> None:
+    """A size is as large as what it limits."""
+    ties = [tie for tie in _ties(hub) if any(s.extent == Extent.PERIOD and s in hub.variables for s in tie.terms)]
+    for _ in range(3):
+        reached: Magnitudes = {}
+        for tie in ties:
+            known = [found[s] * _size(v) for s, v in tie.terms.items() if s in found and not hub.variables[s].is_binary]
+            for symbol, value in tie.terms.items():
+                if symbol in hub.variables and symbol not in found and any(known) and _size(value):
+                    reached[symbol] = min(reached.get(symbol, np.inf), max(known) / _size(value))
+        found |= reached
+    for symbol, variable in hub.variables.items():
+        found.setdefault(symbol, variable.unit.factor)
+
+
+def of_linear(hub: Hub, linear: Linear, found: Magnitudes) -> float:
+    sizes = (_size(v) * (found.get(s) or _of_atom(hub, hub.atoms[s], found)) for s, v in linear.terms.items())
+    return max(sizes, default=0.0) or _size(linear.constant)
+
+
+def _of_atom(hub: Hub, atom: Atom, found: Magnitudes) -> float:
+    if atom.symbol not in found:
+        arguments = atom.arguments[:1] if atom.kind == "product" else atom.arguments
+        inner = max(of_linear(hub, x, found) for x in arguments)
+        factor = {"total": hub.horizon.duration, "count": hub.horizon.steps, "square": inner}.get(atom.kind, 1.0)
+        size = 1.0 if atom.kind == "built" else inner * factor
+        if atom.kind == "curve":
+            size = _size(np.interp(inner, *atom.points)) or _size(np.array(atom.points[1]))
+        found[atom.symbol] = size or atom.unit.factor
+    return found[atom.symbol]

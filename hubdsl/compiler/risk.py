@@ -1,0 +1,33 @@
+"""The conditional value at risk."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hubdsl.compiler.affine import Affine
+from hubdsl.compiler.builder import Builder, origin_of
+from hubdsl.model.linear import Extent, Numbers
+from hubdsl.model.parts import Atom
+
+
+def cvar(builder: Builder, atom: Atom) -> Affine:
+    """cvar = threshold + Σ p_s·excess_s / (1 − level), with excess_s >= x_s − threshold and >= 0.
+
+    After Rockafellar and Uryasev (2000). A scenario's rows and excess stand in the case of its first period.
+    """
+    cases, origin, magnitude = builder.hub.cases, origin_of(atom), builder.magnitudes[atom.symbol]
+    by_case, is_first = origin.but(extent=Extent.CASE), np.arange(cases.count)[:, None] < len(cases.scenarios)
+    threshold = builder.columns(origin.but("threshold"), magnitude, lower=-np.inf)
+    excess = builder.columns(by_case.but("excess"), magnitude, upper=np.where(is_first, np.inf, 0.0))
+    x = builder.lower(atom.arguments[0], Extent.CASE)
+    over_periods = Affine.sum(_later(x, period * len(cases.scenarios)) for period in range(cases.period_count))
+    builder.at_most_zero(by_case.but("excess"), over_periods - threshold - excess, is_first)
+    tail = (excess * (cases.probability / (1 - atom.level))).summed((cases.count, 1), 0)
+    return builder.one_column(origin, threshold + tail, magnitude, lower=-np.inf)
+
+
+def _later(affine: Affine, cases: int) -> Affine:
+    def rolled(array: Numbers) -> Numbers:
+        return np.roll(array, -cases, axis=0) if np.ndim(array) else array
+
+    return Affine(tuple((rolled(c), rolled(v)) for c, v in affine.terms), rolled(affine.constant))

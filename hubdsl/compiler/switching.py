@@ -1,0 +1,65 @@
+"""Rewrites the relations of committed components so that they hold in every step.
+
+Each term that does not vanish by itself when the component is off is multiplied by `on`:
+`gas = 200 kW + 2.1 * power` becomes `gas = 200 kW * on + 2.1 * power`. That is tight, and needs no big-M.
+"""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from hubdsl.model.hub import Hub
+from hubdsl.model.linear import Extent, Linear, Symbol
+from hubdsl.model.parts import Atom, Component
+
+
+def switched(hub: Hub) -> Hub:
+    if not any(component.commitment for component in hub.components.values()):
+        return hub
+    atoms, components = dict(hub.atoms), dict(hub.components)
+    for name, component in hub.components.items():
+        if component.commitment:
+            times_on = _TimesOn(hub, component, atoms)
+            for symbol, atom in hub.atoms.items():
+                if atom.gate == times_on.on:
+                    atoms[symbol] = attrs.evolve(atom, arguments=(times_on(atom.arguments[0]),))
+            relations = tuple(
+                attrs.evolve(relation, linear=times_on(relation.linear), while_on=False)
+                if relation.while_on
+                else relation
+                for relation in component.relations
+            )
+            components[name] = attrs.evolve(component, relations=relations)
+    return attrs.evolve(hub, atoms=atoms, components=components)
+
+
+@attrs.frozen
+class _TimesOn:
+    hub: Hub
+    component: Component
+    atoms: dict[Symbol, Atom]
+
+    @property
+    def on(self) -> Symbol:
+        return self.component.variables["on"].symbol
+
+    def __call__(self, linear: Linear) -> Linear:
+        parts = [self._symbol(symbol) * value for symbol, value in linear.terms.items()]
+        has_constant = np.any(linear.constant)
+        return Linear.sum([*parts, Linear({self.on: linear.constant})] if has_constant else parts)
+
+    def _symbol(self, symbol: Symbol) -> Linear:
+        variable, atom = self.hub.variables.get(symbol), self.hub.atoms.get(symbol)
+        if variable and variable.owner == self.component.name and symbol.extent == Extent.STEP:
+            return Linear() if variable is self.component.variables["stop"] else Linear.of(symbol)
+        if atom and atom.gate == self.on:
+            return Linear.of(symbol)
+        product = Symbol(f"{symbol.name}.times.{self.on.name}", Extent.STEP)
+        if atom and symbol.extent == Extent.STEP and atom.kind in ("max", "square"):
+            self.atoms[product] = attrs.evolve(atom, symbol=product, arguments=tuple(map(self, atom.arguments)))
+        else:
+            factors, unit = (Linear.of(symbol), Linear.of(self.on)), (variable or self.hub.atoms[symbol]).unit
+            span = self.component.place("commit")
+            self.atoms[product] = Atom(product, "product", factors, unit, self.component.name, span)
+        return Linear.of(product)

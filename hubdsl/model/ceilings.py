@@ -1,0 +1,82 @@
+"""The upper limits that a component's own relations put on its flows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from hubdsl.model.hub import Hub
+from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
+from hubdsl.model.parts import Component, Relation
+
+Ceilings = dict[Symbol, Numbers]
+_ROUNDS = 6
+
+
+def size_ceilings(hub: Hub) -> Ceilings:
+    """From the relations that hold sizes alone."""
+    found: Ceilings = {}
+    relations = [r for r in hub.relations() if all(s.extent == Extent.PERIOD for s in r.linear.terms)]
+    sides = _sides(relations)
+    for size in (size for component in hub.components.values() for size in component.sizes):
+        if size.new != size.installed:
+            added = Linear({size.new: hub.cases.period_count}, max(size.existing))
+            sides.append(Linear.of(size.installed) - added)
+    _propagate(hub, sides + _curve_domains(hub, None), found, Extent.PERIOD)
+    return {symbol: float(np.max(ceiling)) for symbol, ceiling in found.items()}
+
+
+def flow_ceilings(hub: Hub, component: Component, sizes: Ceilings) -> Ceilings:
+    """For each case and step; infinite or absent where there is none."""
+    found = dict(sizes)
+    sides = _sides(component.relations) + _curve_domains(hub, component.name)
+    for variable in component.variables.values():
+        if variable.definition:
+            difference = Linear.of(variable.symbol) - variable.definition
+            sides += [difference, -difference]
+    _propagate(hub, sides, found, Extent.STEP)
+    return {s: ceiling for s, ceiling in found.items() if s in sizes or hub.variables[s].owner == component.name}
+
+
+def highest(hub: Hub, linear: Linear, ceilings: Ceilings) -> Numbers:
+    """The most that an expression can be."""
+    total = linear.constant
+    with np.errstate(invalid="ignore"):
+        for symbol, value in linear.terms.items():
+            low, high = _range(hub, symbol, ceilings)
+            total = total + np.where(value > 0, value * high, np.where(value < 0, value * low, 0.0))
+    return total
+
+
+def _range(hub: Hub, symbol: Symbol, ceilings: Ceilings) -> tuple[Numbers, Numbers]:
+    if variable := hub.variables.get(symbol):
+        return 0.0, 1.0 if variable.is_binary else ceilings.get(symbol, np.inf)
+    atom = hub.atoms[symbol]
+    if atom.kind == "curve":
+        return min(0.0, *atom.points[1]), max(0.0, *atom.points[1])
+    return {"built": (0.0, 1.0), "square": (0.0, np.inf)}.get(atom.kind, (-np.inf, np.inf))
+
+
+def _sides(relations: Iterable[Relation]) -> list[Linear]:
+    return [r.linear * sign for r in relations for sign in ((1.0, -1.0) if r.is_equation else (1.0,))]
+
+
+def _curve_domains(hub: Hub, owner: str | None) -> list[Linear]:
+    curves = (atom for atom in hub.atoms.values() if atom.kind == "curve")
+    return [
+        atom.arguments[0] - Linear({}, atom.points[0][-1])
+        for atom in curves
+        if (atom.owner == owner if owner else atom.symbol.extent == Extent.PERIOD)
+    ]
+
+
+def _propagate(hub: Hub, sides: list[Linear], found: Ceilings, extent: Extent) -> None:
+    for _ in range(_ROUNDS):
+        for side in sides:
+            for symbol, value in side.terms.items():
+                if symbol.extent == extent and symbol in hub.variables and np.any(value > 0):
+                    with np.errstate(all="ignore"):
+                        room = highest(hub, -side.without(symbol), found) / value
+                    ceiling = np.where(value > 0, np.maximum(room, 0.0), np.inf)
+                    found[symbol] = np.minimum(found.get(symbol, np.inf), ceiling)

@@ -1,0 +1,19 @@
+"""Checks of the hub as a whole, one a file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from hubdsl.diagnostics import Diagnostic
+from hubdsl.model.checks import commitment, conversion, convexity, loops, reach
+from hubdsl.model.hub import Hub
+
+
+def check_hub(hub: Hub, is_whole: bool) -> Iterator[tuple[str, Diagnostic]]:
+    """Each finding with the component that it is about. A hub with errors lacks its faulty components."""
+    yield from conversion.check(hub)
+    yield from convexity.check(hub, is_whole)
+    if is_whole:
+        yield from commitment.check(hub)
+        yield from reach.check(hub)
+        yield from loops.check(hub)

@@ -1,0 +1,63 @@
+"""A committed component can be switched off exactly."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hubdsl.diagnostics import Diagnostic, error
+from hubdsl.model.ceilings import Ceilings, flow_ceilings, size_ceilings
+from hubdsl.model.checks.cones import flows_of, growing
+from hubdsl.model.hub import Hub
+from hubdsl.model.linear import Extent, Linear, Symbol
+from hubdsl.model.parts import Component
+
+
+def check(hub: Hub) -> Iterator[tuple[str, Diagnostic]]:
+    committed = [component for component in hub.components.values() if component.commitment]
+    sizes = size_ceilings(hub) if committed else {}
+    for component in committed:
+        for finding in (*_unlimited_flows(hub, component, sizes), *_signed_factors(hub, component)):
+            yield component.name, finding
+
+
+def _unlimited_flows(hub: Hub, component: Component, sizes: Ceilings) -> Iterator[Diagnostic]:
+    ceilings = flow_ceilings(hub, component, sizes)
+
+    def is_open(symbol: Symbol) -> bool:
+        return not hub.variables[symbol].is_binary and not np.all(np.isfinite(ceilings.get(symbol, np.inf)))
+
+    plain = (r for r in component.relations if all(s in hub.variables for s in r.linear.terms))
+    rows = [(Linear({s: v for s, v in r.linear.terms.items() if is_open(s)}), r.is_equation) for r in plain]
+    for symbol in filter(is_open, flows_of(component)):
+        if culprits := growing(hub, rows, Linear.of(symbol)):
+            limited = hub.variables[min(culprits, key=lambda s: (s.extent, s != symbol))]
+            name = limited.symbol.name.removeprefix(component.name + ".")
+            message = f"`commit` needs an upper limit on the flows of `{component.name}`"
+            hint = f"add one to its body, such as `{name} <= 1000 {limited.unit.text}`"
+            yield error(message, component.place("commit"), hint)
+            return
+
+
+def _signed_factors(hub: Hub, component: Component) -> Iterator[Diagnostic]:
+    """While off, a relation's other terms are multiplied by `on`, which is linear only if they keep their sign."""
+
+    def keeps_sign(symbol: Symbol) -> bool:
+        if not (atom := hub.atoms.get(symbol)) or atom.kind in ("square", "built"):
+            return True
+        if atom.kind == "curve":
+            return min(atom.points[1]) >= 0
+        return all(x.is_non_negative and all(map(keeps_sign, x.terms)) for x in atom.arguments)
+
+    def culprits(linear: Linear) -> Iterator[Symbol]:
+        for symbol in linear.terms:
+            if symbol in hub.atoms and symbol.extent == Extent.STEP and hub.atoms[symbol].kind != "curve":
+                yield from (inner for x in hub.atoms[symbol].arguments for inner in culprits(x))
+            elif not keeps_sign(symbol) and not hub.atoms[symbol].gate:
+                yield symbol
+
+    for relation in component.relations:
+        for symbol in culprits(relation.linear) if relation.while_on else ():
+            message = "this may be negative, and so cannot be switched with `commit`"
+            yield error(message, hub.atoms[symbol].span, "state the relation as a `constraint` instead")

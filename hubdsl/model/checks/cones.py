@@ -1,0 +1,82 @@
+"""Asks whether flows can grow without limit under relations whose constants are left out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from hubdsl.model.hub import Hub
+from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
+from hubdsl.model.parts import Component
+
+Row = tuple[Linear, bool]  # linear <= 0, or = 0 if true
+_MOST_PLACES = 24
+
+
+def skeleton(hub: Hub, linear: Linear, flows: Iterable[Symbol]) -> Linear:
+    """The terms in these flows. A curve or square stands for a straight line through its argument."""
+    flows = set(flows)
+    parts = [Linear({symbol: value for symbol, value in linear.terms.items() if symbol in flows})]
+    for symbol, coefficient in linear.terms.items():
+        if (atom := hub.atoms.get(symbol)) and symbol.extent == Extent.STEP:
+            inner = skeleton(hub, Linear.sum(x.map(np.abs) for x in atom.arguments), flows)
+            slope = atom.points[1][-1] / atom.points[0][-1] if atom.kind == "curve" and atom.points[0][-1] else 1.0
+            if atom.kind == "square":
+                slope = np.sqrt(atom.unit.factor)
+            parts.append(inner * (coefficient * slope))
+    return Linear.sum(parts)
+
+
+def flows_of(component: Component) -> list[Symbol]:
+    return list(dict.fromkeys(symbol for port in component.ports for symbol in port.flow.terms))
+
+
+def conversion_rows(hub: Hub, component: Component) -> list[Row]:
+    """The relations that set one flow against another; mere limits are left out."""
+    rows = [(skeleton(hub, r.linear, flows_of(component)), r.is_equation) for r in component.relations]
+    return [
+        (linear, is_equation)
+        for linear, is_equation in rows
+        if all(any(np.any(sign * value > 0) for value in linear.terms.values()) for sign in (1, -1))
+    ]
+
+
+def _at(number: Numbers, place: tuple[int, int]) -> float:
+    return float(number[tuple(np.minimum(place, np.array(number.shape) - 1))] if np.ndim(number) else number)
+
+
+def _telling_places(rows: Sequence[Row]) -> list[tuple[int, int]]:
+    """The cases and steps at which a coefficient is at its extremes."""
+    arrays = (value for linear, _ in rows for value in linear.terms.values() if np.ndim(value))
+    extremes = (
+        divmod(int(index), array.shape[1])
+        for array in arrays
+        for index in (array.argmin(), array.argmax(), np.abs(array).argmin())
+    )
+    return list(dict.fromkeys([(0, 0), *extremes]))[:_MOST_PLACES]
+
+
+def growing(hub: Hub, rows: Sequence[Row], target: Linear) -> set[Symbol]:
+    """Variables that can raise `target` above zero together; none if the rows keep it down."""
+    import highspy
+
+    symbols = sorted({*target.terms, *(symbol for linear, _ in rows for symbol in linear.terms)})
+    factors = np.array([hub.variables[symbol].unit.factor for symbol in symbols])
+    columns = np.arange(len(symbols), dtype=np.int32)
+    for place in _telling_places([*rows, (target, False)]):
+
+        def dense(linear: Linear, place: tuple[int, int] = place) -> Numbers:
+            values = factors * [_at(linear.terms.get(symbol, 0.0), place) for symbol in symbols]
+            return values / (np.abs(values).max() or 1.0)
+
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.addVars(len(symbols), np.zeros(len(symbols)), np.ones(len(symbols)))
+        highs.changeColsCost(len(symbols), columns, -dense(target))
+        for linear, is_equation in rows:
+            highs.addRow(0.0 if is_equation else -np.inf, 0.0, len(symbols), columns, dense(linear))
+        highs.run()
+        if highs.getInfo().objective_function_value < -1e-6:
+            return {s for s, value in zip(symbols, highs.getSolution().col_value, strict=True) if value > 1e-9}
+    return set()

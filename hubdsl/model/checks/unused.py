@@ -1,0 +1,33 @@
+"""Warns of declarations that have no bearing on the result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from hubdsl.diagnostics import Diagnostic, warning
+from hubdsl.model.context import Context
+from hubdsl.model.hub import Hub
+from hubdsl.model.scope import Binding
+from hubdsl.model.settings import KINDS
+
+
+def unused_declarations(context: Context, hub: Hub) -> Iterator[Diagnostic]:
+    charged = {charge.effect for charge in hub.charges}
+    for binding in context.bindings:
+        if not binding.span or binding.span.source is not context.inputs.file.source:
+            continue
+        if binding.kind == "effect" and binding.name not in charged:
+            yield warning(f"nothing adds to the effect `{binding.name}`", binding.span, "it is always zero")
+        elif _is_unused(context, hub, binding):
+            yield warning(f"the {binding.kind} `{binding.span.text}` is never used", binding.span)
+    if context.sample and not context.sample.is_used:
+        yield warning("no parameter is random, so all the draws are alike", context.sample.span)
+
+
+def _is_unused(context: Context, hub: Hub, binding: Binding) -> bool:
+    owner, _, name = binding.name.rpartition(".")
+    if binding.is_used or name in context.broken_words:
+        return False
+    if binding.kind == "size":
+        return name not in KINDS[hub.components[owner].kind].settings
+    return binding.kind in ("parameter", "table", "carrier", "template")

@@ -1,0 +1,177 @@
+"""Parameters and settings: the value as written, then the caller's, then each period's and scenario's."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+
+from hubdsl.data.align import column_values
+from hubdsl.data.options import parse_options
+from hubdsl.data.table import table_from_object
+from hubdsl.diagnostics import Label, Span, warning
+from hubdsl.model.context import Context
+from hubdsl.model.expressions import Evaluator
+from hubdsl.model.layers import Written, declare_in
+from hubdsl.model.linear import Linear
+from hubdsl.model.scope import Binding, Scope
+from hubdsl.model.units import PLAIN, Unit, UnknownUnit, parse_unit
+from hubdsl.model.values import Value, alike, check_reading, common_length, fail
+from hubdsl.syntax import tree
+from hubdsl.syntax.parser import parse_expression
+from hubdsl.syntax.source import make_source
+
+Conform = Callable[[Value], Value]
+
+
+def walk(node: Any) -> Iterator[tree.Node]:
+    """Every node at or below this one."""
+    pending = [node]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, tuple):
+            pending += item
+        elif isinstance(item, tree.Node):
+            yield item
+            pending += (getattr(item, field.name) for field in attrs.fields(type(item))[1:])
+
+
+def declare_param(context: Context, scopes: list[Scope], node: tree.Param, given: Written | None) -> Binding:
+    """`given` is what the user of a template sets it to."""
+    home = scopes[-1]
+    written = given or (Written(node.name, node.value, home) if node.value else None)
+
+    def compute() -> Value:
+        unit = context.unit(node.unit, home) if node.unit else None
+        gives_unit = given is None or unit is None or unit.dimension == PLAIN
+
+        def conform(value: Value) -> Value:
+            if unit and not gives_unit:  # in the body of a component, a bare number never gets a unit
+                value = value.expect(unit, f"`{node.name.text}`")
+            return _in_unit(context, value, unit, node.name, home)
+
+        if written is None and binding.name not in context.inputs.params:
+            how = "set it where the template is used" if home.is_template else "give it one here, or with `--set`"
+            fail(f"the parameter `{node.name.text}` has no value", node.name.span, how)
+        return resolve(context, binding, written, conform)
+
+    passes_on = bool(given and isinstance(given.value, tree.Path) and given.value.text == node.name.text)
+    is_default = given is None and len(scopes) > 1
+    binding = declare_in(context, scopes, "values", node.name, "parameter", compute, shadows=passes_on)
+    binding.yields = is_default
+    if given:
+        binding.scope = given.scope
+        context.references.append((given.name.span, binding))
+    binding.definition = written.value if written else None
+    context.overridable.add(binding.name)
+    return binding
+
+
+def _in_unit(context: Context, value: Value, unit: Unit | None, name: tree.Word, scope: Scope) -> Value:
+    check_reading(value)
+    if value.origin and value.origin.text == "this list":
+        value = attrs.evolve(value, origin=Label(value.origin.span, f"`{name.text}`"))
+    if unit is None:
+        return value
+    if value.is_data and value.dimension == PLAIN and (unit.dimension != PLAIN or value.unit is None):
+        _compare_with_header(context, value, unit, scope)
+        return value.given(unit)
+    value = value.expect(unit, f"`{name.text}`")
+    return value.but(unit=unit) if not unit.offset or value.celsius else value
+
+
+def _compare_with_header(context: Context, value: Value, unit: Unit, scope: Scope) -> None:
+    try:
+        stated = parse_unit((value.header_unit or unit.text).replace(" ", ""), context.currency)
+    except UnknownUnit:
+        return
+    is_same = np.isclose(stated.factor, unit.factor, atol=0) and stated.offset == unit.offset
+    if stated.dimension != unit.dimension or not is_same:
+        hint = f"if the header is right, write `in {stated.text}`"
+        if stated.dimension == unit.times_hour().dimension:
+            hint = "for energy per interval, give the table the option `energy = true`"
+        message = f"the column's header says {value.header_unit}, but its numbers are read as {unit.text}"
+        context.say(warning(message, value.span, hint), scope)
+
+
+def resolve(context: Context, binding: Binding, written: Written | Value | None, conform: Conform) -> Value:
+    def as_written() -> Value:
+        if written is None:
+            fail(f"`{binding.name}` has no value to build on", binding.span)
+        if isinstance(written, Value):
+            return written
+        return conform(Evaluator(context, written.scope, binding)(written.value))
+
+    if binding.name in context.inputs.params:
+        value = conform(_from_caller(context, binding, as_written))
+        context.broken_words |= {n.text for n in walk(binding.definition) if isinstance(n, tree.Word)}
+    else:
+        value = as_written()
+    for kind, groups in context.groups.items():
+        base, overrides = value, [o for o in context.overrides.get(binding.name, ()) if o.group.kind.text == kind]
+        for override in overrides:
+            other = conform(_evaluator_over(context, binding, lambda base=base: base)(override.value))  # type: ignore[misc]
+            value = _merged(context, value, other, _cases_of(context, override.group))
+        if binding.name in context.inputs.params and groups and len(overrides) == len(groups):
+            _warn_if_hidden(context, binding, [override.value for override in overrides], kind)
+    return value
+
+
+def _warn_if_hidden(context: Context, binding: Binding, values: list[tree.Expr], kind: str) -> None:
+    if not any(isinstance(node, tree.Path) and node.text == binding.name for node in walk(tuple(values))):
+        message = f"setting `{binding.name}` has no effect: every {kind} gives it a value of its own"
+        context.say(warning(message, binding.span))
+
+
+def _evaluator_over(context: Context, binding: Binding, earlier: Callable[[], Value]) -> Evaluator:
+    """In an override, the parameter's own name is the value that it had before: `price = 2 * price`."""
+    name = binding.name.rpartition(".")[2]
+    before = Binding(binding.name, binding.kind, binding.span, earlier, binding.scope, shadows=True)
+    return Evaluator(context, Scope(context.root, values={name: before}))
+
+
+def _cases_of(context: Context, group: tree.Group) -> Any:
+    cases, named = context.cases, context.groups["scenario"]
+    if group.kind.text == "period":
+        return cases.by_period([period.name == group.name.text for period in cases.periods])
+    scenario = np.arange(cases.count) % len(cases.scenarios)
+    return (scenario // (len(cases.scenarios) // len(named)) == named.index(group))[:, None]
+
+
+def _merged(context: Context, value: Value, other: Value, applies: Any) -> Value:
+    like, longest = alike((value, other), "mix"), common_length((value, other), context.known_steps)
+    what = "a value that a scenario or period overrides"
+    merged = Linear({}, np.where(applies, other.data(what), value.data(what)))
+    return like.but(linear=merged, length=longest.length, origin=longest.origin)
+
+
+def _from_caller(context: Context, binding: Binding, as_written: Callable[[], Value]) -> Value:
+    given, span = context.inputs.params[binding.name], binding.span
+    assert span
+    if isinstance(given, str):
+        node = parse_expression(make_source(given, f"<value of {binding.name}>"), context.inputs.limits)
+        return _evaluator_over(context, binding, as_written)(node)
+    series = _numbers_from(context, given, binding.name, span)
+    if not np.all(np.isfinite(series)):
+        fail(f"the value given for `{binding.name}` is not a finite number throughout", span)
+    if series.ndim == 0:
+        return Value(Linear({}, np.float64(series)), span, is_bare_zero=bool(series == 0))
+    origin = Label(span, f"the value given for `{binding.name}`")
+    return Value(Linear({}, series[None, :]), span, length=len(series), origin=origin)
+
+
+def _numbers_from(context: Context, given: Any, name: str, span: Span) -> Any:
+    if hasattr(getattr(given, "index", None), "tz") and context.horizon.dated:
+        table = table_from_object(given, name, parse_options({}), span)
+        return column_values(table, table.headers[-1], context.horizon, span).values
+    try:
+        # A quantity of another library would lose its unit on the way.
+        series = None if given is None or hasattr(given, "units") else np.array(given, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        series = None
+    if series is None or series.ndim > 1 or not series.size:
+        hint = 'give a number, a sequence of numbers, or a text such as "7 ct/kWh"'
+        fail(f"the value given for `{name}` is of a kind that hubdsl cannot use", span, hint)
+    return series

@@ -1,0 +1,153 @@
+"""Relations, charges and exclusions, wherever they stand."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from hubdsl.diagnostics import ModelError, Span, did_you_mean, warning
+from hubdsl.model.context import Context
+from hubdsl.model.expressions import Evaluator
+from hubdsl.model.functions import Call, decisions
+from hubdsl.model.linear import Extent, Linear, Symbol
+from hubdsl.model.parts import Charge, Exclusion, Relation, Size
+from hubdsl.model.scope import Scope
+from hubdsl.model.units import HOUR, PLAIN, TIME, Unit, unit_for
+from hubdsl.model.values import Value, alike, fail
+from hubdsl.syntax import tree
+
+_INSTEAD = {"<": "<=", ">": ">=", "==": "="}
+
+
+def relations_of(context: Context, scope: Scope, node: tree.Relation, owner: str) -> list[Relation]:
+    for operator in node.operators:
+        if operator not in ("=", "<=", ">="):
+            hint = f"write `{_INSTEAD[operator]}`" if operator in _INSTEAD else None
+            fail(f"a relation is written with `=`, `<=` or `>=`, not with `{operator}`", node.span, hint)
+    sides = [context.fitted(side) for side in Evaluator(context, scope).each(node.operands)]
+    alike(sorted(sides, key=lambda side: side.is_data), "relate")
+    relations = []
+    for (left, right), operator in zip(itertools.pairwise(sides), node.operators, strict=True):
+        linear = right.linear - left.linear if operator == ">=" else left.linear - right.linear
+        span = left.span.to(right.span)
+        if left.is_data and right.is_data:
+            _assert(context, left, right, linear, operator == "=", span)
+            continue
+        decision = right if left.is_data else left
+        unit = context.unit_of(decision.linear, decision.dimension, decision.unit)
+        relations.append(Relation(linear, operator == "=", unit, owner, span))
+    return relations
+
+
+def _assert(context: Context, left: Value, right: Value, excess: Linear, is_equation: bool, span: Span) -> None:
+    """A relation without a decision states what the data must be like."""
+    tolerance = 1e-9 * np.maximum(np.abs(left.linear.constant), np.abs(right.linear.constant))
+    is_wrong = (np.abs(excess.constant) if is_equation else excess.constant) > tolerance
+    if np.any(is_wrong):
+        shown = [
+            side.shown_unit.show(np.broadcast_to(side.linear.constant, np.shape(is_wrong))[is_wrong].flat[0])
+            for side in (left, right)
+        ]
+        message = f"this does not hold{context.where(is_wrong)}: its sides are {shown[0]} and {shown[1]}"
+        fail(message, span, "it holds no decision, so it is a condition on the data")
+
+
+def _terms(node: tree.Expr, sign: float) -> Iterator[tuple[tree.Expr, float]]:
+    if isinstance(node, tree.Sum):
+        for operator, operand in zip(("+", *node.operators), node.operands, strict=True):
+            yield from _terms(operand, sign if operator == "+" else -sign)
+    elif isinstance(node, tree.Negation):
+        yield from _terms(node.operand, -sign)
+    else:
+        yield node, sign
+
+
+def add_charge(context: Context, scope: Scope, node: tree.Charge) -> None:
+    name = node.effect
+    effects = {word: b for word, b in context.root.values.items() if b.kind == "effect"}
+    if name.text not in effects:
+        if other := scope.visible("values").get(name.text):
+            fail(f"`{name.text}` is a {other.kind}; only an effect can be added to", name.span)
+        if name.text in context.broken_words:
+            raise ModelError
+        hint = did_you_mean(name.text, effects) or f"declare it, as in `effect {name.text} in EUR`"
+        fail(f"unknown effect `{name.text}`", name.span, hint)
+    unit = context.value_of(effects[name.text], name.span).unit
+    for term, sign in _terms(node.value, 1.0 if node.operator == "+=" else -1.0):
+        with context.recovering(scope):
+            value = context.fitted(Evaluator(context, scope)(term))
+            amount = _amount(Call(context, scope, value.span, "+="), value, name.text, unit)
+            context.charges.append(Charge(name.text, amount * sign, scope.owner or scope.site, value.span))
+
+
+def _amount(call: Call, term: Value, effect: str, unit: Unit) -> Linear:
+    """What a term of a charge comes to over the horizon."""
+    context = call.context
+    if term.is_bare_zero:
+        return Linear()
+    if term.dimension == unit.dimension / TIME:
+        if context.cases.periods and any(_outlay_on(context, symbol) for symbol in term.linear.terms):
+            hint = "charge `new(…)` once, as in `800 EUR/kW * new(rating)`, or the size itself by time"
+            fail("what is added in a period cannot be charged by time", term.span, hint)
+        return decisions.total(call, term).linear
+    if term.dimension != unit.dimension:
+        _wrong_dimension(context, term, effect, unit)
+    events = {s: c for s, c in term.linear.terms.items() if s in context.variables and context.variables[s].role == "event"}
+    once = Linear({s: c for s, c in term.linear.terms.items() if s not in events}, term.linear.constant)
+    if once.extent == Extent.STEP or (term.length is not None and not events):
+        hint = f"make it a rate, in {unit.per(HOUR).text}, or reduce it with `total`, `mean` or `peak`"
+        fail(f"this term is in {unit.text} in every step, so its sum would depend on the step length", term.span, hint)
+    if events:
+        once += decisions.count(call, term.but(linear=Linear(events))).linear
+    return _with_outlays(context, once, unit)
+
+
+def _wrong_dimension(context: Context, term: Value, effect: str, unit: Unit) -> None:
+    rate = unit.per(HOUR)
+    is_rate = term.length is not None or any(s.extent == Extent.STEP for s in term.linear.terms)
+    own = context.unit_of(term.linear, term.dimension, term.unit)
+    missing = unit_for((rate if is_rate else unit).dimension / term.dimension, (unit, own))
+    message = f"a term of `{effect}` must be in {unit.text} or {rate.text}, but this is "
+    message += "a plain number" if term.dimension == PLAIN else f"in {own.text}"
+    fail(message, term.span, f"a unit is missing or wrong: the term lacks a factor in {missing.text}")
+
+
+def _outlay_on(context: Context, symbol: Symbol) -> Size | None:
+    """The size whose addition this symbol is, or is a function of."""
+    if symbol in context.sizes:
+        size = context.size(symbol)
+        return size if symbol == size.new != size.installed else None
+    if symbol in context.atoms and symbol.extent != Extent.STEP:
+        inner = (s for argument in context.atoms[symbol].arguments for s in argument.terms)
+        return next(filter(None, (_outlay_on(context, s) for s in inner)), None)
+    return None
+
+
+def _with_outlays(context: Context, once: Linear, unit: Unit) -> Linear:
+    """A case's charges recur with each horizon of its period; an outlay is spread so as to count once."""
+    cases = context.cases
+    if not cases.periods:
+        return once
+    repeats = cases.repeats(unit.dimension, context.horizon.duration)
+    terms = dict(once.terms)
+    for symbol in terms:
+        if size := _outlay_on(context, symbol):
+            terms[symbol] = terms[symbol] * cases.one_off_share(unit.dimension, size.lifetime) / repeats
+    return Linear(terms, once.constant)
+
+
+def add_exclusion(context: Context, scope: Scope, node: tree.Exclusive) -> None:
+    members = [context.fitted(member) for member in Evaluator(context, scope).each(node.members)]
+    for member in members:
+        is_plain = all(symbol in context.variables for symbol in member.linear.terms)
+        if member.is_data or not is_plain or not member.linear.is_non_negative or np.any(member.linear.constant):
+            fail("`exclusive` takes variables, or sums of them", member.span, "such as `grid.flow`")
+        if (member.length is None) != (members[0].length is None):
+            fail("`exclusive` takes either sizes or variables of each step, not both", member.span)
+    for left, right in itertools.combinations(members, 2):
+        if left.linear.terms.keys() & right.linear.terms.keys():
+            context.say(warning("this excludes itself, and so is always zero", right.span), scope)
+    units = tuple(context.unit_of(member.linear, member.dimension) for member in members)
+    context.exclusions.append(Exclusion(tuple(m.linear for m in members), units, scope.owner, node.span))
