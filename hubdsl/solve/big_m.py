@@ -14,7 +14,7 @@ import attrs
 import numpy as np
 
 from hubdsl.compiler.problem import WHOLE_HORIZON, Floats, Problem
-from hubdsl.solve.bounds import propagated
+from hubdsl.solve.bounds import propagated, without_excess
 from hubdsl.solve.edit import broken_rows, relaxed, with_fixed, with_rows
 from hubdsl.solve.linear import Linear
 from hubdsl.solve.outcome import Control, NoLimitError, Outcome, relative_gap
@@ -35,6 +35,9 @@ def without_unsafe_ms(problem: Problem) -> Problem:
 
 def solve_safely(problem: Problem, linear: Linear, control: Control, start: Floats | None) -> Outcome:
     switches = find_switches(problem, UNSAFE)
+    if len(switches):
+        problem = _tightened(switches, propagated(problem))
+        switches = find_switches(problem, UNSAFE)
     if not len(switches):
         return linear.solve(problem, control, start)
     quiet = attrs.evolve(control, progress=None)
@@ -57,7 +60,7 @@ def solve_safely(problem: Problem, linear: Linear, control: Control, start: Floa
             best = attrs.evolve(checked, status="feasible", bound=-math.inf, duals=None)
     if best.x is not None:
         for bounds in _bounds_from_cost(switches, best.objective, linear, quiet):
-            problem = switches.tightened(bounds)
+            problem = _tightened(switches, bounds)
             if not len(find_switches(problem, UNSAFE)):
                 break
         # A limit that a good solution comes near is no big M: the column's typical size was too low.
@@ -67,6 +70,10 @@ def solve_safely(problem: Problem, linear: Linear, control: Control, start: Floa
             found = linear.solve(problem, control, best.x)
             return found if found.x is not None else attrs.evolve(best, bound=found.bound)
     return _branch(switches, linear, quiet, best)
+
+
+def _tightened(switches: Switches, bounds: Problem) -> Problem:
+    return switches.tightened(without_excess(switches.closed_for_good(), bounds))
 
 
 def _binaries(switches: Switches) -> int:

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from hubdsl.compiler.problem import NO_LIMIT, WHOLE_HORIZON, Floats, Ints, Problem
-from hubdsl.solve.edit import Mask, only_rows, row_maxima
+from hubdsl.solve.edit import Mask, binaries, connected_columns, only_rows, row_maxima
 
 _ROUNDS = 24
 _ROUNDING = 1e-13
@@ -24,12 +24,7 @@ def greatest_terms(values: Floats, lower: Floats, upper: Floats) -> Floats:
 
 def propagated(problem: Problem, frozen: Mask | None = None) -> Problem:
     """The problem with the bounds that each row implies, given the others; `frozen` columns keep theirs."""
-    rows, columns, values = problem.entry_row(), problem.entry_col, problem.entry_value
-    # Every finite side as a row Σ value·x <= limit.
-    limits = np.concatenate([problem.row_upper, -problem.row_lower])
-    rows = np.concatenate([rows, rows + problem.rows])
-    kept = limits[rows] < NO_LIMIT / 2
-    rows, columns, values = rows[kept], np.tile(columns, 2)[kept], np.concatenate([values, -values])[kept]
+    rows, columns, values, limits = _inequalities(problem)
     movable = np.ones(len(rows), dtype=bool) if frozen is None else ~frozen[columns]
     caps, floors = movable & (values > 0), movable & (values < 0)
     lower, upper = problem.col_lower, problem.col_upper
@@ -47,6 +42,29 @@ def propagated(problem: Problem, frozen: Mask | None = None) -> Problem:
         if not moved:
             break
     return attrs.evolve(problem, col_lower=lower, col_upper=upper)
+
+
+def without_excess(problem: Problem, bounds: Problem) -> Problem:
+    """`bounds`, with no column above the most that any row could need of it, unless more of it pays.
+
+    This may cut off solutions but keeps an optimum. It limits a size by the flows that it serves.
+    """
+    rows, columns, values, limits = _inequalities(problem)
+    greatest = greatest_terms(values, bounds.col_lower[columns], bounds.col_upper[columns])
+    wanted = _room(-greatest, rows, -limits) / -values
+    needed = bounds.col_lower.copy()
+    np.maximum.at(needed, columns[values < 0], wanted[values < 0])
+    needed = np.where(problem.integer, np.ceil(needed), needed)
+    lowerable = (problem.cost >= 0) & np.isfinite(needed) & ~binaries(problem)
+    return attrs.evolve(bounds, col_upper=np.minimum(bounds.col_upper, np.where(lowerable, needed, np.inf)))
+
+
+def _inequalities(problem: Problem) -> tuple[Ints, Ints, Floats, Floats]:
+    """Every finite side as a row Σ value·x <= limit: the entries' rows, columns and values, and the limits."""
+    limits = np.concatenate([problem.row_upper, -problem.row_lower])
+    rows = np.concatenate([problem.entry_row(), problem.entry_row() + problem.rows])
+    values, kept = np.concatenate([problem.entry_value, -problem.entry_value]), limits[rows] < NO_LIMIT / 2
+    return rows[kept], np.tile(problem.entry_col, 2)[kept], values[kept], limits
 
 
 def _room(least: Floats, rows: Ints, limits: Floats) -> Floats:
@@ -72,7 +90,7 @@ def with_partners_at_zero(problem: Problem, pairs: Ints) -> Problem:
     shared = problem.col_step == WHOLE_HORIZON
     local = only_rows(problem, _within_one_step(problem))
     pairs = pairs[~shared[pairs].any(axis=1)]
-    groups = _groups(local, shared, pairs)[pairs[:, 0]]
+    groups = connected_columns(local, shared, pairs)[pairs[:, 0]]
     order = np.argsort(groups, kind="stable")
     turns = np.empty(len(pairs), dtype=np.int64)
     turns[order] = np.arange(len(pairs)) - np.searchsorted(groups[order], groups[order])
@@ -92,18 +110,3 @@ def _within_one_step(problem: Problem) -> Mask:
     last = row_maxima(problem, steps)
     behind = np.where(steps > 0, np.repeat(last, np.diff(problem.row_start)) - steps, 0.0)
     return np.asarray(row_maxima(problem, behind) == 0)
-
-
-def _groups(problem: Problem, shared: Mask, pairs: Ints) -> Ints:
-    """A label for each column, the same for those that rows or pairs connect other than through `shared`."""
-    linking = ~shared[problem.entry_col]
-    columns = np.concatenate([problem.entry_col[linking], pairs.ravel()])
-    links = np.concatenate([problem.entry_row()[linking], problem.rows + np.arange(pairs.size) // 2])
-    labels = np.arange(problem.columns)
-    while True:
-        least = np.full(problem.rows + len(pairs), problem.columns)
-        np.minimum.at(least, links, labels[columns])
-        if (least[links] == labels[columns]).all():
-            return labels
-        np.minimum.at(labels, columns, least[links])
-        labels = labels[labels]

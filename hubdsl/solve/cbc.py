@@ -20,7 +20,8 @@ import numpy as np
 
 from hubdsl.compiler.problem import Floats, Ints, Problem
 from hubdsl.solve.backend import Backend, Incumbent, Precision
-from hubdsl.solve.interrupt import supervise
+from hubdsl.solve.edit import with_offset_as_column
+from hubdsl.solve.interrupt import reclaim_ctrl_c, supervise
 from hubdsl.solve.names import numbered
 from hubdsl.solve.outcome import Control, Outcome
 from hubdsl.solve.silence import silenced_stdout
@@ -114,20 +115,19 @@ def _greatest_bound(problem: Problem) -> float:
 
 
 def _loaded(problem: Problem) -> mip.Model:
-    """One more column, fixed at 1, carries the constant, which CBC's gap would otherwise leave out."""
     model = new_model()
     order = np.argsort(problem.entry_col, kind="stable")
-    starts = np.searchsorted(problem.entry_col[order], np.arange(problem.columns + 2))
+    starts = np.searchsorted(problem.entry_col[order], np.arange(problem.columns + 1))
     _undeclared()[1].Cbc_loadProblem(
         model.solver._model,
-        problem.columns + 1,
+        problem.columns,
         problem.rows,
         _ints(starts),
         _ints(problem.entry_row()[order]),
         _doubles(problem.entry_value[order]),
-        _doubles(np.append(problem.col_lower, 1)),
-        _doubles(np.append(problem.col_upper, 1)),
-        _doubles(np.append(problem.cost, problem.offset * problem.integer.any())),
+        _doubles(problem.col_lower),
+        _doubles(problem.col_upper),
+        _doubles(problem.cost),
         _doubles(problem.row_lower),
         _doubles(problem.row_upper),
     )
@@ -146,7 +146,11 @@ def _optimize(model: mip.Model, control: Control, incumbent: Incumbent, relax: b
     def stop() -> None:
         incumbent.stop = True
 
-    supervise(work, control, stop, lambda: control.report(incumbent.progress()))
+    def tick() -> None:
+        reclaim_ctrl_c()
+        control.report(incumbent.progress())
+
+    supervise(work, control, stop, tick)
     return statuses[0] if statuses else None
 
 
@@ -172,7 +176,8 @@ class CbcBackend(Backend):
     def solve_milp(
         self, problem: Problem, control: Control, precision: Precision, start: Floats | None
     ) -> Outcome:
-        model, incumbent = _loaded(problem), Incumbent()
+        # CBC's gap would leave the constant out.
+        model, incumbent = _loaded(with_offset_as_column(problem)), Incumbent()
         handle, integers = model.solver._model, np.flatnonzero(problem.integer)
         for column in integers.tolist():
             _lib.Cbc_setInteger(handle, column)
@@ -195,7 +200,7 @@ class CbcBackend(Backend):
         return Outcome("optimal" if status == _Status.OPTIMAL else "feasible", x, value, bound, solver="cbc")
 
     def _load(self, problem: Problem) -> None:
-        self._lp = _loaded(attrs.evolve(problem, integer=np.zeros_like(problem.integer)))
+        self._lp = _loaded(problem)
 
     def _replace_rows(self, deleted: Ints, added: Problem) -> None:
         handle = self._lp.solver._model

@@ -1,4 +1,4 @@
-"""Changed copies of a Problem. Columns and rows are only ever appended, so indices stay good."""
+"""Changed copies of a Problem, and questions about its matrix."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hubdsl.compiler.problem import Floats, Ints, Problem
+from hubdsl.compiler.problem import WHOLE_HORIZON, Floats, Ints, Problem
 
 Mask = NDArray[np.bool_]
 NO_PAIRS = np.empty((0, 2), dtype=np.int64)
@@ -27,6 +27,13 @@ def with_binaries(problem: Problem, steps: Ints) -> Problem:
         col_step=_extended(problem.col_step, steps, count),
         col_typical=_extended(problem.col_typical, 1, count),
     )
+
+
+def with_offset_as_column(problem: Problem) -> Problem:
+    """One more column, fixed at 1, carries the objective's constant."""
+    longer = with_fixed(with_binaries(problem, np.array([WHOLE_HORIZON])), np.array([problem.columns]), 1)
+    integer, cost = np.append(problem.integer, False), np.append(problem.cost, problem.offset)
+    return attrs.evolve(longer, integer=integer, cost=cost, offset=0.0)
 
 
 def with_rows(problem: Problem, columns: Ints, values: Floats, upper: ArrayLike) -> Problem:
@@ -106,3 +113,19 @@ def broken_rows(problem: Problem, x: Floats, tolerance: float) -> Mask:
     activity = row_sums(problem, rest)
     excess = np.maximum(problem.row_lower - fixed - activity, activity - (problem.row_upper - fixed))
     return np.asarray(excess > tolerance * np.maximum(row_sums(problem, np.abs(rest)), 1.0))
+
+
+def connected_columns(problem: Problem, shared: Mask, pairs: Ints) -> Ints:
+    """A label for each column, the same for those that rows or pairs connect other than through `shared`."""
+    linking = ~shared[problem.entry_col]
+    columns = np.concatenate([problem.entry_col[linking], pairs.ravel()])
+    links = np.concatenate([problem.entry_row()[linking], problem.rows + np.arange(pairs.size) // 2])
+    labels = np.arange(problem.columns)
+    while True:
+        least = np.full(problem.rows + len(pairs), problem.columns)
+        np.minimum.at(least, links, labels[columns])
+        if (least[links] == labels[columns]).all():
+            return labels
+        np.minimum.at(labels, labels[columns], least[links])
+        while (labels != labels[labels]).any():
+            labels = labels[labels]

@@ -78,5 +78,7 @@ def _tangents(problem: Problem, x: Floats | None) -> Tangents:
     reach = np.maximum(np.abs(centres), 1)
     lower = np.maximum(problem.col_lower[columns], centres - 4 * reach)
     upper = np.minimum(problem.col_upper[columns], centres + 4 * reach)
-    points = np.hstack([centres + reach * _FAN, lower + (upper - lower) * _GRID])
+    points = np.hstack(
+        [centres + np.maximum(np.abs(centres), 1 / 32) * _FAN, lower + (upper - lower) * _GRID]
+    )
     return Tangents.first(problem).adding(problem, owners, points)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,10 +15,11 @@ import numpy as np
 from hubdsl.compiler.problem import Problem
 from hubdsl.diagnostics import UsageError, error
 from hubdsl.files import replacing
-from hubdsl.solve.edit import only_rows
+from hubdsl.solve.edit import only_rows, with_offset_as_column
 from hubdsl.solve.highs import load
 from hubdsl.solve.names import numbered, safe_names
 
+_HEADINGS = {b"bin": b"binaries", b"gen": b"generals"}
 _LAST_WORD = {".lp": b"end", ".mps": b"ENDATA"}
 
 
@@ -34,11 +36,14 @@ def write_program(
         raise UsageError(error(f"cannot tell the format of {path}", hint="end the name in `.lp` or `.mps`"))
     if maximize:
         problem = attrs.evolve(problem, cost=0.0 - problem.cost, offset=0.0 - problem.offset)
+    col_names = numbered(col_names, problem.columns, "auxiliary")
+    if problem.offset:  # readers disagree on constants, and python-mip drops them
+        problem, col_names = with_offset_as_column(problem), [*col_names, "constant"]
     binding = np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper)
     highs = load(only_rows(problem, binding))
     if maximize:
         highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
-    for column, name in enumerate(safe_names(numbered(col_names, problem.columns, "auxiliary"))):
+    for column, name in enumerate(safe_names(col_names)):
         highs.passColName(column, name)
     rows = numbered(row_names, problem.rows, "auxiliary_row")
     for row, name in enumerate(safe_names([rows[row] for row in np.flatnonzero(binding)])):
@@ -49,7 +54,15 @@ def write_program(
         failed = highs.writeModel(str(written)) == highspy.HighsStatus.kError
         if failed or not _ends_with(written, _LAST_WORD[suffix]):
             raise OSError("it could not be written to its end")
+        if suffix == ".lp":
+            written.write_bytes(_with_full_headings(written.read_bytes()))
         written.replace(scratch)
+
+
+def _with_full_headings(text: bytes) -> bytes:
+    """CBC takes HiGHS's `bin` and `gen` for columns, and then solves the relaxation without a word."""
+    text = re.sub(rb"(?m)^(?:bin|gen|semi)\r?\n(?! )", b"", text)
+    return re.sub(rb"(?m)^(bin|gen)\b", lambda found: _HEADINGS[found[1]], text)
 
 
 def _ends_with(path: Path, word: bytes) -> bool:

@@ -14,7 +14,7 @@ import attrs
 from hubdsl.solve.outcome import Control
 
 _THREAD_NAME = "hubdsl solver"
-_POLL_SECONDS = 0.1
+_POLL_SECONDS = 0.05
 _SECONDS_TO_STOP = 1.0
 _SECONDS_TO_FINISH = 3.0
 
@@ -40,6 +40,13 @@ def interruptible(control: Control) -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def reclaim_ctrl_c() -> None:
+    """Put Python's handler back: CBC installs its own for each LP that it solves from scratch."""
+    handler = signal.getsignal(signal.SIGINT)
+    if handler is not None and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, handler)
 
 
 def supervise(

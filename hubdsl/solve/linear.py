@@ -8,6 +8,7 @@ import numpy as np
 from hubdsl.compiler.problem import Floats, Problem
 from hubdsl.solve import windows
 from hubdsl.solve.backend import Backend, Precision
+from hubdsl.solve.blocks import independent_blocks, solve_apart
 from hubdsl.solve.edit import broken_rows, only_rows, relaxed, row_sums
 from hubdsl.solve.outcome import Control, Outcome, Progress
 
@@ -65,10 +66,12 @@ class Linear:
         found = None
         if control.windows and self.backend.name == "highs" and not self.careful:
             found = windows.solve_in_windows(program, control, start)
+        if found is None and len(program.exclusive):
+            control = _with_bounds_only(control)
+        if found is None and (blocks := independent_blocks(program)):
+            found = solve_apart(program, blocks, self._whole, control, start)
         if found is None:
-            found = self._whole(
-                program, _with_bounds_only(control) if len(program.exclusive) else control, start
-            )
+            found = self._whole(program, control, start)
         if found.duals is None:
             return found
         duals = np.zeros(problem.rows)

@@ -83,6 +83,14 @@ def cost_unit(cost: Floats) -> float:
     return float(power_of_two(max(unit, 2 * sizes[-1] / GREATEST_COST)))
 
 
+def cap_unit(vector: Floats, limit: float) -> float:
+    """Even beside a huge penalty, the limit must stay above the solvers' tolerance."""
+    sizes = np.sort(np.abs(vector[vector != 0]))
+    if not len(sizes):
+        return 1.0
+    return min(cost_unit(vector), float(power_of_two(max(abs(limit), sizes[len(sizes) // 10]))))
+
+
 def finer_cost_unit(cost: Floats, unit: float, x: Floats) -> float | None:
     """A unit for the costs that x incurs, if they were too faint beside a penalty that it avoids."""
     sizes = np.abs(cost)

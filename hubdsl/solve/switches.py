@@ -57,6 +57,10 @@ class Switches:
         allowances = np.where(self.sizes < NO_LIMIT, self.sizes, np.inf)
         return only_entries(self._bounded(np.where(may_open, allowances, 0.0)), self._others())
 
+    def closed_for_good(self) -> Problem:
+        """The problem with every row switched on."""
+        return only_entries(self._bounded(np.zeros(len(self))), self._others())
+
     def tightened(self, bounds: Problem) -> Problem:
         """The problem with each M no greater than the columns' `bounds` make necessary."""
         entries, signs = self._rest()

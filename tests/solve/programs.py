@@ -187,3 +187,41 @@ def random_hub(seed, steps=2, squares=False, features=2):
     for bus in buses:
         sketch.equal(bus, rng.uniform(0.5, 7))
     return sketch.problem(offset=rng.choice([0, -30, 100]))
+
+
+def district(steps, units=1, scenarios=1, squares=False, seed=0):
+    """Committed CHPs, a boiler and a lossy battery. Returns the problem and its emissions by column."""
+    rng, sketch, emissions = np.random.default_rng(seed), Sketch(), {}
+
+    def flow(step, price=0.0, upper=INF, co2=0.0, curvature=0.0):
+        column = sketch.column(price / scenarios, upper=upper, step=step, typical=500)
+        emissions[column] = co2 / scenarios
+        if squares and curvature:
+            emissions[sketch.square(column, curvature / scenarios)] = 1e-4 * co2 / scenarios
+        return column
+
+    for _ in range(scenarios):
+        levels = [flow(step, upper=800) for step in range(steps)]
+        states = [[sketch.binary(2 / scenarios, step) for step in range(steps)] for _ in range(units)]
+        for step in range(steps):
+            wave = math.sin(step * math.pi / 12)
+            grid = flow(step, 0.13 + 0.06 * wave + rng.normal(0, 0.02), 2000, 0.25, 3e-5)
+            boiler, charge, discharge = (
+                flow(step, 0.05, 2500, 0.2, 1e-5),
+                flow(step, 0, 300),
+                flow(step, 0, 300),
+            )
+            power, heat = {grid: 1, charge: -1, discharge: 1}, {boiler: 0.9}
+            for number, on in enumerate(states):
+                gas = flow(step, 0.05 + 0.003 * number, co2=0.22, curvature=1e-5 * (number == 0))
+                power[gas], heat[gas] = 0.38, 0.47
+                sketch.row({gas: 1, on[step]: -1200 / units}, upper=0)
+                sketch.row({gas: 1, on[step]: -600 / units}, lower=0)
+                start = sketch.column(8 / scenarios, upper=1, step=step)
+                sketch.row({start: 1, on[step]: -1, on[step - 1]: 1}, lower=0)
+            sketch.equal({levels[step]: 1, levels[step - 1]: -0.999, charge: -0.95, discharge: 1 / 0.95})
+            sketch.exclusive.append((charge, discharge))
+            sketch.equal(power, 450 + 200 * wave + rng.uniform(-80, 80))
+            sketch.equal(heat, 420 - 250 * wave + rng.uniform(-80, 80))
+    problem = sketch.problem()
+    return problem, np.array([emissions.get(column, 0.0) for column in range(problem.columns)])
