@@ -96,8 +96,12 @@ class Diagnostic:
     def __str__(self) -> str:
         gutter = max((len(str(label.span.line)) for label in self.labels), default=1)
         lines = [f"{self.severity}: {self.message}"]
+        shown = None
         for label in self.labels:
-            lines += _excerpt(label, gutter)
+            excerpt = _excerpt(label, gutter)
+            place = label.span.source.name, label.span.line, excerpt[1]
+            lines += excerpt[2:] if place == shown else excerpt
+            shown = place
         if self.hint:
             lines.append(f"{' ' * gutter} = hint: {self.hint}")
         return "\n".join(lines)

@@ -6,7 +6,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hubdsl.compiler import commitment, convex, curves, exclusion, investment, products, ramping, risk, shifting, storage
+from hubdsl.compiler import (
+    commitment,
+    convex,
+    curves,
+    exclusion,
+    investment,
+    products,
+    ramping,
+    risk,
+    shifting,
+    storage,
+)
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, Origin
 from hubdsl.compiler.coupling import LinearForm, linear_form
@@ -76,7 +87,9 @@ def _add_variables(builder: Builder) -> None:
         if symbol not in builder.substitutions:
             origin = Origin(symbol.name, variable.owner, variable.span, symbol.extent, variable.unit)
             builder.known[symbol] = (
-                builder.binaries(origin) if variable.is_binary else builder.columns(origin, builder.magnitudes[symbol])
+                builder.binaries(origin)
+                if variable.is_binary
+                else builder.columns(origin, builder.magnitudes[symbol])
             )
 
 
@@ -95,7 +108,11 @@ def _keep_eliminated_non_negative(builder: Builder, form: LinearForm) -> None:
 
 
 def _add_relation(builder: Builder, relation: Relation) -> None:
-    name = f"{relation.owner}.line{relation.span.line}" if relation.owner in builder.hub.components else relation.owner
+    name = (
+        f"{relation.owner}.line{relation.span.line}"
+        if relation.owner in builder.hub.components
+        else relation.owner
+    )
     linear = relation.linear.substitute(builder.substitutions)
     extent = max(linear.extent, relation.linear.extent)
     origin = Origin(name, relation.owner, relation.span, extent, relation.unit, is_stated=True)

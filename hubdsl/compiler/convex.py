@@ -16,9 +16,15 @@ def greatest(builder: Builder, atom: Atom) -> Affine:
     """y >= x for each argument of `max`, or in each step for `peak`."""
     origin = origin_of(atom)
     extent = Extent.STEP if atom.kind == "peak" else atom.symbol.extent
-    is_signed = not any(x.is_non_negative and x.terms.keys() <= builder.hub.variables.keys() for x in atom.arguments)
-    is_abs = len(atom.arguments) == 2 and not any(map(np.any, (atom.arguments[0] + atom.arguments[1]).numbers))
-    above = builder.columns(origin, builder.magnitudes[atom.symbol], lower=-np.inf if is_signed and not is_abs else 0.0)
+    is_signed = not any(
+        x.is_non_negative and x.terms.keys() <= builder.hub.variables.keys() for x in atom.arguments
+    )
+    is_abs = len(atom.arguments) == 2 and not any(
+        map(np.any, (atom.arguments[0] + atom.arguments[1]).numbers)
+    )
+    above = builder.columns(
+        origin, builder.magnitudes[atom.symbol], lower=-np.inf if is_signed and not is_abs else 0.0
+    )
     for x in atom.arguments:
         builder.at_most_zero(origin.but(extent=extent), builder.lower(x, extent) - above)
     return above
@@ -30,10 +36,18 @@ def square(builder: Builder, atom: Atom) -> Affine:
     root = Unit("", atom.unit.factor**0.5, atom.unit.dimension)
     x = builder.lower(atom.arguments[0], atom.symbol.extent)
     shape = builder.hub.shape(atom.symbol.extent)
-    if len(x.terms) != 1 or x.terms[0][0].shape != shape or np.ndim(x.terms[0][1]) or np.any(x.constant) or not x.terms[0][1]:
+    if (
+        len(x.terms) != 1
+        or x.terms[0][0].shape != shape
+        or np.ndim(x.terms[0][1])
+        or np.any(x.constant)
+        or not x.terms[0][1]
+    ):
         x = builder.one_column(origin.but("root", unit=root), x, magnitude**0.5, lower=-np.inf)
     ((columns, slope),) = x.terms
     # In this unit y is the square of x's own column.
     above = builder.columns(origin.but(unit=attrs.evolve(atom.unit, factor=slope**2)), magnitude)
-    builder.sheet.squares.append(np.unique(np.column_stack((above.terms[0][0].ravel(), columns.ravel())), axis=0))
+    builder.sheet.squares.append(
+        np.unique(np.column_stack((above.terms[0][0].ravel(), columns.ravel())), axis=0)
+    )
     return above

@@ -45,17 +45,27 @@ def linear_form(hub: Hub, *, eliminate: bool = True) -> LinearForm:
     for carrier in hub.carriers:
         node, taken, converted = carrier_node(carrier), list[Linear](), list[Linear]()
         factors: dict[str, Numbers] = {}
-        for tail, head, port in (*hub.graph.in_edges(node, data="port"), *hub.graph.out_edges(node, data="port")):
+        for tail, head, port in (
+            *hub.graph.in_edges(node, data="port"),
+            *hub.graph.out_edges(node, data="port"),
+        ):
             component = hub.components[hub.graph.nodes[head if port.is_input else tail]["name"]]
             if store := component.storage:
                 efficiency = store.charge_efficiency if port.is_input else 1 / store.discharge_efficiency
                 part = f"{component.name}.{port.name}"
-                factors[part], rates[part] = 1 / efficiency, port.flow * (efficiency if port.is_input else -efficiency)
+                factors[part], rates[part] = (
+                    1 / efficiency,
+                    port.flow * (efficiency if port.is_input else -efficiency),
+                )
             elif component.kind in ("demand", "sink"):
                 taken.append(port.flow)
             else:
                 converted.append(port.flow.substitute(eliminated) * (-1.0 if port.is_input else 1.0))
-        outputs[carrier], conversion[carrier], storage[carrier] = Linear.sum(taken), Linear.sum(converted), factors
+        outputs[carrier], conversion[carrier], storage[carrier] = (
+            Linear.sum(taken),
+            Linear.sum(converted),
+            factors,
+        )
     return LinearForm(outputs, conversion, storage, rates, eliminated, tuple(remaining))
 
 

@@ -23,7 +23,10 @@ def curve(builder: Builder, atom: Atom) -> Affine:
     (x,), magnitude = atom.arguments, builder.magnitude(atom.arguments[0])
     origin = origin_of(atom).but(unit=_unit_of(builder, x))
     on = builder.lower(Linear.of(atom.gate)) if atom.gate else Affine((), 1.0)
-    parts = [builder.columns(origin.but(f"part{n + 1}"), min(magnitude, length), upper=length) for n, length in enumerate(lengths)]
+    parts = [
+        builder.columns(origin.but(f"part{n + 1}"), min(magnitude, length), upper=length)
+        for n, length in enumerate(lengths)
+    ]
     stated = origin.but(is_stated=True)
     builder.equal_zero(stated, builder.lower(x, atom.symbol.extent) - on * places[0] - Affine.sum(parts))
     bends = np.diff(slopes) / (np.abs(slopes).max() or 1.0)
@@ -42,4 +45,8 @@ def curve(builder: Builder, atom: Atom) -> Affine:
 def _unit_of(builder: Builder, x: Linear) -> Unit:
     symbol, value = next(iter(x.terms.items()))
     unit = (builder.hub.variables.get(symbol) or builder.hub.atoms[symbol]).unit
-    return unit if np.all(value == 1) else Unit("", unit.factor * float(np.max(np.abs(value)) or 1.0), ONE.dimension)
+    return (
+        unit
+        if np.all(value == 1)
+        else Unit("", unit.factor * float(np.max(np.abs(value)) or 1.0), ONE.dimension)
+    )

@@ -14,9 +14,14 @@ from hubdsl.model.units import Unit
 
 
 def emit(builder: Builder, exclusion: Exclusion) -> None:
-    columns = [_columns(builder, exclusion, *member) for member in zip(exclusion.members, exclusion.units, strict=True)]
+    columns = [
+        _columns(builder, exclusion, *member)
+        for member in zip(exclusion.members, exclusion.units, strict=True)
+    ]
     for pair in itertools.combinations(columns, 2):
-        builder.sheet.exclusive.append(np.unique(np.column_stack([c.ravel() for c in np.broadcast_arrays(*pair)]), axis=0))
+        builder.sheet.exclusive.append(
+            np.unique(np.column_stack([c.ravel() for c in np.broadcast_arrays(*pair)]), axis=0)
+        )
 
 
 def _columns(builder: Builder, exclusion: Exclusion, member: Linear, unit: Unit) -> Ints:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, Origin, origin_of
 from hubdsl.compiler.problem import NO_LIMIT
@@ -15,7 +14,9 @@ def emit(builder: Builder, component: Component) -> None:
     """new = module·n; new = 0 or new >= minimum; size = existing + Σ what was added and still lives."""
     for size in component.sizes:
         variable = builder.hub.variables[size.installed]
-        origin = Origin(size.installed.name, component.name, variable.span, Extent.PERIOD, variable.unit, True)
+        origin = Origin(
+            size.installed.name, component.name, variable.span, Extent.PERIOD, variable.unit, True
+        )
         new = builder.lower(Linear.of(size.new))
         if size.module:
             count = builder.columns(origin.but("modules", unit=ONE), 1.0, integer=True)
@@ -28,7 +29,9 @@ def emit(builder: Builder, component: Component) -> None:
                 _switch(builder, origin.but("built"), size.new, size.minimum)
         if size.new != size.installed:
             standing = _standing(builder, size, new)
-            builder.equal_zero(origin.but("standing", is_stated=False), builder.lower(Linear.of(size.installed)) - standing)
+            builder.equal_zero(
+                origin.but("standing", is_stated=False), builder.lower(Linear.of(size.installed)) - standing
+            )
 
 
 def _is_switch_of(atom: Atom, symbol: Symbol) -> bool:
@@ -43,7 +46,9 @@ def _standing(builder: Builder, size: Size, new: Affine) -> Affine:
     ((columns, factor),) = new.terms
     terms = []
     for number, period in enumerate(cases.periods):
-        lives = [period.start <= p.start and p.end <= period.start + size.lifetime + 1e-9 for p in cases.periods]
+        lives = [
+            period.start <= p.start and p.end <= period.start + size.lifetime + 1e-9 for p in cases.periods
+        ]
         terms.append((columns[number * len(cases.scenarios)][None, :], factor * cases.by_period(lives)))
     return Affine(tuple(terms), cases.by_period(size.existing))
 

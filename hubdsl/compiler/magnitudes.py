@@ -66,14 +66,24 @@ def _spread(hub: Hub, carriers: dict[str, float]) -> None:
     while True:
         reached: dict[str, float] = defaultdict(float)
         for group in groups:
-            if known := max((carriers[name] * size for name, size in group.items() if name in carriers), default=0):
+            if known := max(
+                (carriers[name] * size for name, size in group.items() if name in carriers), default=0
+            ):
                 for name in group.keys() - carriers.keys():
                     reached[name] = max(reached[name], known / group[name])
         if not reached:
             break
         carriers |= reached
     for name, carrier in hub.carriers.items():
-        alike = [size for other, size in carriers.items() if hub.carriers[other].unit.dimension == carrier.unit.dimension] if name not in carriers else []
+        alike = (
+            [
+                size
+                for other, size in carriers.items()
+                if hub.carriers[other].unit.dimension == carrier.unit.dimension
+            ]
+            if name not in carriers
+            else []
+        )
         if alike:
             carriers[name] = max(alike)
 
@@ -81,12 +91,18 @@ def _spread(hub: Hub, carriers: dict[str, float]) -> None:
 def _limits(hub: Hub) -> dict[str, list[float]]:
     limits = defaultdict(list)
     for relation in hub.relations():
-        rest = [v for s, v in relation.linear.terms.items() if s in hub.variables and hub.variables[s].is_binary]
+        rest = [
+            v for s, v in relation.linear.terms.items() if s in hub.variables and hub.variables[s].is_binary
+        ]
         if constant := max(map(_size, (*rest, relation.linear.constant))):
             for carrier, size in _flow_terms(hub, relation):
                 limits[carrier].append(constant / size)
     for component in hub.components.values():
-        if component.storage and component.storage.capacity and (size := _size(component.storage.capacity.constant)):
+        if (
+            component.storage
+            and component.storage.capacity
+            and (size := _size(component.storage.capacity.constant))
+        ):
             limits[component.ports[0].carrier].append(size)
     return limits
 
@@ -101,11 +117,17 @@ def _ties(hub: Hub) -> Iterable[Linear]:
 
 def _add_sizes(hub: Hub, found: Magnitudes) -> None:
     """A size is as large as what it limits."""
-    ties = [tie for tie in _ties(hub) if any(s.extent == Extent.PERIOD and s in hub.variables for s in tie.terms)]
+    ties = [
+        tie for tie in _ties(hub) if any(s.extent == Extent.PERIOD and s in hub.variables for s in tie.terms)
+    ]
     for _ in range(3):
         reached: Magnitudes = {}
         for tie in ties:
-            known = [found[s] * _size(v) for s, v in tie.terms.items() if s in found and not hub.variables[s].is_binary]
+            known = [
+                found[s] * _size(v)
+                for s, v in tie.terms.items()
+                if s in found and not hub.variables[s].is_binary
+            ]
             for symbol, value in tie.terms.items():
                 if symbol in hub.variables and symbol not in found and any(known) and _size(value):
                     reached[symbol] = min(reached.get(symbol, np.inf), max(known) / _size(value))
@@ -123,7 +145,9 @@ def _of_atom(hub: Hub, atom: Atom, found: Magnitudes) -> float:
     if atom.symbol not in found:
         arguments = atom.arguments[:1] if atom.kind == "product" else atom.arguments
         inner = max(of_linear(hub, x, found) for x in arguments)
-        factor = {"total": hub.horizon.duration, "count": hub.horizon.steps, "square": inner}.get(atom.kind, 1.0)
+        factor = {"total": hub.horizon.duration, "count": hub.horizon.steps, "square": inner}.get(
+            atom.kind, 1.0
+        )
         size = 1.0 if atom.kind == "built" else inner * factor
         if atom.kind == "curve":
             size = _size(np.interp(inner, *atom.points)) or _size(np.array(atom.points[1]))

@@ -28,7 +28,9 @@ def emit(builder: Builder, component: Component) -> None:
             before += builder.lower(ramp.initial) * is_first
         applies = ~is_first | (ramp.initial is not None)
         room = builder.lower(ramp.rate) * between_steps(builder.hub.hours)
-        rise, fall = _room_with_commitment(builder, component, ramp, room) if component.commitment else (room, room)
+        rise, fall = (
+            _room_with_commitment(builder, component, ramp, room) if component.commitment else (room, room)
+        )
         builder.at_most_zero(origin.but("up"), now - before - rise, applies)
         builder.at_most_zero(origin.but("down"), before - now - fall, applies)
         if component.commitment:
@@ -45,11 +47,17 @@ def _extremes(builder: Builder, component: Component, ramp: Ramp) -> tuple[Numbe
     return most, most - least
 
 
-def _room_with_commitment(builder: Builder, component: Component, ramp: Ramp, room: Affine) -> tuple[Affine, Affine]:
+def _room_with_commitment(
+    builder: Builder, component: Component, ramp: Ramp, room: Affine
+) -> tuple[Affine, Affine]:
     on, start, stop = (builder.lower(component[name]) for name in ("on", "start", "stop"))
     jump = switch_limit(_extremes(builder, component, ramp)[1], ramp.unit.factor)
-    owners = {builder.hub.variables[s].owner if s in builder.hub.variables else "" for s in ramp.quantity.terms}
-    vanishes = owners == {component.name} and all(symbol.extent == ramp.quantity.extent for symbol in ramp.quantity.terms)
+    owners = {
+        builder.hub.variables[s].owner if s in builder.hub.variables else "" for s in ramp.quantity.terms
+    }
+    vanishes = owners == {component.name} and all(
+        symbol.extent == ramp.quantity.extent for symbol in ramp.quantity.terms
+    )
     if not (vanishes and ramp.quantity.is_non_negative and not np.any(ramp.quantity.constant)):
         return room + (start + stop) * jump, room + (start + stop) * jump
     if not room.terms and np.isfinite(jump) and (ramp.initial is None or not np.any(ramp.initial.constant)):
@@ -62,7 +70,10 @@ def _limits_at_switching(
 ) -> None:
     """x_t <= at_start + M·(1 − start_t), and x_(t−1) <= at_stop + M·(1 − stop_t)."""
     most = _extremes(builder, component, ramp)[0]
-    rules = (("start", ramp.at_start, builder.lower(ramp.quantity), True), ("stop", ramp.at_stop, before, applies))
+    rules = (
+        ("start", ramp.at_start, builder.lower(ramp.quantity), True),
+        ("stop", ramp.at_stop, before, applies),
+    )
     for event, limit, quantity, where in rules:
         if limit is None:
             continue
@@ -71,6 +82,10 @@ def _limits_at_switching(
         if not np.isfinite(most) or most > 1e3 * builder.magnitude(ramp.quantity):
             # The solver can shrink a huge M only where it stands on a binary of its own.
             other = builder.binaries(origin.but(f"no_{event}", is_stated=False))
-            builder.equal_zero(Origin(f"{origin.name}.no_{event}", origin.owner, origin.span), other - otherwise)
+            builder.equal_zero(
+                Origin(f"{origin.name}.no_{event}", origin.owner, origin.span), other - otherwise
+            )
             otherwise = other
-        builder.at_most_zero(origin.but(f"at_{event}"), quantity - builder.lower(limit) - otherwise * slack, where)
+        builder.at_most_zero(
+            origin.but(f"at_{event}"), quantity - builder.lower(limit) - otherwise * slack, where
+        )

@@ -20,7 +20,9 @@ def cvar(builder: Builder, atom: Atom) -> Affine:
     threshold = builder.columns(origin.but("threshold"), magnitude, lower=-np.inf)
     excess = builder.columns(by_case.but("excess"), magnitude, upper=np.where(is_first, np.inf, 0.0))
     x = builder.lower(atom.arguments[0], Extent.CASE)
-    over_periods = Affine.sum(_later(x, period * len(cases.scenarios)) for period in range(cases.period_count))
+    over_periods = Affine.sum(
+        _later(x, period * len(cases.scenarios)) for period in range(cases.period_count)
+    )
     builder.at_most_zero(by_case.but("excess"), over_periods - threshold - excess, is_first)
     tail = (excess * (cases.probability / (1 - atom.level))).summed((cases.count, 1), 0)
     return builder.one_column(origin, threshold + tail, magnitude, lower=-np.inf)

@@ -11,15 +11,29 @@ from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.problem import NO_LIMIT, Floats, Ints, Problem
 from hubdsl.model.linear import Numbers
 
-_COLUMN_FIELDS = {"col_lower": float, "col_upper": float, "integer": bool, "col_step": np.int64, "col_typical": float}
-_ROW_FIELDS = {"row_lower": float, "row_upper": float, "lengths": np.int64, "entry_col": np.int64, "entry_value": float}
+_COLUMN_FIELDS = {
+    "col_lower": float,
+    "col_upper": float,
+    "integer": bool,
+    "col_step": np.int64,
+    "col_typical": float,
+}
+_ROW_FIELDS = {
+    "row_lower": float,
+    "row_upper": float,
+    "lengths": np.int64,
+    "entry_col": np.int64,
+    "entry_value": float,
+}
 
 
 @attrs.define(eq=False)
 class Sheet:
     columns: int = 0
     rows: int = 0
-    _parts: dict[str, list[Any]] = attrs.field(factory=lambda: {name: [] for name in _COLUMN_FIELDS | _ROW_FIELDS})
+    _parts: dict[str, list[Any]] = attrs.field(
+        factory=lambda: {name: [] for name in _COLUMN_FIELDS | _ROW_FIELDS}
+    )
     _starts: list[int] = attrs.field(factory=list)
     exclusive: list[Ints] = attrs.field(factory=list)
     squares: list[Ints] = attrs.field(factory=list)
@@ -39,7 +53,9 @@ class Sheet:
         rows, columns, values = entries(affine, local if into is None else local[:, into])
         upper = 0.0 - np.broadcast_to(affine.constant, present.shape)[present]
         lower = upper if is_equation else np.full(count, -np.inf)
-        for name, part in zip(_ROW_FIELDS, (lower, upper, np.bincount(rows, minlength=count), columns, values), strict=True):
+        for name, part in zip(
+            _ROW_FIELDS, (lower, upper, np.bincount(rows, minlength=count), columns, values), strict=True
+        ):
             self._parts[name].append(part)
         self.rows += count
         return np.where(present, local + self.rows - count, -1)
@@ -56,7 +72,10 @@ class Sheet:
             return present
         lower, upper = self._parts["col_lower"][block], self._parts["col_upper"][block]
         folds = present & (values != 0)
-        local, slope, constant = (np.broadcast_to(a, present.shape)[folds] for a in (columns - self._starts[block], values, affine.constant))
+        local, slope, constant = (
+            np.broadcast_to(a, present.shape)[folds]
+            for a in (columns - self._starts[block], values, affine.constant)
+        )
         limit = 0.0 - constant / slope
         new_lower, new_upper = lower.copy(), upper.copy()
         np.minimum.at(new_upper, local, np.where(is_equation | (slope > 0), limit, np.inf))
@@ -74,10 +93,16 @@ class Sheet:
 
     def problem(self, cost: Floats, offset: float, hours: Floats) -> Problem:
         fields = _COLUMN_FIELDS | _ROW_FIELDS
-        joined: dict[str, Any] = {n: np.concatenate([np.empty(0, kind), *self._parts.pop(n)]) for n, kind in fields.items()}
+        joined: dict[str, Any] = {
+            n: np.concatenate([np.empty(0, kind), *self._parts.pop(n)]) for n, kind in fields.items()
+        }
         row_start = np.concatenate(([0], np.cumsum(joined.pop("lengths"))))
-        exclusive, squares = (np.concatenate([np.empty((0, 2), np.int64), *p]) for p in (self.exclusive, self.squares))
-        return Problem(cost, offset, row_start=row_start, hours=hours, exclusive=exclusive, squares=squares, **joined)
+        exclusive, squares = (
+            np.concatenate([np.empty((0, 2), np.int64), *p]) for p in (self.exclusive, self.squares)
+        )
+        return Problem(
+            cost, offset, row_start=row_start, hours=hours, exclusive=exclusive, squares=squares, **joined
+        )
 
 
 def entries(affine: Affine, row_of: Ints) -> tuple[Ints, Ints, Floats]:

@@ -23,7 +23,9 @@ def emit(builder: Builder, component: Component) -> None:
     if "unmet" in component.variables or not component.load.is_non_negative:
         builder.at_most_zero(origin.but("served"), -builder.lower(component["flow"]))
     if shift := component.shift:
-        builder.at_most_zero(origin.but("movable", span=component.place("shift")), builder.lower(component["down"]) - load)
+        builder.at_most_zero(
+            origin.but("movable", span=component.place("shift")), builder.lower(component["down"]) - load
+        )
         name = "period" if shift.period else "delay"
         stated = origin.but(name, span=component.place(name), unit=origin.unit.times_hour(), is_stated=True)
         if shift.period:
@@ -52,7 +54,9 @@ def _by_delay(builder: Builder, component: Component, origin: Origin, delay: flo
     free = np.where(is_open, np.inf, 0.0)
     magnitude = builder.magnitude(component["up"]) * float(hub.hours.mean())
     owed = builder.columns(origin.but("owed", is_stated=False), magnitude, lower=-free, upper=free)
-    builder.equal_zero(origin.but("owed", span=component.place("shift")), owed - owed.earlier(steps) - down + up)
+    builder.equal_zero(
+        origin.but("owed", span=component.place("shift")), owed - owed.earlier(steps) - down + up
+    )
     first = np.searchsorted(hub.step_starts[:-1], hub.step_starts[1:] - delay - _INSTANT)
     builder.at_most_zero(origin.but("later"), owed - builder.recent(down, first, origin.span), is_open)
     builder.at_most_zero(origin.but("earlier"), -owed - builder.recent(up, first, origin.span), is_open)

@@ -41,7 +41,9 @@ def _initial_level(builder: Builder, component: Component, store: Storage, origi
     if store.capacity is not None and (store.initial.terms or store.capacity.terms):
         builder.at_most_zero(stated, initial - builder.lower(store.capacity), is_first)
     if builder.is_literal:  # as a row of its own it can be named in a conflict
-        column = builder.columns(stated.but(extent=Extent.CASE), builder.magnitudes[component.variables["level"].symbol])
+        column = builder.columns(
+            stated.but(extent=Extent.CASE), builder.magnitudes[component.variables["level"].symbol]
+        )
         builder.equal_zero(stated, column - initial, is_first)
         return column
     return initial
@@ -52,13 +54,18 @@ def _directions(builder: Builder, component: Component, store: Storage, origin: 
 
     Where the model names neither binary, the solver adds them only in the steps that need them.
     """
-    flows = {"charging": builder.lower(component["charge"]), "discharging": builder.lower(component["discharge"])}
+    flows = {
+        "charging": builder.lower(component["charge"]),
+        "discharging": builder.lower(component["discharge"]),
+    }
     if not store.simultaneous and not builder.is_literal:
         _limit_by_capacity(builder, store, origin, *flows.values())
     named = {name: builder.lower(component[name]) for name in flows if name in component.variables}
     if not named:
         if not store.simultaneous:
-            builder.sheet.exclusive.append(np.column_stack([flow.terms[0][0].ravel() for flow in flows.values()]))
+            builder.sheet.exclusive.append(
+                np.column_stack([flow.terms[0][0].ravel() for flow in flows.values()])
+            )
         return
     if len(named) == 1 and not store.simultaneous:
         (other,) = flows.keys() - named.keys()
@@ -66,10 +73,14 @@ def _directions(builder: Builder, component: Component, store: Storage, origin: 
     for name, switch in named.items():
         builder.at_most_zero(origin.but(name), flows[name] - switch * (NO_LIMIT * origin.unit.factor))
     if not store.simultaneous:
-        builder.at_most_zero(Origin(f"{origin.name}.one_way", origin.owner, origin.span), Affine.sum(named.values()) - 1.0)
+        builder.at_most_zero(
+            Origin(f"{origin.name}.one_way", origin.owner, origin.span), Affine.sum(named.values()) - 1.0
+        )
 
 
-def _limit_by_capacity(builder: Builder, store: Storage, origin: Origin, charge: Affine, discharge: Affine) -> None:
+def _limit_by_capacity(
+    builder: Builder, store: Storage, origin: Origin, charge: Affine, discharge: Affine
+) -> None:
     """One way at a time, a step can at most fill or empty the store. This keeps the relaxation bounded."""
     if store.capacity is None or store.capacity.terms or store.standby.terms:
         return

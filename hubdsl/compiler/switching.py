@@ -57,7 +57,9 @@ class _TimesOn:
             return Linear.of(symbol)
         product = Symbol(f"{symbol.name}.times.{self.on.name}", Extent.STEP)
         if atom and symbol.extent == Extent.STEP and atom.kind in ("max", "square"):
-            self.atoms[product] = attrs.evolve(atom, symbol=product, arguments=tuple(map(self, atom.arguments)))
+            self.atoms[product] = attrs.evolve(
+                atom, symbol=product, arguments=tuple(map(self, atom.arguments))
+            )
         else:
             factors, unit = (Linear.of(symbol), Linear.of(self.on)), (variable or self.hub.atoms[symbol]).unit
             span = self.component.place("commit")

@@ -36,7 +36,9 @@ def flow_ceilings(hub: Hub, component: Component, sizes: Ceilings) -> Ceilings:
             difference = Linear.of(variable.symbol) - variable.definition
             sides += [difference, -difference]
     _propagate(hub, sides, found, Extent.STEP)
-    return {s: ceiling for s, ceiling in found.items() if s in sizes or hub.variables[s].owner == component.name}
+    return {
+        s: ceiling for s, ceiling in found.items() if s in sizes or hub.variables[s].owner == component.name
+    }
 
 
 def highest(hub: Hub, linear: Linear, ceilings: Ceilings) -> Numbers:

@@ -19,7 +19,6 @@ from hubdsl.model.functions import RANDOM, Call, decisions
 from hubdsl.model.hub import Hub
 from hubdsl.model.inputs import Inputs
 from hubdsl.model.linear import Linear, Numbers
-from hubdsl.model.params import walk
 from hubdsl.model.parts import Component, Goal, Objective, Relation
 from hubdsl.model.scope import Binding, Scope
 from hubdsl.model.timeline import built_in_names, horizon_of
@@ -49,9 +48,13 @@ def analyse(inputs: Inputs) -> Analysis:
         try:
             hub = _evaluate(_declare(context, reduces=True))
         except TooManyComponents as failure:
-            inputs.limits.check("components", inputs.limits.components + 1, "components", failure.args[0].span)
+            inputs.limits.check(
+                "components", inputs.limits.components + 1, "components", failure.args[0].span
+            )
         except RecursionError:
-            fail("the definitions of this model refer to each other too deeply", None, "look for a long cycle")
+            fail(
+                "the definitions of this model refer to each other too deeply", None, "look for a long cycle"
+            )
     diagnostics = _in_order(context)
     if hub is None or _has_errors(context):
         return Analysis(None, diagnostics, context)
@@ -113,7 +116,7 @@ def _draw_all(inputs: Inputs) -> list[Numbers]:
     context = _declare(_new_context(inputs), reduces=False).context
     for binding in context.bindings:
         overrides = tuple(override.value for override in context.overrides.get(binding.name, ()))
-        calls = (node for node in walk((binding.definition, *overrides)) if isinstance(node, tree.Call))
+        calls = (node for node in tree.walk((binding.definition, *overrides)) if isinstance(node, tree.Call))
         if binding.name in inputs.params or any(call.function.text in RANDOM for call in calls):
             with context.recovering():
                 context.value_of(binding)
@@ -153,9 +156,14 @@ def _evaluate(declared: Declared) -> Hub | None:
         tuple(goals),
         context.inputs,
     )
-    is_whole, uses = not _has_errors(context), {draft.scope.path: draft.scope.uses for draft in declared.drafts}
+    is_whole, uses = (
+        not _has_errors(context),
+        {draft.scope.path: draft.scope.uses for draft in declared.drafts},
+    )
     for owner, diagnostic in check_hub(hub, is_whole):
-        context.diagnostics.append(attrs.evolve(diagnostic, labels=(*diagnostic.labels, *uses.get(owner, ()))))
+        context.diagnostics.append(
+            attrs.evolve(diagnostic, labels=(*diagnostic.labels, *uses.get(owner, ())))
+        )
     if is_whole:
         context.diagnostics += unused_declarations(context, hub)
     return hub
@@ -184,7 +192,7 @@ def _parameters_first(context: Context) -> list[Binding]:
     order.add_nodes_from(b for b in context.bindings if b.kind in kinds and b.scope and not b.scope.owner)
     for binding in list(order):
         if binding.definition and binding.scope and not isinstance(binding.definition, tree.List):
-            names = (node.text for node in walk(binding.definition) if isinstance(node, tree.Path))
+            names = (node.text for node in tree.walk(binding.definition) if isinstance(node, tree.Path))
             order.add_edges_from((binding, b) for name in names if (b := binding.scope.values.get(name)))
     return list(nx.dfs_postorder_nodes(order))
 
@@ -217,7 +225,9 @@ def _goal(context: Context, sense: str, value: Value, earlier: list[Goal]) -> Go
             fail(f"`{name}` is an objective twice", value.span, None, Label(goal.span, "first here"))
     is_named = name in context.root.values and value.unit is not None
     unit = value.unit if is_named else context.unit_of(value.linear, value.dimension, value.unit)
-    return Goal(_objective(context, name, value.but(unit=unit)), 1.0 if sense == "minimize" else -1.0, value.span)
+    return Goal(
+        _objective(context, name, value.but(unit=unit)), 1.0 if sense == "minimize" else -1.0, value.span
+    )
 
 
 def _objective(context: Context, name: str, value: Value) -> Objective:

@@ -96,7 +96,11 @@ def _refuse_unknown_setting(draft: Draft, statement: tree.Relation, scope: Scope
     settings += [setting for block in draft.blocks for setting in BLOCKS[block].settings]
     variables = [word for word, binding in scope.values.items() if binding.kind in ("variable", "size")]
     home = next((block for block, spec in BLOCKS.items() if name.text in spec.settings), None)
-    hint = f"it is a setting of the `{home} {{ }}` block" if home else did_you_mean(name.text, settings + variables)
+    hint = (
+        f"it is a setting of the `{home} {{ }}` block"
+        if home
+        else did_you_mean(name.text, settings + variables)
+    )
     hint = hint or f"it has {listing(dict.fromkeys(settings + variables))}"
     fail(f"the {draft.kind} `{draft.scope.path}` has no setting or variable `{name.text}`", name.span, hint)
 
@@ -140,11 +144,17 @@ def _ports(draft: Draft) -> tuple[Port, ...]:
     if draft.kind == "link":
         return _link_ports(draft)
     names = ("charge", "discharge") if draft.kind == "storage" else ("flow",)
-    return tuple(Port(n, carrier, n != "discharge" and draft.kind != "source", draft[n].linear) for n in names)
+    return tuple(
+        Port(n, carrier, n != "discharge" and draft.kind != "source", draft[n].linear) for n in names
+    )
 
 
 def _link_ports(draft: Draft) -> tuple[Port, ...]:
-    start, end, share = draft.carrier(), draft.carrier(draft.node.outputs[0]), draft["efficiency"].linear.constant
+    start, end, share = (
+        draft.carrier(),
+        draft.carrier(draft.node.outputs[0]),
+        draft["efficiency"].linear.constant,
+    )
     if start is end:
         fail("a link joins two different carriers", draft.node.outputs[0].span)
     if start.unit.dimension != end.unit.dimension:
@@ -156,7 +166,9 @@ def _link_ports(draft: Draft) -> tuple[Port, ...]:
     ways = {way: draft[way].linear for way in ("forward", "backward")}
     _define(draft, "flow", Linear.sum(ways.values()))
     units = start.unit, start.unit
-    draft.context.exclusions.append(Exclusion(tuple(ways.values()), units, draft.scope.path, draft.node.name.span))
+    draft.context.exclusions.append(
+        Exclusion(tuple(ways.values()), units, draft.scope.path, draft.node.name.span)
+    )
     return tuple(
         port
         for (way, flow), (sender, receiver) in zip(ways.items(), ((start, end), (end, start)), strict=True)
@@ -186,7 +198,9 @@ def _features(draft: Draft, relations: list[Relation]) -> dict[str, Any]:
     if "shift" in draft.blocks:
         features["shift"] = Shift(_duration(draft, "period"), _duration(draft, "delay"))
         if (features["shift"].period is None) == (features["shift"].delay is None):
-            fail("`shift` needs either a `period` or a `delay`", draft.blocks["shift"], "as in `period = 24 h`")
+            fail(
+                "`shift` needs either a `period` or a `delay`", draft.blocks["shift"], "as in `period = 24 h`"
+            )
     return features
 
 
@@ -207,7 +221,11 @@ def _load(draft: Draft) -> Linear:
         hint = "write `load = …`; what may be taken freely is a `sink`"
         fail(f"the demand `{draft.scope.path}` has no `load`", draft.node.name.span, hint)
     signs = {"up": 1.0, "down": -1.0, "unmet": -1.0}
-    _define(draft, "flow", Linear.sum([load, *(draft[n].linear * s for n, s in signs.items() if n in draft.variables)]))
+    _define(
+        draft,
+        "flow",
+        Linear.sum([load, *(draft[n].linear * s for n, s in signs.items() if n in draft.variables)]),
+    )
     return load
 
 
@@ -225,8 +243,12 @@ def _storage(draft: Draft, relations: list[Relation]) -> Storage:
             fail("`initial` must be one number", value.span)
         if capacity is not None and not capacity.terms and value.is_data:
             first = np.atleast_2d(capacity.constant)[:, :1]
-            draft.context.require(value, initial.constant <= first * (1 + 1e-9), "`initial` must fit the capacity")
-    numbers = (given[name].constant for name in ("charge_efficiency", "discharge_efficiency", "loss", "end_loss"))
+            draft.context.require(
+                value, initial.constant <= first * (1 + 1e-9), "`initial` must fit the capacity"
+            )
+    numbers = (
+        given[name].constant for name in ("charge_efficiency", "discharge_efficiency", "loss", "end_loss")
+    )
     is_free = bool(draft["simultaneous"].number("`simultaneous`"))
     return Storage(capacity, *numbers, given["standby"], initial, is_free)  # type: ignore[call-arg]
 

@@ -11,7 +11,6 @@ from typing import Any
 
 import attrs
 
-from hubdsl.data.table import Table
 from hubdsl.diagnostics import Label, did_you_mean
 from hubdsl.model import plan
 from hubdsl.model.context import Context
@@ -28,10 +27,11 @@ from hubdsl.model.layers import (
     unfold,
 )
 from hubdsl.model.linear import Extent, Linear, Symbol
-from hubdsl.model.params import declare_param, walk
+from hubdsl.model.params import declare_param
 from hubdsl.model.parts import Atom, Carrier
 from hubdsl.model.scope import Scope
 from hubdsl.model.settings import BLOCKS, KINDS
+from hubdsl.model.tables import table_of
 from hubdsl.model.units import CURRENCIES, TIME, Dimension, UnknownUnit, parse_unit
 from hubdsl.model.values import Value, fail
 from hubdsl.syntax import tree
@@ -69,7 +69,9 @@ def _with_imports(
 ) -> Iterator[tree.Statement]:
     context.folders[file.source.name] = folder
     if context.diagnostics:
-        context.broken_words |= {w for n in walk(file.body) if isinstance(n, tree.Broken) for w in n.words}
+        context.broken_words |= {
+            w for n in tree.walk(file.body) if isinstance(n, tree.Broken) for w in n.words
+        }
     for statement in file.body:
         if not isinstance(statement, tree.Import):
             yield statement
@@ -79,7 +81,9 @@ def _with_imports(
             context.inputs.limits.check("nesting", depth, "imports inside each other", statement.span)
             imported = context.inputs.imported(statement.file, folder)
         if imported is None:  # what it would have declared is not worth a complaint each
-            context.broken_words |= {node.text for node in walk(file.body) if isinstance(node, tree.Word)}
+            context.broken_words |= {
+                node.text for node in tree.walk(file.body) if isinstance(node, tree.Word)
+            }
         elif imported.path not in seen:
             seen.add(imported.path)
             context.diagnostics += imported.diagnostics
@@ -96,7 +100,7 @@ def _currency(body: list[tree.Statement]) -> str | None:
             except UnknownUnit:
                 continue
     if not found:
-        words = {node.unit.text for node in walk(tuple(body)) if getattr(node, "unit", None)}  # type: ignore[attr-defined]
+        words = {node.unit.text for node in tree.walk(tuple(body)) if getattr(node, "unit", None)}  # type: ignore[attr-defined]
         text = " ".join(words).replace("€", "EUR").replace("$", "USD").replace("£", "GBP")
         found = set(re.findall("[A-Z]{3}(?![A-Za-z])", text)) & CURRENCIES
     return None if len(found) > 1 else next(iter(found), "EUR")
@@ -111,10 +115,14 @@ def _declare_all(
             _declare(declared, statement, scopes, given)
             is_done = True
         if not is_done:
-            declared.context.broken_words |= {n.text for n in walk(statement) if isinstance(n, tree.Word)}
+            declared.context.broken_words |= {
+                n.text for n in tree.walk(statement) if isinstance(n, tree.Word)
+            }
 
 
-def _declare(declared: Declared, node: tree.Statement, scopes: list[Scope], given: dict[str, Written]) -> None:
+def _declare(
+    declared: Declared, node: tree.Statement, scopes: list[Scope], given: dict[str, Written]
+) -> None:
     context, scope = declared.context, scopes[-1]
     match node:
         case tree.Carriers():
@@ -125,7 +133,7 @@ def _declare(declared: Declared, node: tree.Statement, scopes: list[Scope], give
         case tree.Param():
             declare_param(context, scopes, node, given.get(node.name.text))
         case tree.Data():
-            declare_in(context, scopes, "members", node.name, "table", lambda: _table(context, scope, node))
+            declare_in(context, scopes, "members", node.name, "table", lambda: table_of(context, scope, node))
         case tree.Template():
             if node.pattern.name.text in _RESERVED_KINDS:
                 fail(f"a template cannot be called `{node.pattern.name.text}`", node.pattern.name.span)
@@ -159,12 +167,18 @@ def _declare_global(declared: Declared, node: tree.Statement) -> None:
             _once(declared, "time", node)
         case tree.Block():
             if node.name.text not in ("sample", "plan"):
-                fail(f"unknown block `{node.name.text}`", node.name.span, did_you_mean(node.name.text, ("sample", "plan")))
+                fail(
+                    f"unknown block `{node.name.text}`",
+                    node.name.span,
+                    did_you_mean(node.name.text, ("sample", "plan")),
+                )
             _once(declared, node.name.text, node)
         case tree.Effects():
             for name in node.names:
                 with context.recovering():
-                    context.declare(root, "values", name, "effect", functools.partial(_effect, context, name, node.unit))
+                    context.declare(
+                        root, "values", name, "effect", functools.partial(_effect, context, name, node.unit)
+                    )
         case tree.Objective():
             context.declare(root, "values", node.name, "objective", lambda: _objective(context, node))
         case tree.Group():
@@ -194,7 +208,11 @@ def _stray_relation(node: tree.Relation, scope: Scope) -> None:
     if sides := assignment(node):
         name = sides[0].text
         hint = did_you_mean(name, scope.values) if scope.site else None
-        fail(f"`{name}` is not declared by this", sides[0].span, hint or f"a parameter is written `param {name} = …`")
+        fail(
+            f"`{name}` is not declared by this",
+            sides[0].span,
+            hint or f"a parameter is written `param {name} = …`",
+        )
     fail("outside a component, a relation needs a name", node.span, "write `constraint NAME: …`")
 
 
@@ -219,7 +237,11 @@ def _carrier(context: Context, scope: Scope, name: tree.Word, written: tree.Word
     last = parse_unit(written.text.split("/")[-1], context.currency)
     if unit.dimension != _POWER and not ("/" in written.text and last.dimension == TIME):
         hint = "write `kW`" if unit.dimension == _POWER * TIME else f"write `{unit.text}/h`"
-        fail(f"a carrier's unit is a rate, such as kW, m3/h or kg/h, but {unit.text} is not", written.span, hint)
+        fail(
+            f"a carrier's unit is a rate, such as kW, m3/h or kg/h, but {unit.text} is not",
+            written.span,
+            hint,
+        )
     return Carrier(scope.qualify(name.text), unit, name.span, scope.site)
 
 
@@ -239,32 +261,3 @@ def _objective(context: Context, node: tree.Objective) -> Value:
         unit = context.unit(node.unit, context.root)
         return value.expect(unit, f"`{node.name.text}`").but(unit=unit)
     return value.but(unit=context.unit_of(value.linear, value.dimension, value.unit))
-
-
-def _table(context: Context, scope: Scope, node: tree.Data) -> Table:
-    settings: dict[str, Any] = {}
-    for statement in node.body:
-        if isinstance(statement, tree.Broken):
-            continue
-        if not (sides := assignment(statement)):
-            fail("a table's body holds only options of the form `name = value`", statement.span)
-        if sides[0].text in settings:
-            fail(f"`{sides[0].text}` is set twice", sides[0].span)
-        settings[sides[0].text] = _option(sides[1]), statement.span
-    folder = context.folders[node.span.source.name]
-    return context.inputs.table(scope.qualify(node.name.text), node.file, folder, settings)
-
-
-def _option(node: tree.Expr) -> Any:
-    match node:
-        case tree.String() | tree.Path():
-            return node.text
-        case tree.Number(unit=None):
-            return node.value
-        case tree.Number(unit=tree.Word(text=unit)):
-            return f"{node.value:g} {unit}"
-        case tree.Negation(operand=tree.Number(unit=None, value=number)):
-            return -number
-        case tree.List(unit=None):
-            return [_option(item) for item in node.items]
-    fail("an option is a word, a quoted text, a number, or a list of those", node.span)

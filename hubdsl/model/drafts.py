@@ -92,14 +92,23 @@ def declare_component(context: Context, node: tree.Component, parent: Scope) -> 
 
 def _check_ports(draft: Draft) -> None:
     for layer in draft.layers:
-        node, span = layer.node, layer.node.inputs[0].span.to((layer.node.outputs or layer.node.inputs)[-1].span)
+        node, span = (
+            layer.node,
+            layer.node.inputs[0].span.to((layer.node.outputs or layer.node.inputs)[-1].span),
+        )
         arrow, counts = node.arrow.text if node.arrow else "", (len(node.inputs), len(node.outputs))
         if draft.kind == "converter" and arrow != "->":
-            fail("a converter has inputs and outputs, with `->` between them", span, "as in `gas -> power, heat`")
+            fail(
+                "a converter has inputs and outputs, with `->` between them",
+                span,
+                "as in `gas -> power, heat`",
+            )
         if draft.kind == "link" and counts != (1, 1):
             fail("a link joins two carriers", span, "as in `north.power -> south.power`, or with `<->`")
         if draft.kind not in ("converter", "link") and counts != (1, 0):
-            fail(f"a {draft.kind} has one carrier", span, "to turn one carrier into another, use a `converter`")
+            fail(
+                f"a {draft.kind} has one carrier", span, "to turn one carrier into another, use a `converter`"
+            )
         if counts != (len(draft.node.inputs), len(draft.node.outputs)) or node.arrow != draft.node.arrow:
             message = f"the template `{node.name.text}` connects `{span.text}`; give it as many carriers"
             fail(message, draft.node.inputs[0].span, None, Label(span, "the template's ports"))
@@ -140,13 +149,17 @@ def _checked_block(draft: Draft, block: tree.Block, seen: dict[str, Span]) -> st
 
 
 def _declare_variables(draft: Draft, sized: set[str]) -> None:
-    names = [name for block in draft.blocks for name in BLOCKS[block].variables] + [*KINDS[draft.kind].variables]
+    names = [name for block in draft.blocks for name in BLOCKS[block].variables] + [
+        *KINDS[draft.kind].variables
+    ]
     for name in names:
         is_set = name == "initial" and (name in draft.written or name in sized)
         if is_set or (name in ("forward", "backward") and not draft.is_two_way):
             continue
         word = tree.Word(draft.node.name.span, name)
-        declare_in(draft.context, draft.scopes(), "values", word, "variable", _maker(draft, name), scope=draft.scope)
+        declare_in(
+            draft.context, draft.scopes(), "values", word, "variable", _maker(draft, name), scope=draft.scope
+        )
     if draft.kind == "converter":
         _declare_ports(draft)
 
@@ -157,8 +170,12 @@ def _declare_ports(draft: Draft) -> None:
         if earlier := draft.scope.values.get(word.text):
             hint = "ports are named after their carriers; to join two sites use a `link`"
             assert earlier.span
-            fail(f"this converter has `{word.text}` twice", path.span, hint, Label(earlier.span, "first here"))
-        binding = draft.context.declare(draft.scope, "values", word, "variable", _maker(draft, word.text, path))
+            fail(
+                f"this converter has `{word.text}` twice", path.span, hint, Label(earlier.span, "first here")
+            )
+        binding = draft.context.declare(
+            draft.scope, "values", word, "variable", _maker(draft, word.text, path)
+        )
         for layer in draft.layers[1:]:
             formal = (layer.node.inputs + layer.node.outputs)[number]
             layer.scope.declare("values", formal.parts[-1].text, binding)
@@ -191,7 +208,9 @@ def _declare_setting(draft: Draft, name: str, setting: Setting) -> None:
 
     word = written.name if written else tree.Word(draft.node.name.span, name)
     home = written.scope if written else draft.scope
-    binding: Binding = declare_in(draft.context, draft.scopes(), "values", word, "setting", compute, scope=home)
+    binding: Binding = declare_in(
+        draft.context, draft.scopes(), "values", word, "setting", compute, scope=home
+    )
     binding.yields = written is None
     binding.definition = written.value if written else None
     binding.shadows = isinstance(binding.definition, tree.Path) and binding.definition.text == name
@@ -209,6 +228,8 @@ def _declare_statement(draft: Draft, depth: int, statement: tree.Statement) -> N
             scopes[-1].declare("values", name, outer)
         else:
             given = draft.written.get(name)
-            declare_param(draft.context, scopes, statement, given if given and given.scope in scopes[:-1] else None)
+            declare_param(
+                draft.context, scopes, statement, given if given and given.scope in scopes[:-1] else None
+            )
     else:
         draft.statements.append((statement, scopes[-1]))

@@ -109,5 +109,7 @@ class Hub:
         return {field.name: getattr(self, field.name) for field in attrs.fields(Hub)}
 
     def __repr__(self) -> str:
-        sizes = f"{len(self.carriers)} carriers, {len(self.components)} components, {self.horizon.steps} steps"
+        sizes = (
+            f"{len(self.carriers)} carriers, {len(self.components)} components, {self.horizon.steps} steps"
+        )
         return f"<Hub {self.name}: {sizes}>"

@@ -100,7 +100,9 @@ def take_assignments(
         earlier = into.setdefault(name.text, Written(name, value, scope))
         with context.recovering(scope):
             if earlier.scope is scope and earlier.name is not name:
-                fail(f"`{name.text}` is set twice", name.span, None, Label(earlier.name.span, "first set here"))
+                fail(
+                    f"`{name.text}` is set twice", name.span, None, Label(earlier.name.span, "first set here")
+                )
     return rest
 
 
@@ -138,5 +140,7 @@ def misplaced(statement: tree.Statement) -> None:
         return
     word = statement.span.text.split()[0]
     span = attrs.evolve(statement.span, end=statement.span.start + len(word))
-    place = next((text for kinds, text in _PLACES.items() if isinstance(statement, kinds)), "at the top level")
+    place = next(
+        (text for kinds, text in _PLACES.items() if isinstance(statement, kinds)), "at the top level"
+    )
     fail(f"`{word}` belongs {place}", span, "is a `}` missing above?" if "inside" not in place else None)

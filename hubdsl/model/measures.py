@@ -38,7 +38,9 @@ def checked(context: Context, value: Value, name: str, setting: Setting, own: Un
     if setting.measure == "share":
         percent = value.but(unit=parse_unit("%"))
         hint = "write a share as `90%` or `0.9`" if np.any(numbers > 1) else None
-        context.require(percent, (numbers > 0) & (numbers <= 1), f"{what} must be above 0% and at most 100%", hint)
+        context.require(
+            percent, (numbers > 0) & (numbers <= 1), f"{what} must be above 0% and at most 100%", hint
+        )
     elif setting.measure == "share per hour":
         context.require(value, (numbers >= 0) & (numbers <= 1), f"{what} must lie between 0 and 100 %/h")
     elif setting.measure in ("switch", "state"):
@@ -47,7 +49,9 @@ def checked(context: Context, value: Value, name: str, setting: Setting, own: Un
     elif setting.above_zero:
         context.require(value, numbers > 0, f"{what} must be above zero")
     else:
-        hint = "what is fed in is a `source`; for noise in the data use `max(…, 0)`" if name == "load" else None
+        hint = (
+            "what is fed in is a `source`; for noise in the data use `max(…, 0)`" if name == "load" else None
+        )
         context.require(value, numbers >= 0, f"{what} cannot be negative", hint)
     return value
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -26,18 +26,6 @@ from hubdsl.syntax.source import make_source
 Conform = Callable[[Value], Value]
 
 
-def walk(node: Any) -> Iterator[tree.Node]:
-    """Every node at or below this one."""
-    pending = [node]
-    while pending:
-        item = pending.pop()
-        if isinstance(item, tuple):
-            pending += item
-        elif isinstance(item, tree.Node):
-            yield item
-            pending += (getattr(item, field.name) for field in attrs.fields(type(item))[1:])
-
-
 def declare_param(context: Context, scopes: list[Scope], node: tree.Param, given: Written | None) -> Binding:
     """`given` is what the user of a template sets it to."""
     home = scopes[-1]
@@ -53,7 +41,11 @@ def declare_param(context: Context, scopes: list[Scope], node: tree.Param, given
             return _in_unit(context, value, unit, node.name, home)
 
         if written is None and binding.name not in context.inputs.params:
-            how = "set it where the template is used" if home.is_template else "give it one here, or with `--set`"
+            how = (
+                "set it where the template is used"
+                if home.is_template
+                else "give it one here, or with `--set`"
+            )
             fail(f"the parameter `{node.name.text}` has no value", node.name.span, how)
         return resolve(context, binding, written, conform)
 
@@ -106,11 +98,14 @@ def resolve(context: Context, binding: Binding, written: Written | Value | None,
 
     if binding.name in context.inputs.params:
         value = conform(_from_caller(context, binding, as_written))
-        context.broken_words |= {n.text for n in walk(binding.definition) if isinstance(n, tree.Word)}
+        context.broken_words |= {n.text for n in tree.walk(binding.definition) if isinstance(n, tree.Word)}
     else:
         value = as_written()
     for kind, groups in context.groups.items():
-        base, overrides = value, [o for o in context.overrides.get(binding.name, ()) if o.group.kind.text == kind]
+        base, overrides = (
+            value,
+            [o for o in context.overrides.get(binding.name, ()) if o.group.kind.text == kind],
+        )
         for override in overrides:
             other = conform(_evaluator_over(context, binding, lambda base=base: base)(override.value))  # type: ignore[misc]
             value = _merged(context, value, other, _cases_of(context, override.group))
@@ -120,7 +115,9 @@ def resolve(context: Context, binding: Binding, written: Written | Value | None,
 
 
 def _warn_if_hidden(context: Context, binding: Binding, values: list[tree.Expr], kind: str) -> None:
-    if not any(isinstance(node, tree.Path) and node.text == binding.name for node in walk(tuple(values))):
+    if not any(
+        isinstance(node, tree.Path) and node.text == binding.name for node in tree.walk(tuple(values))
+    ):
         message = f"setting `{binding.name}` has no effect: every {kind} gives it a value of its own"
         context.say(warning(message, binding.span))
 

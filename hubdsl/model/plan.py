@@ -20,7 +20,10 @@ from hubdsl.syntax import tree
 
 OWN_SETTINGS = {
     "scenario": {"probability": "How likely the scenario is. Without any, all are equally likely."},
-    "period": {"from": "The year at whose start the period begins.", "to": "The year at whose start it ends."},
+    "period": {
+        "from": "The year at whose start the period begins.",
+        "to": "The year at whose start it ends.",
+    },
     "sample": {
         "draws": "How many Monte Carlo scenarios to draw.",
         "keep": "Reduce the draws to this many, with weights.",
@@ -41,7 +44,12 @@ def declare_group(context: Context, group: tree.Group) -> Settings:
             match statement:
                 case tree.Relation(operands=(tree.Path() as target, value), operators=("=",)):
                     if (first := seen.setdefault(target.text, target)) is not target:
-                        fail(f"`{target.text}` is set twice", target.span, None, Label(first.span, "first set here"))
+                        fail(
+                            f"`{target.text}` is set twice",
+                            target.span,
+                            None,
+                            Label(first.span, "first set here"),
+                        )
                     context.overrides.setdefault(target.text, []).append(Override(group, target, value))
                 case tree.Broken():
                     pass
@@ -88,7 +96,9 @@ def draws_of(context: Context, block: tree.Block, draw_all: Callable[[], list[Nu
     count = whole("draws", 1, 1e15, 1)
     keep, seed = whole("keep", 1, count, count), whole("seed", 0, 1e15, 0)
     context.inputs.limits.check("scenarios", count, "draws", own["draws"].value.span)
-    context.inputs.limits.check("program_size", count * context.horizon.steps, "draws times steps", block.name.span)
+    context.inputs.limits.check(
+        "program_size", count * context.horizon.steps, "draws times steps", block.name.span
+    )
     if keep < count and draw_all and (series := draw_all()):
         by_draw = [np.hstack(np.split(values, len(values) // count)) for values in series]
         return Draws(seed, count, *reduce_draws(by_draw, keep))
@@ -102,7 +112,10 @@ def cases_of(context: Context, own: dict[str, Settings], plan: tree.Block | None
     drawn = {"": 1.0}
     if context.sample:
         draws = context.value_of(context.sample)
-        drawn = {f"draw {number + 1}": float(weight) for number, weight in zip(draws.kept, draws.weights, strict=True)}
+        drawn = {
+            f"draw {number + 1}": float(weight)
+            for number, weight in zip(draws.kept, draws.weights, strict=True)
+        }
     periods = _periods(context, own)
     count = len(named) * len(drawn) * max(1, len(periods))
     context.inputs.limits.check("scenarios", count, "scenarios times periods")

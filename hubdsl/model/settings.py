@@ -42,15 +42,21 @@ KINDS = {
         ("charge", "discharge", "level", "initial", "final", "charging", "discharging"),
         {
             "capacity": Setting("amount", "The highest level.", takes_decisions=True),
-            "charge_efficiency": Setting("share", "The share of `charge` that is stored.", 1.0, above_zero=True),
+            "charge_efficiency": Setting(
+                "share", "The share of `charge` that is stored.", 1.0, above_zero=True
+            ),
             "discharge_efficiency": Setting(
                 "share", "The share of what leaves the store that becomes `discharge`.", 1.0, above_zero=True
             ),
             "loss": Setting("share per hour", "Loss on the level before each step; it compounds.", 0.0),
             "end_loss": Setting("share per hour", "Loss on the level at the end of each step.", 0.0),
-            "standby": Setting("rate", "A loss that does not depend on the level.", 0.0, takes_decisions=True),
+            "standby": Setting(
+                "rate", "A loss that does not depend on the level.", 0.0, takes_decisions=True
+            ),
             "initial": Setting(
-                "amount", "The level before the first step. Without it the store is cyclic.", takes_decisions=True
+                "amount",
+                "The level before the first step. Without it the store is cyclic.",
+                takes_decisions=True,
             ),
             "simultaneous": Setting("switch", "Allows charging and discharging in one step.", 0.0),
         },

@@ -47,7 +47,9 @@ def declare_size(draft: Draft, scopes: list[Scope], node: tree.Size) -> None:
     draft.sizes.append(installed)
 
 
-def _details(context: Context, written: dict[str, Written], unit: Unit, installed: Symbol, new: Symbol) -> Size:
+def _details(
+    context: Context, written: dict[str, Written], unit: Unit, installed: Symbol, new: Symbol
+) -> Size:
     given = {
         name: checked(context, Evaluator(context, w.scope)(w.value), name, SIZE[name], unit)
         for name, w in written.items()

@@ -41,7 +41,9 @@ def relations_of(context: Context, scope: Scope, node: tree.Relation, owner: str
     return relations
 
 
-def _assert(context: Context, left: Value, right: Value, excess: Linear, is_equation: bool, span: Span) -> None:
+def _assert(
+    context: Context, left: Value, right: Value, excess: Linear, is_equation: bool, span: Span
+) -> None:
     """A relation without a decision states what the data must be like."""
     tolerance = 1e-9 * np.maximum(np.abs(left.linear.constant), np.abs(right.linear.constant))
     is_wrong = (np.abs(excess.constant) if is_equation else excess.constant) > tolerance
@@ -94,11 +96,19 @@ def _amount(call: Call, term: Value, effect: str, unit: Unit) -> Linear:
         return decisions.total(call, term).linear
     if term.dimension != unit.dimension:
         _wrong_dimension(context, term, effect, unit)
-    events = {s: c for s, c in term.linear.terms.items() if s in context.variables and context.variables[s].role == "event"}
+    events = {
+        s: c
+        for s, c in term.linear.terms.items()
+        if s in context.variables and context.variables[s].role == "event"
+    }
     once = Linear({s: c for s, c in term.linear.terms.items() if s not in events}, term.linear.constant)
     if once.extent == Extent.STEP or (term.length is not None and not events):
         hint = f"make it a rate, in {unit.per(HOUR).text}, or reduce it with `total`, `mean` or `peak`"
-        fail(f"this term is in {unit.text} in every step, so its sum would depend on the step length", term.span, hint)
+        fail(
+            f"this term is in {unit.text} in every step, so its sum would depend on the step length",
+            term.span,
+            hint,
+        )
     if events:
         once += decisions.count(call, term.but(linear=Linear(events))).linear
     return _with_outlays(context, once, unit)
@@ -142,7 +152,12 @@ def add_exclusion(context: Context, scope: Scope, node: tree.Exclusive) -> None:
     members = [context.fitted(member) for member in Evaluator(context, scope).each(node.members)]
     for member in members:
         is_plain = all(symbol in context.variables for symbol in member.linear.terms)
-        if member.is_data or not is_plain or not member.linear.is_non_negative or np.any(member.linear.constant):
+        if (
+            member.is_data
+            or not is_plain
+            or not member.linear.is_non_negative
+            or np.any(member.linear.constant)
+        ):
             fail("`exclusive` takes variables, or sums of them", member.span, "such as `grid.flow`")
         if (member.length is None) != (members[0].length is None):
             fail("`exclusive` takes either sizes or variables of each step, not both", member.span)

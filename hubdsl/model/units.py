@@ -18,8 +18,45 @@ CURRENCIES = frozenset(
     "UGX USD VND XAF XOF ZAR".split()
 )
 COMMON = (
-    *("kW", "kWh", "h", "kg", "m3", "m2", "m", "K", "MW", "MWh", "W", "Wh", "GW", "GWh", "J", "kJ", "MJ", "GJ"),
-    *("Btu", "MMBtu", "therm", "s", "min", "d", "a", "g", "t", "l", "Nm3", "km", "°C", "bar", "EUR", "USD", "ct"),
+    *(
+        "kW",
+        "kWh",
+        "h",
+        "kg",
+        "m3",
+        "m2",
+        "m",
+        "K",
+        "MW",
+        "MWh",
+        "W",
+        "Wh",
+        "GW",
+        "GWh",
+        "J",
+        "kJ",
+        "MJ",
+        "GJ",
+    ),
+    *(
+        "Btu",
+        "MMBtu",
+        "therm",
+        "s",
+        "min",
+        "d",
+        "a",
+        "g",
+        "t",
+        "l",
+        "Nm3",
+        "km",
+        "°C",
+        "bar",
+        "EUR",
+        "USD",
+        "ct",
+    ),
 )
 _SPELLINGS = {"€": "EUR", "$": "USD", "£": "GBP", "%": "percent", "°C": "degC", "°F": "degF"}
 _MONEY_PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
@@ -159,7 +196,9 @@ def _physical_unit(name: str) -> Unit:
     spelt = _SPELLINGS.get(name, name)
     readings = registry.parse_unit_name(spelt) if spelt.isidentifier() else ()
     # Only `ms` has a use among the prefixed times, and `ha`, `Pa` and `cd` must not be read as such.
-    readings = [r for r in readings if not (r[0] and re.match("hour|minute|day|week|year|degree|percent", r[1]))]
+    readings = [
+        r for r in readings if not (r[0] and re.match("hour|minute|day|week|year|degree|percent", r[1]))
+    ]
     if not readings:
         raise UnknownUnit(name)
     prefix, stem, _ = min(readings, key=lambda reading: len(reading[0]))

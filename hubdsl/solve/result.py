@@ -58,6 +58,7 @@ class Result:
     periods: dict[str, dict[str, Any]] = attrs.field(factory=dict)
     solver: str = ""
     method: str = "whole"
+    details: dict[str, Any] = attrs.field(factory=dict)  # what a method such as `rolling` has to add
     _horizon: Horizon
     _schedule: Schedule | None = None
 
@@ -70,7 +71,9 @@ class Result:
         if horizon.edges is not None:
             moments = pd.to_datetime(horizon.edges[:-1], unit="s", utc=True).rename("time")
             index = moments.tz_convert(horizon.zone)
-        return pd.DataFrame({**self.series, **{f"price({c})": p for c, p in self.prices.items()}}, index=index)
+        return pd.DataFrame(
+            {**self.series, **{f"price({c})": p for c, p in self.prices.items()}}, index=index
+        )
 
     def __repr__(self) -> str:
         name = next(iter(self.objectives))
@@ -94,7 +97,11 @@ def result_of(answer: Answer) -> Result:
     named = {goal.objective.name: goal.objective for goal in hub.goals} | dict(hub.objectives)
     objectives, first = _overall(schedule, named), hub.goals[0]
     objective = objectives[first.objective.name]
-    bound = None if answer.bound is None else first.sign * min(first.sign * _number(answer.bound), first.sign * objective)
+    bound = (
+        None
+        if answer.bound is None
+        else first.sign * min(first.sign * _number(answer.bound), first.sign * objective)
+    )
     gap = None if bound is None else relative_gap(objective, bound)
     series, sizes = _series(schedule), _sizes(schedule)
     units = {
@@ -103,7 +110,10 @@ def result_of(answer: Answer) -> Result:
         "effects": {name: effect.unit.text for name, effect in hub.effects.items()},
         "sizes": {name: unit for name, (_, unit) in sizes.items()},
         "series": {name: unit for name, (_, unit) in series.items()},
-        "prices": {name: first.objective.unit.per(hub.carriers[name].unit.times_hour()).text for name in answer.prices},
+        "prices": {
+            name: first.objective.unit.per(hub.carriers[name].unit.times_hour()).text
+            for name in answer.prices
+        },
     }
     by_case = {name: values for name, (values, _) in series.items()}
     cases = _cases(schedule, named, by_case, answer.prices)
@@ -140,7 +150,10 @@ def _series(schedule: Schedule) -> dict[str, tuple[Numbers, str]]:
     for name, component in schedule.hub.components.items():
         for variable in component.variables.values():
             if variable.symbol.extent == Extent.STEP:
-                series[variable.symbol.name] = schedule[variable.symbol] / variable.unit.factor, variable.unit.text
+                series[variable.symbol.name] = (
+                    schedule[variable.symbol] / variable.unit.factor,
+                    variable.unit.text,
+                )
         if component.load is not None:
             unit = component.variables["flow"].unit
             series[f"{name}.load"] = schedule.by_step(component.load) / unit.factor, unit.text
@@ -163,12 +176,19 @@ def _by_component(schedule: Schedule) -> dict[str, dict[str, float]]:
     for charge in hub.charges:
         unit = hub.effects[charge.effect].unit
         weights = hub.cases.probability * hub.cases.repeats(unit.dimension, hub.horizon.duration)
-        amounts[charge.effect][charge.owner or TOP_LEVEL] += schedule.by_case(charge.amount) @ weights[:, 0] / unit.factor
-    return {effect: {name: _number(part) for name, part in parts.items()} for effect, parts in amounts.items()}
+        amounts[charge.effect][charge.owner or TOP_LEVEL] += (
+            schedule.by_case(charge.amount) @ weights[:, 0] / unit.factor
+        )
+    return {
+        effect: {name: _number(part) for name, part in parts.items()} for effect, parts in amounts.items()
+    }
 
 
 def _cases(
-    schedule: Schedule, named: Mapping[str, Objective], series: Mapping[str, Numbers], prices: Mapping[str, Numbers]
+    schedule: Schedule,
+    named: Mapping[str, Objective],
+    series: Mapping[str, Numbers],
+    prices: Mapping[str, Numbers],
 ) -> tuple[Case, ...]:
     hub, cases = schedule.hub, schedule.hub.cases
     if cases.scenarios == ("",) and not cases.periods:
@@ -202,11 +222,14 @@ def _quantiles(
     def of(by_case: Numbers, weights: Numbers) -> Numbers:
         by_scenario = (by_case * weights).reshape(cases.period_count, len(cases.scenarios), -1).sum(axis=0)
         levels = np.array(QUANTILES) - 1e-9  # so that probabilities that add up to a level reach it
-        return _tidy(np.quantile(by_scenario, levels, axis=0, weights=cases.probabilities, method="inverted_cdf"))
+        return _tidy(
+            np.quantile(by_scenario, levels, axis=0, weights=cases.probabilities, method="inverted_cdf")
+        )
 
     def totals(group: Mapping[str, Objective]) -> dict[str, Any]:
         return {
-            name: of(schedule.by_case(o.by_scenario)[:, None] / o.unit.factor, 1.0)[:, 0].tolist() for name, o in group.items()
+            name: of(schedule.by_case(o.by_scenario)[:, None] / o.unit.factor, 1.0)[:, 0].tolist()
+            for name, o in group.items()
         }
 
     average = cases.share / cases.probability
@@ -216,7 +239,9 @@ def _quantiles(
         "series": {name: of(values, average) for name, values in series.items()},
     }
     return {
-        f"{level:.0%}": {kind: {name: rows[number] for name, rows in table.items()} for kind, table in tables.items()}
+        f"{level:.0%}": {
+            kind: {name: rows[number] for name, rows in table.items()} for kind, table in tables.items()
+        }
         for number, level in enumerate(QUANTILES)
     }
 
@@ -226,7 +251,8 @@ def _periods(schedule: Schedule) -> dict[str, dict[str, Any]]:
     hub, sizes, added = schedule.hub, _sizes(schedule), _sizes(schedule, new=True)
     weights = hub.cases.probability[:, 0]
     parts = {
-        name: (schedule.by_case(effect.by_scenario) * weights).reshape(hub.cases.period_count, -1).sum(axis=1) / effect.unit.factor
+        name: (schedule.by_case(effect.by_scenario) * weights).reshape(hub.cases.period_count, -1).sum(axis=1)
+        / effect.unit.factor
         for name, effect in hub.effects.items()
     }
     return {

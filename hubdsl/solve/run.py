@@ -35,7 +35,9 @@ class Answer:
 
 def require_goals(hub: Hub) -> None:
     if not hub.goals:
-        raise ModelError(error("the model has no objective", None, "end it with a line such as `minimize cost`"))
+        raise ModelError(
+            error("the model has no objective", None, "end it with a line such as `minimize cost`")
+        )
 
 
 def solve_program(program: Program, control: Control, *, explain: bool = True) -> Answer:
@@ -47,8 +49,14 @@ def solve_program(program: Program, control: Control, *, explain: bool = True) -
             raise failure(program, stages[-1], control, explain=explain, goal=len(stages) - 1)
         first, x = stages[0], stages[-1].x
         is_optimal = all(stage.status == "optimal" for stage in stages)
-        priced = first if len(stages) == 1 or not first.decisions_fixed else _with_decisions_of(program, x, control)
-    answer = answer_at(program, attrs.evolve(priced, x=x, solver=first.solver, method=first.method), is_optimal, first.bound)
+        priced = (
+            first
+            if len(stages) == 1 or not first.decisions_fixed
+            else _with_decisions_of(program, x, control)
+        )
+    answer = answer_at(
+        program, attrs.evolve(priced, x=x, solver=first.solver, method=first.method), is_optimal, first.bound
+    )
     for goal, (cost, offset), stage in zip(program.hub.goals, program.goals, stages, strict=False):
         check_objective(answer.schedule, goal, cost * x, offset, stage.bound)
     return answer
@@ -79,7 +87,9 @@ def _with_decisions_of(program: Program, x: Floats, control: Control) -> Outcome
     problem = program.problem
     lower, upper = (np.where(problem.integer, x, bound) for bound in (problem.col_lower, problem.col_upper))
     fixed = attrs.evolve(problem, col_lower=lower, col_upper=upper)
-    outcome = Engine(fixed, attrs.evolve(control, progress=None)).solve(*program.goals[0], start=x, duals=True)
+    outcome = Engine(fixed, attrs.evolve(control, progress=None)).solve(
+        *program.goals[0], start=x, duals=True
+    )
     return attrs.evolve(outcome, decisions_fixed=True)
 
 
@@ -90,7 +100,9 @@ def answer_at(program: Program, outcome: Outcome, is_optimal: bool, bound: float
     audit(schedule, program.magnitudes)
     prices = {} if outcome.duals is None else _prices(program, outcome.duals * sign)
     stated = sign * bound if np.isfinite(bound) else None
-    return Answer(schedule, is_optimal, stated, prices, outcome.decisions_fixed, outcome.solver, outcome.method)
+    return Answer(
+        schedule, is_optimal, stated, prices, outcome.decisions_fixed, outcome.solver, outcome.method
+    )
 
 
 def _prices(program: Program, duals: Floats) -> dict[str, Numbers]:
@@ -116,17 +128,23 @@ def check_objective(schedule: Schedule, goal: Goal, terms: Floats, offset: float
         raise AuditError(failed_audit(f"{found}, but the solver has {goal.sign * expected:.8g}", goal.span))
 
 
-def failure(program: Program, outcome: Outcome, control: Control, *, explain: bool, goal: int = 0) -> Exception:
+def failure(
+    program: Program, outcome: Outcome, control: Control, *, explain: bool, goal: int = 0
+) -> Exception:
     """The error to raise for an outcome without a solution, met while optimising the goal of this number."""
     if outcome.status == "infeasible":
         return InfeasibleError(error("the hub is infeasible: no schedule meets all of its relations"))
     if outcome.status == "unbounded":
         target = program.hub.goals[goal]
-        return UnboundedError(error(f"the hub is unbounded: `{target.objective.name}` improves without limit", target.span))
+        return UnboundedError(
+            error(f"the hub is unbounded: `{target.objective.name}` improves without limit", target.span)
+        )
     if control.interrupt.is_set():
         return NoSolutionError(error("interrupted before a schedule was found"))
     if control.seconds_left() == 0:
-        return NoSolutionError(error("the time limit passed before a schedule was found", None, "raise `--time-limit`"))
+        return NoSolutionError(
+            error("the time limit passed before a schedule was found", None, "raise `--time-limit`")
+        )
     return NoSolutionError(error("the solver gave up without a schedule", None, "try the other `--solver`"))
 
 

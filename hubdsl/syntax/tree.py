@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from typing import Any
+
 import attrs
 
 from hubdsl.diagnostics import Source, Span
@@ -268,3 +271,15 @@ Body = tuple[Statement, ...]
 class File:
     source: Source = attrs.field(eq=False)
     body: Body
+
+
+def walk(node: Any) -> Iterator[Node]:
+    """Every node at or below this one."""
+    pending = [node]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, tuple):
+            pending += item
+        elif isinstance(item, Node):
+            yield item
+            pending += (getattr(item, field.name) for field in attrs.fields(type(item))[1:])

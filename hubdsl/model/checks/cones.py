@@ -21,7 +21,11 @@ def skeleton(hub: Hub, linear: Linear, flows: Iterable[Symbol]) -> Linear:
     for symbol, coefficient in linear.terms.items():
         if (atom := hub.atoms.get(symbol)) and symbol.extent == Extent.STEP:
             inner = skeleton(hub, Linear.sum(x.map(np.abs) for x in atom.arguments), flows)
-            slope = atom.points[1][-1] / atom.points[0][-1] if atom.kind == "curve" and atom.points[0][-1] else 1.0
+            slope = (
+                atom.points[1][-1] / atom.points[0][-1]
+                if atom.kind == "curve" and atom.points[0][-1]
+                else 1.0
+            )
             if atom.kind == "square":
                 slope = np.sqrt(atom.unit.factor)
             parts.append(inner * (coefficient * slope))
@@ -78,5 +82,7 @@ def growing(hub: Hub, rows: Sequence[Row], target: Linear) -> set[Symbol]:
             highs.addRow(0.0 if is_equation else -np.inf, 0.0, len(symbols), columns, dense(linear))
         highs.run()
         if highs.getInfo().objective_function_value < -1e-6:
-            return {s for s, value in zip(symbols, highs.getSolution().col_value, strict=True) if value > 1e-9}
+            return {
+                s for s, value in zip(symbols, highs.getSolution().col_value, strict=True) if value > 1e-9
+            }
     return set()

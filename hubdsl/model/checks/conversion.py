@@ -61,7 +61,9 @@ def _idle_inputs(hub: Hub, component: Component) -> Iterator[Diagnostic]:
     for name, symbol in _symbols(component, True).items():
         if symbol not in mentioned and mentioned & set(_symbols(component, True).values()):
             message = f"the input `{name}` of `{component.name}` is in none of its relations"
-            yield warning(message, component.variables[name].span, "it can take any amount, and none is needed")
+            yield warning(
+                message, component.variables[name].span, "it can take any amount, and none is needed"
+            )
 
 
 def _efficiency(hub: Hub, component: Component, relation: Relation) -> Iterator[Diagnostic]:

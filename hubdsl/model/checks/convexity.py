@@ -30,7 +30,12 @@ def _uses(hub: Hub) -> Iterator[tuple[Linear, tuple[int, ...], Span, str]]:
         if storage := component.storage:
             parts += [(storage.capacity, (UP,)), (storage.standby, both), (storage.initial, both)]
         for ramp in component.ramps:
-            parts += [(ramp.quantity, both), (ramp.rate, (UP,)), (ramp.at_start, (UP,)), (ramp.at_stop, (UP,))]
+            parts += [
+                (ramp.quantity, both),
+                (ramp.rate, (UP,)),
+                (ramp.at_start, (UP,)),
+                (ramp.at_stop, (UP,)),
+            ]
         yield from ((linear, ways, component.span, "it is used here") for linear, ways in parts if linear)
 
 
@@ -46,7 +51,11 @@ def pushes(hub: Hub) -> Pushes:
                 if own not in found.setdefault(symbol, {}):
                     found[symbol][own] = reason
                     is_monotone = atom.kind not in ("square", "curve", "built")
-                    pending += [(x, w, reason) for x in atom.arguments for w in ((own,) if is_monotone else (DOWN, UP))]
+                    pending += [
+                        (x, w, reason)
+                        for x in atom.arguments
+                        for w in ((own,) if is_monotone else (DOWN, UP))
+                    ]
     return found
 
 
@@ -82,7 +91,9 @@ def check(hub: Hub, is_whole: bool) -> Iterator[tuple[str, Diagnostic]]:
             continue
         if atom.kind != "built":
             message = "this is not convex here, so no linear program can hold it"
-            hint = "`abs`, `max`, `peak`, `cvar` and squares may be minimised or limited from above, `min` the "
+            hint = (
+                "`abs`, `max`, `peak`, `cvar` and squares may be minimised or limited from above, `min` the "
+            )
             hint += "other way round; `curve` takes any shape"
         elif is_whole and not _has_least_size(hub, atom):
             message = "the model gains by this being 1, which the tiniest size would achieve"

@@ -66,7 +66,9 @@ def apply(node: tree.Call, call: Call, evaluate: Callable[[Iterable[tree.Expr]],
         hint = {"sum": "did you mean `total`?", "log": "did you mean `ln`?"}.get(call.name)
         if call.name in call.scope.visible("values"):
             hint = f"to multiply, write `{call.name} * (…)`"
-        fail(f"unknown function `{call.name}`", node.function.span, hint or did_you_mean(call.name, FUNCTIONS))
+        fail(
+            f"unknown function `{call.name}`", node.function.span, hint or did_you_mean(call.name, FUNCTIONS)
+        )
     function, names = FUNCTIONS[call.name], _checked_keywords(node)
     tolerated = call.context.tolerates_infinity
     call.context.tolerates_infinity = tolerated or function.discards_infinity
@@ -84,7 +86,9 @@ def _checked_keywords(node: tree.Call) -> list[str]:
     known = [p.name for p in parameters if p.kind is not p.VAR_POSITIONAL]
     for word, _ in node.keywords:
         if word.text not in known:
-            fail(f"`{name}` has no argument `{word.text}`", word.span, did_you_mean(word.text, known) or usage)
+            fail(
+                f"`{name}` has no argument `{word.text}`", word.span, did_you_mean(word.text, known) or usage
+            )
         if word.text in names or word.text in known[: len(node.arguments)]:
             fail(f"the argument `{word.text}` is given twice", word.span, usage)
         names.append(word.text)

@@ -47,7 +47,9 @@ class Call:
 
     def scalar(self, value: Value) -> Value:
         if value.length is not None:
-            fail(f"`{self.name}` needs one number for the horizon", value.span, "use `total`, `mean` or `peak`")
+            fail(
+                f"`{self.name}` needs one number for the horizon", value.span, "use `total`, `mean` or `peak`"
+            )
         return value
 
 

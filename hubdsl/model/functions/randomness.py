@@ -15,11 +15,17 @@ def _standard_normal(call: Call, correlation: Value | None) -> tuple[str, Number
     """One draw for each case and step, from a stream that depends on the seed and the name alone."""
     context = call.context
     if not context.evaluating or context.evaluating[-1].kind not in ("parameter", "setting"):
-        fail(f"`{call.name}` belongs in a parameter", call.span, "write `param NAME = …` and use the name here")
+        fail(
+            f"`{call.name}` belongs in a parameter", call.span, "write `param NAME = …` and use the name here"
+        )
     if context.sample is None:
         hint = "add `sample { draws = 10 }` at the top level"
         fail("a random parameter needs to know how many scenarios to draw", call.span, hint)
-    draws, hours, name = context.value_of(context.sample, call.span), context.horizon.hours, context.evaluating[-1].name
+    draws, hours, name = (
+        context.value_of(context.sample, call.span),
+        context.horizon.hours,
+        context.evaluating[-1].name,
+    )
     stream = f"{name}#{sum(known.startswith(name + '#') for known in context.drawn)}"
     key = int.from_bytes(hashlib.sha256(stream.encode()).digest()[:16])
     generator = np.random.Generator(np.random.PCG64([draws.seed, key]))

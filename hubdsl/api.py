@@ -1,0 +1,105 @@
+"""The functions of the Python interface. Each imports its machinery when it is called."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from hubdsl.diagnostics import UsageError, error
+from hubdsl.limits import Limits
+from hubdsl.model.checker import check
+from hubdsl.model.hub import Hub
+from hubdsl.model.inputs import Inputs
+from hubdsl.solve.outcome import Progress
+from hubdsl.solve.result import Result
+from hubdsl.solve.settings import control_for
+from hubdsl.syntax.source import make_source, read_source
+
+if TYPE_CHECKING:
+    import mip
+
+    from hubdsl.solve.emit import Emitted
+
+Files = bool | str | os.PathLike[str]
+
+
+def load(
+    path: str | os.PathLike[str],
+    params: Mapping[str, Any] | None = None,
+    data: Mapping[str, Any] | None = None,
+    *,
+    files: Files = True,
+    limits: Limits | None = None,
+) -> Hub:
+    """Read and check a .hub file.
+
+    `params` overrides parameters with numbers in their declared units, sequences, or texts such as
+    "7 ct/kWh". `data` replaces tables with pandas frames or mappings of columns. `files` says what the
+    model may read: anything, nothing (False), or what lies inside one folder.
+    """
+    file, limits = Path(path), limits or Limits()
+    given = _given(params, data, files)
+    return check(Inputs.parsing(read_source(file, limits), file.parent, limits, path=file, **given))
+
+
+def loads(
+    text: str,
+    params: Mapping[str, Any] | None = None,
+    data: Mapping[str, Any] | None = None,
+    *,
+    files: Files = True,
+    limits: Limits | None = None,
+) -> Hub:
+    """Check a model's text, as `load` does. File names start from the folder `files`, or the current one."""
+    if not isinstance(text, str):
+        raise UsageError(error("`loads` takes the text of a model", None, "for a file, use `load`"))
+    limits, given = limits or Limits(), _given(params, data, files)
+    limits.check("model_size", len(text), "the size of the model")
+    folder = Path() if isinstance(files, bool) else Path(files)
+    return check(Inputs.parsing(make_source(text, "<text>"), folder, limits, **given))
+
+
+def _given(params: Mapping[str, Any] | None, data: Mapping[str, Any] | None, files: Files) -> dict[str, Any]:
+    for name, mapping in (("params", params), ("data", data)):
+        if not isinstance(mapping, Mapping | None):
+            raise UsageError(error(f"`{name}` maps names to values", None, f'write `{name}={{"name": …}}`'))
+    if not isinstance(files, bool | str | os.PathLike) or files == "":
+        raise UsageError(error("`files` is True, False or a folder"))
+    allowed = files if isinstance(files, bool) else Path(os.path.realpath(files))
+    return {"params": dict(params or {}), "data": dict(data or {}), "files": allowed}
+
+
+def solve(
+    hub: Hub,
+    *,
+    solver: Literal["auto", "cbc", "highs"] = "auto",
+    gap: float = 1e-4,
+    time_limit: float | None = None,
+    windows: bool = True,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Optimise the hub's goals in their order, and return the audited result.
+
+    `gap` is relative and `time_limit` in seconds. At the limit or at Ctrl-C the best schedule is returned
+    with its true gap. `windows=False` gives a long horizon to the solver in one piece.
+    """
+    from hubdsl.compiler.build import compile_hub
+    from hubdsl.solve.interrupt import interruptible
+    from hubdsl.solve.result import result_of
+    from hubdsl.solve.run import solve_program
+
+    control = control_for(solver, gap, time_limit, windows, progress)
+    program = compile_hub(hub)
+    with interruptible(control):
+        return result_of(solve_program(program, control))
+
+
+def to_mip(hub: Hub, model: mip.Model | None = None) -> Emitted:
+    """The hub as a python-mip model for its first goal, or added to a model of your own."""
+    from hubdsl.solve.emit import emit
+    from hubdsl.solve.run import require_goals
+
+    require_goals(hub)
+    return emit(hub, model)

@@ -1,0 +1,51 @@
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hubdsl.cli import options
+from hubdsl.cli.shell import load_hub, reporting, show
+from hubdsl.diagnostics import UsageError, error, note
+
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="The .lp or .mps file to write.")
+]
+
+
+def compile_(
+    file: options.File, output: Output = None, settings: options.Set = None, limit: options.Limit = None
+) -> None:
+    """Write the model's program for any solver, or without -o say how large it is.
+
+    Example: hubdsl compile site.hub -o site.lp
+    """
+    from hubdsl.compiler.build import compile_hub
+    from hubdsl.solve.explicit import explicit
+    from hubdsl.solve.export import write_program
+    from hubdsl.solve.run import asking_for_limits, require_goals
+
+    with reporting():
+        if output and output.suffix.lower() not in (".lp", ".mps"):
+            raise UsageError(
+                error(f"cannot tell the format of {output}", None, "end the name in `.lp` or `.mps`")
+            )
+        hub = load_hub(file, settings, limit)
+        require_goals(hub)
+        program = compile_hub(hub)
+        with asking_for_limits(program):
+            problem = explicit(program.problem)
+        size = (
+            f"{problem.columns:,} variables ({problem.integer.sum():,} integer), {problem.rows:,} constraints"
+        )
+        if output is None:
+            print(size)
+            return
+        write_program(problem, output, program.column_names(), program.row_names(), hub.goals[0].sign < 0)
+        if len(hub.goals) > 1:
+            show([note(f"the file holds the first objective alone, `{hub.goals[0].objective.name}`")])
+        if len(program.problem.squares):
+            show([note("squares are written as tangents round the optimum; elsewhere they lie a little low")])
+        print(f"wrote {output}: {size}", file=sys.stderr)

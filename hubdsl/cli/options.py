@@ -1,0 +1,79 @@
+"""The arguments and flags that several commands share."""
+
+from __future__ import annotations
+
+import enum
+from pathlib import Path
+from typing import Annotated
+
+import attrs
+import typer
+
+from hubdsl.diagnostics import UsageError, did_you_mean, error, listing
+from hubdsl.limits import Limits
+
+
+class SolverName(enum.StrEnum):
+    auto = "auto"
+    cbc = "cbc"
+    highs = "highs"
+
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="The .hub file.", show_default=False)]
+Set = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="NAME=VALUE", help="Override a parameter: --set 'price=7 ct/kWh'. May be repeated."
+    ),
+]
+Limit = Annotated[
+    list[str] | None,
+    typer.Option("--limit", metavar="NAME=N", help="Raise a limit on the input: --limit steps=5000000."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+Solver = Annotated[
+    SolverName, typer.Option(help="auto takes CBC for short horizons and HiGHS for long ones.")
+]
+Gap = Annotated[
+    float, typer.Option(metavar="SHARE", help="Stop within this relative distance of the optimum.")
+]
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="Then return the best schedule so far, with its gap.")
+]
+NoWindows = Annotated[
+    bool, typer.Option("--no-windows", help="Give a long horizon to the solver in one piece.")
+]
+Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write the results into this folder.")]
+
+
+def pairs(texts: list[str] | None, flag: str, example: str) -> dict[str, str]:
+    """`NAME=VALUE` arguments."""
+    found: dict[str, str] = {}
+    for text in texts or ():
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not (name and value):
+            raise UsageError(
+                error(f"`{flag} {text}` is not of the form NAME=VALUE", None, f"write {flag} {example}")
+            )
+        if name in found:
+            raise UsageError(error(f"`{flag}` gives `{name}` twice"))
+        found[name] = value
+    return found
+
+
+def limits_from(texts: list[str] | None) -> Limits:
+    known, raised = attrs.fields_dict(Limits), {}
+    for name, value in pairs(texts, "--limit", "steps=5000000").items():
+        if name not in known:
+            raise UsageError(
+                error(
+                    f"there is no limit `{name}`",
+                    None,
+                    did_you_mean(name, known) or f"there are {listing(known)}",
+                )
+            )
+        try:
+            raised[name] = int(float(value))
+        except (ValueError, OverflowError):
+            raise UsageError(error(f"the limit `{name}` must be a number, not `{value}`")) from None
+    return Limits(**raised)

@@ -1,0 +1,80 @@
+"""What every command does alike: load the model, show diagnostics, and turn errors into exit statuses."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from hubdsl import api
+from hubdsl.cli.options import limits_from, pairs
+from hubdsl.diagnostics import (
+    Diagnostic,
+    HubError,
+    InfeasibleError,
+    NoSolutionError,
+    UnboundedError,
+    UsageError,
+    error,
+)
+from hubdsl.model.hub import Hub
+from hubdsl.output.documents import to_json
+
+_ENDINGS: dict[type[HubError], tuple[int, str]] = {
+    UsageError: (2, "error"),
+    InfeasibleError: (3, "infeasible"),
+    UnboundedError: (3, "unbounded"),
+    NoSolutionError: (4, "stopped"),
+}
+_COLOURS = {"error": 31, "warning": 33, "note": 36}
+_MOST_SHOWN = 50
+
+
+def load_hub(file: Path, settings: list[str] | None, limits: list[str] | None) -> Hub:
+    hub = api.load(file, pairs(settings, "--set", "'price=7 ct/kWh'"), limits=limits_from(limits))
+    show(hub.diagnostics)
+    return hub
+
+
+def show(diagnostics: Iterable[Diagnostic]) -> None:
+    is_coloured = sys.stderr.isatty() and not os.environ.get("NO_COLOR")
+    listed = list(diagnostics)
+    if len(listed) > _MOST_SHOWN:
+        listed.sort(key=lambda diagnostic: diagnostic.severity != "error")
+    for diagnostic in listed[:_MOST_SHOWN]:
+        text = re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "\ufffd", str(diagnostic))
+        if is_coloured:
+            colour = rf"\033[1;{_COLOURS[diagnostic.severity]}m\g<0>\033[0m"
+            text = re.sub(r"\A\w+:|(?<= )\^+(?= |$)", colour, text, flags=re.MULTILINE)
+        print(text, end="\n\n", file=sys.stderr)
+    if len(listed) > _MOST_SHOWN:
+        print(f"… and {len(listed) - _MOST_SHOWN} more", file=sys.stderr)
+
+
+def print_json(document: dict[str, Any], diagnostics: Iterable[Diagnostic] = ()) -> None:
+    print(to_json({**document, "diagnostics": [diagnostic.to_dict() for diagnostic in diagnostics]}))
+
+
+@contextmanager
+def reporting(as_json: bool = False, empty: Callable[[str], dict[str, Any]] | None = None) -> Iterator[None]:
+    """With `as_json` a failure is a JSON document too; `empty` gives its keys for a status."""
+    try:
+        try:
+            yield
+        except KeyboardInterrupt:
+            raise NoSolutionError(error("interrupted")) from None
+        except MemoryError:
+            hint = "shorten the horizon, take fewer scenarios, or merge steps"
+            raise HubError(error("there is not enough memory for this model", None, hint)) from None
+    except HubError as failure:
+        code, status = _ENDINGS.get(type(failure), (1, "error"))
+        show(failure.diagnostics)
+        if as_json:
+            print_json(empty(status) if empty else {"status": status}, failure.diagnostics)
+        raise typer.Exit(code) from None

@@ -1,0 +1,39 @@
+"""The same hub over other cases or steps."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import numpy as np
+
+from hubdsl.data.horizon import Horizon
+from hubdsl.model import parts
+from hubdsl.model.cases import Cases
+from hubdsl.model.hub import Hub
+from hubdsl.model.linear import Linear, Numbers
+
+
+def reshaped(hub: Hub, change: Callable[[Numbers], Numbers], horizon: Horizon, cases: Cases) -> Hub:
+    """`change` is given every array of numbers, each of shape (cases or 1, steps or 1).
+
+    What was worked out from the old horizon stays as it is: `mean(x)` still divides by its length, and the
+    arguments of `expected` still carry the old probabilities.
+    """
+
+    def visit(item: Any) -> Any:
+        if isinstance(item, np.ndarray):
+            return change(item) if item.ndim == 2 else item
+        if isinstance(item, Linear):
+            return item.map(visit)
+        if type(item) is tuple:
+            return tuple(map(visit, item))
+        if isinstance(item, dict):
+            return {key: visit(value) for key, value in item.items()}
+        if type(item).__module__ == parts.__name__:
+            return attrs.evolve(item, **visit(attrs.asdict(item, recurse=False)))
+        return item
+
+    fields = visit(attrs.asdict(hub, recurse=False))
+    return Hub(**{**fields, "horizon": horizon, "cases": cases})

@@ -1,0 +1,29 @@
+"""Checks the caller's solver settings."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from numbers import Real
+from typing import Any
+
+from hubdsl.diagnostics import UsageError, did_you_mean, error, listing
+from hubdsl.solve.outcome import Control, Progress
+
+SOLVERS = ("auto", "cbc", "highs")
+
+
+def control_for(
+    solver: Any, gap: Any, time_limit: Any, windows: bool, progress: Callable[[Progress], None] | None
+) -> Control:
+    """The time limit runs from this call."""
+    if solver not in SOLVERS:
+        hint = did_you_mean(str(solver), SOLVERS) or f"choose {listing(SOLVERS, 'or')}"
+        raise UsageError(error(f"unknown solver `{solver}`", None, hint))
+    if not (isinstance(gap, Real) and 0 <= float(gap) < 1):
+        raise UsageError(error(f"the gap must be at least 0 and below 1, not {gap}", None, "0.001 is 0.1 %"))
+    if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
+        raise UsageError(error(f"the time limit must be a number of seconds, not {time_limit}"))
+    deadline = math.inf if time_limit is None else time.monotonic() + float(time_limit)
+    return Control(solver=solver, gap=float(gap), deadline=deadline, windows=windows, progress=progress)
