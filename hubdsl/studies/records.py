@@ -1,0 +1,154 @@
+"""What the studies return: plain numbers in the declared units."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from hubdsl.diagnostics import Diagnostic
+from hubdsl.solve.result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Cell = float | str | None
+record = attrs.frozen(eq=False, kw_only=True, repr=False)
+
+
+@attrs.frozen(eq=False)
+class Column:
+    name: str
+    unit: str
+    values: list[Any]
+
+
+def _frame(columns: list[Column]) -> pd.DataFrame:
+    import pandas as pd
+
+    frame = pd.DataFrame({column.name: column.values for column in columns})
+    frame.attrs["units"] = {column.name: column.unit for column in columns if column.unit}
+    return frame
+
+
+def _distinct(columns: Iterable[Column]) -> list[Column]:
+    """A user may call a parameter `status`: the later column of that name gets an underscore."""
+    named: dict[str, Column] = {}
+    for column in columns:
+        name = column.name
+        while name in named:
+            name += "_"
+        named[name] = attrs.evolve(column, name=name)
+    return list(named.values())
+
+
+def _figures(results: Iterable[Result | None]) -> list[Column]:
+    """The objectives, the other effects and the sizes, one value a result."""
+    listed, columns = list(results), dict[str, Column]()
+    for kind in ("objectives", "effects", "sizes"):
+        units = {name: unit for result in listed if result for name, unit in result.units[kind].items()}
+        for name, unit in units.items():
+            values = [getattr(result, kind).get(name) if result else None for result in listed]
+            columns.setdefault(name, Column(name, unit, values))
+    return list(columns.values())
+
+
+@record
+class Front:
+    """Audited schedules of which none is as good as another in every objective."""
+
+    objectives: list[str]
+    units: list[str]
+    senses: list[str]  # `minimize` or `maximize`
+    front: list[list[float]]  # one row a point, by rising first objective
+    chosen: int  # the index of the compromise
+    payoff: list[list[float] | None]  # row i has objective i at its best; None if the run was cut short
+    statuses: list[str]  # `optimal` within the gap, or `feasible`
+    results: list[Result]
+    method: str = "epsilon"  # or `weighted`
+    compromise: str = "fuzzy"  # or `ideal`
+    complete: bool = True  # False after the time limit or Ctrl-C
+    counts: dict[str, int] = attrs.field(factory=dict)  # of grid points, by what became of them
+
+    def _columns(self) -> list[Column]:
+        is_chosen = [index == self.chosen for index in range(len(self.front))]
+        return _distinct(
+            [*_figures(self.results), Column("status", "", self.statuses), Column("chosen", "", is_chosen)]
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a point: the objectives, the other effects, the sizes, `status` and `chosen`."""
+        return _frame(self._columns())
+
+    def __repr__(self) -> str:
+        return f"<Front of {', '.join(self.objectives)}: {len(self.front)} points, chosen {self.chosen}>"
+
+
+@record
+class Sweep:
+    """One point for each combination of values; the last parameter changes fastest."""
+
+    parameters: list[str]
+    units: list[str]  # of the parameters; empty for plain numbers and texts
+    values: list[list[Cell]]  # by point and parameter; the text as given where a value is not one number
+    statuses: list[str]  # optimal, feasible, infeasible, unbounded, invalid, failed or stopped
+    results: list[Result | None]
+    diagnostics: list[tuple[Diagnostic, ...]]  # by point: why it has no result, or its own warnings
+    complete: bool = True  # False after the time limit or Ctrl-C
+    resumed: int = 0  # points taken from an earlier run
+
+    def _columns(self) -> list[Column]:
+        varied = (
+            Column(name, unit, [row[place] for row in self.values])
+            for place, (name, unit) in enumerate(zip(self.parameters, self.units, strict=True))
+        )
+        gaps = [result.gap if result else None for result in self.results]
+        messages = [said[0].message if said else "" for said in self.diagnostics]
+        status, more = Column("status", "", self.statuses), [Column("gap", "", gaps)]
+        return _distinct([*varied, status, *_figures(self.results), *more, Column("message", "", messages)])
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a point: the parameters, `status`, objectives, effects, sizes, `gap` and `message`."""
+        return _frame(self._columns())
+
+    def __repr__(self) -> str:
+        solved = sum(result is not None for result in self.results)
+        return f"<Sweep over {', '.join(self.parameters)}: {solved} of {len(self.results)} points solved>"
+
+
+@attrs.frozen(kw_only=True)
+class SizeRange:
+    size: str
+    period: str | None
+    unit: str
+    least: float | None  # None if the run was cut short before it
+    optimal: float
+    greatest: float | None  # inf where nothing limits it
+    status: str  # `optimal` if both ends are proven within the gap, else `feasible` or `stopped`
+
+
+@record
+class Ranges:
+    """How far each size can move, the others being free, while the first goal stays near its optimum."""
+
+    objective: str
+    unit: str
+    optimum: float
+    within: float
+    limit: float  # the worst value that the objective may take
+    sizes: list[SizeRange]
+    result: Result  # the optimum
+    complete: bool = True
+
+    def _columns(self) -> list[Column]:
+        has_periods = any(row.period for row in self.sizes)
+        names = (name for name in attrs.fields_dict(SizeRange) if has_periods or name != "period")
+        return [Column(name, "", [getattr(row, name) for row in self.sizes]) for name in names]
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a size, or a size and investment period."""
+        return _frame(self._columns())
+
+    def __repr__(self) -> str:
+        return f"<Ranges of {len(self.sizes)} sizes within {100 * self.within:g} % of {self.objective}>"
