@@ -1,0 +1,201 @@
+"""A small layered layout: boxes in columns, ordered to cross few wires and moved to keep wires level."""
+
+from __future__ import annotations
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+import attrs
+import networkx as nx
+
+Point = tuple[float, float]
+_SWEEPS = 8
+
+
+@attrs.define(eq=False)
+class Box:
+    column: int
+    width: float = 0.0
+    height: float = 0.0
+    headroom: float = 0.0  # kept free above, for a label
+    x: float = 0.0
+    y: float = 0.0
+
+    @property
+    def middle(self) -> float:
+        return self.y + self.height / 2
+
+
+@attrs.define(eq=False)
+class End:
+    """Where a wire meets a box, measured from the box's top. The layout chooses unless it is fixed."""
+
+    box: Box
+    offset: float = 0.0
+    is_fixed: bool = False
+
+    @property
+    def y(self) -> float:
+        return self.box.y + self.offset
+
+
+@attrs.define(eq=False)
+class Wire:
+    """Its ends lie in different columns. `points` run from left to right, once it is arranged."""
+
+    start: End
+    end: End
+    points: list[Point] = attrs.field(factory=list)
+
+    @property
+    def runs_right(self) -> bool:
+        return self.start.box.column < self.end.box.column
+
+
+Joints = dict[Box, list[tuple[End, End]]]  # a box's own end, and the far one
+
+
+def ranks(nodes: Iterable[str], edges: Iterable[tuple[str, str]], fed: Iterable[str] = ()) -> dict[str, int]:
+    """Layers such that few edges point back. A loop is opened where it is entered."""
+    graph = nx.DiGraph()
+    graph.add_nodes_from(nodes)
+    graph.add_edges_from((tail, head) for tail, head in edges if tail != head)
+    entries, parts, position = set(fed), nx.condensation(graph), {n: i for i, n in enumerate(graph)}
+    rank: dict[str, int] = {}
+    for part in nx.topological_sort(parts):
+        members = sorted(parts.nodes[part]["members"], key=position.__getitem__)
+        first = max(members, key=lambda n: (any(p in rank for p in graph.pred[n]), n in entries))
+        for node in nx.bfs_tree(graph.subgraph(members), first) if len(members) > 1 else members:
+            rank[node] = 1 + max((rank[n] for n in nx.all_neighbors(graph, node) if n in rank), default=-1)
+    return rank
+
+
+def arrange(boxes: Sequence[Box], wires: Sequence[Wire], across: float, down: float) -> Point:
+    """Place everything, with these gaps between boxes, and return the width and height."""
+    if not boxes:
+        return 0.0, 0.0
+    columns: dict[int, list[Box]] = {number: [] for number in sorted({box.column for box in boxes})}
+    for box in boxes:
+        columns[box.column].append(box)
+    routes = [_route(wire, columns) for wire in wires]
+    leftward: Joints = defaultdict(list)
+    rightward: Joints = defaultdict(list)
+    for left, right in itertools.chain.from_iterable(routes):
+        rightward[left.box].append((left, right))
+        leftward[right.box].append((right, left))
+    stacks = list(columns.values())
+    _order(stacks, leftward, rightward, down)
+    _level(stacks, leftward, rightward, down)
+    width = _space(stacks, rightward, across)
+    for wire, route in zip(wires, routes, strict=True):
+        wire.points = [point for left, right in route for point in _hop(left, right, columns)]
+    return width, max(box.y + box.height for stack in stacks for box in stack)
+
+
+def _route(wire: Wire, columns: dict[int, list[Box]]) -> list[tuple[End, End]]:
+    """Hops between neighbouring columns: an empty box keeps a lane free in each column that is passed."""
+    left, right = (wire.start, wire.end) if wire.runs_right else (wire.end, wire.start)
+    ends = [left]
+    for number, stack in columns.items():
+        if left.box.column < number < right.box.column:
+            stack.append(Box(number))
+            ends += [End(stack[-1]), End(stack[-1])]
+    ends.append(right)
+    return list(zip(ends[::2], ends[1::2], strict=True))
+
+
+def _hop(left: End, right: End, columns: dict[int, list[Box]]) -> list[Point]:
+    """Level inside both columns, so that it bends only in the gap between them."""
+    leaving, entering = (max(columns[end.box.column], key=lambda box: box.width) for end in (left, right))
+    return [
+        (left.box.x + left.box.width, left.y),
+        (leaving.x + leaving.width, left.y),
+        (entering.x, right.y),
+        (right.box.x, right.y),
+    ]
+
+
+def _order(stacks: list[list[Box]], leftward: Joints, rightward: Joints, gap: float) -> None:
+    """Sweep to and fro, sorting each column by where its wires lead; keep the order that crosses least."""
+    for stack in stacks:
+        _settle(stack, [0.0] * len(stack), gap)
+    best, fewest = [list(stack) for stack in stacks], float("inf")
+    for sweep in range(2 * _SWEEPS):
+        behind, ahead = (rightward, leftward) if sweep % 2 else (leftward, rightward)
+        for stack in reversed(stacks) if sweep % 2 else stacks:
+            wished = {box: _wish(box, behind[box] or ahead[box]) for box in stack}
+            stack.sort(key=lambda box: wished[box] + box.height / 2)
+            _settle(stack, [wished[box] for box in stack], gap)
+            _spread(stack, leftward, rightward)
+        if (count := sum(_crossings(stack, rightward) for stack in stacks)) < fewest:
+            best, fewest = [list(stack) for stack in stacks], count
+    for stack, order in zip(stacks, best, strict=True):
+        stack[:] = order
+        _settle(stack, [box.y for box in stack], gap)
+
+
+def _crossings(stack: list[Box], rightward: Joints) -> int:
+    far = [y for _, y in sorted((own.y, other.y) for box in stack for own, other in rightward[box])]
+    reach = 30  # enough to compare orders, and keeps a column of thousands quick
+    return sum(y > later for index, y in enumerate(far) for later in far[index + 1 : index + reach])
+
+
+def _level(stacks: list[list[Box]], leftward: Joints, rightward: Joints, gap: float) -> None:
+    for sweep in range(4 * _SWEEPS):
+        for stack in reversed(stacks) if sweep % 2 else stacks:
+            _spread(stack, leftward, rightward)
+            _settle(stack, [_wish(box, leftward[box] + rightward[box]) for box in stack], gap)
+    top = min(stack[0].y - stack[0].headroom for stack in stacks)
+    for box in itertools.chain.from_iterable(stacks):
+        box.y -= top
+
+
+def _wish(box: Box, joints: list[tuple[End, End]]) -> float:
+    return sum(other.y - own.offset for own, other in joints) / len(joints) if joints else box.y
+
+
+def _spread(stack: list[Box], *sides: Joints) -> None:
+    """Each wire meets its box as level as it can, and apart from the others on that side."""
+    for box, side in itertools.product(stack, sides):
+        joints = sorted((joint for joint in side[box] if not joint[0].is_fixed), key=lambda joint: joint[1].y)
+        if not joints:
+            continue
+        pitch = min(box.height / len(joints), 32.0)
+        wishes = [other.y - box.y - pitch * index for index, (_, other) in enumerate(joints)]
+        lowest = box.height - pitch * (len(joints) - 0.5)
+        for index, ((own, _), wish) in enumerate(zip(joints, _rising(wishes), strict=True)):
+            own.offset = min(max(wish, pitch / 2), lowest) + pitch * index
+
+
+def _settle(stack: list[Box], wishes: list[float], gap: float) -> None:
+    """The places nearest to the wishes that keep the order and the gaps."""
+    needs = (above.height + gap + below.headroom for above, below in itertools.pairwise(stack))
+    packed = list(itertools.accumulate(needs, initial=0.0))
+    shifts = _rising([wish - place for wish, place in zip(wishes, packed, strict=True)])
+    for box, place, shift in zip(stack, packed, shifts, strict=True):
+        box.y = place + shift
+
+
+def _rising(values: list[float]) -> list[float]:
+    """The nearest sequence that never falls, by pooling neighbours that do."""
+    pools: list[tuple[float, int]] = []
+    for total in values:
+        count = 1
+        while pools and pools[-1][0] / pools[-1][1] > total / count:
+            earlier = pools.pop()
+            total, count = total + earlier[0], count + earlier[1]
+        pools.append((total, count))
+    return [total / count for total, count in pools for _ in range(count)]
+
+
+def _space(stacks: list[list[Box]], rightward: Joints, gap: float) -> float:
+    """Steep wires get a wider gap."""
+    x = 0.0
+    for stack in stacks:
+        width = max(box.width for box in stack)
+        for box in stack:
+            box.x = x + (width - box.width) / 2
+        rise = max((abs(own.y - other.y) for box in stack for own, other in rightward[box]), default=0.0)
+        x += width + (gap + min(rise / 4, 3 * gap)) * (stack is not stacks[-1])
+    return x
