@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import attrs
 import numpy as np
@@ -15,6 +16,7 @@ from hubdsl.model.linear import Extent, Linear, Numbers
 from hubdsl.model.parts import Objective
 from hubdsl.model.schedule import Schedule
 from hubdsl.solve.outcome import relative_gap
+from hubdsl.solve.outline import Outline, outline_of
 from hubdsl.solve.run import Answer
 
 if TYPE_CHECKING:
@@ -61,6 +63,7 @@ class Result:
     details: dict[str, Any] = attrs.field(factory=dict)  # what a method such as `rolling` has to add
     _horizon: Horizon
     _schedule: Schedule | None = None
+    _outline: Outline | None = None  # takes the schedule's place in a result that was saved
 
     def to_frame(self) -> pd.DataFrame:
         """The series and prices, one row a step, indexed by time or else by the step's number from 1."""
@@ -75,9 +78,26 @@ class Result:
             {**self.series, **{f"price({c})": p for c, p in self.prices.items()}}, index=index
         )
 
+    def save(self, folder: str | os.PathLike[str], format: Literal["csv", "xlsx", "parquet"] = "csv") -> None:
+        """Write the tables, and a `result.json` that `hubdsl.load_result` reopens."""
+        from hubdsl.output.folder import write_result
+
+        write_result(self, folder, format)
+
+    def __str__(self) -> str:
+        from hubdsl.output.summary import summary_text
+
+        return summary_text(self)
+
     def __repr__(self) -> str:
         name = next(iter(self.objectives))
         return f"<Result {self.status}: {name} = {self.objective:.10g} {self.units['objective']}>"
+
+
+def outline(result: Result) -> Outline:
+    if result._outline is not None:
+        return result._outline
+    return Outline() if result._schedule is None else outline_of(result._schedule)
 
 
 def _tidy(values: Numbers) -> Numbers:

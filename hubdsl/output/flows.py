@@ -1,0 +1,87 @@
+"""A result's flows by carrier, and their sums over sites."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from hubdsl.compiler.problem import Floats
+from hubdsl.solve.outline import Bus, Outline
+from hubdsl.solve.result import Result
+
+MANY_SITES = 4  # from here on, overviews add up the sites' parts of the same name
+
+
+@attrs.frozen(eq=False)
+class Flow:
+    component: str
+    kind: str
+    carrier: str
+    bus: Bus
+    is_input: bool  # takes from the carrier
+    by_case: Floats  # of shape (cases, steps), in the carrier's unit
+    mean: Floats  # over the cases
+    total: float  # of `mean` over the horizon
+
+
+def by_case(result: Result, name: str, table: str = "series") -> Floats:
+    """A series or a price, with one row a case."""
+    return np.array([getattr(case, table)[name] for case in result.cases or (result,)])
+
+
+def site_count(shape: Outline) -> int:
+    return len({bus.site for bus in shape.carriers.values()} - {""})
+
+
+def without_site(name: str, site: str) -> str:
+    return name.removeprefix(f"{site}.") if site else name
+
+
+def overview_names(shape: Outline) -> tuple[dict[str, str], dict[str, str]]:
+    """What the carriers and the components are called once many sites are added up."""
+    if site_count(shape) < MANY_SITES:
+        return {name: name for name in shape.carriers}, {name: name for name in shape.components}
+    units = defaultdict(set)
+    for name, bus in shape.carriers.items():
+        units[without_site(name, bus.site)].add(bus.unit)
+    carriers = {}
+    for name, bus in shape.carriers.items():
+        short = without_site(name, bus.site)
+        carriers[name] = short if len(units[short]) == 1 else f"{short} in {bus.unit}"
+    components = {
+        name: "links" if plant.kind == "link" else without_site(name, plant.site)
+        for name, plant in shape.components.items()
+    }
+    return carriers, components
+
+
+def flows_of(result: Result, shape: Outline, *, overview: bool = False) -> list[Flow]:
+    """One for each carrier, component and direction, in the model's order."""
+    carriers, components = overview_names(shape) if overview else ({}, {})
+    summed: dict[tuple[str, str, str, bool], Floats] = {}
+    buses = {carriers.get(name, name): bus for name, bus in shape.carriers.items()}
+    for port in shape.connections:
+        key = (
+            components.get(port.component, port.component),
+            shape.components[port.component].kind,
+            carriers.get(port.carrier, port.carrier),
+            port.is_input,
+        )
+        summed[key] = summed.get(key, 0.0) + by_case(result, port.series) * port.gain
+    flows = []
+    for (component, kind, carrier, is_input), values in summed.items():
+        mean = values[0] if len(values) == 1 else np.array(shape.shares) @ values
+        total = float(mean @ result._horizon.hours)
+        flows.append(Flow(component, kind, carrier, buses[carrier], is_input, values, mean, total))
+    return flows
+
+
+def by_carrier(flows: list[Flow]) -> Iterator[tuple[str, list[Flow]]]:
+    """What enters a carrier comes before what leaves it."""
+    groups = defaultdict(list)
+    for flow in flows:
+        groups[flow.carrier].append(flow)
+    return ((carrier, sorted(group, key=lambda flow: flow.is_input)) for carrier, group in groups.items())

@@ -1,0 +1,72 @@
+"""Numbers and spans of time as people like to read them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from hubdsl.data import zones
+from hubdsl.data.horizon import Horizon
+
+NOISE = 1e-9  # a solver's zero
+_MOST_DECIMALS = 6
+
+
+def rounded(value: float, digits: int = 4) -> str:
+    """At least so many significant digits, all of those before the point, and no zeros at the end."""
+    if not math.isfinite(value):
+        return str(value)
+    if abs(value) < NOISE:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e15:
+        return f"{value:.{digits}g}"
+    text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def aligned(values: Iterable[float | None], digits: int = 5) -> list[str]:
+    """A column with the same decimals throughout. What would round to zero is still shown as it is."""
+    listed = list(values)
+    present = [value for value in listed if value is not None and math.isfinite(value)]
+    largest = max(map(abs, present), default=0.0)
+    decimals = max(0, digits - 1 - math.floor(math.log10(largest))) if largest >= NOISE else 0
+    decimals = min(decimals, _MOST_DECIMALS)
+    while decimals and all(abs(round(v, decimals - 1) - v) < 0.5 * 10.0**-decimals for v in present):
+        decimals -= 1
+
+    def text(value: float) -> str:
+        is_plain = 0.5 * 10.0**-decimals < abs(value) < 1e15
+        return f"{value:,.{decimals}f}" if is_plain else rounded(value, 2)
+
+    return ["" if value is None else text(value) for value in listed]
+
+
+def quantity(value: float, unit: str, digits: int = 4) -> str:
+    return f"{rounded(value, digits)} {unit}".strip()
+
+
+def percent(share: float, digits: int = 3) -> str:
+    return f"{rounded(100 * share, digits)}%"
+
+
+def with_unit(name: str, unit: str) -> str:
+    """The heading of a column or an axis."""
+    return f"{name} [{unit}]" if unit else name
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def horizon_text(horizon: Horizon) -> str:
+    hours, steps = horizon.hours, counted(horizon.steps, "step")
+    if np.allclose(hours, hours[0]):
+        text = f"{steps} of {quantity(hours[0] * 60, 'min') if hours[0] < 1 else quantity(hours[0], 'h')}"
+    else:
+        text = f"{steps} over {quantity(horizon.duration, 'h')}"
+    if horizon.edges is None:
+        return text
+    start = zones.wall_text(int(zones.to_wall(horizon.edges[:1], horizon.zone)[0]))
+    return f"{text} from {start.removesuffix(' 00:00')}" + (f" ({horizon.zone})" if horizon.zone else "")

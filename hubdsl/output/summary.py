@@ -1,0 +1,58 @@
+"""What `hubdsl solve` prints."""
+
+from __future__ import annotations
+
+import textwrap
+import unicodedata
+
+from hubdsl.output import digest
+from hubdsl.output.digest import Listing
+from hubdsl.solve.result import Result, outline
+
+_MOST_ROWS = {"flows": 40}
+_USUAL_MOST_ROWS = 12
+_FEW_SCENARIOS = 4  # quantiles of so few say nothing that the scenarios' own rows do not
+
+
+def summary_text(result: Result) -> str:
+    shape, proof = outline(result), digest.proof(result)
+    opening = [
+        f"{result.status}: {digest.headline(result)}" + (f"  ({proof})" if proof else ""),
+        digest.scope(result, shape),
+        *textwrap.wrap(digest.meaning(result), 100),
+    ]
+    listings = digest.listings(result, shape)
+    if len(result.cases) <= _FEW_SCENARIOS:
+        listings.pop("quantiles", None)
+    tables = (
+        listing_text(listing, _MOST_ROWS.get(name, _USUAL_MOST_ROWS)) for name, listing in listings.items()
+    )
+    return "\n\n".join(["\n".join(map(_printable, opening)), *tables])
+
+
+def listing_text(listing: Listing, most_rows: int | None = None) -> str:
+    """Aligned columns under the title."""
+    shown = (
+        listing.rows if most_rows is None or len(listing.rows) <= most_rows + 1 else listing.rows[:most_rows]
+    )
+    body = [[f"  {row[0]}", *row[1:]] for row in [*shown, *filter(None, [listing.total])]]
+    rows = [[_printable(cell) for cell in row] for row in [[listing.title, *listing.headings], *body]]
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+
+    def padded(cell: str, column: int) -> str:
+        padding = " " * (widths[column] - _width(cell))
+        return cell + padding if column < listing.labels else padding + cell
+
+    lines = ["   ".join(map(padded, row, range(len(row)))).rstrip() for row in rows]
+    if hidden := len(listing.rows) - len(shown):
+        lines.insert(len(shown) + 1, f"  ... and {hidden:,} more")
+    return "\n".join(lines + [f"  ({listing.note})"] * bool(listing.note))
+
+
+def _printable(text: str) -> str:
+    """Control characters in a saved result must not reach the terminal."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else "\ufffd" for c in text)
+
+
+def _width(text: str) -> int:
+    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text if not unicodedata.combining(c))
