@@ -60,7 +60,7 @@ def without_excess(problem: Problem, bounds: Problem) -> Problem:
 
 
 def _inequalities(problem: Problem) -> tuple[Ints, Ints, Floats, Floats]:
-    """Every finite side as a row Σ value·x <= limit: the entries' rows, columns and values, and the limits."""
+    """Every finite side as Σ value·x <= limit: the entries' rows, columns and values, and the limits."""
     limits = np.concatenate([problem.row_upper, -problem.row_lower])
     rows = np.concatenate([problem.entry_row(), problem.entry_row() + problem.rows])
     values, kept = np.concatenate([problem.entry_value, -problem.entry_value]), limits[rows] < NO_LIMIT / 2
@@ -106,7 +106,7 @@ def with_partners_at_zero(problem: Problem, pairs: Ints) -> Problem:
 
 
 def _within_one_step(problem: Problem) -> Mask:
-    steps = problem.col_step[problem.entry_col] + 1.0
+    steps = problem.col_step[problem.entry_col].astype(np.float64) + 1
     last = row_maxima(problem, steps)
     behind = np.where(steps > 0, np.repeat(last, np.diff(problem.row_start)) - steps, 0.0)
     return np.asarray(row_maxima(problem, behind) == 0)

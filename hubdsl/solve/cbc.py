@@ -134,7 +134,9 @@ def _loaded(problem: Problem) -> mip.Model:
     return model
 
 
-def _optimize(model: mip.Model, control: Control, incumbent: Incumbent, relax: bool) -> _Status | None:
+def _optimize(
+    model: mip.Model, control: Control, incumbent: Incumbent, relax: bool
+) -> mip.OptimizationStatus | None:
     """None if CBC was not done in time."""
     statuses = []
 
@@ -143,8 +145,9 @@ def _optimize(model: mip.Model, control: Control, incumbent: Incumbent, relax: b
             if seconds := control.seconds_left():
                 statuses.append(model.optimize(max_seconds=min(seconds, 1e9), relax=relax))
 
-    def stop() -> None:
+    def stop() -> bool:
         incumbent.stop = True
+        return math.isfinite(incumbent.objective)
 
     def tick() -> None:
         reclaim_ctrl_c()
@@ -186,8 +189,13 @@ class CbcBackend(Backend):
         # CBC divides by the larger of objective and bound, and by default skips gains below 1e-5.
         model.max_mip_gap = control.gap / (1 + control.gap)
         mip.cbc.cbc_set_parameter(model.solver, "increment", "1e-8")
-        model.integer_tol, model.infeas_tol, model.opt_tol = precision.integrality, 1e-7, 1e-7
-        model.preprocess = -1 if precision.presolve else 0
+        model.integer_tol, model.infeas_tol, model.opt_tol = (
+            precision.integrality,
+            precision.feasibility,
+            1e-7,
+        )
+        # CBC's preprocessing does not keep to a finer tolerance.
+        model.preprocess = -1 if precision.presolve and precision.feasibility >= 1e-7 else 0
         _follow(model, incumbent)
         status = _optimize(model, control, incumbent, relax=False)
         if status in (_Status.INFEASIBLE, _Status.UNBOUNDED) and control.seconds_left():

@@ -86,6 +86,10 @@ def relaxed(problem: Problem) -> Problem:
     return attrs.evolve(problem, integer=np.zeros(problem.columns, dtype=bool), exclusive=NO_PAIRS)
 
 
+def without_cost(problem: Problem) -> Problem:
+    return attrs.evolve(problem, cost=np.zeros(problem.columns), offset=0.0)
+
+
 def row_maxima(problem: Problem, values: Floats) -> Floats:
     """The greatest of each row's non-negative `values`, which are given by entry."""
     maxima = np.zeros(problem.rows)
@@ -113,6 +117,13 @@ def broken_rows(problem: Problem, x: Floats, tolerance: float) -> Mask:
     activity = row_sums(problem, rest)
     excess = np.maximum(problem.row_lower - fixed - activity, activity - (problem.row_upper - fixed))
     return np.asarray(excess > tolerance * np.maximum(row_sums(problem, np.abs(rest)), 1.0))
+
+
+def satisfies(problem: Problem, x: Floats, tolerance: float) -> bool:
+    """Whether x keeps to the bounds and rows of a scaled problem."""
+    excess = np.maximum(problem.col_lower - x, x - problem.col_upper)
+    within = (excess <= tolerance * np.maximum(np.abs(x), 1)).all()
+    return bool(within and not broken_rows(problem, x, tolerance).any())
 
 
 def connected_columns(problem: Problem, shared: Mask, pairs: Ints) -> Ints:

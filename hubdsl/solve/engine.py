@@ -13,7 +13,8 @@ from hubdsl.solve.edit import with_rows
 from hubdsl.solve.linear import Linear, choose_solver
 from hubdsl.solve.outcome import Control, NoLimitError, Outcome, Progress
 from hubdsl.solve.scaling import GREATEST_COST, cap_unit, cost_unit, finer_cost_unit, scale
-from hubdsl.solve.search import Learnt, Search, is_solution
+from hubdsl.solve.search import Learnt, Search
+from hubdsl.solve.settle import is_solution
 from hubdsl.solve.switches import tighten
 from hubdsl.solve.tangents import Tangents, with_true_squares
 
@@ -71,7 +72,7 @@ class Engine:
         for vector, limit in caps:
             size = abs(limit)
             if start is not None:
-                limit, size = max(limit, vector @ start), np.abs(vector) @ np.abs(start)
+                limit, size = max(limit, float(vector @ start)), float(np.abs(vector) @ np.abs(start))
             unit, columns = cap_unit(vector, limit), np.flatnonzero(vector)
             program = with_rows(
                 program, columns[None], vector[None, columns] / unit, (limit + room * size) / unit

@@ -62,7 +62,8 @@ def netting_ratios(problem: Problem) -> Floats:
     keys, places = np.unique(problem.entry_row()[entries] * count + slot // 2, return_inverse=True)
     rows, pair = np.divmod(keys, count)
     first, second = (
-        np.bincount(places, problem.entry_value[entries] * (slot % 2 == side), len(keys)) for side in (0, 1)
+        np.bincount(places, problem.entry_value[entries] * (slot % 2 == side), len(keys)).astype(np.float64)
+        for side in (0, 1)
     )
     floor, ceiling = np.isfinite(problem.row_lower[rows]), np.isfinite(problem.row_upper[rows])
     ratios = np.ones(count)

@@ -77,9 +77,10 @@ def run(highs: highspy.Highs, control: Control, *, integer: bool, start: Floats 
     if integer:
         _follow(highs, incumbent)
 
-    def stop() -> None:
+    def stop() -> bool:
         # Unlike a callback in every simplex iteration, this costs nothing until it is needed.
         highs.setOptionValue("time_limit", 0.0)
+        return False  # the callbacks have passed on every solution
 
     if not supervise(highs.run, control, stop, lambda: control.report(incumbent.progress())):
         return incumbent.outcome("highs")

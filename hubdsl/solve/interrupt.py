@@ -16,6 +16,7 @@ from hubdsl.solve.outcome import Control
 _THREAD_NAME = "hubdsl solver"
 _POLL_SECONDS = 0.05
 _SECONDS_TO_STOP = 1.0
+_SECONDS_TO_HAND_OVER = 10.0
 _SECONDS_TO_FINISH = 3.0
 
 
@@ -50,12 +51,12 @@ def reclaim_ctrl_c() -> None:
 
 
 def supervise(
-    work: Callable[[], object], control: Control, stop: Callable[[], object], tick: Callable[[], None]
+    work: Callable[[], object], control: Control, stop: Callable[[], bool], tick: Callable[[], None]
 ) -> bool:
     """Run a solver's `work` in a thread, so that this one can hear signals and watch the clock.
 
-    `stop` asks the solver to end. Neither solver listens in its root LP: one that does not answer is
-    left to end by itself, and the result is False.
+    `stop` asks the solver to end, and says whether it holds a solution that is worth waiting for. Neither
+    solver listens in its root LP: one that does not answer is left to end by itself, and the result is False.
     """
     finished = threading.Event()
     failures: list[Exception] = []
@@ -74,9 +75,8 @@ def supervise(
         while control.seconds_left() and not finished.wait(min(_POLL_SECONDS, control.seconds_left())):
             tick()
     finally:
-        if not finished.is_set():
-            stop()
-    if not finished.wait(_SECONDS_TO_STOP):
+        worth_waiting = not finished.is_set() and stop()
+    if not finished.wait(_SECONDS_TO_HAND_OVER if worth_waiting else _SECONDS_TO_STOP):
         return False
     if failures:
         raise failures[0]

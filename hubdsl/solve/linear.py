@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import attrs
 import numpy as np
 
@@ -9,7 +11,7 @@ from hubdsl.compiler.problem import Floats, Problem
 from hubdsl.solve import windows
 from hubdsl.solve.backend import Backend, Precision
 from hubdsl.solve.blocks import independent_blocks, solve_apart
-from hubdsl.solve.edit import broken_rows, only_rows, relaxed, row_sums
+from hubdsl.solve.edit import broken_rows, only_rows, relaxed, row_sums, satisfies, without_cost
 from hubdsl.solve.outcome import Control, Outcome, Progress
 
 _CBC_STEPS = 168
@@ -55,7 +57,7 @@ class Linear:
             return Outcome("stopped")
         near = _without_far_bounds(problem)
         found = self._solve_binding_rows(near, control, start)
-        if near is not problem and (found.status == "unbounded" or not _within(problem, found.x)):
+        if near is not problem and (found.status == "unbounded" or _too_far(problem, near, found.x)):
             return self._solve_binding_rows(problem, control, start)
         return found
 
@@ -90,7 +92,7 @@ class Linear:
         # Both solvers may call a MILP with an unbounded relaxation infeasible.
         root = self._lp(relaxed(problem), control, precision)
         if root.status == "unbounded":
-            anything = self._whole(_without_cost(problem), attrs.evolve(control, progress=None), start)
+            anything = self._whole(without_cost(problem), attrs.evolve(control, progress=None), start)
             return root if anything.x is not None else Outcome(anything.status)
         if root.status == "optimal" and (found.status != "infeasible" or start is not None):
             found = self.backend.solve_milp(problem, control, _CAREFUL, start)
@@ -104,7 +106,7 @@ class Linear:
         # With no cost nothing is unbounded, so this tells the two apart.
         if found.status != "infeasible":
             self.backend.forget()
-        anything = self.backend.solve_lp(_without_cost(problem), control, precision)
+        anything = self.backend.solve_lp(without_cost(problem), control, precision)
         if anything.x is None:
             return Outcome("stopped" if anything.status == "stopped" else "infeasible")
         again = self.backend.solve_lp(problem, control, attrs.evolve(precision, presolve=False))
@@ -113,13 +115,9 @@ class Linear:
         return Outcome("stopped") if again.status == "infeasible" else again
 
 
-def _without_cost(problem: Problem) -> Problem:
-    return attrs.evolve(problem, cost=np.zeros(problem.columns), offset=0.0)
-
-
 def _is_optimum(problem: Problem, found: Outcome) -> bool:
     """Whether the solution is feasible, and its duals leave no column a gain without limit."""
-    if found.duals is None or not _within(problem, found.x):
+    if found.x is None or found.duals is None or not satisfies(problem, found.x, 1e-6):
         return False
     terms = problem.entry_value * found.duals[problem.entry_row()]
     priced, size = (np.bincount(problem.entry_col, t, problem.columns) for t in (terms, np.abs(terms)))
@@ -129,16 +127,9 @@ def _is_optimum(problem: Problem, found: Outcome) -> bool:
     ).any()
 
 
-def _within(problem: Problem, x: Floats | None) -> bool:
-    if x is None:
-        return True
-    excess = np.maximum(problem.col_lower - x, x - problem.col_upper)
-    return not ((excess > 1e-6 * np.maximum(np.abs(x), 1)).any() or broken_rows(problem, x, 1e-6).any())
-
-
 def _without_far_bounds(problem: Problem) -> Problem:
     """Solvers like to put a column on its bound, however far, and then lose the digits that matter."""
-    changes = {}
+    changes: dict[str, Any] = {}
     for name, sign in (("col_lower", -1), ("col_upper", 1), ("row_lower", -1), ("row_upper", 1)):
         bounds = getattr(problem, name)
         far = np.isfinite(bounds) & (sign * bounds > _FAR)
@@ -147,6 +138,18 @@ def _without_far_bounds(problem: Problem) -> Problem:
         if far.any():
             changes[name] = np.where(far, sign * np.inf, bounds)
     return attrs.evolve(problem, **changes) if changes else problem
+
+
+def _too_far(problem: Problem, near: Problem, x: Floats | None) -> bool:
+    """Whether x breaks a bound that `near` leaves out."""
+    if x is None:
+        return False
+    rows = broken_rows(problem, x, 0) & ~broken_rows(near, x, 0)
+    above, below = (
+        (x > problem.col_upper) & (x <= near.col_upper),
+        (x < problem.col_lower) & (x >= near.col_lower),
+    )
+    return bool(rows.any() or above.any() or below.any())
 
 
 def _with_bounds_only(control: Control) -> Control:

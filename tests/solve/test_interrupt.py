@@ -73,7 +73,7 @@ def test_a_second_ctrl_c_raises():
 def test_a_solver_that_does_not_answer_is_left_behind():
     release = threading.Event()
     try:
-        assert not supervise(release.wait, Control(deadline=0), stop=lambda: None, tick=lambda: None)
+        assert not supervise(release.wait, Control(deadline=0), stop=lambda: False, tick=lambda: None)
         assert solver_left_running()
     finally:
         release.set()
