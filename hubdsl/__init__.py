@@ -13,6 +13,7 @@ from hubdsl.diagnostics import (
 )
 from hubdsl.limits import Limits
 from hubdsl.model.hub import Hub
+from hubdsl.output.folder import read_result as load_result
 from hubdsl.solve.result import Result
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "UnboundedError",
     "UsageError",
     "load",
+    "load_result",
     "loads",
     "solve",
     "to_mip",

@@ -19,6 +19,12 @@ class SolverName(enum.StrEnum):
     highs = "highs"
 
 
+class TableFormat(enum.StrEnum):
+    csv = "csv"
+    xlsx = "xlsx"
+    parquet = "parquet"
+
+
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The .hub file.", show_default=False)]
 Set = Annotated[
     list[str] | None,
@@ -44,6 +50,8 @@ NoWindows = Annotated[
     bool, typer.Option("--no-windows", help="Give a long horizon to the solver in one piece.")
 ]
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write the results into this folder.")]
+Format = Annotated[TableFormat, typer.Option(help="Of the tables that --out writes.")]
+Report = Annotated[Path | None, typer.Option("--report", metavar="FILE", help="Also write an HTML report.")]
 
 
 def pairs(texts: list[str] | None, flag: str, example: str) -> dict[str, str]:

@@ -133,7 +133,7 @@ def _add_curves_of_charges(builder: Builder) -> None:
 
 
 def _refuse_overflow(program: Program) -> None:
-    """Solvers call a program with a NaN in it optimal. The checker saw each number, but not their products."""
+    """Solvers call a program with a NaN optimal. The checker saw each number, but not their products."""
     problem = program.problem
     wrong = ~np.isfinite(problem.row_upper)
     if not np.all(is_finite := np.isfinite(problem.entry_value)):

@@ -1,4 +1,4 @@
-"""Convex functions, each as columns that lie on or above it; the checker has seen that they are pushed down."""
+"""Convex functions, as columns that lie on or above them. The checker saw that they are pushed down."""
 
 from __future__ import annotations
 

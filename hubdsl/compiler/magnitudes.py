@@ -1,6 +1,6 @@
 """The order of magnitude to expect of each symbol, so that solving does not depend on the units chosen.
 
-Loads say most, as limits are often round numbers far above any flow. From them it spreads through the relations.
+Loads say most, as limits are often far above any flow. From them it spreads through the relations.
 """
 
 from __future__ import annotations

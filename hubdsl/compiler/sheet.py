@@ -47,7 +47,7 @@ class Sheet:
         return index
 
     def add_rows(self, affine: Affine, is_equation: bool, present: Numbers, into: Ints | None = None) -> Ints:
-        """affine <= 0, or = 0, where the mask `present` is true. `into` sends each step's terms to another's row."""
+        """affine <= 0, or = 0, where `present`. `into` sends each step's terms to another step's row."""
         count = int(present.sum())
         local = np.where(present, np.cumsum(present).reshape(present.shape) - 1, -1)
         rows, columns, values = entries(affine, local if into is None else local[:, into])

@@ -10,6 +10,7 @@ import attrs
 from hubdsl.diagnostics import Label, ModelError, did_you_mean, listing
 from hubdsl.model.context import Context
 from hubdsl.model.scope import Binding, Scope
+from hubdsl.model.settings import KINDS
 from hubdsl.model.values import fail
 from hubdsl.syntax import tree
 
@@ -31,7 +32,11 @@ class Written:
 
 def unfold(context: Context, node: Any, parent: Scope, kinds: Collection[str]) -> list[Layer]:
     path, is_site = parent.qualify(node.name.text), isinstance(node, tree.Group)
-    place = {"path": path, "site": path if is_site else parent.site, "owner": "" if is_site else path}
+    place: dict[str, Any] = {
+        "path": path,
+        "site": path if is_site else parent.site,
+        "owner": "" if is_site else path,
+    }
     layers = [Layer(node, Scope(parent, uses=parent.uses, is_template=parent.is_template, **place))]
     while (outer := layers[-1]).node.kind.text not in kinds:
         pattern, home = _template(context, outer, kinds)
@@ -49,6 +54,12 @@ def _template(context: Context, layer: Layer, kinds: Collection[str]) -> tuple[A
     if binding is None:
         if kind.text in context.broken_words:
             raise ModelError
+        name = layer.node.name.text
+        if kind.text in KINDS:
+            ports = "INPUTS -> OUTPUTS" if kind.text in ("converter", "link") else "CARRIER"
+            fail(
+                f"a {kind.text} needs its carriers", kind.span, f"write `{kind.text} {name}: {ports} {{ … }}`"
+            )
         known = [*kinds, *layer.scope.visible("templates")]
         if isinstance(layer.node, tree.Group):
             known += ["scenario", "period"]

@@ -12,10 +12,8 @@ from hubdsl.diagnostics import Span
 from hubdsl.model.linear import Linear, Numbers, Symbol
 from hubdsl.model.units import Unit
 
-record = attrs.frozen(eq=False)
 
-
-@record
+@attrs.frozen(eq=False)
 class Carrier:
     name: str
     unit: Unit
@@ -23,7 +21,7 @@ class Carrier:
     site: str = ""
 
 
-@record
+@attrs.frozen(eq=False)
 class Variable:
     """A non-negative decision."""
 
@@ -57,7 +55,7 @@ AtomKind = Literal[
 LINEAR_ATOMS = ("effect", "total", "count", "last", "expected")
 
 
-@record
+@attrs.frozen(eq=False)
 class Atom:
     """A function of decisions that stands in linear expressions as a symbol of its own."""
 
@@ -72,7 +70,7 @@ class Atom:
     gate: Symbol | None = None  # a curve is 0 while this `on` is
 
 
-@record
+@attrs.frozen(eq=False)
 class Relation:
     """linear <= 0, or linear = 0."""
 
@@ -84,7 +82,7 @@ class Relation:
     while_on: bool = False  # of a committed component: it binds only in steps where that is on
 
 
-@record
+@attrs.frozen(eq=False)
 class Port:
     name: str
     carrier: str
@@ -93,7 +91,7 @@ class Port:
     way: str = ""  # `forward` or `backward` on a two-way link
 
 
-@record
+@attrs.frozen(eq=False)
 class Storage:
     capacity: Linear | None
     charge_efficiency: Numbers
@@ -105,7 +103,7 @@ class Storage:
     simultaneous: bool
 
 
-@record
+@attrs.frozen(eq=False)
 class Commitment:
     min_up: float
     min_down: float
@@ -113,7 +111,7 @@ class Commitment:
     since: float  # hours that the initial state has lasted
 
 
-@record
+@attrs.frozen(eq=False)
 class Ramp:
     quantity: Linear
     rate: Linear
@@ -124,13 +122,13 @@ class Ramp:
     span: Span
 
 
-@record
+@attrs.frozen(eq=False)
 class Shift:
     period: float | None
     delay: float | None
 
 
-@record
+@attrs.frozen(eq=False)
 class Size:
     installed: Symbol
     new: Symbol  # the same symbol, unless there are periods or existing plant
@@ -140,7 +138,7 @@ class Size:
     existing: tuple[float, ...] = ()  # by period
 
 
-@record
+@attrs.frozen(eq=False)
 class Component:
     name: str
     kind: str  # source, sink, converter, link, storage or demand
@@ -164,7 +162,7 @@ class Component:
         return self.places.get(setting, self.span)
 
 
-@record
+@attrs.frozen(eq=False)
 class Exclusion:
     """At most one of the members is above zero at a time."""
 
@@ -174,7 +172,7 @@ class Exclusion:
     span: Span
 
 
-@record
+@attrs.frozen(eq=False)
 class Charge:
     effect: str
     amount: Linear  # over the horizon, by case
@@ -182,7 +180,7 @@ class Charge:
     span: Span
 
 
-@record
+@attrs.frozen(eq=False)
 class Objective:
     """An effect or a named scalar."""
 
@@ -194,7 +192,7 @@ class Objective:
     span: Span
 
 
-@record
+@attrs.frozen(eq=False)
 class Goal:
     objective: Objective
     sign: float  # −1 to maximize

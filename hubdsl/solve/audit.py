@@ -285,5 +285,5 @@ def _breach(schedule: Schedule, rule: _Rule) -> Diagnostic | None:
 
 
 def failed_audit(finding: str, span: Span | None) -> Diagnostic:
-    hint = "numbers of very different sizes can cause this; try the other `--solver`, or lower huge limits and prices"
+    hint = "numbers far apart in size can cause this: lower huge limits and prices, or try another `--solver`"
     return error(f"the solver's answer failed its audit and is withheld: {finding}", span, hint)

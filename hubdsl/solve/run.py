@@ -132,6 +132,12 @@ def failure(
     program: Program, outcome: Outcome, control: Control, *, explain: bool, goal: int = 0
 ) -> Exception:
     """The error to raise for an outcome without a solution, met while optimising the goal of this number."""
+    if outcome.status in ("infeasible", "unbounded") and explain:
+        from hubdsl.solve.explain import explain_infeasible, explain_unbounded
+
+        if outcome.status == "infeasible":
+            return InfeasibleError(*explain_infeasible(program.hub, control))
+        return UnboundedError(*explain_unbounded(program.hub, control, goal))
     if outcome.status == "infeasible":
         return InfeasibleError(error("the hub is infeasible: no schedule meets all of its relations"))
     if outcome.status == "unbounded":

@@ -41,7 +41,7 @@ def _unlimited_flows(hub: Hub, component: Component, sizes: Ceilings) -> Iterato
 
 
 def _signed_factors(hub: Hub, component: Component) -> Iterator[Diagnostic]:
-    """While off, a relation's other terms are multiplied by `on`, which is linear only if they keep their sign."""
+    """A relation's other terms are multiplied by `on`, which is linear only if they keep their sign."""
 
     def keeps_sign(symbol: Symbol) -> bool:
         if not (atom := hub.atoms.get(symbol)) or atom.kind in ("square", "built"):

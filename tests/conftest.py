@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture(params=["cbc", "highs"])
+def solver(request):
+    return request.param
