@@ -58,7 +58,8 @@ _FRACTION = r"(?:[.,](?P<fraction>0)0*)?"
 # A zone's name is only passed over after an offset: an unknown one must not be lost.
 _ZONE = (
     rf"(?: ?\(?(?P<zone>{'|'.join(_HOURS_AHEAD)})\)?)?"
-    r"(?: ?(?P<sign>[-+])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?(?:\[[a-z_/]+\]| \([a-z ]+\)| [a-z]{3,4})?)?"
+    r"(?: ?(?P<sign>[-+])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?"
+    r"(?:\[[a-z_/]+\]| \([a-z ]+\)| [a-z]{3,4})?)?"
 )
 _HALF_DAY = r"(?: ?(?P<half>[ap])\.? ?m\.?| ?uhr| ?h)?"
 _CLOCK = rf"(?P<hour>00?)[:.h](?P<minute>00?)(?:[:.](?P<seconds>00){_FRACTION})?{_HALF_DAY}"

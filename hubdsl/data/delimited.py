@@ -19,6 +19,10 @@ _STAMP_WORD = re.compile(
 )
 _COMMENT_LINE = re.compile(r"^(?:# |#[^\n]*\{|//)[^\n]*", re.M)
 _QUOTED_LINE = re.compile(r'"(?:[^"]|"")*"')
+_DEBRIS = {  # what is left of a line that is cut at the wrong mark
+    ",": re.compile(r"[;\t|] ?[-+]?[0-9]|[0-9] ?[;\t]|^[-+]?[0-9]+ +[-+]?[0-9.]+$"),
+    " ": re.compile(r"[,;|][-+]?[0-9]|[0-9][,;|]"),
+}
 _SAMPLE_LINES, _SAMPLE_RUN = 2000, 40
 _CHUNK = 1 << 20
 
@@ -32,6 +36,20 @@ def lines_of(text: str) -> Iterator[str]:
         start = stop
 
 
+def extent(text: str, separator: str, harmless: int) -> tuple[int, int]:
+    """At most how many cells a line has (if it may be more than `harmless`), and the whole text."""
+    if separator == " ":  # a run of blanks is one separator
+        text = re.sub("  +", " ", text.replace("\t", " "))
+    widest, start = 0, 0
+    while start + harmless < len(text):
+        stop = text.rfind("\n", start, start + harmless) + 1
+        if not stop:
+            stop = text.find("\n", start) + 1 or len(text)
+            widest = max(widest, text.count(separator, start, stop) + 1)
+        start = stop
+    return widest, text.count(separator)
+
+
 def split_rows(text: str, separator: str, header: int | None = None) -> Iterator[Row]:
     """Quotes mean nothing in comments, or above a header whose line is given."""
     if '"' in text and ("#" in text or "//" in text):
@@ -43,6 +61,8 @@ def split_rows(text: str, separator: str, header: int | None = None) -> Iterator
         for number, line in enumerate(itertools.chain(titles, lines), 1):
             yield number, [cell.strip('"') for cell in word.findall(line)]
         return
+    if not separator:  # so that only `""` is an empty cell, and a line of spaces is an empty line
+        lines = (line.lstrip() for line in lines)
     reader = csv.reader(itertools.chain(titles, lines), delimiter=separator or "\x1f", skipinitialspace=True)
     number = 1
     try:
@@ -83,7 +103,7 @@ def _stamps_are_one_cell(text: str) -> bool:
 
 def _cut(line: str, separator: str) -> list[str]:
     if separator == " ":
-        return _WORD.findall(line)
+        return [cell.strip('"') for cell in _WORD.findall(line)]
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if separator in line else []
 
 
@@ -94,11 +114,9 @@ def _score(lines: Iterable[str], separator: str) -> tuple[int, int]:
         cells = _cut(line, separator)
         kinds = [kind(cell) for cell in cells]
         texts = [cell for cell, k in zip(cells, kinds, strict=True) if k is Kind.TEXT]
-        debris = any(
-            re.search(r"[;\t].*[0-9]|^[-+.,\s]*[0-9][0-9.,\s]*[,\s][-0-9.,\s]*$", cell) for cell in texts
-        )
+        debris = separator in _DEBRIS and any(map(_DEBRIS[separator].search, texts))
         count = sum(k in VALUES for k in kinds)
-        if len(cells) > 1 and count and (not debris or separator in ";\t|"):
+        if len(cells) > 1 and count and not debris:
             values, rows = values + count, rows + 1
     return values, rows
 
@@ -108,22 +126,33 @@ def find_separator(text: str) -> str:
     if declared := _DECLARED.match(text):
         return declared[1] if declared[1] not in '"' else ","
     lines = _sample(text)
-    alone = [kind(line.strip().strip('"')) in (Kind.NUMBER, Kind.GAP) for line in lines]
+    if _is_single_column(lines):
+        return ""
     scores = {separator: _score(lines, separator) for separator in "\t;|,"}
     best = max(scores, key=lambda separator: scores[separator][0])
-    if True in alone:
-        first = alone.index(True)
-        # `1,5` under a lone name is one number; under `a,b` it is two.
-        name = lines[first - 1] if first else ""
-        parted = len(_cut(name, ",")) > 1 and any("," in line for line in lines[first:])
-        rest = [line for line, single in zip(lines[first:], alone[first:], strict=True) if not single]
-        spaced = len(_cut(name, " ")) > 1 and all(" " in line.strip() for line in lines[first:])
-        if not parted and not spaced and sum(alone) > max(_score(rest, mark)[1] for mark in "\t;|, "):
-            return ""
-    spaces = _score([line for line in lines if not is_number(line) or " " in line.strip()], " ")
-    if spaces[1] > 2 * scores[best][1]:
-        return " "
-    return best if scores[best][1] else next((mark for mark in "\t;," if lines and mark in lines[0]), "")
+    rows = scores[best][1]
+    # Commas that no line of words has may be decimal marks between spaces.
+    words = [line for line in lines if not any(_score([line], mark)[0] for mark in (best, " "))]
+    doubtful = best == "," and bool(words) and not any("," in line for line in words)
+    if doubtful or 2 * rows < len(lines):
+        spaced_rows = _score(lines, " ")[1]
+        if spaced_rows > 2 * rows or (doubtful and spaced_rows >= rows > 0):
+            return " "
+    return best if rows else next((mark for mark in "\t;," if lines and mark in lines[0]), "")
+
+
+def _is_single_column(lines: list[str]) -> bool:
+    """`1,5` under a lone name is one number; under `a,b` it is two."""
+    alone = [kind(line.strip().strip('"')) in (Kind.NUMBER, Kind.GAP) for line in lines]
+    if not any(alone):
+        return False
+    first = alone.index(True)
+    name, rows = lines[first - 1] if first else "", lines[first:]
+    parted = len(_cut(name, ",")) > 1 and any("," in line for line in rows)
+    spaced = len(_cut(name, " ")) > 1 and all(" " in line.strip() for line in rows)
+    others = [line for line, single in zip(lines, alone, strict=True) if not single]
+    cut_rows = max(_score(others[first:], " ")[1], *(_score(others, mark)[1] for mark in "\t;|,"))
+    return not parted and not spaced and (sum(alone) > cut_rows or sum(alone) == len(rows) > 1)
 
 
 def unwrapped(text: str) -> str:

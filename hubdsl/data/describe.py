@@ -27,7 +27,8 @@ def describe(table: Table, zone: str | None = None) -> dict[str, Any]:
     if zone is not None:
         zones.check_zone(zone, None)
     remarks = list(table.diagnostics)
-    time, time_columns, skipped = None, (), np.array([], dtype=np.intp)
+    time_columns: tuple[int, ...] = ()
+    time, skipped = None, np.array([], dtype=np.intp)
     try:
         if table.options.time != () and has_stamps(table):
             time_columns = read_stamps(table).columns

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Mapping
 from typing import Any
 
@@ -147,9 +146,7 @@ def _from_sequence(values: Any) -> Column:
         if dtype.kind in "biuf":
             return _floats(np.asarray(values))
     cells = values.tolist() if hasattr(values, "tolist") else values
-    return JOINT.join(
-        cell_text(float(c) if isinstance(c, numbers.Real) and abs(c) < 1e300 else c) for c in cells
-    )
+    return JOINT.join(map(cell_text, cells))
 
 
 def _table(

@@ -30,8 +30,8 @@ def unreadable_error(table: Table, column: int, numbers: Numbers, row: int) -> D
     cell = table.cell(row, column)
     hint = f'if it marks a gap, say `missing = "{cell}"`'
     if is_number(cell):
-        mark = f"`{numbers.decimal or '.'}` as their decimal mark"
-        hint = f"the column's numbers are finite and have {mark} and {f'`{numbers.unit}` as their' if numbers.unit else 'no'} unit"
+        unit = f"`{numbers.unit}` as their" if numbers.unit else "no"
+        hint = f"the column's numbers have `{numbers.decimal or '.'}` as their decimal mark, and {unit} unit"
     message = f"`{cell}` in column `{shown(table.headers[column])}` cannot be read as a number"
     return table.remark("error", message, row, column, hint)
 
@@ -50,7 +50,7 @@ def filled(method: str, times: Floats, values: Floats, at: Floats) -> Floats:
 
 def unfillable_hint(method: str | float) -> str:
     needs = "on each side" if method == "interpolate" else "before it"
-    return f"`gaps = {method}` needs a value {needs}, and this gap has none; a number, as in `gaps = 0`, fills any gap"
+    return f"`gaps = {method}` needs a value {needs}; a number, as in `gaps = 0`, fills any gap"
 
 
 def fill_note(table: Table, column: int, count: int) -> Diagnostic:

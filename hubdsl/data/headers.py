@@ -11,12 +11,14 @@ from hubdsl.diagnostics import Diagnostic, ModelError, did_you_mean, error, list
 
 _MONEY = "EUR|Eur|eur|Euro|USD|GBP|CHF|DKK|SEK|NOK|PLN|CZK|HUF|AUD|CAD|JPY|CNY|INR|[Cc]t|[Cc]ent|[€$£¥]"
 _ENERGY = "[kKMGT]?(?:W|Wh|WH|Wp|J|VA|var)(?:_?(?:el|th|e))?|[kmg]wh?|(?:MM|k)?Btu|therm"
-_OTHER = r"[kM]?t|k?g|[kcm]?m|Nm|[hk]?Pa|m?bar|s|min|h|d|a|[lL]|lx|lux|cd|[KVAp%]|Hz|[°º] ?[CF]?|[℃CF]|deg(?:rees?)?"
-_ATOM = rf"(?:{_MONEY}|{_ENERGY}|{_OTHER})(?:\^?-?[123]|[²³])?(?:_?CO2e?)?"
+_OTHER = r"[kM]?t|k?g|[kcm]?m|Nm|[hk]?Pa|m?bar|s|min|h|d|a|[lL]|lx|lux|cd|[KVAp%]|Hz"
+_OTHER += r"|[°º] ?[CF]?|[℃CF]|deg(?:rees?)?"
+_ATOM = rf"(?:{_MONEY}|{_ENERGY}|{_OTHER})(?:\^?(?:-1|-?[23])|[²³])?(?:_?CO2e?)?"
 _UNIT = re.compile(rf"{_ATOM}(?: ?[/*· ] ?{_ATOM}){{0,4}}")
 _BRACKETS = re.compile(r"\[([^\[\]]{0,40})\]|\(([^()]{0,40})\)")
 _SUFFIX = re.compile(
-    rf"(?:^|[_ ,/]+(?:in )?)((?:(?:{_MONEY}|k?g|t)(?:_per_|_|/| per ))?(?:{_ENERGY})(?:(?:_per_|_|/)(?:m[2²]|kWp?|h))?)$"
+    rf"(?:^|[_ ,/]+(?:in )?)((?:(?:{_MONEY}|k?g|t)(?:_per_|_|/| per ))?"
+    rf"(?:{_ENERGY})(?:(?:_per_|_|/)(?:m[2²]|kWp?|h))?)$"
 )
 _CELSIUS = re.compile(r"(?:deg(?:rees?)?\.? ?|[°º] ?)?(?:C|Celsius)|℃")
 

@@ -104,7 +104,7 @@ def dated_horizon(
     walls = [_wall(start, span), _wall(end, span)]
     instants = [_instant(wall, zone, span) for wall in walls]
     if instants[1] <= instants[0]:
-        hint = "the end is excluded: one day is `from 2025-01-01 to 2025-01-02`"
+        hint: str | None = "the end is excluded: one day is `from 2025-01-01 to 2025-01-02`"
         raise ModelError(
             error(f"the horizon must end after it starts, but runs from {start} to {end}", span, hint)
         )

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from hubdsl.data import zones
 from hubdsl.data.dates import NO_OFFSET, Moments, calendar_days, month_of, month_start
 from hubdsl.data.grid import Table
+from hubdsl.data.numbers import is_number
 from hubdsl.data.stamps import Stamps, read_stamps
 from hubdsl.data.zones import DAY, HOUR, Seconds, distinct
 from hubdsl.diagnostics import Diagnostic, ModelError, Severity, note
@@ -45,7 +46,7 @@ def _intervals(table: Table, horizon_zone: str | None, lone_length: int) -> Inte
     if stamps.marks == "end":
         # The last interval before a clock change may be said to end on the old clock or on the new.
         earlier, exists_earlier = _instants(table, Moments(moments.wall - 1, moments.offset), zone, [])
-        if _regularity(earlier, exists_earlier) > _regularity(instants, exists):
+        if _fit(table, earlier, exists_earlier) > _fit(table, instants, exists):
             instants, exists = earlier + 1, exists_earlier
     rows = np.flatnonzero(exists)
     if not len(rows):
@@ -63,12 +64,15 @@ def skipped_hour(table: Table, row: int, zone: str | None, severity: Severity) -
     message = (
         f"{zones.wall_text(stamps.parsed.start.wall[row])} does not exist in {zone}, as the clocks skip it"
     )
-    hint = 'if the file ignores summer time, give its zone: `zone = "UTC"`, or a fixed one such as `zone = "UTC+01:00"`'
+    hint = 'if the file ignores summer time, give its zone, such as `zone = "UTC"` or `zone = "UTC+01:00"`'
     return table.remark(severity, message, row, stamps.columns[0], hint)
 
 
-def _regularity(instants: Seconds, exists: NDArray[np.bool_]) -> tuple[int, int]:
-    return len(distinct(instants[exists])), -len(distinct(np.diff(distinct(instants[exists]))))
+def _fit(table: Table, instants: Seconds, exists: NDArray[np.bool_]) -> tuple[int, int, int]:
+    """More is better: distinct instants, even distances, and few numbers in a row that cannot be."""
+    points, columns = distinct(instants[exists]), range(min(len(table.headers), 20))
+    lost = [table.cell(int(row), column) for row in np.flatnonzero(~exists)[:1] for column in columns]
+    return len(points), -len(distinct(np.diff(points))), -sum(map(is_number, lost))
 
 
 def _zone(table: Table, stamps: Stamps, horizon_zone: str | None, remarks: list[Diagnostic]) -> str | None:
@@ -171,11 +175,8 @@ def _stated_bounds(
     if (
         stamps.parsed.length
     ):  # `1 to 31 January` takes in its last day, and `1 January to 1 February` does not
-        touching = (
-            (wall[:-1] == start_wall[1:]).any()
-            or (lasting > 0).all()
-            and (month_start(month_of(wall)) == wall).all()
-        )
+        to_firsts = (lasting > 0).all() and (month_start(month_of(wall)) == wall).all()
+        touching = to_firsts or (wall[:-1] == start_wall[1:]).any()
         wall = wall + DAY * (not touching)
     elif (lasting % 60 == 59).all() or ((lasting % 300 == 240).all() and (lasting > 240).all()):
         wall = wall + (1 if lasting[0] % 60 else 60)  # 00:00 to 00:59

@@ -1,8 +1,4 @@
-"""Finds the table among the lines of a file or sheet: titles, header, units, body and footer.
-
-Nothing between the header and the last row is dropped or shifted without a word. A footer can be
-left out freely, since a model that needed those rows then finds its data too short.
-"""
+"""Finds where the table begins among the lines of a file or sheet: its titles, header and units."""
 
 from __future__ import annotations
 
@@ -11,24 +7,19 @@ import enum
 import functools
 import itertools
 import re
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from collections.abc import Iterator
 
 import attrs
-import numpy as np
 
 from hubdsl.data.dates import ZEROED, could_be_stamp
-from hubdsl.data.grid import EXACT, JOINT, shown
-from hubdsl.data.headers import unit_of_cell, unit_of_header
+from hubdsl.data.headers import unit_of_cell
 from hubdsl.data.numbers import GAP_TEXTS, SHEET_ERRORS, is_number
 from hubdsl.data.options import Options
 
 Row = tuple[int, list[str]]  # a line's number and its cells
 _SAMPLE_ROWS, _SAMPLE_RUN = 2000, 40
-_CELLS_AT_ONCE = 50_000
-_TOTAL = re.compile(r"\s*((grand |sub)?totals?|sum|summe|gesamt\w*|average|mean|mittel(wert)?)\s*:?\s*", re.I)
 _BESIDE_UNITS = re.compile(r"[-\s]*|\s*[\[(].*|.*(yy|jj|hh|utc|unit|einheit).*", re.I)
-_RULER = re.compile(r"[-=_+:\s]*")
+RULER = re.compile(r"[-=_+:\s]*")
 
 
 class Kind(enum.Enum):
@@ -64,7 +55,7 @@ def is_comment(cells: list[str]) -> bool:
     return first.startswith(("#", "//")) and first.casefold() not in SHEET_ERRORS and not overflow
 
 
-def _is_blank(cells: list[str]) -> bool:
+def is_blank(cells: list[str]) -> bool:
     return not "".join(cells).strip()
 
 
@@ -87,13 +78,14 @@ class _Line:
 
 
 @attrs.define
-class _Block:
+class Block:
     """A run of lines with values, and the lines above it: perhaps the table."""
 
     above: list[_Line]
     body: list[_Line]
     roles: dict[int, Kind] = attrs.field(factory=dict)  # the columns that hold numbers or stamps
     key: int = 0  # the first column that holds anything
+    needed: int = 0  # the cells up to the last column that is mostly filled
     header: _Line | None = None
     units: _Line | None = None
 
@@ -105,6 +97,7 @@ class _Block:
             values = count[Kind.NUMBER] + count[Kind.STAMP] + count[Kind.GAP]
             if values and values >= count[Kind.TEXT]:
                 self.roles[column] = Kind.STAMP if count[Kind.STAMP] > count[Kind.NUMBER] else Kind.NUMBER
+                self.needed = column + 1 if 2 * values > len(lines) else self.needed
 
     def find_header(self) -> None:
         self.find_roles()
@@ -119,7 +112,7 @@ class _Block:
         stamps = [line.kind_at(column) for column, role in self.roles.items() if role is Kind.STAMP]
         if Kind.STAMP in stamps or not self.roles:
             return True
-        if self.above and self.is_units(line):
+        if self.above and (self.is_units(line) or (stamps and Kind.NUMBER not in line.kinds)):
             return False
         if self.above and Kind.NUMBER in line.kinds and self._covers(self.above[-1]):
             numbers = [cell for cell, k in zip(line.cells, line.kinds, strict=True) if k is Kind.NUMBER]
@@ -132,7 +125,7 @@ class _Block:
         """Whether the line names enough columns; the first may well have no name."""
         columns = [column for column in self.roles if column != self.key] or [self.key]
         named = sum(line.kind_at(column) is not Kind.BLANK for column in columns)
-        return 2 * named >= len(columns) and not _RULER.fullmatch("".join(line.cells))
+        return 2 * named >= len(columns) and not RULER.fullmatch("".join(line.cells))
 
     def is_units(self, line: _Line) -> bool:
         units = [unit_of_cell(cell) for cell in line.cells]
@@ -146,7 +139,7 @@ class _Block:
         )
         return self.header is not None or rows >= _SAMPLE_RUN / 2, rows
 
-    def continues(self, earlier: _Block) -> bool:
+    def continues(self, earlier: Block) -> bool:
         """Whether only a stray line or a repeated header parts the two."""
         if earlier.header is None or not earlier.roles:
             return False
@@ -162,7 +155,7 @@ def _sample(rows: Iterator[Row], options: Options) -> tuple[list[Row], list[_Lin
     run = 0
     for number, cells in rows:
         taken.append((number, cells))
-        if not _is_blank(cells) and (number == options.header or not is_comment(cells)):
+        if not is_blank(cells) and (number == options.header or not is_comment(cells)):
             kinds = [
                 Kind.GAP if markers and cell.strip().casefold() in markers else kind(cell) for cell in cells
             ]
@@ -173,12 +166,12 @@ def _sample(rows: Iterator[Row], options: Options) -> tuple[list[Row], list[_Lin
     return taken, lines
 
 
-def _find_block(lines: list[_Line]) -> _Block:
-    blocks: list[_Block] = []
+def _find_block(lines: list[_Line]) -> Block:
+    blocks: list[Block] = []
     above: list[_Line] = []
     for bearing, run in itertools.groupby(lines, lambda line: line.bearing):
         if bearing:
-            blocks.append(_Block(above, list(run)))
+            blocks.append(Block(above, list(run)))
             blocks[-1].find_header()
         else:
             above = list(run)
@@ -191,8 +184,8 @@ def _find_block(lines: list[_Line]) -> _Block:
     return blocks[best]
 
 
-def _given_block(lines: list[_Line], header: int) -> _Block:
-    block = _Block([], [line for line in lines if line.number > header])
+def _given_block(lines: list[_Line], header: int) -> Block:
+    block = Block([], [line for line in lines if line.number > header])
     block.header = next((line for line in lines if line.number == header), None)
     if header and not (block.header and block.body):
         raise Malformed(None, f"line {header} is not a header with rows under it", "lines are counted from 1")
@@ -202,7 +195,7 @@ def _given_block(lines: list[_Line], header: int) -> _Block:
     return block
 
 
-def _header_in_comment(taken: list[Row], block: _Block) -> _Line | None:
+def _header_in_comment(taken: list[Row], block: Block) -> _Line | None:
     """`# time,price`, as numpy and gnuplot write it, or a first column called `#`."""
     comments = [row for row in taken if row[0] < block.body[0].number and is_comment(row[1])]
     if not comments:
@@ -213,151 +206,12 @@ def _header_in_comment(taken: list[Row], block: _Block) -> _Line | None:
     return _Line(number, cells, []) if len(cells) == width else None
 
 
-@attrs.define
-class _Body:
-    """Takes the rows under the header, and keeps them by column."""
-
-    block: _Block
-    names: list[str]
-    separator: str | None
-    width: int  # the usual number of cells
-    pieces: list[list[str]]
-    lines: list[int] = attrs.field(factory=list)
-    empty_lines: list[tuple[int, int]] = attrs.field(factory=list)
-    footer: list[Row] = attrs.field(factory=list)
-
-    def read(self, rows: Iterator[Row]) -> None:
-        kept, count = self._kept(rows), len(self.pieces)
-        while chunk := list(itertools.islice(kept, 1 + _CELLS_AT_ONCE // count)):
-            columns = itertools.chain(zip(*chunk, strict=True), itertools.repeat([""] * len(chunk)))
-            for pieces, cells in zip(self.pieces, columns, strict=False):
-                pieces.append(JOINT.join(cells))
-
-    def _kept(self, rows: Iterator[Row]) -> Iterator[list[str]]:
-        width, count, header = self.width, len(self.pieces), self.block.header
-        plain_starts = frozenset("0123456789" + EXACT if width <= count else "")
-        padding = [""] * (count - width)
-        repeated = [line.cells for line in (header, self.block.units) if line]
-        first_name = header.cells[0] if header else None
-        after_empty = False
-        for number, cells in rows:
-            plain = len(cells) == width and cells[0][:1] in plain_starts and cells[0] != first_name
-            if not plain:
-                if _is_blank(cells) and not (count == 1 and cells == [""] and self.separator is not None):
-                    self.empty_lines.append((len(self.lines), number))
-                    after_empty = True
-                    continue
-                if cells in repeated or is_comment(cells):
-                    continue
-                if self._is_foreign(cells):
-                    self.footer.append((number, cells))
-                    if after_empty and count > 1 and not any(kind(cell) in VALUES for cell in cells):
-                        self.footer += itertools.islice(rows, 200)
-                        return
-                    continue
-            for stray in self.footer:
-                self.lines.append(stray[0])
-                yield self._fitted(*stray)
-            self.footer.clear()
-            after_empty = False
-            self.lines.append(number)
-            yield (cells + padding if padding else cells) if plain else self._fitted(number, cells)
-
-    def _label(self, cells: list[str]) -> str:
-        return "".join(cells[: self.block.key + 1])
-
-    def _is_foreign(self, cells: list[str]) -> bool:
-        """Whether the line is a footer, if no row follows it."""
-        key, label = self.block.key, self._label(cells)
-        first = kind(label)
-        if first in VALUES:
-            return False
-        if first is Kind.TEXT and (key in self.block.roles or _TOTAL.fullmatch(label)):
-            return True
-        if first is Kind.BLANK and self.block.roles.get(key) is Kind.STAMP:
-            return not any(kind(cell) is Kind.STAMP for cell in cells)
-        return first is Kind.TEXT and not any(kind(cell) in (*VALUES, Kind.GAP) for cell in cells)
-
-    def _fitted(self, number: int, cells: list[str]) -> list[str]:
-        count, needed = len(self.pieces), max(self.block.roles, default=0) + 1
-        if _TOTAL.fullmatch(self._label(cells)) and self.block.key in self.block.roles:
-            raise Malformed(number, "a total stands among the rows", "remove it, or put `#` before it")
-        spilt = not _is_blank(cells[count:])
-        if len(cells) > self.width:
-            named = max(column for column, name in enumerate(["-", *self.names]) if name)
-            spilt |= self.block.header is not None and not _is_blank(cells[max(named, needed) :])
-            spilt |= self.separator == "," and any(kind(cell) is Kind.NUMBER for cell in cells[needed:])
-        short = len(cells) < min(needed, self.width) and any(kind(cell) is Kind.NUMBER for cell in cells)
-        if spilt or short:
-            hint = "an empty cell keeps its separator, so that no value slips into another column"
-            if spilt:
-                hint = "every column needs a name in the header, and a cell that holds the separator needs quotes"
-            expected = min(self.width, count)
-            raise Malformed(
-                number, f"a row has {len(cells)} cell{'s' * (len(cells) > 1)}, not {expected}", hint
-            )
-        return cells[:count] + [""] * (count - len(cells))
-
-
-def lay_out(
-    rows: Iterable[Row],
-    options: Options,
-    separator: str | None,
-    warn: Callable[[int, str], None],
-    names: list[str] | None = None,
-) -> tuple[dict[str, Any], list[Row]]:
-    """The fields of a `Table` that its rows settle, and the footer. `names` stand in for the header's."""
-    rows = iter(rows)
+def find_table(rows: Iterator[Row], options: Options) -> tuple[Block, list[Row]]:
+    """The start of the table, and the rows that were taken from `rows` to find it."""
     taken, lines = _sample(rows, options)
     block = _find_block(lines) if options.header is None else _given_block(lines, options.header)
     if not block.body:
         raise Malformed(None, "no rows were found", None)
     if block.header is None and options.header is None:
         block.header = _header_in_comment(taken, block)
-    header, first = block.header, block.body[0].number
-    for line in block.above if header else ():
-        ruler = len(line.cells) > 1 and _RULER.fullmatch("".join(line.cells))
-        if header and line.number > header.number and line is not block.units and not ruler:
-            warn(line.number, f"`{shown(' '.join(line.cells))}` under the header is not read as a row")
-
-    widths = collections.Counter(len(line.cells) for line in block.body)
-    named_width = len(header.cells) if header else 0
-    width = max(widths, key=lambda n: (widths[n] * (1 + (n == named_width)), -n))
-    names = (
-        names[:width]
-        if names
-        else [" ".join(c.replace(EXACT, "").split()) for c in header.cells]
-        if header
-        else []
-    )
-    body = _Body(block, names, separator, width, [[] for _ in range(len(names) or width)])
-    last_title = max((line.number for line in (header, block.units, *block.above) if line), default=first - 1)
-    body.read(itertools.chain((row for row in taken if row[0] > last_title), rows))
-    if not body.lines:
-        raise Malformed(first, "no rows of numbers were found", None)
-    left_out = [
-        row
-        for row in body.footer
-        if len(row[1]) == width > 1 and kind("".join(row[1][: block.key + 1])) in VALUES
-    ]
-    if left_out:
-        warn(body.footer[0][0], "the table ends here, and the rows further down are not read")
-
-    headers = [name or f"column {n}" for n, name in enumerate(names or [""] * width, 1)]
-    unit_cells = itertools.chain(block.units.cells if block.units else (), itertools.repeat(""))
-    fields = {
-        "headers": tuple(headers),
-        "units": tuple(
-            unit_of_cell(c) or unit_of_header(h) for h, c in zip(headers, unit_cells, strict=False)
-        ),
-        "columns": tuple(JOINT.join(pieces) for pieces in body.pieces),
-        "rows": len(body.lines),
-        "lines": np.array(body.lines, dtype=np.int64),
-        "header_line": header.number if header else None,
-        "footer_line": body.footer[0][0] if body.footer else None,
-        "titles": tuple(
-            (n, tuple(cells)) for n, cells in taken if n < (header.number if header else first) and cells
-        ),
-        "empty_lines": tuple(empty for empty in body.empty_lines if empty[0] < len(body.lines)),
-    }
-    return fields, body.footer
+    return block, taken

@@ -122,7 +122,7 @@ def _not_covered(table: Table, intervals: Intervals, horizon: Horizon, first: in
     elif start - first == intervals.ends[0] - start and read_stamps(table).marks == "start" and end >= last:
         hint = "if a stamp marks the end of its interval, say `stamps = end`"
     elif max(start - first, last - end) <= 14 * HOUR and horizon.zone and end - start >= last - first:
-        hint = f'stamps without an offset are read in {intervals.zone}; the option `zone = "..."` gives another zone'
+        hint = f'the stamps are read in {intervals.zone}; the option `zone = "..."` gives another zone'
     elif end - start >= 365 * DAY:
         hint += "; `typical = true` lays one year of data over any year"
     return Diagnostic(
@@ -179,10 +179,10 @@ def _gap(table: Table, column: int, match: _Match, horizon: Horizon, pieces: np.
         fault = gaps.gap_error(table, column, int(intervals.rows[owner]), step, count)
         start, end = intervals.starts[owner], intervals.ends[owner]
     else:
-        following = min(owner + 1, len(intervals.rows) - 1)
+        following, name = min(owner + 1, len(intervals.rows) - 1), shown(table.headers[column])
         start, end = intervals.ends[owner], intervals.starts[following]
         stretch = " to ".join(zones.instant_text(instant, horizon.zone) for instant in (start, end))
-        message = f"column `{shown(table.headers[column])}` has a gap in {step}: the rows from {stretch} are missing"
+        message = f"column `{name}` has a gap in {step}: the rows from {stretch} are missing"
         message += f", and {count:,} values in all" if count > 1 else ""
         place = int(intervals.rows[following]), read_stamps(table).columns[0]
         fault = table.remark("error", message, *place, gaps.FILL_HINT)

@@ -230,10 +230,11 @@ def _decimal_mark(table: Table, column: int, stored: str) -> tuple[str | None, t
         else None
     )
     if decimal := table.remembered("decimal", lambda: _table_vote(table)):
+        role = "decimal" if decimal in cell else "thousands"
         message = (
-            f"`{cell}` is read with a thousands mark, as other columns have a decimal {_MARK_NAMES[decimal]}"
+            f"`{cell}` is read with a {role} mark, as other columns have a decimal {_MARK_NAMES[decimal]}"
         )
-        return decimal, () if decimal in cell else (table.remark("note", message, row, column, hint),)
+        return decimal, (table.remark("note", message, row, column, hint),)
     if "," not in stored and table.separator != ";":
         message = f"`{cell}` is read with a decimal point, though it could be a thousands mark"
         return ".", (table.remark("warning", message, row, column, hint),)

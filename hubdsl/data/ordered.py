@@ -121,8 +121,9 @@ def _doubts(table: Table, horizon: Horizon) -> list[Diagnostic]:
         if apart_by
         else "the same as"
     )
-    message = f"rows are taken in order, but this stamp is {distance} the one above, and the step is {zones.length_text(step)}"
-    hint = "a dated horizon (`time from ... to ... step ...`) matches rows by stamp; `time = none` ignores the stamps"
+    message = f"rows are taken in order, but this stamp is {distance} the one above"
+    message += f", and the step is {zones.length_text(step)}"
+    hint = "a dated horizon matches rows by stamp; the option `time = none` ignores the stamps"
     return [table.remark("warning", message, index + 1, column, hint)]
 
 

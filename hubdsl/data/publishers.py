@@ -49,7 +49,8 @@ _EPW = {
 }
 EPW_COLUMNS = list(_EPW)
 _STATED_ZONE = re.compile(
-    r"(?i:\btime ?zone|\bzeitzone)\W{1,4}((?:UTC|GMT)(?:[-+][0-9:]+)?|[A-Z]\w+/[\w/]+)|(?i:\btimes? (?:are )?in )(UTC)\b(?![-+])"
+    r"(?i:\btime ?zone|\bzeitzone)\W{1,4}((?:UTC|GMT)(?:[-+][0-9:]+)?|[A-Z]\w+/[\w/]+)"
+    r"|(?i:\btimes? (?:are )?in )(UTC)\b(?![-+])"
 )
 
 

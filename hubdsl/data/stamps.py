@@ -32,7 +32,8 @@ _PARTS = {
 }
 _HEADER_ZONES = {"cet": "CET", "cest": "CET", "mez": "CET", "mesz": "CET", "eet": "EET", "wet": "WET"}
 _HEADER_ZONE = re.compile(
-    rf"(?<![a-z])(?:(?:utc|gmt) ?([-+](?:0?[0-9]|1[0-4])(?::[0-5][0-9])?)?|({'|'.join(_HEADER_ZONES)}))(?![a-z0-9+-])"
+    rf"(?<![a-z])(?:(?:utc|gmt) ?([-+](?:0?[0-9]|1[0-4])(?::[0-5][0-9])?)?"
+    rf"|({'|'.join(_HEADER_ZONES)}))(?![a-z0-9+-])"
 )
 _EXCEL_EPOCH = -25569 * DAY
 
@@ -243,7 +244,7 @@ def _texts(table: Table, columns: tuple[int, ...]) -> list[str]:
 
 
 def _parse(table: Table, columns: tuple[int, ...], role: str, more: tuple[int, ...] = ()) -> Parsed:
-    """The stamps in `columns`, followed by those in `more`, which must have the same order of day and month."""
+    """The stamps in `columns` and then those in `more`, read with one order of day and month."""
     if role in ("unix", "serial"):
         walls = np.concatenate([_counted(table, column, role) for column in (columns[0], *more[:1])])
         return Parsed(Moments(walls, np.full(len(walls), 0 if role == "unix" else NO_OFFSET)))
@@ -257,7 +258,7 @@ def _parse(table: Table, columns: tuple[int, ...], role: str, more: tuple[int, .
         row = failure.args[0] % table.rows
         orders = ["day_first", "month_first", "year_first"][: 2 + failure.args[1]]
         hint = f"say {listing((f'dates = {order}' for order in orders), 'or')}"
-        message = f"`{table.cell(row, columns[0])}` is ambiguous: nothing in the file tells whether day or month is first"
+        message = f"`{table.cell(row, columns[0])}` is ambiguous: day or month could be first"
         raise ModelError(table.remark("error", message, row, columns[0], hint)) from None
 
 
@@ -326,5 +327,7 @@ def _with_hours(table: Table, days: Parsed, parts: dict[str, int]) -> tuple[Pars
 
 def no_stamps(table: Table, steps: int) -> Diagnostic:
     hint = '`time = "..."` names the column with the stamps, and `time = none` takes the rows in order'
-    message = f"no dates were found in {table.name}, so its {table.rows:,} rows cannot be matched to the {steps:,} steps"
+    message = (
+        f"no dates were found in {table.name}, so {table.rows:,} rows cannot be matched to {steps:,} steps"
+    )
     return error(message, hint=hint)

@@ -11,8 +11,9 @@ from typing import Any
 import attrs
 
 from hubdsl.data import delimited, publishers, unpacking
+from hubdsl.data.body import lay_out
 from hubdsl.data.grid import EXACT, JOINT, Table, cell_span
-from hubdsl.data.layout import Malformed, Row, lay_out
+from hubdsl.data.layout import Malformed, Row
 from hubdsl.data.options import Options
 from hubdsl.decoding import decode
 from hubdsl.diagnostics import Diagnostic, Label, ModelError, Severity, Source, Span, error, note
@@ -108,12 +109,7 @@ def _from_text(raw: bytes, name: str, options: Options, limits: Limits) -> Table
         options = attrs.evolve(options, header=epw_line, separator=",", decimal=".")
     separator = delimited.find_separator(text) if options.separator is None else options.separator
     if separator:
-        widest = (
-            max(line.count(separator) for line in delimited.lines_of(text))
-            if len(text) > limits.components
-            else 0
-        )
-        unpacking.check_cells(name, rows, widest, text.count(separator), limits)
+        unpacking.check_cells(name, rows, *delimited.extent(text, separator, limits.components), limits)
     guess = note(
         f"{name} is not Unicode, and is read as {decoded.encoding}",
         hint='`encoding = "..."` says which it is',

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import collections
 import datetime as dt
+import decimal
 import io
 import re
 import zipfile
 from collections.abc import Iterator
+
+import numpy as np
 
 from hubdsl.data.grid import EXACT, JOINT, number_cell, shown
 from hubdsl.data.layout import Row
@@ -29,8 +32,8 @@ def cell_text(value: object) -> str:
     """A typed cell as text that reads back in one way only."""
     if isinstance(value, str):
         return value.replace(JOINT, " ").replace(EXACT, " ")
-    if isinstance(value, float):
-        return "" if value != value else number_cell(value)
+    if isinstance(value, float | np.floating | np.bool_ | decimal.Decimal):
+        return "" if value != value else number_cell(float(value))
     if isinstance(value, bool | int):
         return str(int(value))
     if isinstance(value, dt.timedelta):

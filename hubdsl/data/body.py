@@ -1,0 +1,180 @@
+"""Reads the rows under a header into columns, as far as the footer.
+
+Nothing between the header and the last row is dropped or shifted without a word. A footer can be
+left out freely, since a model that needed those rows then finds its data too short.
+"""
+
+from __future__ import annotations
+
+import collections
+import itertools
+import re
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+
+from hubdsl.data.grid import EXACT, JOINT, shown
+from hubdsl.data.headers import unit_of_cell, unit_of_header
+from hubdsl.data.layout import (
+    RULER,
+    VALUES,
+    Block,
+    Kind,
+    Malformed,
+    Row,
+    find_table,
+    is_blank,
+    is_comment,
+    kind,
+)
+from hubdsl.data.options import Options
+
+_CELLS_AT_ONCE = 50_000
+_TOTAL = re.compile(r"\s*((grand |sub)?totals?|sum|summe|gesamt\w*|average|mean|mittel(wert)?)\s*:?\s*", re.I)
+
+
+@attrs.define
+class _Body:
+    """Takes the rows under the header, and keeps them by column."""
+
+    block: Block
+    names: list[str]
+    separator: str | None
+    width: int  # the usual number of cells
+    pieces: list[list[str]]
+    lines: list[int] = attrs.field(factory=list)
+    empty_lines: list[tuple[int, int]] = attrs.field(factory=list)
+    footer: list[Row] = attrs.field(factory=list)
+
+    def read(self, rows: Iterator[Row]) -> None:
+        kept, count = self._kept(rows), len(self.pieces)
+        while chunk := list(itertools.islice(kept, 1 + _CELLS_AT_ONCE // count)):
+            columns = itertools.chain(zip(*chunk, strict=True), itertools.repeat([""] * len(chunk)))
+            for pieces, cells in zip(self.pieces, columns, strict=False):
+                pieces.append(JOINT.join(cells))
+
+    def _kept(self, rows: Iterator[Row]) -> Iterator[list[str]]:
+        width, count, header = self.width, len(self.pieces), self.block.header
+        plain_starts = frozenset("0123456789" + EXACT if width <= count else "")
+        padding = [""] * (count - width)
+        repeated = [line.cells for line in (header, self.block.units) if line]
+        first_name = header.cells[0] if header else None
+        after_empty = False
+        for number, cells in rows:
+            plain = len(cells) == width and cells[0][:1] in plain_starts and cells[0] != first_name
+            if not plain:
+                if is_blank(cells) and not (count == 1 and cells == [""] and self.separator is not None):
+                    self.empty_lines.append((len(self.lines), number))
+                    after_empty = True
+                    continue
+                if cells in repeated or is_comment(cells):
+                    continue
+                if self._is_foreign(cells):
+                    self.footer.append((number, cells))
+                    if after_empty and count > 1 and not any(kind(cell) in VALUES for cell in cells):
+                        self.footer += itertools.islice(rows, 200)
+                        return
+                    continue
+            for stray in self.footer:
+                self.lines.append(stray[0])
+                yield self._fitted(*stray)
+            self.footer.clear()
+            after_empty = False
+            self.lines.append(number)
+            yield (cells + padding if padding else cells) if plain else self._fitted(number, cells)
+
+    def _label(self, cells: list[str]) -> str:
+        return "".join(cells[: self.block.key + 1])
+
+    def _is_foreign(self, cells: list[str]) -> bool:
+        """Whether the line is a footer, if no row follows it."""
+        key, label = self.block.key, self._label(cells)
+        first = kind(label)
+        if first in VALUES:
+            return False
+        if first is Kind.TEXT and (key in self.block.roles or _TOTAL.fullmatch(label)):
+            return True
+        if first is Kind.BLANK and self.block.roles.get(key) is Kind.STAMP:
+            return not any(kind(cell) is Kind.STAMP for cell in cells)
+        return first is Kind.TEXT and not any(kind(cell) in (*VALUES, Kind.GAP) for cell in cells)
+
+    def _fitted(self, number: int, cells: list[str]) -> list[str]:
+        count, needed = len(self.pieces), self.block.needed
+        if _TOTAL.fullmatch(self._label(cells)) and self.block.key in self.block.roles:
+            raise Malformed(number, "a total stands among the rows", "remove it, or put `#` before it")
+        spilt = not is_blank(cells[count:])
+        if len(cells) > self.width:
+            named = max(column for column, name in enumerate(["-", *self.names]) if name)
+            spilt |= self.block.header is not None and not is_blank(cells[max(named, needed) :])
+            spilt |= self.separator == "," and any(kind(cell) is Kind.NUMBER for cell in cells[needed:])
+        short = len(cells) < min(needed, self.width) and any(kind(cell) is Kind.NUMBER for cell in cells)
+        if spilt or short:
+            hint = "an empty cell keeps its separator, so that no value slips into another column"
+            if spilt:
+                hint = "each column needs a name, and a cell that holds the separator needs quotes"
+            expected = min(self.width, count)
+            raise Malformed(
+                number, f"a row has {len(cells)} cell{'s' * (len(cells) > 1)}, not {expected}", hint
+            )
+        return cells[:count] + [""] * (count - len(cells))
+
+
+def lay_out(
+    rows: Iterable[Row],
+    options: Options,
+    separator: str | None,
+    warn: Callable[[int, str], None],
+    names: list[str] | None = None,
+) -> tuple[dict[str, Any], list[Row]]:
+    """The fields of a `Table` that its rows settle, and the footer. `names` stand in for the header's."""
+    rows = iter(rows)
+    block, taken = find_table(rows, options)
+    header, first = block.header, block.body[0].number
+    for line in block.above if header else ():
+        ruler = len(line.cells) > 1 and RULER.fullmatch("".join(line.cells))
+        if header and line.number > header.number and line is not block.units and not ruler:
+            warn(line.number, f"`{shown(' '.join(line.cells))}` under the header is not read as a row")
+
+    widths = collections.Counter(len(line.cells) for line in block.body)
+    named_width = len(header.cells) if header else 0
+    width = max(widths, key=lambda n: (widths[n] * (1 + (n == named_width)), -n))
+    names = (
+        names[:width]
+        if names
+        else [" ".join(c.replace(EXACT, "").split()) for c in header.cells]
+        if header
+        else []
+    )
+    body = _Body(block, names, separator, width, [[] for _ in range(len(names) or width)])
+    last_title = max((line.number for line in (header, block.units, *block.above) if line), default=first - 1)
+    body.read(itertools.chain((row for row in taken if row[0] > last_title), rows))
+    if not body.lines:
+        raise Malformed(first, "no rows of numbers were found", None)
+    left_out = [
+        row
+        for row in body.footer
+        if len(row[1]) == width > 1 and kind("".join(row[1][: block.key + 1])) in VALUES
+    ]
+    if left_out:
+        warn(body.footer[0][0], "the table ends here, and the rows further down are not read")
+
+    headers = [name or f"column {n}" for n, name in enumerate(names or [""] * width, 1)]
+    unit_cells = itertools.chain(block.units.cells if block.units else (), itertools.repeat(""))
+    fields = {
+        "headers": tuple(headers),
+        "units": tuple(
+            unit_of_cell(c) or unit_of_header(h) for h, c in zip(headers, unit_cells, strict=False)
+        ),
+        "columns": tuple(JOINT.join(pieces) for pieces in body.pieces),
+        "rows": len(body.lines),
+        "lines": np.array(body.lines, dtype=np.int64),
+        "header_line": header.number if header else None,
+        "footer_line": body.footer[0][0] if body.footer else None,
+        "titles": tuple(
+            (n, tuple(cells)) for n, cells in taken if n < (header.number if header else first) and cells
+        ),
+        "empty_lines": tuple(empty for empty in body.empty_lines if empty[0] < len(body.lines)),
+    }
+    return fields, body.footer
