@@ -27,7 +27,14 @@ def _arguments() -> argparse.Namespace:
     add("--tools", nargs="+", choices=TOOL_NAMED, default=list(TOOL_NAMED), help="the tools to run")
     add("--repeats", type=_positive, default=3, help="the quickest of so many short runs counts (3)")
     add("--cap", type=_positive, default=30, metavar="SECONDS", help="the solver's limit on a MILP (30)")
-    add("--long-cap", type=_positive, default=600, metavar="SECONDS", help="that for the MILP targets (600)")
+    add("--lp-cap", type=_positive, default=120, metavar="SECONDS", help="that on an LP (120)")
+    add(
+        "--long-cap",
+        type=_positive,
+        default=600,
+        metavar="SECONDS",
+        help="that for growth and the MILP year (600)",
+    )
     add("--steps", type=_positive, help="cut the horizons to this, to check costs; no target is judged")
     add(
         "--reinstall", action="store_true", help="make the peers' environments anew, with the newest versions"
@@ -46,7 +53,7 @@ def _prepare(tools: list[str], reinstall: bool) -> None:
             if peer := PEER_NAMED.get(tool):
                 environments.install(peer, again=reinstall)
                 print(f"- {environments.versions(peer.python, peer.packages)}", flush=True)
-            if failure := measure(tool, warm_up, Path(folder), None, repeats=1).failure:
+            if failure := measure(tool, warm_up, Path(folder), 60, repeats=1).failure:
                 raise BenchmarkError(f"{tool} does not run: {failure}")
 
 
@@ -56,8 +63,9 @@ def _run_case(case: plan.Case, tools: list[str], arguments: argparse.Namespace) 
     with tempfile.TemporaryDirectory() as folder:
         write_inputs(case, Path(folder))
         for tool in tools:
-            cap = arguments.long_cap if tool in case.long_runs else arguments.cap
-            runs[tool] = measure(tool, case, Path(folder), cap if case.gap else None, arguments.repeats)
+            usual_cap = arguments.lp_cap if case.gap is None else arguments.cap
+            cap = arguments.long_cap if tool in case.long_runs else usual_cap
+            runs[tool] = measure(tool, case, Path(folder), cap, arguments.repeats)
             print(tables.run_row(case, runs[tool]), flush=True)
     return runs
 

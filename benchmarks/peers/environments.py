@@ -69,8 +69,8 @@ def install(peer: Peer, *, again: bool) -> None:
 
 def versions(python: str | Path, packages: tuple[str, ...]) -> str:
     script = (
-        "import importlib.metadata as m, platform, sys;"
-        "print(*(f'{p} {m.version(p)}' for p in sys.argv[1:]), 'Python ' + platform.python_version(), sep=', ')"
+        "import importlib.metadata as m, sys;"
+        "print(*(f'{p} {m.version(p)}' for p in sys.argv[1:]), 'Python ' + sys.version.split()[0], sep=', ')"
     )
     return subprocess.check_output([python, "-c", script, *packages], text=True).strip()
 

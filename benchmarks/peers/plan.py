@@ -42,7 +42,7 @@ PARTS: dict[str, tuple[Case, ...]] = {
     "year": (Case("District LP, one year", "district_lp", YEAR, "district"),),
     "hydrogen": (Case("Seasonal hydrogen storage, one year", "hydrogen", YEAR),),
     "shifting": (Case("Shiftable load under an emission cap, one year", "shifting", YEAR),),
-    "sizing": (Case("Sizing, one year", "sizing", YEAR),),
+    "sizing": (Case("Sizing, one year", "sizing", YEAR, peer_method="ipm"),),
     # Runs that stop at a cap agree only loosely, so these two prove that the MILPs are the same.
     "short": (
         Case("District MILP, two days", "district_milp", 48, "district", gap=1e-6),

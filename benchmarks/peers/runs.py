@@ -31,10 +31,10 @@ class Run:
     seconds: float
     import_seconds: float
     peak_bytes: int
+    cap: float
     objective: float | None = None
     bound: float | None = None
     finished: bool = False
-    cap: float | None = None
     failure: str | None = None
 
     @property
@@ -57,17 +57,18 @@ def write_inputs(case: Case, folder: Path) -> None:
     (folder / "model.hub").write_text(text, encoding="utf-8")
 
 
-def _command(tool: str, case: Case, folder: Path, cap: float | None) -> list[str]:
+def _command(tool: str, case: Case, folder: Path, cap: float) -> list[str]:
     if tool in PEER_NAMED:
         peer = PEER_NAMED[tool]
-        options = {"output_flag": False, "solver": case.peer_method}
+        options = {"output_flag": False, "solver": case.peer_method, "time_limit": cap}
         if case.gap is not None:
-            options |= {"mip_rel_gap": case.gap, "time_limit": cap}
+            options["mip_rel_gap"] = case.gap
         module = f"benchmarks.peers.models.in_{peer.key}"
         return [str(peer.python), "-m", module, case.hub, str(folder / "series.csv"), json.dumps(options)]
     command = [str(Path(sys.executable).with_name("hubdsl")), "solve", str(folder / "model.hub"), "--json"]
+    command += ["--time-limit", str(cap)]
     if case.gap is not None:
-        command += ["--gap", str(case.gap), "--time-limit", str(cap)]
+        command += ["--gap", str(case.gap)]
     return command + (["--no-windows", "--solver", "highs"] if tool == WHOLE else [])
 
 
@@ -76,31 +77,31 @@ def import_seconds(log: str) -> float:
     return sum(map(int, _OUTERMOST_IMPORT.findall(log))) / 1e6
 
 
-def _run_once(tool: str, case: Case, folder: Path, cap: float | None) -> Run:
+def _run_once(tool: str, case: Case, folder: Path, cap: float) -> Run:
     # Every tool may cache its bytecode, as an installed package does.
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
     with tempfile.NamedTemporaryFile("r") as report:
         stopwatch = [sys.executable, "-m", "benchmarks.peers.stopwatch", report.name]
         command = ["env", "PYTHONPROFILEIMPORTTIME=1", *_command(tool, case, folder, cap)]
-        patience = str((cap or 0) + GRACE_SECONDS)
+        patience = str(cap + GRACE_SECONDS)
         done = subprocess.run(
             [*stopwatch, patience, *command], cwd=ROOT, env=environment, capture_output=True, text=True
         )
         usage = json.load(report)
-    cost = (tool, usage["seconds"], import_seconds(done.stderr), usage["peak_bytes"])
-    if tool not in PEER_NAMED and usage["status"] == _NO_SOLUTION_IN_TIME and cap is not None:
-        return Run(*cost, cap=cap)
+    cost = (tool, usage["seconds"], import_seconds(done.stderr), usage["peak_bytes"], cap)
+    if tool not in PEER_NAMED and usage["status"] == _NO_SOLUTION_IN_TIME:
+        return Run(*cost)
     if usage["status"]:
         said = [line for line in done.stderr.splitlines() if not line.startswith("import time:")]
         return Run(*cost, failure="\n".join([f"exit status {usage['status']}", *said[-12:]]))
     answer = json.loads(done.stdout.splitlines()[-1] if tool in PEER_NAMED else done.stdout)
     finished = answer["status"] == "optimal"
-    if not finished and (cap is None or answer["status"] not in ("feasible", "time limit reached")):
+    if not finished and answer["status"] not in ("feasible", "time limit reached"):
         return Run(*cost, failure=f"ended as {answer['status']}")
-    return Run(*cost, answer["objective"], answer["bound"], finished, cap)
+    return Run(*cost, answer["objective"], answer["bound"], finished)
 
 
-def measure(tool: str, case: Case, folder: Path, cap: float | None, repeats: int) -> Run:
+def measure(tool: str, case: Case, folder: Path, cap: float, repeats: int) -> Run:
     """The quickest of up to `repeats` runs."""
     runs: list[Run] = []
     while len(runs) < repeats and sum(run.seconds for run in runs) < REPEAT_SECONDS:

@@ -25,7 +25,7 @@ def _outcome(case: Case, run: Run) -> str:
     if run.failure:
         return "**FAILED**"
     if case.gap is None:
-        return "optimal"
+        return "optimal" if run.finished else f"capped at {run.cap:g} s"
     reached = (
         "no schedule" if run.objective is None else "no bound" if run.gap is None else f"gap {run.gap:.3%}"
     )

@@ -88,7 +88,9 @@ def _balance_days(math: Math, up: str, down: str, carrier: str) -> None:
     moved = (
         f"group_datetime(flow_in[techs={up}, carriers={carrier}], timesteps, date)"
         f" == group_datetime(flow_out[techs={down}, carriers={carrier}], timesteps, date)"
+        f" + daily_surplus[techs={up}]"
     )
+    math.add("parameters", "daily_surplus", default=0)
     math.add("dimensions", "date", dtype="date", iterator="day")
     math.add("constraints", f"{up}_daily", foreach=["nodes", "date"], equations=_equations(moved))
 

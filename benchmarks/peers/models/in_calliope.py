@@ -9,7 +9,7 @@ import pandas as pd
 
 from benchmarks.peers.models import job
 from benchmarks.peers.models.calliope_math import custom_math
-from benchmarks.peers.models.parts import Converter, Exchange, Hub, Sized, Store
+from benchmarks.peers.models.parts import STEPS_A_DAY, Converter, Exchange, Hub, Sized, Store
 
 Tech = dict[str, Any]
 
@@ -93,12 +93,17 @@ def _take_series(techs: dict[str, Tech], steps: int) -> dict[str, pd.DataFrame]:
 
 def _table_definition(parameter: str) -> dict[str, Any]:
     dimensions = {"inputs": parameter} | ({"costs": "money"} if parameter.startswith("cost_") else {})
-    return {"table": parameter, "rows": "timesteps", "columns": "techs", "add_dims": dimensions}
+    rows = "date" if parameter == "daily_surplus" else "timesteps"
+    return {"table": parameter, "rows": rows, "columns": "techs", "add_dims": dimensions}
 
 
 def build(hub: Hub) -> calliope.Model:
     techs = _techs(hub)
     tables = _take_series(techs, hub.steps)
+    if hub.shifts:
+        # Calliope has no dimension of dates, and so no daily constraint, until some input is given by date.
+        days = tables["sink_use_max"].index[::STEPS_A_DAY].strftime("%Y-%m-%d")
+        tables["daily_surplus"] = pd.DataFrame({up: 0.0 for up, _ in hub.shifts}, index=days)
     definition = {
         "config": {"init": {"extra_math": ["custom"]}},
         "techs": techs,

@@ -15,7 +15,7 @@ def has_schedule(highs: Any) -> bool:
 
 
 def run(solve: Callable[[Hub, dict[str, Any]], Any]) -> None:
-    """`solve` reads its results back and returns its highspy.Highs, whose verdict is the last line printed."""
+    """`solve` reads its results back and returns its highspy.Highs, whose verdict is printed last."""
     name, data_file, options = sys.argv[1:]
     highs = solve(read_hub(name, data_file), json.loads(options))
     info = highs.getInfo()
