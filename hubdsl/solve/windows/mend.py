@@ -1,0 +1,128 @@
+"""Turn a draft into a schedule by solving short stretches around its faults, with all else held."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from hubdsl.compiler.problem import WHOLE_HORIZON, Floats, Ints, Problem
+from hubdsl.solve import exclusive
+from hubdsl.solve.edit import Mask
+from hubdsl.solve.windows.timeline import Stretch, Timeline, part, totals
+from hubdsl.solve.windows.workers import TOLERANCE, Effort, Workers
+
+
+def fractional(problem: Problem, x: Floats) -> Mask:
+    """The columns that break a discrete rule: integrality, or exclusion."""
+    wrong = problem.integer & (np.abs(x - np.round(x)) > TOLERANCE)
+    wrong[problem.exclusive[exclusive.broken(problem.exclusive, x)]] = True
+    return wrong
+
+
+def violated(timeline: Timeline, x: Floats) -> Mask:
+    problem = timeline.problem
+    terms = problem.entry_value * x[problem.entry_col]
+    activity = totals(timeline.entry_row, terms, problem.rows)
+    excess = np.maximum(problem.row_lower - activity, activity - problem.row_upper)
+    return excess > TOLERANCE * (1 + totals(timeline.entry_row, np.abs(terms), problem.rows))
+
+
+def runs(marked: Mask, apart: int) -> list[Stretch]:
+    """The marked steps as stretches of the ring, with at least `apart` unmarked steps between two."""
+    steps, at = len(marked), np.flatnonzero(marked)
+    ends = np.flatnonzero(np.diff(at, append=at[:1] + steps) > apart)
+    if not len(ends):
+        return [Stretch(0, steps)] if len(at) else []
+    begins = at[(np.roll(ends, 1) + 1) % len(at)]
+    return [
+        Stretch(int(begin), int(begin + (last - begin) % steps + 1))
+        for begin, last in zip(begins, at[ends], strict=True)
+    ]
+
+
+@attrs.frozen(eq=False)
+class Mender:
+    """Keeps to the local rows and the discrete rules. Long rows count only by their price in `cost`."""
+
+    timeline: Timeline
+    workers: Workers
+    cost: Floats
+    suspects: Mask  # columns whose exclusive pair is likely to need its binary
+    growing: Ints  # wide columns that break no row by growing, such as a peak
+
+    def mend(self, draft: Floats, margin: int, effort: Effort, longest: int) -> Mask:
+        """Mend `draft` in place, in stretches of up to `longest` steps. Returns the steps still at fault."""
+        margins = np.full(self.timeline.steps, margin)
+        while True:
+            faults = self.faults(draft)
+            wave = self._wave(faults, margins, longest)
+            if not wave or self.workers.stopped:
+                return faults
+            patches = self.workers.map(lambda stretch: self.resolve(draft, stretch, effort), wave)
+            grown = draft[self.growing]
+            for stretch, patch in zip(wave, patches, strict=True):
+                # Also after a success, so that a fault which rounding brings back cannot loop for ever.
+                steps = np.arange(stretch.begin, stretch.end) % len(margins)
+                margins[steps[faults[steps]]] *= 2
+                if patch is not None:
+                    draft[patch[0]] = patch[1]
+                    grown = np.maximum(grown, draft[self.growing])
+            draft[self.growing] = grown
+
+    def faults(self, draft: Floats) -> Mask:
+        timeline = self.timeline
+        faults = np.zeros(timeline.steps, dtype=bool)
+        faults[timeline.row_step[violated(timeline, draft) & timeline.is_local]] = True
+        steps = timeline.problem.col_step[fractional(timeline.problem, draft)]
+        faults[steps[steps != WHOLE_HORIZON]] = True
+        return faults
+
+    def _wave(self, faults: Mask, margins: Ints, longest: int) -> list[Stretch]:
+        """Stretches around faults that share no row, and so can be solved side by side."""
+        steps, reach = self.timeline.steps, self.timeline.reach
+        taken = np.zeros(steps, dtype=bool)
+        wave = []
+        for spot in runs(faults, reach):
+            margin = int(margins[np.arange(spot.begin, spot.end) % steps].max())
+            begin, end = spot.begin - margin, spot.end + margin - 1
+            # An end that is held must be sound.
+            while end - begin < steps and faults[np.arange(begin - reach, begin + 1) % steps].any():
+                begin -= 1
+            while end - begin < steps and faults[np.arange(end - 1, end + reach) % steps].any():
+                end += 1
+            if end - begin <= longest and not taken[np.arange(begin - reach, end + reach) % steps].any():
+                taken[np.arange(begin, end) % steps] = True
+                wave.append(Stretch(begin, end))
+        return wave
+
+    def resolve(
+        self, draft: Floats, stretch: Stretch, effort: Effort, sound: bool = False
+    ) -> tuple[Ints, Floats] | None:
+        """The best values for the columns of a stretch. A `sound` draft is the solution to beat."""
+        problem = self.timeline.problem
+        cols = np.union1d(self.timeline.cols(stretch), self.growing)
+        piece = part(problem, self.timeline.rows_touching(stretch), cols, self.cost[cols], draft)
+        piece.col_lower[np.searchsorted(cols, self.growing)] = draft[self.growing]
+        suspects = self.suspects[cols[piece.exclusive[:, 0]]]
+        x = self.workers.solve(piece, effort, suspects, draft[cols] if sound else None).x
+        return None if x is None else (cols, x)
+
+    def better_parts(self, schedule: Floats, draft: Floats, faults: Mask) -> Floats:
+        """The schedule, with each separate stretch in which the draft is sound and cheaper."""
+        timeline, step = self.timeline, self.timeline.problem.col_step
+        changed = faults.copy()
+        changed[step[(np.abs(draft - schedule) > 1e-9) & (step != WHOLE_HORIZON)]] = True
+        grown = (draft[self.growing] > schedule[self.growing] + 1e-9).any()
+        if grown and not faults.any() and self.cost @ draft < self.cost @ schedule:
+            return draft
+        if grown:
+            draft = draft.copy()
+            draft[self.growing] = schedule[self.growing]
+            faults = self.faults(draft)
+        better = schedule.copy()
+        for stretch in runs(changed | faults, max(timeline.reach - 1, 1)):
+            cols = timeline.cols(stretch)
+            sound = not faults[np.arange(stretch.begin, stretch.end) % timeline.steps].any()
+            if sound and self.cost[cols] @ (draft[cols] - schedule[cols]) < 0:
+                better[cols] = draft[cols]
+        return better

@@ -1,0 +1,40 @@
+"""The stages of the method, in order."""
+
+from __future__ import annotations
+
+from hubdsl.compiler.problem import Floats, Problem
+from hubdsl.solve import exclusive
+from hubdsl.solve.outcome import Control, Outcome
+from hubdsl.solve.windows.designs import try_designs
+from hubdsl.solve.windows.discrete import close_gap
+from hubdsl.solve.windows.mend import fractional
+from hubdsl.solve.windows.record import Record
+from hubdsl.solve.windows.relaxation import Relaxation
+from hubdsl.solve.windows.whole import finish_whole
+from hubdsl.solve.windows.workers import Workers
+
+
+def solve(problem: Problem, control: Control, start: Floats | None, window: int | None) -> Outcome | None:
+    record = Record(problem, control)
+    if start is not None:
+        record.offer(start)
+    with Workers(control) as workers:
+        relaxation = Relaxation(problem, workers, window)
+        root = relaxation.solve()
+        if root is None or root.status == "infeasible":
+            return root if record.x is None else None
+        if root.status == "optimal" and root.x is not None and not fractional(problem, root.x).any():
+            return root
+        if root.x is not None:
+            record.offer(root.x)
+        record.show(root.bound)
+        if root.status != "optimal" or root.x is None or record.met():
+            return record.outcome()
+        sizing = relaxation.sizing
+        if sizing and (sizing.design.integer & (sizing.design.col_lower < sizing.design.col_upper)).any():
+            try_designs(problem, sizing, record, window)
+        else:
+            del relaxation, sizing  # and the memory of their solver
+            close_gap(problem, root, record, workers, window)
+    finish_whole(record, exclusive.broken(problem.exclusive, root.x))
+    return record.outcome() if record.x is not None or record.met() or not control.seconds_left() else None
