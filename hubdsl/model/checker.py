@@ -245,7 +245,9 @@ def _close_effects(context: Context) -> None:
     """Give each effect the sum of its charges, and refuse effects that charge each other in a circle."""
     for symbol, atom in context.atoms.items():
         if atom.kind == "effect":
-            amounts = (charge.amount for charge in context.charges if charge.effect == symbol.name)
+            effect, within = symbol.name.rpartition(".")[2], f"{atom.owner}.".lstrip(".")
+            charges = (c for c in context.charges if c.effect == effect and f"{c.owner}.".startswith(within))
+            amounts = (charge.amount for charge in charges)
             context.atoms[symbol] = attrs.evolve(atom, arguments=(Linear.sum(amounts),))
     needs = nx.DiGraph()
     for symbol, atom in context.atoms.items():
@@ -253,6 +255,6 @@ def _close_effects(context: Context) -> None:
     if not nx.is_directed_acyclic_graph(needs):
         cycle = [symbol for symbol, _ in nx.find_cycle(needs)]
         names = [symbol.name for symbol in cycle if context.atoms[symbol].kind == "effect"]
-        spans = [c.span for c in context.charges if c.effect in names and c.amount.terms.keys() & cycle]
+        spans = [c.span for c in context.charges if c.amount.terms.keys() & cycle]
         message = f"effects charge each other in a cycle: {' → '.join([*names, names[0]])}"
         fail(message, spans[0], None, *(Label(span, "part of the cycle") for span in spans[1:]))

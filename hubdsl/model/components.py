@@ -267,6 +267,6 @@ def _duration(draft: Draft, name: str) -> float | None:
     value = draft[name]
     hours, steps = value.number(f"`{name}`"), np.unique(draft.context.horizon.hours)
     if name in _ROUNDING and np.any(np.abs(hours / steps - np.round(hours / steps)) > 1e-9):
-        message = f"`{name}` is not a whole number of steps: {_ROUNDING[name]}"
+        message = f"`{name}` of `{draft.scope.path}` is not a whole number of steps: {_ROUNDING[name]}"
         draft.context.say(note(message, value.span), draft.scope)
     return hours

@@ -9,8 +9,8 @@ import attrs
 from hubdsl.data.align import column_values
 from hubdsl.diagnostics import Label, ModelError, Span, did_you_mean, listing
 from hubdsl.model.context import Context
-from hubdsl.model.linear import Linear
-from hubdsl.model.parts import Carrier
+from hubdsl.model.linear import Extent, Linear, Symbol
+from hubdsl.model.parts import Atom, Carrier
 from hubdsl.model.scope import Binding, Scope
 from hubdsl.model.settings import BLOCKS
 from hubdsl.model.units import UnknownUnit, parse_unit
@@ -25,12 +25,23 @@ def look_up(context: Context, scope: Scope, path: tree.Path, defining: Binding |
     holder = _holder(context, scope, path.parts[:-1])
     if holder and holder.kind == "table":
         return _column(context, scope, holder, name.text, path.span)
+    effect = context.root.values.get(name.text)
+    if holder and effect and effect.kind == "effect" and name.text not in context.value_of(holder).values:
+        return _share_of_effect(context, holder, effect, path)
     binding = _find(context, scope, holder, "values", name, defining)
-    if binding.kind == "effect" and scope.owner:
-        hint = "this would be the whole hub's total; relate one effect to another at the top level"
-        fail(f"the effect `{name.text}` cannot be used as a value inside a component", path.span, hint)
+    if binding.kind == "effect" and scope.path:
+        hint = f"this would be the whole hub's total; its own part is `{scope.path}.{name.text}`"
+        fail(f"the effect `{name.text}` cannot stand alone inside `{scope.path}`", path.span, hint)
     value: Value = context.value_of(binding, name.span)
     return value.but(span=path.span)
+
+
+def _share_of_effect(context: Context, holder: Binding, effect: Binding, path: tree.Path) -> Value:
+    """`north.co2`: what a site or component adds to an effect."""
+    whole: Value = context.value_of(effect, path.parts[-1].span)
+    symbol, unit = Symbol(f"{holder.name}.{effect.name}", Extent.CASE), whole.shown_unit
+    context.atoms.setdefault(symbol, Atom(symbol, "effect", (Linear(),), unit, holder.name, path.span))
+    return whole.but(linear=Linear.of(symbol), span=path.span)
 
 
 def look_up_column(context: Context, scope: Scope, node: tree.Column) -> Value:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -67,7 +68,9 @@ def _in_unit(context: Context, value: Value, unit: Unit | None, name: tree.Word,
         value = attrs.evolve(value, origin=Label(value.origin.span, f"`{name.text}`"))
     if unit is None:
         return value
-    if value.is_data and value.dimension == PLAIN and (unit.dimension != PLAIN or value.unit is None):
+    is_percentage = re.fullmatch(r"[\d.]+ *%", value.span.text)
+    takes_unit = value.unit is None or (unit.dimension != PLAIN and not is_percentage)
+    if value.is_data and value.dimension == PLAIN and takes_unit:
         _compare_with_header(context, value, unit, scope)
         return value.given(unit)
     value = value.expect(unit, f"`{name.text}`")

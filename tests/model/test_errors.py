@@ -51,6 +51,7 @@ MISTAKES = [
     (SOURCE.format("cost += [1, 2] EUR"), "[1, 2] EUR", "step length"),
     (SOURCE.format("commit {}; flow <= 1 kW; cost += 5 EUR * on"), "5 EUR * on", "EUR/h"),
     ("param zero = 0\n" + SOURCE.format("flow <= zero"), "zero", "needs a unit"),
+    ("param x in kW = 50%", "50%", "kW"),
     ("param x in kW = 3 kWh", "3 kWh", "must be in kW"),
     ("carrier heat in kWh", "kWh", "is a rate"),
     (STORE.format("loss = 2%"), "2%", "%/h"),
@@ -163,6 +164,12 @@ def test_cents_need_one_currency():
         ("param spare = 1", "`spare` is never used"),
         (HEAT, "`heat` is never used"),
         ("effect co2 in kg", "nothing adds"),
+        ("demand d: power { load = 1 kW; shed {} }", "costs nothing"),
+        (HEAT + "converter orc: heat -> power { power = heat / 9 }", "nothing supplies `heat`"),
+        (
+            HEAT + "carrier c in kW; sink s: c {}; converter b: power -> heat, c { heat + c = power }",
+            "nothing takes",
+        ),
         (SOURCE.format("size r in kW"), "`r` is never used"),
         (BOILER.format("heat = 85 * power"), "`%`"),
         (
@@ -174,7 +181,10 @@ def test_cents_need_one_currency():
             "converter x: heat -> power { power = 0.9 * heat }; converter y: c -> power { power = 0.9 * c }",
             "from nothing",
         ),
-        (HEAT + "carrier c in kW; converter b: power, c -> heat { heat = power }", "none of its relations"),
+        (
+            HEAT + "carrier c in kW; source s: c {}; converter b: power, c -> heat { heat = power }",
+            "none of its relations",
+        ),
     ],
 )
 def test_warnings(body, words):
@@ -187,11 +197,13 @@ def test_warnings(body, words):
     "body",
     [
         BOILER.format("heat = 3 * power") + "\nconverter orc: heat -> power { power = 30% * heat }",
-        HEAT + "carrier c in kW; converter b: power -> heat, c { heat = c / 2 + power / 9; c = heat / 2 }",
+        HEAT + "carrier c in kW; converter k: power -> heat, c { heat = c / 2 + power / 9; c = heat / 2 }\n"
+        "sink a: heat {}; sink b: c {}",
         BOILER.format("power >= heat^2 / (100 kW)"),
         BOILER.format("heat <= 2 kW + power / 2; power <= 2 kW + heat / 2; commit {}"),
         "param capacity = 5 kWh\nstorage s: power { capacity = capacity; level >= 10% * capacity }",
-        "carrier size, data in kW; converter time: power -> size, data { size = power / 2; data = size }",
+        "carrier size, data in kW; converter time: power -> size, data { size = power / 2; data = size }\n"
+        "sink to: size {}; sink in: data {}",
         "param x = where(need > 0, 1 kW / need, 0)\n" + SOURCE.format("flow <= x * 1 kW"),
     ],
 )

@@ -51,3 +51,11 @@ def test_sites_from_a_template(solver):
     result = solved(solver, body)
     assert result.series["b.meter.flow"] == approx([4, 4])
     assert [case.effects["cost"] for case in result.cases] == approx([2 * (10 + 4), 2 * (2 + 4)])
+
+
+def test_a_site_or_component_has_its_own_share_of_an_effect(solver):
+    body = """effect co2 in kg
+      site a { source coal: power { co2 += 1 kg/kWh * flow }; constraint cap: a.co2 <= 3 kg }
+      site ab { source coal: power { co2 += 2 kg/kWh * flow; ab.coal.co2 <= 4 kg } }"""
+    result = solved(solver, body, need=5)
+    assert result.effects == approx({"cost": 10 - 3 - 2, "co2": 7})

@@ -18,10 +18,22 @@ def unused_declarations(context: Context, hub: Hub) -> Iterator[Diagnostic]:
             continue
         if binding.kind == "effect" and binding.name not in charged:
             yield warning(f"nothing adds to the effect `{binding.name}`", binding.span, "it is always zero")
+        elif binding.kind == "variable" and binding.name.endswith(".unmet") and _is_free(hub, binding):
+            hint = "give it a price, as in `cost += 10 EUR/kWh * unmet`, or a limit"
+            yield warning("shedding this load costs nothing, so all of it may be shed", binding.span, hint)
         elif _is_unused(context, hub, binding):
             yield warning(f"the {binding.kind} `{binding.span.text}` is never used", binding.span)
     if context.sample and not context.sample.is_used:
         yield warning("no parameter is random, so all the draws are alike", context.sample.span)
+
+
+def _is_free(hub: Hub, unmet: Binding) -> bool:
+    owner = hub.components[unmet.name.removesuffix(".unmet")]
+    if owner.kind != "demand":
+        return False
+    own = {owner.variables[name].symbol for name in ("unmet", "flow")}
+    linears = [r.linear for r in hub.relations()] + [x for atom in hub.atoms.values() for x in atom.arguments]
+    return not any(linear.terms.keys() & own for linear in linears)
 
 
 def _is_unused(context: Context, hub: Hub, binding: Binding) -> bool:
