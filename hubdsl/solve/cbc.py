@@ -54,6 +54,8 @@ def _undeclared() -> tuple[Any, Any]:
 def new_model() -> mip.Model:
     model = mip.Model(solver_name=mip.CBC)
     model.verbose = 0
+    # CBC's bound propagation can take slow progress round a cycle of rows for a proof of infeasibility.
+    mip.cbc.cbc_set_parameter(model.solver, "boundPropLevel", "off")
     return model
 
 

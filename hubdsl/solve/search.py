@@ -82,7 +82,7 @@ class Search:
             idle = 0 if self.best.objective - self.bound <= 0.99 * distance else idle + 1
             if not new_pairs and (tangents == len(self.learnt.tangents) or idle >= _MOST_IDLE_ROUNDS):
                 if self.linear.careful:
-                    return self._answer()
+                    return self._answer(tolerance=100)
                 self.linear.careful, gap = True, gap / 2
 
     def _master(self, gap: float) -> Outcome:
@@ -152,15 +152,18 @@ class Search:
         if objective < self.best.objective + ties:
             self.best = attrs.evolve(found, x=x, objective=objective)
 
-    def _answer(self) -> Outcome:
+    def _answer(self, tolerance: float = 1) -> Outcome:
+        """`tolerance` widens what counts as rounding, once the solver can do no better."""
         if self.best.x is not None and self.wants_duals and self.best.duals is None:
             self._settle(self.best.x, for_duals=True)
         if self.best.x is None:
             return Outcome("stopped", bound=self.bound)
+        if self.best.objective - self.bound <= tolerance * rounding(self.problem, self.best.x):
+            self.bound = self.best.objective
         return attrs.evolve(
             self.best,
             status="optimal" if self._within(self.control.gap) else "feasible",
-            bound=self.best.objective if self._within(0) else self.bound,
+            bound=self.bound,
             method=self.method,
         )
 

@@ -169,3 +169,14 @@ def test_independent_parts_add_up(solver, offset):
     assert (found.status, found.objective) == ("optimal", pytest.approx(-12 * 17 - offset))
     sketch.equal({sketch.binary(): 2}, 1)
     assert solve(sketch.problem(), solver).status == "infeasible"
+
+
+def test_a_tight_cap_that_cbc_s_propagation_calls_infeasible(solver):
+    problem, rng = (
+        in_other_units(random_hub(97, 4, squares=True, features=3), 1e3, 1e-3),
+        np.random.default_rng(97),
+    )
+    weights = rng.uniform(0, 1, problem.columns) * (rng.random(problem.columns) < 0.6) / problem.col_typical
+    engine = Engine(problem, Control(solver=solver))
+    least = engine.solve(weights)
+    assert engine.solve(problem.cost, caps=[(weights, least.objective)], start=least.x).status == "optimal"
