@@ -31,7 +31,7 @@ from hubdsl.data.layout import (
 )
 from hubdsl.data.options import Options
 
-_CELLS_AT_ONCE = 50_000
+_ROWS_AT_ONCE = 256  # few enough lists alive that the garbage collector stays idle
 _TOTAL = re.compile(r"\s*((grand |sub)?totals?|sum|summe|gesamt\w*|average|mean|mittel(wert)?)\s*:?\s*", re.I)
 
 
@@ -49,8 +49,8 @@ class _Body:
     footer: list[Row] = attrs.field(factory=list)
 
     def read(self, rows: Iterator[Row]) -> None:
-        kept, count = self._kept(rows), len(self.pieces)
-        while chunk := list(itertools.islice(kept, 1 + _CELLS_AT_ONCE // count)):
+        kept = self._kept(rows)
+        while chunk := list(itertools.islice(kept, _ROWS_AT_ONCE)):
             columns = itertools.chain(zip(*chunk, strict=True), itertools.repeat([""] * len(chunk)))
             for pieces, cells in zip(self.pieces, columns, strict=False):
                 pieces.append(JOINT.join(cells))
@@ -77,10 +77,10 @@ class _Body:
                         self.footer += itertools.islice(rows, 200)
                         return
                     continue
-            for stray in self.footer:
-                self.lines.append(stray[0])
-                yield self._fitted(*stray)
-            self.footer.clear()
+            if self.footer:  # it was none
+                self.lines += [line for line, _ in self.footer]
+                yield from itertools.starmap(self._fitted, self.footer)
+                self.footer.clear()
             after_empty = False
             self.lines.append(number)
             yield (cells + padding if padding else cells) if plain else self._fitted(number, cells)

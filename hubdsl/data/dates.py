@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from hubdsl.data.grid import JOINT
 from hubdsl.data.zones import DAY, HOUR, Seconds
 
+Rows = NDArray[np.intp] | slice
 NO_OFFSET = 10**6
 ZEROED = str.maketrans("123456789", "000000000")
 _LONGEST = 100
@@ -178,17 +179,17 @@ def could_be_stamp(cell: str) -> bool:
     )
 
 
-class _Columns(collections.defaultdict[str, Seconds]):
+class _Columns(collections.defaultdict[str, NDArray[np.int16]]):
     """The fields of one end of every row, by name."""
 
     def __init__(self, rows: int) -> None:
-        super().__init__(lambda: np.zeros(rows, dtype=np.int64))
+        super().__init__(lambda: np.zeros(rows, dtype=np.int16))
 
-    def read(self, point: Point, rows: NDArray[np.intp], codes: NDArray[np.uint32], starts: Seconds) -> None:
+    def read(self, point: Point, rows: Rows, codes: NDArray[np.uint8], starts: Seconds) -> None:
         for name, (first, stop) in point.digits.items():
-            value = np.zeros(len(rows), dtype=np.int64)
+            value = np.zeros(len(starts), dtype=np.int16)
             for position in range(first, stop):
-                value = value * 10 + (codes[starts + position] - ord("0"))
+                value = value * 10 + (codes[position:][starts] - ord("0"))
             self[name][rows] = value
         words, digits = point.words, point.digits
         year = digits.get("year") or digits.get("third") or (0, 0)
@@ -211,19 +212,28 @@ class _Columns(collections.defaultdict[str, Seconds]):
             self[name][rows] = constant
 
 
-def parse_dates(texts: list[str], order: str | None) -> Parsed:
-    joined = JOINT.join(texts)
-    shapes = joined.translate(ZEROED).split(JOINT)
+def _by_shape(zeroed: str, count: int) -> dict[str, Rows]:
+    """The rows of each shape, in the order in which the shapes first come."""
+    first = zeroed[: zeroed.index(JOINT) + 1]
+    if len(first) * count == len(zeroed) and zeroed == first * count:
+        return {first[:-1]: slice(None)}
+    shapes = zeroed.split(JOINT)[:-1]
     numbering = {shape: number for number, shape in enumerate(dict.fromkeys(shapes))}
-    numbers = np.fromiter(map(numbering.__getitem__, shapes), np.int64, len(texts))
+    numbers = np.fromiter(map(numbering.__getitem__, shapes), np.int64, count)
     groups = np.split(np.argsort(numbers, kind="stable"), np.cumsum(np.bincount(numbers))[:-1])
-    codes = np.frombuffer(joined.encode("utf-32-le", "replace"), dtype=np.uint32)
-    starts = np.concatenate([[0], np.flatnonzero(codes == 0) + 1])
-    ends = [_Columns(len(texts)) for _ in points_of(shapes[0])]
-    for shape, rows in zip(numbering, groups, strict=True):
+    return dict(zip(numbering, groups, strict=True))
+
+
+def parse_dates(texts: list[str], order: str | None) -> Parsed:
+    joined = JOINT.join(texts) + JOINT
+    shapes = _by_shape(joined.translate(ZEROED), len(texts))
+    codes = np.frombuffer(joined.encode("latin-1", "replace"), dtype=np.uint8)
+    starts = np.concatenate([[0], np.flatnonzero(codes == 0)[:-1] + 1])
+    ends = [_Columns(len(texts)) for _ in points_of(next(iter(shapes)))]
+    for shape, rows in shapes.items():
         points = points_of(shape)
         if not points or not points[0].dated or len(points) != len(ends):
-            raise Unreadable(int(rows[0]))
+            raise Unreadable(int(np.arange(len(texts))[rows][0]))
         for fields, point in zip(ends, points, strict=True):
             fields.read(point, rows, codes, starts[rows])
     order = order or _order(ends)
@@ -231,7 +241,7 @@ def parse_dates(texts: list[str], order: str | None) -> Parsed:
     length = None if ends[0]["timed"].any() else "month" if ends[0]["monthly"].all() else "day"
     if not rest:
         return Parsed(start, None, length, bool((ends[0]["hour"] == 24).any()))
-    if all(map(_INTERVAL_OR_OFFSET.fullmatch, numbering)) and _is_offset(start.wall, rest[0].wall):
+    if all(map(_INTERVAL_OR_OFFSET.fullmatch, shapes)) and _is_offset(start.wall, rest[0].wall):
         return Parsed(Moments(start.wall, -rest[0].wall))
     wall = np.where(ends[1]["dated"], rest[0].wall, end_of_day_clock(start.wall, rest[0].wall))
     return Parsed(start, Moments(wall, rest[0].offset), length)
@@ -271,14 +281,12 @@ def _moments(fields: _Columns, order: str) -> Moments:
     for name, position in zip(names[order].split(), ("first", "second", "third"), strict=True):
         fields[name] = np.where(fields["unordered"], fields[position], fields[name])
     year = fields["year"] + fields["short_year"] * np.where(fields["year"] < 70, 2000, 1900)
-    midnight, real = calendar_days(year, fields["month"], fields["day"] + fields["monthly"])
+    midnight, real = calendar_days(year.astype(np.int64), fields["month"], fields["day"] + fields["monthly"])
     hour, half = fields["hour"], fields["half"]
-    clock = (
-        np.where(half, hour % 12 + 12 * (half - 1), hour) * HOUR + fields["minute"] * 60 + fields["seconds"]
-    )
-    offset = fields["ahead"] * HOUR + fields["sign"] * (
-        fields["zone_hour"] * HOUR + fields["zone_minute"] * 60
-    )
+    minutes = np.where(half, hour % 12 + 12 * (half - 1), hour) * 60 + fields["minute"]
+    clock = minutes.astype(np.int64) * 60 + fields["seconds"]
+    ahead = fields["ahead"] * 60 + fields["sign"] * (fields["zone_hour"] * 60 + fields["zone_minute"])
+    offset = ahead.astype(np.int64) * 60
     fits = (real | (fields["dated"] == 0)) & (clock <= DAY) & ((half == 0) | (hour <= 12))
     fits &= (fields["minute"] < 60) & (fields["seconds"] <= 60) & (np.abs(offset) <= 14 * HOUR)
     if not fits.all():
@@ -287,12 +295,16 @@ def _moments(fields: _Columns, order: str) -> Moments:
     return Moments(wall, np.where(fields["zoned"], offset, NO_OFFSET))
 
 
-def calendar_days(year: Seconds, month: Seconds, day: Seconds) -> tuple[Seconds, NDArray[np.bool_]]:
+def calendar_days(
+    year: Seconds, month: NDArray[np.integer], day: NDArray[np.integer]
+) -> tuple[Seconds, NDArray[np.bool_]]:
     """Each date's midnight, and whether the calendar has that date."""
     months = (year - 1970) * 12 + month - 1
-    midnight = month_start(months) + (day - 1) * DAY
+    first = months.min()
+    starts = month_start(np.arange(first, months.max() + 2))  # far fewer than there are rows
+    midnight = starts[months - first] + (day.astype(np.int64) - 1) * DAY
     real = (year >= 1000) & (year <= 9999) & (month >= 1) & (month <= 12) & (day >= 1)
-    return midnight, real & (midnight < month_start(months + 1))
+    return midnight, real & (midnight < starts[1:][months - first])
 
 
 def month_start(months: Seconds) -> Seconds:

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from hubdsl.data.layout import VALUES, Kind, Malformed, Row, is_comment, kind
-from hubdsl.data.numbers import is_number
+from hubdsl.data.numbers import GAP_TEXTS, is_number
 
 _DECLARED = re.compile(r'"?sep=(.)"?.?\n', re.I)
 _WORD = re.compile(r'"[^"]*"|[^\s"]+(?:[ ]+(?:\[[^\]]*\]|\([^)]*\)))?', re.ASCII)
@@ -24,16 +24,20 @@ _DEBRIS = {  # what is left of a line that is cut at the wrong mark
     " ": re.compile(r"[,;|][-+]?[0-9]|[0-9][,;|]"),
 }
 _SAMPLE_LINES, _SAMPLE_RUN = 2000, 40
-_CHUNK = 1 << 20
+_CHUNK = 1 << 14
 
 
 def lines_of(text: str) -> Iterator[str]:
     """Lazily, so that a long file is not held twice."""
-    start = 0
-    while start < len(text):
-        stop = text.find("\n", start + min(_CHUNK, 4096 + 4 * start)) + 1 or len(text)
-        yield from io.StringIO(text[start:stop], newline="\n")
-        start = stop
+
+    def chunks() -> Iterator[io.StringIO]:
+        start = 0
+        while start < len(text):
+            stop = text.find("\n", start + _CHUNK) + 1 or len(text)
+            yield io.StringIO(text[start:stop], newline="\n")
+            start = stop
+
+    return itertools.chain.from_iterable(chunks())
 
 
 def extent(text: str, separator: str, harmless: int) -> tuple[int, int]:
@@ -66,6 +70,8 @@ def split_rows(text: str, separator: str, header: int | None = None) -> Iterator
     reader = csv.reader(itertools.chain(titles, lines), delimiter=separator or "\x1f", skipinitialspace=True)
     number = 1
     try:
+        if '"' not in text:
+            yield from enumerate(reader, 1)
         for cells in reader:
             if reader.line_num > number and _swallows_rows(cells, separator):
                 raise csv.Error
@@ -73,6 +79,7 @@ def split_rows(text: str, separator: str, header: int | None = None) -> Iterator
             number = reader.line_num + 1
     except csv.Error:
         hint = "close or remove it; above the header, `header = N` passes over it"
+        number = number if '"' in text else reader.line_num
         raise Malformed(number, "a quotation mark is not closed, or a cell is far too long", hint) from None
 
 
@@ -143,7 +150,8 @@ def find_separator(text: str) -> str:
 
 def _is_single_column(lines: list[str]) -> bool:
     """`1,5` under a lone name is one number; under `a,b` it is two."""
-    alone = [kind(line.strip().strip('"')) in (Kind.NUMBER, Kind.GAP) for line in lines]
+    cells = [line.strip().strip('"') for line in lines]
+    alone = [is_number(cell) or cell.casefold() in GAP_TEXTS for cell in cells]
     if not any(alone):
         return False
     first = alone.index(True)

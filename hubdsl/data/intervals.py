@@ -214,8 +214,10 @@ def _inferred_bounds(
     marks, step = points, lone
     if stamps.parsed.length:
         walls, step = walls // DAY * DAY, DAY
-    monthly = (month_start(month_of(walls)) == walls).all() and (
-        len(walls) > 1 or stamps.parsed.length == "month"
+    monthly = (
+        _is_daily(walls)
+        and (month_start(month_of(walls)) == walls).all()
+        and (len(walls) > 1 or stamps.parsed.length == "month")
     )
     # Days and other long steps follow the local clock, if the stamps do.
     by_clock = (np.diff(walls) > HOUR).all() and len(distinct(np.diff(walls))) <= len(

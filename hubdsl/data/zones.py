@@ -53,7 +53,9 @@ def offset_text(seconds: int) -> str:
 def distinct(values: Seconds) -> Seconds:
     """Sorted and without repeats; `np.unique` would import `numpy.ma`, which slows every start."""
     ordered = np.sort(values, kind="stable")
-    return ordered[np.diff(ordered, prepend=ordered[:1] - 1) != 0]
+    new = np.ones(len(ordered), dtype=bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=new[1:])
+    return ordered[new]
 
 
 def offsets(instants: Seconds, zone: str | None) -> Seconds:
@@ -79,7 +81,7 @@ def offsets(instants: Seconds, zone: str | None) -> Seconds:
             before, after = (before, middle) if ahead(middle) == value else (middle, after)
         since.append(after)
         values.append(value)
-    return np.array(values, dtype=np.int64)[np.searchsorted(since, instants, side="right") - 1]
+    return np.array(values[:1] + values, dtype=np.int64)[np.searchsorted(since, instants, side="right")]
 
 
 def to_wall(instants: Seconds, zone: str | None) -> Seconds:
