@@ -194,6 +194,7 @@ def _result(document: Any) -> Result:
     parts["cases"] = tuple(parts["cases"])
     shape = max(1, len(parts["cases"])), horizon.steps
     outline = _fields({"hub": lambda hub: _outline(hub, names["series"], shape)})(document)["hub"]
+    _require(not outline.carriers or outline.carriers.keys() >= parts["prices"].keys(), "hub", "carriers")
     return Result(**parts, units=names, horizon=horizon, outline=outline)
 
 
@@ -205,7 +206,7 @@ def _outline(value: Any, series: Iterable[str], shape: tuple[int, int]) -> Outli
         "site": _text,
         "is_committed": flag,
         "capacity": _optional(_number),
-        "level_change": _number,
+        "level_changes": _list(_number),
     }
     nodes = _fields({"carriers": _table(_fields(bus, Bus)), "components": _table(_fields(plant, Plant))})(
         value
@@ -236,6 +237,8 @@ def _outline(value: Any, series: Iterable[str], shape: tuple[int, int]) -> Outli
         }
     )(value)
     _require(len(rest["shares"]) == shape[0] or not rest["connections"], "shares")
+    for name, store in nodes["components"].items():
+        _require(store.kind != "storage" or len(store.level_changes) == shape[0], "components", name)
     for found in rest["matrices"]:
         _require([len(row) for row in found.cells] == [len(found.columns)] * len(found.rows), "matrices")
     return Outline(**nodes, **rest)

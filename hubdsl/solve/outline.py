@@ -34,7 +34,7 @@ class Plant:
     site: str
     is_committed: bool = False
     capacity: float | None = None  # the largest in any case and step
-    level_change: float = 0.0  # from before the first step to after the last
+    level_changes: list[float] = attrs.field(factory=list)  # over the horizon, by case
 
 
 @record
@@ -110,7 +110,7 @@ def _plant(schedule: Schedule, component: Component) -> Plant:
     return attrs.evolve(
         plant,
         capacity=None if store.capacity is None else float(schedule(store.capacity).max()) / factor,
-        level_change=float(schedule.hub.cases.share[:, 0] @ change) / factor,
+        level_changes=(change / factor + 0.0).tolist(),
     )
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import attrs
 import numpy as np
@@ -21,6 +21,7 @@ from hubdsl.solve.run import Answer
 
 if TYPE_CHECKING:
     import pandas as pd
+    import plotly.graph_objects as go
 
 TOP_LEVEL = "(top level)"  # stands for the charges outside any component
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -83,6 +84,21 @@ class Result:
         from hubdsl.output.folder import write_result
 
         write_result(self, folder, format)
+
+    @overload
+    def plot(self) -> Mapping[str, go.Figure]: ...
+    @overload
+    def plot(self, name: str) -> go.Figure: ...
+    def plot(self, name: str | None = None) -> Any:
+        """The report's plotly figures by name, or the one called `name`, such as "sankey" or "balance heat"."""
+        from hubdsl.output.notebook import Figures
+
+        return Figures(self) if name is None else Figures(self).named(name)
+
+    def _repr_html_(self) -> str:
+        from hubdsl.output.notebook import result_html
+
+        return result_html(self)
 
     def __str__(self) -> str:
         from hubdsl.output.summary import summary_text

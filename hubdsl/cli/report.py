@@ -1,0 +1,83 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hubdsl import api
+from hubdsl.cli import options
+from hubdsl.cli.progress import showing_progress
+from hubdsl.cli.shell import load_hub, reporting
+from hubdsl.diagnostics import ModelError, UsageError, error
+
+if TYPE_CHECKING:
+    from hubdsl.output.report import Subject
+
+_SAVED_FILES = ("result.json", "front.json", "sweep.json")
+_TABLE_SUFFIXES = (".csv", ".xlsx", ".parquet")
+
+
+def report(
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="FILE", help="A .hub file, or a folder that --out wrote.", show_default=False),
+    ],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="The HTML file to write.")
+    ] = Path("report.html"),
+    settings: options.Set = None,
+    solver: options.Solver = options.SolverName.auto,
+    gap: options.Gap = 1e-4,
+    time_limit: options.TimeLimit = None,
+    no_windows: options.NoWindows = False,
+    limit: options.Limit = None,
+) -> None:
+    """Write one HTML file that shows a solution and works offline.
+
+    Example: hubdsl report site.hub -o site.html
+    """
+    from hubdsl.output.report import check_report_path, write_report
+
+    with reporting():
+        check_report_path(output)
+        if file.is_dir() or file.suffix.lower() in (".json", *_TABLE_SUFFIXES):
+            if settings or time_limit is not None or no_windows or (solver, gap) != ("auto", 1e-4):
+                hint = "give the .hub file to solve it again"
+                raise UsageError(
+                    error(f"{file} is solved already, so flags for solving do not apply", None, hint)
+                )
+            subject = _saved(file)
+        else:
+            hub = load_hub(file, settings, limit)
+            with showing_progress(hub.goals[0].sign if hub.goals else 1.0) as progress:
+                subject = api.solve(
+                    hub,
+                    solver=solver.value,
+                    gap=gap,
+                    time_limit=time_limit,
+                    windows=not no_windows,
+                    progress=progress,
+                )
+        write_report(subject, output)
+        print(f"wrote {output}")
+
+
+def _saved(path: Path) -> Subject:
+    from hubdsl.output.saved import FORMAT, read_document, result_from
+
+    if path.suffix.lower() in _TABLE_SUFFIXES and not path.is_dir():
+        raise UsageError(
+            error(f"{path} is a table, not a saved result", None, "give the folder that `--out` wrote")
+        )
+    if path.is_dir():
+        found = [path / name for name in _SAVED_FILES if (path / name).exists()]
+        if not found:
+            raise ModelError(error(f"{path} holds no saved result", None, "save one with `--out DIR`"))
+        path = found[-1]  # a study may keep its chosen point beside its own file
+    document = read_document(path)
+    if document["format"] == FORMAT:
+        return result_from(document, path)
+    from hubdsl.output.studies import read_study
+
+    return read_study(path)

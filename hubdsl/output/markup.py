@@ -1,0 +1,48 @@
+"""Tables and pictures as HTML that needs no style sheet, for the report and for notebooks."""
+
+from __future__ import annotations
+
+import base64
+import html
+from collections.abc import Sequence
+
+from hubdsl.output.diagram import printable
+from hubdsl.output.digest import Listing
+from hubdsl.solve.outline import Matrix
+
+
+def escaped(text: str) -> str:
+    return html.escape(printable(text))
+
+
+def listing_html(listing: Listing, most_rows: int, kind: str = "listing") -> str:
+    def row(cells: Sequence[str], tag: str = "td") -> str:
+        sides = ("left" if column < listing.labels else "right" for column in range(len(cells)))
+        marked = (
+            f'<{tag} style="text-align:{side}">{escaped(cell)}</{tag}>'
+            for cell, side in zip(cells, sides, strict=True)
+        )
+        return f"<tr>{''.join(marked)}</tr>"
+
+    hidden = len(listing.rows) - most_rows
+    note = "; ".join(filter(None, (f"{hidden:,} more rows are left out" * (hidden > 0), listing.note)))
+    return (
+        f'<table class="{kind}">'
+        + (f'<caption style="caption-side:bottom">{escaped(note)}</caption>' if note else "")
+        + f"<thead>{row([listing.title, *listing.headings], 'th')}</thead>"
+        + f"<tbody>{''.join(map(row, listing.rows[:most_rows]))}</tbody>"
+        + (f"<tfoot>{row(listing.total)}</tfoot>" if listing.total else "")
+        + "</table>"
+    )
+
+
+def matrix_html(matrix: Matrix) -> str:
+    rows = [[name, *cells] for name, cells in zip(matrix.rows, matrix.cells, strict=True)]
+    listing = Listing(matrix.title, matrix.columns, rows, labels=1 + len(matrix.columns), note=matrix.note)
+    return listing_html(listing, len(rows), "matrix")
+
+
+def picture_html(svg: str, description: str) -> str:
+    """As an image, where no script runs: the SVG may come from a saved result that someone sent."""
+    source = f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"
+    return f'<img alt="{escaped(description)}" src="{source}">'

@@ -1,0 +1,48 @@
+"""One HTML file that shows a result or a study, and needs no network.
+
+`contents.py` and `studies.py` list the sections, the files beside them make each kind of chart as a plain
+plotly description, and `page.py` writes it all out.
+"""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from hubdsl.diagnostics import UsageError, error
+from hubdsl.files import write_text
+from hubdsl.output.report.contents import result_report
+from hubdsl.output.report.page import page_html
+from hubdsl.output.report.parts import Report
+from hubdsl.output.report.studies import front_report, ranges_report, sweep_report
+from hubdsl.solve.result import Result
+from hubdsl.studies.records import Front, Ranges, Sweep
+
+Subject = Result | Front | Sweep | Ranges
+
+
+def report_of(subject: Subject) -> Report:
+    match subject:
+        case Result():
+            return result_report(subject)
+        case Front():
+            return front_report(subject)
+        case Sweep():
+            return sweep_report(subject)
+        case Ranges():
+            return ranges_report(subject)
+    raise UsageError(error(f"a report shows a result, a front or a sweep, not a `{type(subject).__name__}`"))
+
+
+def check_report_path(path: str | os.PathLike[str]) -> None:
+    """For before the solve. A slip of the hand must not put a report in the place of a model or its data."""
+    if os.path.isdir(path):
+        raise UsageError(error(f"cannot write {path}: it is a folder", None, "name a file: report.html"))
+    if os.path.exists(path) and Path(path).suffix.lower() not in (".html", ".htm"):
+        raise UsageError(error(f"{path} exists and is no HTML file", None, "name the report NAME.html"))
+
+
+def write_report(subject: Subject, path: str | os.PathLike[str]) -> None:
+    """Write one HTML file that shows a result, a front or a sweep, and works offline."""
+    check_report_path(path)
+    write_text(path, page_html(report_of(subject)))

@@ -1,0 +1,155 @@
+"""Charts of how the hub runs: balances, stores, flexible loads, on and off, and prices."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from hubdsl.output.flows import Flow, by_carrier, overview_names
+from hubdsl.output.numbers import NOISE, quantity
+from hubdsl.output.report import style
+from hubdsl.output.report.parts import Chart, Figure
+from hubdsl.output.report.scene import Scene
+from hubdsl.output.report.style import axis, figure, text
+from hubdsl.output.report.views import HEAT_MAP, Line
+
+_MOST_LAYERS = 10  # on each side of a balance
+_MOST_UNITS = 40
+_FROM_THE_AXIS = ("demand", "converter", "source", "sink", "link", "storage")
+
+
+def balances(scene: Scene) -> Iterator[Chart]:
+    for carrier, flows in by_carrier(scene.flows):
+        if lines := _layers(scene, flows):
+            canvas = scene.canvas("supply (+) and use (−)", flows[0].bus.unit, carrier)
+            views = canvas.views(lines)
+            if "Duration" in views:  # there, use is drawn upwards too
+                views["Duration"] = scene.canvas("flow", canvas.unit, carrier).views(lines)["Duration"]
+            yield Chart(f"balance {carrier}", carrier, views, canvas.colour, lens=scene.lens, is_wide=True)
+
+
+def _layers(scene: Scene, flows: list[Flow]) -> list[Line]:
+    lines, used, looks = [], Counter[str](), dict[str, tuple[str, str]]()
+    both_ways = {name for name, count in Counter(flow.component for flow in flows).items() if count > 1}
+    for sign, word in ((1, "from"), (-1, "to")):
+        side = [flow for flow in flows if flow.is_input == (sign < 0) and scene.values(flow).max() >= NOISE]
+        side.sort(key=lambda flow: -scene.total(flow))
+        kept = len(side) if len(side) <= _MOST_LAYERS else _MOST_LAYERS - 1
+        for flow in sorted(side[:kept], key=lambda flow: _FROM_THE_AXIS.index(flow.kind)):
+            if flow.component not in looks:
+                colour = _base_colour(scene, flow)
+                looks[flow.component] = style.variant(colour, used[colour])
+                used[colour] += 1
+            name = f"{word} {flow.component}" if flow.component in both_ways else flow.component
+            colour, pattern = looks[flow.component]
+            lines.append(Line(name, scene.values(flow), colour, sign, pattern))
+        if rest := side[kept:]:
+            values = np.sum([scene.values(flow) for flow in rest], axis=0)
+            lines.append(Line(f"{word} {len(rest)} others", values, style.shade(style.SLATE, 0.6), sign, "x"))
+    return lines
+
+
+def _base_colour(scene: Scene, flow: Flow) -> str:
+    """A converter has the colour of the carrier on its other side."""
+    if flow.kind in ("storage", "link"):
+        return style.SLATE
+    others = (port.carrier for port in scene.ports[flow.component] if port.is_input != flow.is_input)
+    return scene.colours[next(others, flow.carrier) if flow.kind == "converter" else flow.carrier]
+
+
+def _unit(scene: Scene, component: str, variable: str) -> str:
+    return str(scene.result.units["series"].get(f"{component}.{variable}", ""))
+
+
+def levels(scene: Scene) -> Iterator[Chart]:
+    for name, carrier, stores in scene.groups("storage"):
+        canvas = scene.canvas("level", _unit(scene, stores[0], "level"), carrier)
+        views = canvas.views([Line("level", scene.summed(stores, "level"), canvas.colour, is_level=True)])
+        capacities = [scene.shape.components[store].capacity for store in stores]
+        note = ""
+        if None not in capacities:
+            capacity = sum(filter(None, capacities))
+            note = f"{'largest ' * bool(scene.result.periods)}capacity {quantity(capacity, canvas.unit)}"
+            if capacity < NOISE:
+                continue
+            if capacity <= 10 * scene.summed(stores, "level").max():  # or the level could not be read
+                for view in (view for label, view in views.items() if label != HEAT_MAP):
+                    _mark_capacity(view, capacity)
+        yield Chart(f"level {name}", name, views, canvas.colour, note, scene.lens)
+
+
+def _mark_capacity(view: Figure, capacity: float) -> None:
+    line = {"color": style.FAINT, "width": 1, "dash": "dash"}
+    across = {"xref": "paper", "x0": 0, "x1": 1, "y0": capacity, "y1": capacity}
+    view["layout"]["shapes"] = [{"type": "line", "line": line, **across}]
+    view["layout"]["yaxis"]["range"] = [0, 1.05 * capacity]
+
+
+def flexible_loads(scene: Scene) -> Iterator[Chart]:
+    hours = scene.clock.horizon.hours
+    for name, carrier, demands in scene.groups("demand"):
+        changes = {
+            word: float(scene.summed(demands, variable) @ hours)
+            for variable, word in (("down", "shifted"), ("unmet", "not served"))
+            if any(f"{demand}.{variable}" in scene.result.series for demand in demands)
+        }
+        if not changes:
+            continue
+        bus = scene.ports[name][0].bus
+        canvas = scene.canvas("load", _unit(scene, demands[0], "flow"), carrier)
+        views = canvas.views(
+            [
+                Line("after (served)", scene.summed(demands, "flow"), canvas.colour),
+                Line("before (asked for)", scene.summed(demands, "load"), style.INK, dash="dot"),
+            ]
+        )
+        if scene.clock.is_long and "Mean day" in views and "shifted" in changes:  # daily means would hide it
+            views = {"Mean day": views["Mean day"], **views}
+        note = ", ".join(f"{quantity(amount, bus.amount_unit)} {word}" for word, amount in changes.items())
+        yield Chart(f"load {name}", name, views, canvas.colour, note, scene.lens)
+
+
+def commitment(scene: Scene) -> Iterator[Chart]:
+    clock, series = scene.clock, scene.source.series
+    names = [
+        name
+        for name, plant in scene.shape.components.items()
+        if plant.is_committed and scene.lens.site in (None, plant.site) and f"{name}.on" in series
+    ]
+    if not names:
+        return
+    shown = names[:_MOST_UNITS]
+    rows = [clock.means(series[f"{name}.on"]) if clock.is_long else series[f"{name}.on"] for name in shown]
+    trace = {
+        "type": "heatmap",
+        "x": clock.span_edges if clock.is_long else clock.edges,
+        "y": [text(name) for name in shown],
+        "z": 100 * np.array(rows, dtype=np.float32),
+        "zmin": 0,
+        "zmax": 100,
+        "ygap": 6,
+        "colorscale": [[0, style.GRID], [1, style.ACCENT]],
+        "showscale": not np.isin(rows, (0, 1)).all(),
+        "colorbar": {"title": {"text": "on [%]", "side": "right"}, "thickness": 12, "outlinewidth": 0},
+        "hovertemplate": "%{y}: on %{z:.0f}%<extra></extra>",
+    }
+    units = {"type": "category", "autorange": "reversed", "showgrid": False, "dtick": 1}
+    view = figure([trace], clock.axis(), axis("", **units), height=max(170, 70 + 26 * len(shown)))
+    note = "dark while on" + (f"; the first {len(shown)} of {len(names)}" if shown != names else "")
+    yield Chart("on and off", "Hours of operation", {"Over time": view}, note=note, lens=scene.lens)
+
+
+def prices(scene: Scene) -> Iterator[Chart]:
+    names, groups = overview_names(scene.shape)[0] if scene.is_summed else {}, defaultdict(list)
+    for carrier in scene.source.prices:
+        if scene.lens.site is None or scene.shape.carriers[carrier].site == scene.lens.site:
+            groups[names.get(carrier, carrier)].append(carrier)
+    for name, carriers in groups.items():
+        values = np.mean([scene.source.prices[carrier] for carrier in carriers], axis=0)
+        if np.ptp(values) > 1e-9 * np.abs(values).max():  # the table says all about a constant price
+            canvas = scene.canvas("price", scene.result.units["prices"][carriers[0]], name)
+            note = f"mean of {len(carriers)} sites" if len(carriers) > 1 else ""
+            views = canvas.views([Line("price", values, canvas.colour)])
+            yield Chart(f"price {name}", name, views, canvas.colour, note, scene.lens)

@@ -1,0 +1,72 @@
+"""What a report is made of. All text in it is plain, except inside a figure, where `style.text` made it safe."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+
+from hubdsl.output.digest import Listing
+from hubdsl.solve.outline import Matrix
+
+Figure = dict[str, Any]  # plotly's `data` and `layout`, with numpy arrays
+
+
+@attrs.frozen
+class Lens:
+    """Which part of a result a chart shows. The page shows the charts of one lens at a time."""
+
+    site: str | None = None  # None: the whole hub
+    case: int | None = None  # None: the mean of the cases
+
+
+@attrs.frozen(eq=False)
+class Chart:
+    name: str  # in `result.plot()`
+    title: str
+    views: dict[str, Figure]  # by label; the first is shown at first
+    colour: str = ""
+    note: str = ""
+    lens: Lens | None = None  # None: shown through every lens
+    is_wide: bool = False
+
+
+@attrs.frozen
+class Picture:
+    title: str
+    svg: str
+
+
+@attrs.frozen
+class Remarks:
+    title: str
+    lines: list[str]
+
+
+Block = Chart | Listing | Matrix | Picture | Remarks
+
+
+@attrs.frozen(eq=False)
+class Section:
+    title: str
+    blocks: list[Block]
+    note: str = ""
+
+
+@attrs.frozen
+class Tile:
+    label: str
+    value: str
+    unit: str = ""
+    note: str = ""
+    is_warning: bool = False
+
+
+@attrs.frozen(eq=False)
+class Report:
+    title: str
+    subtitle: str
+    tiles: list[Tile]
+    sections: list[Section]
+    sites: list[str] = attrs.field(factory=list)  # to choose from, besides the whole hub
+    cases: list[str] = attrs.field(factory=list)  # and besides their mean

@@ -1,0 +1,109 @@
+"""A result as seen through one lens, and the lenses that fit into a report."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from hubdsl.compiler.problem import Floats
+from hubdsl.output.diagram import carrier_colours
+from hubdsl.output.flows import MANY_SITES, Flow, flows_of, overview_names, site_count
+from hubdsl.output.report.clock import SHORT, Clock
+from hubdsl.output.report.parts import Lens
+from hubdsl.output.report.style import SLATE
+from hubdsl.output.report.views import Canvas
+from hubdsl.solve.outline import Outline
+from hubdsl.solve.result import Case, Result
+
+# Numbers of points, each of which adds about ten bytes to the file.
+_DETAILED_POINTS, _ALL_POINTS = 1_000_000, 2_000_000
+_POINTS_IN_SMALL_VIEWS = 500
+_MOST_CASES = 30
+
+
+@attrs.frozen(eq=False)
+class Scene:
+    result: Result
+    shape: Outline
+    clock: Clock
+    colours: dict[str, str]  # by carrier
+    lens: Lens
+    flows: list[Flow]  # on the carriers in view
+    ports: dict[str, list[Flow]]  # by component, also on carriers out of view
+    is_detailed: bool
+
+    @property
+    def is_summed(self) -> bool:
+        return self.lens.site is None and site_count(self.shape) >= MANY_SITES
+
+    @property
+    def source(self) -> Result | Case:
+        return self.result if self.lens.case is None else self.result.cases[self.lens.case]
+
+    def values(self, flow: Flow) -> Floats:
+        return flow.mean if self.lens.case is None else flow.by_case[self.lens.case]
+
+    def total(self, flow: Flow) -> float:
+        return float(self.values(flow) @ self.clock.horizon.hours)
+
+    def canvas(self, quantity: str, unit: str, carrier: str) -> Canvas:
+        return Canvas(self.clock, quantity, unit, self.colours.get(carrier, SLATE), self.is_detailed)
+
+    def groups(self, kind: str) -> Iterator[tuple[str, str, list[str]]]:
+        """The components of a kind that are in view: a name, its carrier, and those that it adds up."""
+        carriers, components = overview_names(self.shape) if self.is_summed else ({}, {})
+        members: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+        for port in self.shape.connections:
+            plant = self.shape.components[port.component]
+            if plant.kind == kind and self.lens.site in (None, self.shape.carriers[port.carrier].site):
+                key = components.get(port.component, port.component), carriers.get(port.carrier, port.carrier)
+                members[key][port.component] = None
+        return ((name, carrier, list(found)) for (name, carrier), found in members.items())
+
+    def summed(self, components: list[str], variable: str) -> Floats:
+        series, nothing = self.source.series, np.zeros(self.clock.horizon.steps)
+        return sum((series.get(f"{name}.{variable}", nothing) for name in components), nothing)
+
+
+def scenes_of(result: Result, shape: Outline) -> list[Scene]:
+    """The whole hub first, then each of many sites, then both again for each case if there is room."""
+    clock, colours = Clock(result._horizon), carrier_colours(list(shape.carriers or result.prices))
+    colours |= {
+        short: colours[name] for name, short in overview_names(shape)[0].items() if short not in colours
+    }
+    whole = flows_of(result, shape, overview=True)
+    by_site: dict[str | None, list[Flow]] = {None: whole}
+    single = flows_of(result, shape) if site_count(shape) >= MANY_SITES else []
+    for flow in single:
+        by_site.setdefault(flow.bus.site, []).append(flow)
+    steps, lines = result._horizon.steps, len(whole) + len(single) + len(result.prices)
+    small = lines * (max(steps, 100) if steps <= SHORT else _POINTS_IN_SMALL_VIEWS)
+    has_room = 1 < len(result.cases) <= _MOST_CASES and small * len(result.cases) <= _ALL_POINTS
+    cases = [None, *range(len(result.cases))] if has_room else [None]
+    all_detailed = lines * steps * len(cases) <= _DETAILED_POINTS
+    first_detailed = all_detailed or len(whole) * steps <= _DETAILED_POINTS
+    whole_ports, single_ports = _by_component(whole), _by_component(single)
+    return [
+        Scene(
+            result,
+            shape,
+            clock,
+            colours,
+            Lens(site, case),
+            flows,
+            whole_ports if site is None else single_ports,
+            first_detailed if site is None and case is None else all_detailed,
+        )
+        for case in cases
+        for site, flows in by_site.items()
+    ]
+
+
+def _by_component(flows: list[Flow]) -> dict[str, list[Flow]]:
+    ports = defaultdict(list)
+    for flow in flows:
+        ports[flow.component].append(flow)
+    return ports

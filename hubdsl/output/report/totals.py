@@ -1,0 +1,99 @@
+"""Charts of totals: effects by component, and by investment period with the sizes."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from hubdsl.output.digest import effect_parts
+from hubdsl.output.flows import overview_names
+from hubdsl.output.numbers import rounded, with_unit
+from hubdsl.output.report import style
+from hubdsl.output.report.parts import Chart, Figure
+from hubdsl.output.report.scene import Scene
+from hubdsl.output.report.style import axis, figure, hover, text
+
+_MOST_BARS = 15
+
+
+def effects(scene: Scene) -> Iterator[Chart]:
+    views = {
+        name: _bars(scene, parts, name)
+        for name, parts in effect_parts(scene.result, scene.shape).items()
+        if parts
+    }
+    if views:
+        yield Chart("effects", "By component", views)
+
+
+def _colour(scene: Scene, component: str) -> str:
+    """That of the carrier that it gives, or else takes."""
+    ports = sorted(scene.ports.get(component, ()), key=lambda port: port.is_input)
+    return scene.colours[ports[0].carrier] if ports else style.SLATE
+
+
+def _bars(scene: Scene, parts: dict[str, float], effect: str) -> Figure:
+    ranked = sorted(parts.items(), key=lambda part: -abs(part[1]))
+    if len(ranked) > _MOST_BARS:
+        rest = ranked[_MOST_BARS - 1 :]
+        ranked[_MOST_BARS - 1 :] = [(f"{len(rest)} others", sum(amount for _, amount in rest))]
+    unit = scene.result.units["effects"][effect]
+    trace = {
+        "type": "bar",
+        "orientation": "h",
+        "y": [text(name) for name, _ in ranked],
+        "x": [amount for _, amount in ranked],
+        "text": [rounded(amount) for _, amount in ranked],
+        "marker": {"color": [_colour(scene, name) for name, _ in ranked]},
+        "hovertemplate": f"%{{y}}: {hover(unit, 'x')}<extra></extra>",
+    }
+    names = axis("", type="category", autorange="reversed", dtick=1, ticksuffix=" ")
+    return figure([trace], axis(with_unit(effect, unit)), names, height=max(170, 70 + 30 * len(ranked)))
+
+
+def periods(scene: Scene) -> Iterator[Chart]:
+    result = scene.result
+    if not result.periods:
+        return
+    labels = [f"{text(name)}<br>{p['from']:g} to {p['to']:g}" for name, p in result.periods.items()]
+    x = axis("period", type="category")
+
+    def bars(name: str, values: list[float], unit: str, colour: str, pattern: str = "") -> dict[str, object]:
+        marker = {"color": colour, "pattern": {"shape": pattern}}
+        trace = {"type": "bar", "name": text(name), "x": labels, "y": values, "marker": marker}
+        return trace | {"hovertemplate": hover(unit)}
+
+    sizes = {}
+    for name, (unit, owner, members) in _size_groups(scene).items():
+        whole, new = (
+            [sum(period[key][size] for size in members) for period in result.periods.values()]
+            for key in ("sizes", "new")
+        )
+        colour, older = _colour(scene, owner), [max(0.0, a - b) for a, b in zip(whole, new, strict=True)]
+        traces = [bars("from before", older, unit, style.shade(colour, 0.55)), bars("new", new, unit, colour)]
+        sizes[name] = figure(traces, x, axis(with_unit(name, unit)), barmode="stack", hovermode="x unified")
+    if sizes:
+        yield Chart("period sizes", "Installed sizes", sizes)
+    shares = {
+        name: figure(
+            [bars(name, [period["effects"][name] for period in result.periods.values()], unit, style.ACCENT)],
+            x,
+            axis(with_unit(name, unit)),
+        )
+        for name, unit in result.units["effects"].items()
+    }
+    if shares:
+        yield Chart("period effects", "Each period's part of the total", shares, note="money is discounted")
+
+
+def _size_groups(scene: Scene) -> dict[str, tuple[str, str, list[str]]]:
+    """The unit, the component and the sizes behind each name, with many sites added up."""
+    names, members = overview_names(scene.shape)[1], defaultdict(list)
+    for size, unit in scene.result.units["sizes"].items():
+        owner, _, own = size.rpartition(".")
+        members[names.get(owner, owner), own, unit].append(size)
+    groups = {}
+    for (owner, own, unit), sizes in members.items():
+        name = f"{owner}.{own}"
+        groups[f"{name} in {unit}" if name in groups else name] = unit, owner, sizes
+    return groups
