@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import PurePath
-
 import attrs
 import numpy as np
 
@@ -48,7 +46,7 @@ class Connection:
     gain: Floats  # of shape (cases or 1, steps or 1)
 
 
-@record
+@attrs.frozen
 class Matrix:
     title: str
     note: str
@@ -78,7 +76,7 @@ def outline_of(schedule: Schedule) -> Outline:
         for name, value in hub.inputs.params.items()
     ]
     return Outline(
-        name=PurePath(hub.name).name,
+        name=hub.inputs.path.name if hub.inputs.path else "",
         carriers={
             name: Bus(
                 site=carrier.site,
