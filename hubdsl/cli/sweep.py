@@ -1,0 +1,122 @@
+from __future__ import annotations
+
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hubdsl.api import load
+from hubdsl.cli import options
+from hubdsl.cli import workers as team
+from hubdsl.cli.progress import showing_progress
+from hubdsl.cli.shell import print_json, reporting, show
+from hubdsl.diagnostics import ModelError, UsageError, error
+from hubdsl.model.hub import Hub
+from hubdsl.studies import api
+from hubdsl.studies.records import Sweep
+
+_EXAMPLE = "'price=4..8 ct/kWh step 2'"
+_EXIT_STATUSES = {"infeasible": 3, "unbounded": 3, "stopped": 4, "failed": 4}
+_MOST_TRIED = 20
+
+Vary = Annotated[
+    list[str],
+    typer.Option(
+        "--vary",
+        metavar="NAME=VALUES",
+        help=f"A list, 'price=4, 6, 8 ct/kWh', or a range, {_EXAMPLE} or 'price=1..3 * price count 5'. "
+        "Repeat it for every combination.",
+    ),
+]
+
+
+def _no_points(status: str) -> dict[str, Any]:
+    return {"status": status, "parameters": [], "points": []}
+
+
+def sweep(
+    file: options.File,
+    vary: Vary,
+    settings: options.Set = None,
+    json: options.Json = False,
+    csv: Annotated[bool, typer.Option("--csv", help="Print the table as CSV.")] = False,
+    out: team.Out = None,
+    format: options.Format = options.TableFormat.csv,
+    report: options.Report = None,
+    solver: options.Solver = options.SolverName.auto,
+    gap: options.Gap = 1e-4,
+    time_limit: team.TimeLimit = None,
+    no_windows: options.NoWindows = False,
+    workers: team.Workers = None,
+    scheduler: team.Scheduler = None,
+    limit: options.Limit = None,
+) -> None:
+    """Solve for each value of one or more parameters.
+
+    Example: hubdsl sweep site.hub --vary 'price=4..8 ct/kWh step 2' --vary 'tank.capacity=0, 200 kWh'
+    """
+    from hubdsl.output.saved_studies import sweep_document, sweep_status
+    from hubdsl.output.studies import sweep_text
+
+    with reporting(json, _no_points):
+        if json and csv:
+            raise UsageError(error("give `--json` or `--csv`, but not both"))
+        values, checkpoint = (
+            options.pairs(vary, "--vary", _EXAMPLE),
+            team.checkpoint_in(out, "sweep", format.value),
+        )
+        hub = _load(file, values, settings, limit)
+        show(hub.diagnostics)
+        with team.executor_at(scheduler, workers) as executor, showing_progress() as progress:
+            table = api.sweep(
+                hub,
+                values,
+                solver=solver.value,
+                gap=gap,
+                time_limit=time_limit,
+                windows=not no_windows,
+                workers=workers,
+                executor=executor,
+                checkpoint=checkpoint,
+                progress=progress,
+            )
+        if not json:
+            sys.stdout.write(_as_csv(table) if csv else f"{sweep_text(table)}\n")
+            sys.stdout.flush()
+        team.save(table, out, format.value, report)
+        if json:
+            print_json(sweep_document(table), hub.diagnostics)
+    raise typer.Exit(_EXIT_STATUSES.get(sweep_status(table), 0))
+
+
+def _load(file: Path, values: dict[str, str], settings: list[str] | None, limit: list[str] | None) -> Hub:
+    """A model may lack the very value that is varied, and then be valid only at the points."""
+    from hubdsl.studies.sweeps import combinations
+
+    fixed, limits = options.pairs(settings, "--set", "'price=7 ct/kWh'"), options.limits_from(limit)
+    if both := [name for name in values if name in fixed]:
+        raise UsageError(error(f"`{both[0]}` is both in `--set` and in `--vary`"))
+    grid = combinations(values)
+    with suppress(ModelError):
+        return load(file, fixed, limits=limits)
+    for params in grid[:: -max(1, len(grid) // _MOST_TRIED)]:
+        try:
+            return load(file, fixed | params, limits=limits)
+        except ModelError as failure:
+            last = failure
+            if not any(diagnostic.labels for diagnostic in failure.diagnostics):
+                break
+    raise last
+
+
+def _as_csv(table: Sweep) -> str:
+    from hubdsl.output.saved_studies import study_table
+    from hubdsl.output.tables import table_files
+
+    with tempfile.TemporaryDirectory() as folder:
+        ((name, write),) = table_files({"sweep": study_table(table)}, "csv").items()
+        write(Path(folder, name))
+        return Path(folder, name).read_text(encoding="utf-8")

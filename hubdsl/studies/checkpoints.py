@@ -1,0 +1,111 @@
+"""Finished points on disk, so that an interrupted study resumes.
+
+A point is one file of plain arrays and JSON, named after a digest of all that it was computed from. Other
+inputs have another name, and so never find it. Nothing is unpickled.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import re
+import zipfile
+import zlib
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from hubdsl.diagnostics import Span, UsageError, error
+from hubdsl.files import replacing
+from hubdsl.model.hub import Hub
+from hubdsl.solve.outcome import Control
+from hubdsl.studies.workers import version
+
+_NAME = re.compile(r"([0-9a-f]{16})-[0-9a-f]{32}\.npz")
+_FACTS = "facts"
+
+
+def digest(*items: Any) -> str:
+    """Of numbers, texts, arrays and records of them."""
+    state = hashlib.sha256()
+
+    def visit(item: Any) -> None:
+        if isinstance(item, np.ndarray):
+            state.update(f"{item.dtype}{item.shape}".encode() + item.tobytes())
+        elif isinstance(item, Mapping):
+            visit(list(item.items()))
+        elif isinstance(item, list | tuple):
+            state.update(b"(%d" % len(item))
+            for part in item:
+                visit(part)
+        elif isinstance(item, Span):
+            visit((item.start, item.end))
+        elif attrs.has(type(item)):
+            visit(attrs.astuple(item, recurse=False))
+        else:
+            state.update(f"{item!a},".encode())
+
+    visit(items)
+    return state.hexdigest()[:32]
+
+
+def fingerprint(hub: Hub) -> str:
+    """Of the texts, and of every number that data and parameters have put into the hub."""
+    files = [hub.inputs.file, *(imported.file for imported in hub.inputs.imports.values())]
+    parts = {name: part for name, part in hub.__getstate__().items() if name not in ("inputs", "diagnostics")}
+    return digest([file.source.text for file in files], parts)
+
+
+class Checkpoints:
+    """Without a folder it keeps nothing."""
+
+    def __init__(self, folder: str | os.PathLike[str] | None, hub: Hub, control: Control) -> None:
+        if not isinstance(folder, str | os.PathLike | None) or folder == "":
+            raise UsageError(error("`checkpoint` must be the name of a folder"))
+        self._folder = None if folder is None else Path(folder)
+        if self._folder:
+            self._run = digest(fingerprint(hub), version(), control.solver, control.gap, control.windows)[:16]
+            try:
+                self._folder.mkdir(parents=True, exist_ok=True)
+            except OSError as failure:
+                raise UsageError(error(f"cannot write {folder}: {failure.strerror or failure}")) from None
+
+    def __bool__(self) -> bool:
+        return self._folder is not None
+
+    def has_points(self) -> bool:
+        return self._folder is not None and any(self._folder.glob(f"{self._run}-*.npz"))
+
+    def _path(self, key: Any) -> Path:
+        assert self._folder
+        return self._folder / f"{self._run}-{digest(key)}.npz"
+
+    def save(self, key: Any, facts: dict[str, Any], arrays: Mapping[str, Any]) -> None:
+        if self:
+            path = self._path(key)
+            text = json.dumps({**facts, "file": path.name})
+            with replacing(path) as scratch, scratch.open("wb") as stream:
+                np.savez(stream, **{_FACTS: np.frombuffer(text.encode(), np.uint8), **arrays})
+
+    def load(self, key: Any) -> tuple[dict[str, Any], dict[str, Any]] | None:
+        """None also for a damaged file: its point is solved again."""
+        if self:
+            path = self._path(key)
+            damage = OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error
+            with suppress(*damage), path.open("rb") as stream, np.load(stream, allow_pickle=False) as saved:
+                facts = json.loads(saved[_FACTS].tobytes())
+                if facts["file"] == path.name:
+                    return facts, {name: saved[name].astype(float) for name in saved if name != _FACTS}
+        return None
+
+    def drop_others(self) -> None:
+        """Once a run has finished, the points of other inputs are of no more use."""
+        for path in self._folder.glob("*.npz") if self._folder else ():
+            if (name := _NAME.fullmatch(path.name)) and name[1] != self._run:
+                with suppress(OSError):
+                    path.unlink()

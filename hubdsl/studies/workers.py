@@ -1,0 +1,252 @@
+"""Runs a study's tasks: here and in spawned processes, or on the caller's executor.
+
+A task depends on nothing but its arguments, so the answer is the same wherever it runs.
+"""
+
+from __future__ import annotations
+
+import functools
+import os
+import pickle
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from concurrent import futures
+from numbers import Integral
+from typing import Any
+
+import attrs
+
+from hubdsl.diagnostics import HubError, UsageError, error
+from hubdsl.solve.outcome import Control
+from hubdsl.studies import spawned
+
+# work(shared, item, control) gives its results one by one, so that each can be saved when it is there.
+Work = Callable[[Any, Any, Control], Iterable[Any]]
+
+_SECONDS_ALONE = 0.4  # work that is done by then is not worth the start of a process
+_SECONDS_TO_RETURN = 4.0  # after the time limit
+_POLL_SECONDS = 0.05
+_BYTES_UNDER_WAY = 500_000_000
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@functools.cache
+def version() -> str:
+    from importlib import metadata
+
+    try:
+        return metadata.version("hubdsl")
+    except metadata.PackageNotFoundError:
+        return "unknown"
+
+
+@attrs.define(eq=False, slots=False)
+class _Batch:
+    work: Work
+    shared: Any
+    waiting: deque[Any]
+    take: Callable[[Any], None]
+    control: Control
+    away: int = 0  # items that a spawned process is working on
+    failure: BaseException | None = None
+
+    @functools.cached_property
+    def packed(self) -> bytes:
+        control = self.control
+        settings = {name: getattr(control, name) for name in ("solver", "gap", "windows", "threads")}
+        ends = time.time() + control.deadline - time.monotonic()  # other machines share only this clock
+        return pickle.dumps((self.work, self.shared, settings, ends), pickle.HIGHEST_PROTOCOL)
+
+    @property
+    def goes_on(self) -> bool:
+        return bool(self.waiting and self.failure is None and self.control.seconds_left())
+
+    def receive(self, reply: bytes) -> None:
+        results, failure = pickle.loads(reply)
+        for result in results:
+            self.take(result)
+        if failure is not None:
+            raise failure
+
+
+def run_packed(wanted_version: str, batch: bytes, item: bytes) -> bytes:
+    """What a worker is asked to do. It needs no file: the model and its data are in `batch`."""
+    results: list[Any] = []
+    try:
+        if version() != wanted_version:
+            raise UsageError(error(f"a worker has hubdsl {version()}, but this is hubdsl {wanted_version}"))
+        work, shared, settings, ends = pickle.loads(batch)
+        deadline = time.monotonic() + ends - time.time()
+        control = Control(**settings, deadline=deadline, interrupt=spawned.interrupted)
+        if control.seconds_left():
+            results.extend(work(shared, pickle.loads(item), control))
+    except Exception as failure:
+        return pickle.dumps((results, failure))
+    return pickle.dumps((results, None), pickle.HIGHEST_PROTOCOL)
+
+
+class Workers:
+    """Without an executor this process is the first worker, and the others start once the work lasts."""
+
+    def __init__(
+        self, control: Control, count: int | None = None, executor: futures.Executor | None = None
+    ) -> None:
+        if count is not None and (isinstance(count, bool) or not isinstance(count, Integral) or count < 1):
+            raise UsageError(error(f"the number of workers must be a whole number from 1, not {count}"))
+        if executor is not None and not callable(getattr(executor, "submit", None)):
+            raise UsageError(error("`executor` must be a `concurrent.futures.Executor`"))
+        if executor is not None and count is not None:
+            raise UsageError(error("give a number of workers, or an executor or scheduler, but not both"))
+        self.control, self._executor = control, executor
+        self._count = int(count or control.threads or cores())
+        self._changed = threading.Condition()
+        self._batch: _Batch | None = None
+        self._helpers: list[threading.Thread] = []
+        self._processes: list[spawned.SpawnedProcess] = []
+        self._is_closed = False
+        self._began = time.monotonic()
+
+    def __enter__(self) -> Workers:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        with self._changed:
+            self._is_closed = True
+            self._changed.notify_all()
+        for process in self._processes:
+            process.shutdown(cancel_futures=True)
+        for helper in self._helpers:
+            helper.join()
+
+    def run(self, work: Work, shared: Any, items: Sequence[Any], take: Callable[[Any], None]) -> None:
+        """`take` gets the results in any order, one at a time. Some are missing if the time runs out."""
+        threads = 1 if self._executor else max(1, self._count // max(1, len(items)))
+        batch = _Batch(work, shared, deque(items), take, attrs.evolve(self.control, threads=threads))
+        if self._executor:
+            _run_on(self._executor, batch)
+            return
+        with self._changed:
+            self._batch = batch
+            for _ in range(min(self._count, len(items)) - 1 - len(self._helpers)):
+                self._helpers.append(threading.Thread(target=self._help, name="hubdsl helper", daemon=True))
+                self._helpers[-1].start()
+            self._changed.notify_all()
+        try:
+            while self._work_here(batch):
+                pass
+        finally:
+            with self._changed:
+                self._batch = None
+        if batch.failure:
+            raise batch.failure
+
+    def _work_here(self, batch: _Batch) -> bool:
+        with self._changed:
+            while batch.away and not batch.goes_on and not batch.failure and batch.control.seconds_left():
+                self._changed.wait(_POLL_SECONDS)
+            if not batch.goes_on:
+                self._collect(batch)
+                return False
+            item = batch.waiting.popleft()
+        for result in batch.work(batch.shared, item, attrs.evolve(batch.control, progress=None)):
+            with self._changed:
+                batch.take(result)
+        return True
+
+    def _collect(self, batch: _Batch) -> None:
+        """When the time is up, the others get a moment to hand in what they have."""
+        if batch.away and not batch.failure:
+            if batch.control.interrupt.is_set():
+                for process in self._processes:
+                    process.interrupt()
+            self._changed.wait_for(lambda: not batch.away, _SECONDS_TO_RETURN)
+
+    def _has_work(self) -> bool:
+        """Wait for an item; False once the study is over."""
+        self._changed.wait_for(lambda: self._is_closed or (self._batch and self._batch.goes_on))
+        return not self._is_closed
+
+    def _help(self) -> None:
+        """If its process cannot start or is lost, the other workers do its share."""
+        try:
+            with self._changed:
+                patience = self._began + _SECONDS_ALONE - time.monotonic()
+                self._changed.wait_for(lambda: self._is_closed, patience)
+                if not self._has_work():
+                    return
+                process = spawned.SpawnedProcess()
+                self._processes.append(process)
+            process.submit(_get_ready).result()
+            while self._feed(process):
+                pass
+        except (OSError, RuntimeError, futures.CancelledError):
+            return
+
+    def _feed(self, process: futures.Executor) -> bool:
+        with self._changed:
+            if not self._has_work():
+                return False
+            batch = self._batch
+            assert batch
+            item = batch.waiting.popleft()
+            batch.away += 1
+        try:
+            reply = process.submit(run_packed, version(), batch.packed, pickle.dumps(item)).result()
+        except Exception:
+            reply = None
+        with self._changed:
+            batch.away -= 1
+            self._changed.notify_all()
+            try:
+                if reply is None:
+                    batch.waiting.appendleft(item)
+                elif batch is self._batch:
+                    batch.receive(reply)
+            except Exception as failure:
+                batch.failure = failure
+        return reply is not None
+
+
+def _get_ready() -> None:
+    """A process takes no item before it has imported hubdsl: another worker may be free sooner."""
+    version()
+
+
+def _run_on(executor: futures.Executor, batch: _Batch) -> None:
+    control, running = batch.control, set[futures.Future[bytes]]()
+
+    def is_worth_waiting() -> bool:
+        return not control.interrupt.is_set() and time.monotonic() < control.deadline + _SECONDS_TO_RETURN
+
+    try:
+        while batch.goes_on or (running and is_worth_waiting()):
+            try:
+                room = min(max(_BYTES_UNDER_WAY // len(batch.packed), 16), 1000)
+                while batch.goes_on and len(running) < room:
+                    item = pickle.dumps(batch.waiting.popleft())
+                    running.add(executor.submit(run_packed, version(), batch.packed, item))
+            except Exception as failure:
+                raise _lost(failure) from failure
+            done, running = futures.wait(running, _POLL_SECONDS, futures.FIRST_COMPLETED)
+            for future in sorted(done, key=_is_lost):
+                if _is_lost(future):
+                    raise _lost(futures.CancelledError() if future.cancelled() else future.exception())
+                batch.receive(future.result())
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _is_lost(future: futures.Future[bytes]) -> bool:
+    return future.cancelled() or future.exception() is not None
+
+
+def _lost(failure: BaseException | None) -> HubError:
+    reason = f"{type(failure).__name__}: {failure}".partition("\n")[0][:300].rstrip(": ")
+    hint = "the scheduler and its workers must keep running, with enough memory and this version of hubdsl"
+    return HubError(error(f"the workers could not do a task ({reason})", None, hint))
