@@ -44,12 +44,13 @@ class _Part:
     start: Floats | None = None
 
 
-def solve_hub(hub: Hub, control: Control, executor: Executor | None = None) -> Answer:
-    """The answer of a plain solve. Without an executor, `control.threads` processes share the scenarios."""
+def solve_hub(
+    hub: Hub, control: Control, executor: Executor | None = None, count: int | None = None
+) -> Answer:
+    """The answer of a plain solve. Without an executor, `count` processes share the scenarios."""
     require_goals(hub)
-    program = compile_hub(hub)
-    with Workers(control, executor=executor) as workers:
-        return solve_compiled(program, workers, explain=True)
+    with Workers(control, count, executor) as workers:
+        return solve_compiled(compile_hub(hub), workers, explain=True)
 
 
 def solve_compiled(program: Program, workers: Workers, *, explain: bool) -> Answer:

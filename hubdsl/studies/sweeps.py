@@ -120,7 +120,7 @@ def _solve_point(shared: tuple[Hub, bool], item: tuple[int, Params], control: Co
         return
     point = attrs.evolve(point, key=fingerprint(hub) if is_saved else None)
     try:
-        answer = solve_compiled(compile_hub(hub), Workers(control, 1), explain=False)
+        answer = solve_compiled(compile_hub(hub), Workers(control, alone=True), explain=False)
     except (*_STATUSES, NoSolutionError, AuditError) as failure:
         assert isinstance(failure, HubError)
         status = _STATUSES.get(type(failure), "failed" if control.seconds_left() else "stopped")

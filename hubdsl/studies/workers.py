@@ -94,16 +94,23 @@ class Workers:
     """Without an executor this process is the first worker, and the others start once the work lasts."""
 
     def __init__(
-        self, control: Control, count: int | None = None, executor: futures.Executor | None = None
+        self,
+        control: Control,
+        count: int | None = None,
+        executor: futures.Executor | None = None,
+        *,
+        alone: bool = False,
     ) -> None:
+        """`alone` is for work inside a task, which starts no processes of its own."""
         if count is not None and (isinstance(count, bool) or not isinstance(count, Integral) or count < 1):
             raise UsageError(error(f"the number of workers must be a whole number from 1, not {count}"))
         if executor is not None and not callable(getattr(executor, "submit", None)):
             raise UsageError(error("`executor` must be a `concurrent.futures.Executor`"))
         if executor is not None and count is not None:
             raise UsageError(error("give a number of workers, or an executor or scheduler, but not both"))
-        self.control, self._executor = control, executor
-        self._count = int(count or control.threads or cores())
+        self._cores, self._executor = int(count or control.threads or cores()), executor
+        self._count = 1 if alone else self._cores
+        self.control = attrs.evolve(control, threads=self._cores)
         self._changed = threading.Condition()
         self._batch: _Batch | None = None
         self._helpers: list[threading.Thread] = []
@@ -125,7 +132,7 @@ class Workers:
 
     def run(self, work: Work, shared: Any, items: Sequence[Any], take: Callable[[Any], None]) -> None:
         """`take` gets the results in any order, one at a time. Some are missing if the time runs out."""
-        threads = 1 if self._executor else max(1, self._count // max(1, len(items)))
+        threads = 1 if self._executor else self._cores // max(1, min(self._count, len(items)))
         batch = _Batch(work, shared, deque(items), take, attrs.evolve(self.control, threads=threads))
         if self._executor:
             _run_on(self._executor, batch)
