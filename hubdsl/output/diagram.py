@@ -157,7 +157,8 @@ def _arrow(arrow: Arrow, colour: str) -> str:
     path = "M{:.1f} {:.1f}".format(*points[0])
     for (x0, y0), (x1, y1) in itertools.pairwise(points):
         bend = (x0 + x1) / 2
-        path += f"H{x1:.1f}" if y0 == y1 else f"C{bend:.1f} {y0:.1f} {bend:.1f} {y1:.1f} {x1:.1f} {y1:.1f}"
+        curve = f"C{bend:.1f} {y0:.1f} {bend:.1f} {y1:.1f} {x1:.1f} {y1:.1f}"
+        path += f"H{x1:.1f}" if abs(y0 - y1) < 0.01 else curve
     return f'<path d="{path}" fill="none" stroke="{colour}" stroke-width="2"/>{heads}'
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
@@ -65,7 +66,7 @@ def ranks(nodes: Iterable[str], edges: Iterable[tuple[str, str]], fed: Iterable[
     rank: dict[str, int] = {}
     for part in nx.topological_sort(parts):
         members = sorted(parts.nodes[part]["members"], key=position.__getitem__)
-        first = max(members, key=lambda n: (any(p in rank for p in graph.pred[n]), n in entries))
+        first = max(members, key=lambda n: (n in entries, any(p in rank for p in graph.pred[n])))
         for node in nx.bfs_tree(graph.subgraph(members), first) if len(members) > 1 else members:
             rank[node] = 1 + max((rank[n] for n in nx.all_neighbors(graph, node) if n in rank), default=-1)
     return rank
@@ -87,6 +88,10 @@ def arrange(boxes: Sequence[Box], wires: Sequence[Wire], across: float, down: fl
     stacks = list(columns.values())
     _order(stacks, leftward, rightward, down)
     _level(stacks, leftward, rightward, down)
+    _straighten(stacks, routes, down)
+    top = min(stack[0].y - stack[0].headroom for stack in stacks)
+    for box in itertools.chain.from_iterable(stacks):
+        box.y -= top
     width = _space(stacks, rightward, across)
     for wire, route in zip(wires, routes, strict=True):
         wire.points = [point for left, right in route for point in _hop(left, right, columns)]
@@ -120,7 +125,7 @@ def _order(stacks: list[list[Box]], leftward: Joints, rightward: Joints, gap: fl
     """Sweep to and fro, sorting each column by where its wires lead; keep the order that crosses least."""
     for stack in stacks:
         _settle(stack, [0.0] * len(stack), gap)
-    best, fewest = [list(stack) for stack in stacks], float("inf")
+    best, fewest = [list(stack) for stack in stacks], math.inf
     for sweep in range(2 * _SWEEPS):
         behind, ahead = (rightward, leftward) if sweep % 2 else (leftward, rightward)
         for stack in reversed(stacks) if sweep % 2 else stacks:
@@ -146,9 +151,31 @@ def _level(stacks: list[list[Box]], leftward: Joints, rightward: Joints, gap: fl
         for stack in reversed(stacks) if sweep % 2 else stacks:
             _spread(stack, leftward, rightward)
             _settle(stack, [_wish(box, leftward[box] + rightward[box]) for box in stack], gap)
-    top = min(stack[0].y - stack[0].headroom for stack in stacks)
-    for box in itertools.chain.from_iterable(stacks):
-        box.y -= top
+
+
+def _straighten(stacks: list[list[Box]], routes: list[list[tuple[End, End]]], gap: float) -> None:
+    """Averaging leaves ripples. Give the lanes of a wire one height, as far as their neighbours allow."""
+    places = {box: (stack, index) for stack in stacks for index, box in enumerate(stack)}
+    for route in routes:
+        lanes, low, high = [], -math.inf, math.inf
+        for _, entry in route[:-1]:
+            stack, index = places[entry.box]
+            above = max((box.y + box.height + gap for box in stack[:index][-1:]), default=-math.inf)
+            below = min((box.y - box.headroom - gap for box in stack[index + 1 :][:1]), default=math.inf)
+            if max(low, above) > min(high, below) + 1e-6:
+                lanes, low, high = [], -math.inf, math.inf
+            lanes.append(entry.box)
+            low, high = max(low, above), min(high, below)
+            ends = (route[0][0].y, route[-1][1].y)
+            level = min((min(max(y, low), high) for y in ends), key=lambda y: min(abs(y - e) for e in ends))
+            for lane in lanes:
+                lane.y = level
+    for left, right in itertools.chain.from_iterable(routes):
+        loose = max(
+            (end for end in (left, right) if not end.is_fixed), key=lambda end: end.box.height, default=None
+        )
+        if loose and loose.box.height and abs(left.y - right.y) < 5:
+            loose.offset += (right if loose is left else left).y - loose.y
 
 
 def _wish(box: Box, joints: list[tuple[End, End]]) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 
 import attrs
 
@@ -185,6 +185,7 @@ def _arrange_panel(panel: Panel) -> None:
         bar.box.height = max(1, meeting[bar.box, True], meeting[bar.box, False]) * (_ROW + _GAP) - _GAP
     label = max((text_width(bar.label) for bar in bars), default=0.0)
     width, height = arrange([shape.box for shape in panel.shapes], wires, max(38.0, label / 2 + 4), _GAP)
+    _trim(bars, wires)
     # The name of a bar in an outer column sticks out.
     left = max([0.0, *(text_width(bar.label) / 2 - bar.box.x for bar in bars)])
     width = max([width, text_width(panel.site), *(bar.box.x + text_width(bar.label) / 2 for bar in bars)])
@@ -198,6 +199,16 @@ def _arrange_panel(panel: Panel) -> None:
             wire.points[-is_right] = (left + width + _PADDING if is_right else -_PADDING, gate.y)
     panel.box.width = left + width + 2 * _PADDING
     panel.box.height = height + 2 * _PADDING + _TITLE * bool(panel.site)
+
+
+def _trim(bars: list[Shape], wires: list[Wire]) -> None:
+    """A bar needs to reach no farther than its wires."""
+    heights = defaultdict(list)
+    for wire in wires:
+        heights[wire.end.box].append(wire.end.y)
+    for box in (bar.box for bar in bars if bar.box in heights):
+        top, bottom = max(box.y, min(heights[box]) - 18), min(box.y + box.height, max(heights[box]) + 18)
+        box.y, box.height = top, bottom - top
 
 
 def _outside(panel: Panel, gate: Box) -> End:

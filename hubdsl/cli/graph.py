@@ -1,0 +1,59 @@
+from __future__ import annotations
+
+import enum
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hubdsl.cli import options
+from hubdsl.cli.shell import load_hub, reporting
+from hubdsl.diagnostics import UsageError, error, listing
+from hubdsl.files import write_text
+
+
+class GraphFormat(enum.StrEnum):
+    dot = "dot"
+    mermaid = "mermaid"
+    graphml = "graphml"
+    svg = "svg"
+
+
+_SUFFIXES = {f".{name}": name for name in GraphFormat} | {".gv": GraphFormat.dot, ".mmd": GraphFormat.mermaid}
+
+Format = Annotated[
+    GraphFormat | None,
+    typer.Option("--format", case_sensitive=False, help="By default the suffix of -o tells, or else dot."),
+]
+Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="The file to write.")]
+
+
+def graph(
+    file: options.File,
+    format_: Format = None,
+    output: Output = None,
+    settings: options.Set = None,
+    limit: options.Limit = None,
+) -> None:
+    """Draw the hub as SVG, or write its graph for Graphviz, Mermaid or a graph editor.
+
+    Example: hubdsl graph site.hub -o site.svg
+    """
+    from hubdsl.output.graph import WRITERS
+
+    with reporting():
+        chosen = format_ or (_SUFFIXES.get(output.suffix.lower()) if output else GraphFormat.dot)
+        if chosen is None:
+            hint = f"end the name in {listing(_SUFFIXES, 'or')}, or give `--format`"
+            raise UsageError(error(f"cannot tell the format of {output}", None, hint))
+        if output and output.suffix.lower() == ".hub":
+            raise UsageError(
+                error(f"{output} is the name of a model", None, "write the graph to another file")
+            )
+        text = WRITERS[chosen](load_hub(file, settings, limit))
+        if output:
+            write_text(output, text)
+            print(f"wrote {output}", file=sys.stderr)
+        else:
+            sys.stdout.write(text)
