@@ -3,6 +3,7 @@
 import argparse
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from attrs import evolve
@@ -25,8 +26,9 @@ def _arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("--only", nargs="+", choices=plan.PARTS, default=list(plan.PARTS), help="the parts to run")
     add("--tools", nargs="+", choices=TOOL_NAMED, default=list(TOOL_NAMED), help="the tools to run")
+    add("--all-peers", action="store_true", help="run all three on `sizing` and `milp`, not PyPSA alone")
     add("--repeats", type=_positive, default=3, help="the quickest of so many short runs counts (3)")
-    add("--cap", type=_positive, default=30, metavar="SECONDS", help="the solver's limit on a MILP (30)")
+    add("--cap", type=_positive, default=20, metavar="SECONDS", help="the solver's limit on a MILP (20)")
     add("--lp-cap", type=_positive, default=120, metavar="SECONDS", help="that on an LP (120)")
     add(
         "--long-cap",
@@ -58,7 +60,9 @@ def _prepare(tools: list[str], reinstall: bool) -> None:
 
 
 def _run_case(case: plan.Case, tools: list[str], arguments: argparse.Namespace) -> verdicts.Runs:
-    runs = {}
+    runs: verdicts.Runs = {}
+    if not tools:
+        return runs
     print(tables.case_heading(case), flush=True)
     with tempfile.TemporaryDirectory() as folder:
         write_inputs(case, Path(folder))
@@ -70,17 +74,26 @@ def _run_case(case: plan.Case, tools: list[str], arguments: argparse.Namespace) 
     return runs
 
 
+def _cases(part: str, arguments: argparse.Namespace) -> Iterator[plan.Case]:
+    for case in plan.PARTS[part]:
+        if arguments.all_peers and case.tools == plan.ONE_PEER:
+            case = evolve(case, tools=plan.TOOLS)
+        if arguments.steps and arguments.steps < case.steps:
+            case = evolve(case, steps=arguments.steps, title=f"{case.title} (cut short)")
+        yield case
+
+
 def main() -> int:
     arguments = _arguments()
     tools = [tool for key, tool in TOOL_NAMED.items() if key in arguments.tools]
-    used = {tool for part in arguments.only for case in plan.PARTS[part] for tool in case.tools}
+    used = {tool for part in arguments.only for case in _cases(part, arguments) for tool in case.tools}
     _prepare([tool for tool in tools if tool in used], arguments.reinstall)
-    results, judged, faults = [], [], []
+    results: list[tuple[plan.Case, verdicts.Runs]] = []
+    judged: list[verdicts.Verdict] = []
+    faults: list[str] = []
     for part in arguments.only:
         first = len(results)
-        for case in plan.PARTS[part]:
-            if arguments.steps and arguments.steps < case.steps:
-                case = evolve(case, steps=arguments.steps, title=f"{case.title} (cut short)")
+        for case in _cases(part, arguments):
             runs = _run_case(case, [tool for tool in tools if tool in case.tools], arguments)
             results.append((case, runs))
             for fault in verdicts.faults(case, runs):
@@ -92,7 +105,7 @@ def main() -> int:
     if faults:
         print("\n**These figures do not count:**\n", *(f"- {fault}" for fault in faults), sep="\n")
         return 1
-    print("\nAll costs agree: none lies below a bound that another tool proved.")
+    print("\nNo disagreement: no cost lies below a bound that a tool proved.")
     return 0
 
 

@@ -7,6 +7,8 @@ WINDOWS = "hubdsl"
 WHOLE = "hubdsl, whole program"
 PEERS = ("PyPSA", "oemof.solph", "Calliope")
 TOOLS = (WINDOWS, WHOLE, *PEERS)
+# Where HiGHS takes nearly all the time, only the peer that builds a year quickest runs by default.
+ONE_PEER = (WINDOWS, WHOLE, "PyPSA")
 
 
 @frozen
@@ -42,7 +44,7 @@ PARTS: dict[str, tuple[Case, ...]] = {
     "year": (Case("District LP, one year", "district_lp", YEAR, "district"),),
     "hydrogen": (Case("Seasonal hydrogen storage, one year", "hydrogen", YEAR),),
     "shifting": (Case("Shiftable load under an emission cap, one year", "shifting", YEAR),),
-    "sizing": (Case("Sizing, one year", "sizing", YEAR, peer_method="ipm"),),
+    "sizing": (Case("Sizing, one year", "sizing", YEAR, tools=ONE_PEER, peer_method="ipm"),),
     # Runs that stop at a cap agree only loosely, so these two prove that the MILPs are the same.
     "short": (
         Case("District MILP, two days", "district_milp", 48, "district", gap=1e-6),
@@ -52,6 +54,14 @@ PARTS: dict[str, tuple[Case, ...]] = {
     "growth-lp": _growth("LP", None),
     "growth-milp": _growth("MILP", 1e-3),
     "milp": (
-        Case("District MILP, one year", "district_milp", YEAR, "district", 1e-3, long_runs=(WINDOWS, WHOLE)),
+        Case(
+            "District MILP, one year",
+            "district_milp",
+            YEAR,
+            "district",
+            1e-3,
+            ONE_PEER,
+            long_runs=(WINDOWS, WHOLE),
+        ),
     ),
 }

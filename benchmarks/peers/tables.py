@@ -1,7 +1,7 @@
 """The report's Markdown."""
 
 from benchmarks import series
-from benchmarks.peers.plan import PEERS, Case
+from benchmarks.peers.plan import ONE_PEER, PEERS, Case
 from benchmarks.peers.runs import Run
 from benchmarks.peers.verdicts import Runs, Verdict, fastest_peer
 
@@ -15,6 +15,8 @@ def case_heading(case: Case) -> str:
     facts = f"{case.steps} steps, {'measured' if measured else 'synthetic'} series"
     if case.gap is not None:
         facts += f", gap {100 * case.gap:g} %"
+    if case.tools == ONE_PEER:
+        facts += "; of the peers only PyPSA, which builds a year quickest, is run"
     if case.peer_method != "choose":
         facts += f'; the peers set HiGHS\'s solver to "{case.peer_method}"'
     columns = ("tool", "whole process, s", "without imports, s", "peak memory, MB", "cost, EUR", "outcome")

@@ -1,0 +1,63 @@
+"""The side-by-side benchmark must notice a disagreement, and must not flatter hubdsl."""
+
+import pytest
+
+from benchmarks import series
+from benchmarks.peers import verdicts
+from benchmarks.peers.plan import PARTS, WHOLE, WINDOWS
+from benchmarks.peers.runs import Run, import_seconds
+
+(LP,), (MILP,) = PARTS["year"], PARTS["milp"]
+
+
+def run(tool, seconds=1.0, objective=100.0, bound=100.0, finished=True, memory=100):
+    return Run(tool, seconds, 0.1, memory, 600, objective, bound, finished)
+
+
+def by_tool(*runs):
+    return {each.tool: each for each in runs}
+
+
+@pytest.mark.parametrize(
+    ("case", "theirs", "agree"),
+    [
+        (LP, run("PyPSA"), True),
+        (LP, run("PyPSA", objective=100.01, bound=100.01), False),
+        (LP, run("PyPSA", objective=99.99, bound=99.99), False),
+        (MILP, run("PyPSA", objective=100.05, bound=99.99), True),
+        (MILP, run("PyPSA", objective=103, bound=99), False),
+        (MILP, run("PyPSA", objective=103, bound=99, finished=False), True),
+        (MILP, run("PyPSA", objective=None, bound=101, finished=False), False),
+        (LP, Run("PyPSA", 1, 0, 1, 600, failure="exit status 1"), False),
+    ],
+)
+def test_costs_must_respect_every_bound(case, theirs, agree):
+    assert (not list(verdicts.faults(case, by_tool(run(WINDOWS), theirs)))) == agree
+
+
+def test_targets_are_judged_against_the_fastest_peer():
+    runs = by_tool(run(WINDOWS, 2, memory=50), run("PyPSA", 5.9), run("Calliope", 20, memory=60))
+    speed, memory = verdicts.targets("year", [runs])
+    assert (speed.met, memory.met) == (False, True)
+
+
+@pytest.mark.parametrize("finished", [True, False])
+def test_a_quick_run_meets_a_target_only_if_it_reached_its_gap(finished):
+    runs = by_tool(run(WINDOWS, 10, finished=finished), run(WHOLE, 600, bound=99, finished=False))
+    (verdict,) = verdicts.targets("milp", [runs])
+    assert verdict.met == finished
+    assert "capped at 600 s with a gap of 1.000%" in verdict.measured
+
+
+def test_nested_imports_are_counted_once():
+    log = (
+        "import time: self [us] | cumulative | imported package\n"
+        "import time:    200000 |     200000 |   inner\n"
+        "import time:    100000 |     300000 | outer\n"
+        "import time:     50000 |      50000 | deferred\n"
+    )
+    assert import_seconds(log) == pytest.approx(0.35)
+
+
+def test_a_longer_synthetic_horizon_extends_a_shorter_one():
+    assert series.synthetic(series.YEAR + 24).head(48).equals(series.synthetic(48))
