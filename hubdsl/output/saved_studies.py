@@ -22,7 +22,9 @@ _STATUSES = ("optimal", "feasible", "infeasible", "unbounded", "invalid", "faile
 
 
 def _figures(status: str, result: Result | None) -> dict[str, Any]:
-    tables = {kind: getattr(result, kind) if result else {} for kind in ("objectives", "effects", "sizes")}
+    tables: dict[str, Any] = {
+        kind: getattr(result, kind) if result else {} for kind in ("objectives", "effects", "sizes")
+    }
     numbers = {name: getattr(result, name) if result else None for name in ("objective", "bound", "gap")}
     return {"status": status, **numbers, **tables}
 
@@ -99,7 +101,7 @@ def check_study_folder(folder: str | os.PathLike[str], kind: str, format: str) -
 def write_study(study: Front | Sweep, folder: str | os.PathLike[str], format: str = "csv") -> None:
     if isinstance(study, Front):
         kind, document = "front", front_document(study)
-        columns = zip(*(row or [None] * len(study.units) for row in study.payoff), strict=True)
+        columns = ([row[place] if row else None for row in study.payoff] for place in range(len(study.units)))
         headings = map(with_unit, study.objectives, study.units)
         tables = {"payoff": {"at its best": study.objectives, **dict(zip(headings, columns, strict=True))}}
     else:
@@ -124,11 +126,10 @@ def read_study(path: str | os.PathLike[str]) -> Front | Sweep:
             raise ModelError(error(f"{path} holds no saved result", None, "save one with `--out DIR`"))
         file = found[0]
     document = saved.read_document(file)
-    read = {"hubdsl front": _front, "hubdsl sweep": _sweep}.get(document["format"])
-    if read is None:
+    if document["format"] not in ("hubdsl front", "hubdsl sweep"):
         raise ModelError(error(f"{file} holds neither a front nor a sweep"))
     try:
-        return read(document, file.parent)
+        return (_front if document["format"] == "hubdsl front" else _sweep)(document, file.parent)
     except saved.Damage as damage:
         message = f"{file} is damaged: `{'/'.join(map(str, damage.args))}` is missing or wrong"
         raise ModelError(error(message, None, "run the study again")) from None

@@ -36,7 +36,7 @@ def choose(
     """
     require_one_of(rule, RULES, "compromise")
     if isinstance(front, Front):
-        front, senses = front.front, senses or front.senses
+        senses, front = senses or front.senses, front.front
     rows = _table(front)
     values = rows * _signs(senses, rows.shape[1])
     best, spans = values.min(axis=0), np.ptp(values, axis=0)

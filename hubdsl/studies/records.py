@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Cell = float | str | None
-record = attrs.frozen(eq=False, kw_only=True, repr=False)
 
 
 @attrs.frozen(eq=False)
@@ -54,7 +53,7 @@ def _figures(results: Iterable[Result | None]) -> list[Column]:
     return list(columns.values())
 
 
-@record
+@attrs.frozen(eq=False, kw_only=True, repr=False)
 class Front:
     """Audited schedules of which none is as good as another in every objective."""
 
@@ -85,7 +84,7 @@ class Front:
         return f"<Front of {', '.join(self.objectives)}: {len(self.front)} points, chosen {self.chosen}>"
 
 
-@record
+@attrs.frozen(eq=False, kw_only=True, repr=False)
 class Sweep:
     """One point for each combination of values; the last parameter changes fastest."""
 
@@ -128,7 +127,7 @@ class SizeRange:
     status: str  # `optimal` if both ends are proven within the gap, else `feasible` or `stopped`
 
 
-@record
+@attrs.frozen(eq=False, kw_only=True, repr=False)
 class Ranges:
     """How far each size can move, the others being free, while the first goal stays near its optimum."""
 

@@ -153,11 +153,9 @@ def _solve_parts(program: Program, parts: list[_Part], workers: Workers) -> dict
             break
         sizes = np.maximum(np.abs(objectives).sum(axis=0), 1e-9)
         gap = min(0.9 * float((allowed / sizes).min()), gap / 2)
-        is_coarse = (objectives - bounds > gap * np.abs(objectives)).any(axis=1)
+        coarse = np.flatnonzero((objectives - bounds > gap * np.abs(objectives)).any(axis=1))
         pending = [
-            attrs.evolve(part, gap=gap, start=found[part.number][-1].x)
-            for part in parts
-            if is_coarse[part.number]
+            attrs.evolve(parts[number], gap=gap, start=found[number][-1].x) for number in coarse.tolist()
         ]
     return found
 

@@ -20,7 +20,6 @@ from hubdsl.diagnostics import (
     HubError,
     InfeasibleError,
     ModelError,
-    NoSolutionError,
     UnboundedError,
     UsageError,
     error,
@@ -121,8 +120,7 @@ def _solve_point(shared: tuple[Hub, bool], item: tuple[int, Params], control: Co
     point = attrs.evolve(point, key=fingerprint(hub) if is_saved else None)
     try:
         answer = solve_compiled(compile_hub(hub), Workers(control, alone=True), explain=False)
-    except (*_STATUSES, NoSolutionError, AuditError) as failure:
-        assert isinstance(failure, HubError)
+    except HubError as failure:
         status = _STATUSES.get(type(failure), "failed" if control.seconds_left() else "stopped")
         yield attrs.evolve(point, status=status, diagnostics=failure.diagnostics)
         return

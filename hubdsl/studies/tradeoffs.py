@@ -99,7 +99,7 @@ def _under_caps(engine: Engine, tradeoff: Tradeoff, request: Request) -> Point:
     """
     limits, others = np.array(request.target), np.arange(len(tradeoff.goals)) > 0
     caps = [(cost, limit) for (cost, _), limit in zip(tradeoff.goals, limits, strict=True) if limit < np.inf]
-    first, room, start = tradeoff.goals[0], tradeoff.blend(others * 1.0), request.start
+    first, room, start = tradeoff.goals[0], tradeoff.blend(others.astype(float)), request.start
     rewards = _AUGMENTATION * tradeoff.spans[0] / tradeoff.spans[1:]
     if len(caps) == len(rewards) and (rewards * tradeoff.sizes[1:] > _FAINTEST * tradeoff.sizes[0]).all():
         offset = first[1] - rewards @ limits[1:]

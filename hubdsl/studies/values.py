@@ -15,6 +15,7 @@ _RANGE = re.compile(
     rf"((?>{_NUMBER}))\s*(\S*?)\s*\.\.\s*((?>{_NUMBER}))(.*?)\s(step|count)\s+({_NUMBER})\s*(.*)", re.DOTALL
 )
 _QUANTITY = re.compile(rf"(?>{_NUMBER})(\s*[^\s\d*/+\-^.()_][^\s*]*)")
+_MULTIPLE = re.compile(rf"{_NUMBER}\s*\*")
 _FORMS = "write a list, `4, 6, 8 ct/kWh`, or a range, `4..8 ct/kWh step 2` or `1..3 * price count 5`"
 
 
@@ -22,7 +23,11 @@ def values_of(name: str, given: Any) -> list[Any]:
     """Each is what `params` takes: a number, a sequence of them, or a text."""
     if isinstance(given, str):
         values: list[Any] = _from_text(name, given.replace("−", "-").strip())
-    elif isinstance(given, Iterable) and not isinstance(given, bytes | Mapping) and getattr(given, "ndim", 1):
+    elif (
+        isinstance(given, Iterable)
+        and not isinstance(given, bytes | Mapping)
+        and getattr(given, "shape", None) != ()
+    ):
         if hasattr(given, "units") or hasattr(given, "columns"):
             raise _refusal(name, "are of a kind that hubdsl cannot use", "give a list of numbers or texts")
         listed = sorted(given, key=str) if isinstance(given, set | frozenset) else given
@@ -48,8 +53,8 @@ def _from_text(name: str, text: str) -> list[str]:
         values = _with_last_unit(items)
     # A bare number is read in the parameter's declared unit, which need not be that of its neighbours.
     bare = [value for value in values if re.fullmatch(_NUMBER, value) and float(value)]
-    if bare and any(map(_QUANTITY.fullmatch, values)):
-        hint = "give each its unit, or only the last of a list"
+    if bare and any(_QUANTITY.fullmatch(value) or _MULTIPLE.match(value) for value in values):
+        hint = "write each value in full, or let one unit follow a list of numbers"
         raise _refusal(name, f"mix quantities with the bare number {bare[0]}", hint)
     return values
 

@@ -1,0 +1,83 @@
+import pickle
+
+import numpy as np
+import pytest
+
+import hubdsl
+from hubdsl.studies import checkpoints
+from hubdsl.studies.api import pareto, sweep
+from tests.studies.hubs import TWO_TIERS
+
+MAIN = TWO_TIERS.replace("param price in EUR/kWh = 1", 'import "tariff.hub"')
+TARIFF = 'data d = "d.csv"\nparam factor = 1\nparam price in EUR/kWh = factor * mean(d.price)\n'
+
+
+@pytest.fixture
+def folder(tmp_path):
+    for name, text in {"main.hub": MAIN, "tariff.hub": TARIFF, "d.csv": "price\n1\n1\n"}.items():
+        (tmp_path / name).write_text(text)
+    return tmp_path
+
+
+def studies(folder, params=None, **settings):
+    hub = hubdsl.load(folder / "main.hub", params)
+    front = pareto(hub, 4, checkpoint=folder / "front", workers=1, **settings)
+    return front, sweep(hub, {"need": [1, 3]}, checkpoint=folder / "sweep", workers=1, **settings)
+
+
+def test_the_same_inputs_resume(folder):
+    (front, table), (front_again, table_again) = studies(folder), studies(folder)
+    assert (front.counts["resumed"], table.resumed) == (0, 0)
+    assert (front_again.counts["resumed"], front_again.counts["solved"], table_again.resumed) == (4, 0, 2)
+    assert front_again.front == front.front
+    assert table_again.to_frame().equals(table.to_frame())
+    assert table_again.results[1].to_frame().equals(table.results[1].to_frame())
+
+
+@pytest.mark.parametrize("change", ["main.hub", "tariff.hub", "d.csv", "params", "gap", "solver", "version"])
+def test_changed_inputs_never_resume(folder, change, monkeypatch):
+    studies(folder)
+    if "." in change:
+        text = (folder / change).read_text()
+        (folder / change).write_text(text.replace("1", "2") if change == "d.csv" else text + "# edited\n")
+    if change == "version":
+        monkeypatch.setattr(checkpoints, "version", lambda: "99")
+    arguments = {"params": {"factor": 2}, "gap": 1e-5, "solver": "highs"}
+    front, table = studies(folder, **{name: value for name, value in arguments.items() if name == change})
+    assert (front.counts["resumed"], table.resumed) == (0, 0)
+    assert table.results[0].objective == pytest.approx(4 if change in ("d.csv", "params") else 2)
+    assert len(list(folder.glob("sweep/*.npz"))) == 2
+
+
+def test_more_values_reuse_the_earlier_ones(folder):
+    studies(folder)
+    table = sweep(hubdsl.load(folder / "main.hub"), {"need": [3, 2, 1]}, checkpoint=folder / "sweep")
+    assert (table.resumed, [result.objective for result in table.results]) == (2, [10, 4, 2])
+
+
+def cut(path):
+    path.write_bytes(path.read_bytes()[:200])
+
+
+def pickled(path):
+    path.write_bytes(pickle.dumps({"x": 1}))
+
+
+def plain_array(path):
+    with path.open("wb") as file:
+        np.save(file, np.zeros(3))
+
+
+def altered(path):
+    with np.load(path) as saved:
+        arrays = {name: saved[name] if name == "facts" else saved[name] + 1 for name in saved}
+    np.savez(path, **arrays)
+
+
+@pytest.mark.parametrize("damage", [cut, pickled, plain_array, altered])
+def test_damaged_points_are_solved_again(folder, damage):
+    front, _ = studies(folder)
+    for path in folder.glob("*/*.npz"):
+        damage(path)
+    again, table = studies(folder)
+    assert (again.counts["resumed"], table.resumed, again.front) == (0, 0, front.front)
