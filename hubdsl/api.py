@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping
+from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -13,14 +14,18 @@ from hubdsl.model.checker import check
 from hubdsl.model.hub import Hub
 from hubdsl.model.inputs import Inputs
 from hubdsl.solve.outcome import Progress
-from hubdsl.solve.result import Result
-from hubdsl.solve.settings import control_for
+from hubdsl.solve.result import Result, result_of
+from hubdsl.solve.run import require_goals
+from hubdsl.solve.settings import control_for, hours_in
 from hubdsl.syntax.source import make_source, read_source
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     import mip
 
     from hubdsl.solve.emit import Emitted
+    from hubdsl.studies.records import Front, Ranges, Sweep
 
 Files = bool | str | os.PathLike[str]
 
@@ -78,28 +83,52 @@ def solve(
     gap: float = 1e-4,
     time_limit: float | None = None,
     windows: bool = True,
+    roll: float | str | None = None,
+    keep: float | str | None = None,
+    merge: int | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Optimise the hub's goals in their order, and return the audited result.
 
     `gap` is relative and `time_limit` in seconds. At the limit or at Ctrl-C the best schedule is returned
-    with its true gap. `windows=False` gives a long horizon to the solver in one piece.
+    with its true gap. `windows=False` gives a long horizon to the solver in one piece. `roll` and `keep`
+    (hours, or a text such as "2 d") plan one window after another. `merge` finds the sizes on so many
+    merged steps. Independent scenarios are shared among `workers` processes, or given to the `executor`.
     """
-    from hubdsl.compiler.build import compile_hub
     from hubdsl.solve.interrupt import interruptible
-    from hubdsl.solve.result import result_of
-    from hubdsl.solve.run import solve_program
+    from hubdsl.studies.merging import solve_merged
+    from hubdsl.studies.rolling import solve_rolling
+    from hubdsl.studies.scenarios import solve_hub
 
     control = control_for(solver, gap, time_limit, windows, progress)
-    program = compile_hub(hub)
+    require_goals(hub)
+    if keep is not None and roll is None:
+        raise UsageError(error("`keep` needs `roll`"))
+    if roll is not None and merge is not None:
+        raise UsageError(error("`roll` is for operation and `merge` for sizing: give one of them"))
+    if merge is not None and not (isinstance(merge, Integral) and merge >= 1):
+        raise UsageError(error(f"`merge` is a number of steps, 1 or more, not {merge}"))
     with interruptible(control):
-        return result_of(solve_program(program, control))
+        if roll is not None:
+            ahead = hours_in(roll, "roll")
+            return solve_rolling(hub, control, ahead, ahead / 2 if keep is None else hours_in(keep, "keep"))
+        if merge is not None:
+            return solve_merged(hub, control, int(merge))
+        return result_of(solve_hub(hub, control, executor, workers))
+
+
+def write_report(subject: Result | Front | Sweep | Ranges, path: str | os.PathLike[str]) -> None:
+    """Write a result or a study as one HTML file that works offline."""
+    from hubdsl.output import report
+
+    report.write_report(subject, path)
 
 
 def to_mip(hub: Hub, model: mip.Model | None = None) -> Emitted:
     """The hub as a python-mip model for its first goal, or added to a model of your own."""
     from hubdsl.solve.emit import emit
-    from hubdsl.solve.run import require_goals
 
     require_goals(hub)
     return emit(hub, model)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import typer
 
-from hubdsl.cli import check, data, example, export, fmt, solve
+from hubdsl.cli import check, data, example, export, fmt, graph, matrix, pareto, ranges, report, solve, sweep
 
 app = typer.Typer(
     name="hubdsl",
@@ -23,6 +23,12 @@ app = typer.Typer(
 COMMANDS: dict[str, Callable[..., None]] = {
     "check": check.check,
     "solve": solve.solve,
+    "pareto": pareto.pareto,
+    "sweep": sweep.sweep,
+    "ranges": ranges.ranges,
+    "report": report.report,
+    "graph": graph.graph,
+    "matrix": matrix.matrix,
     "compile": export.compile_,
     "data": data.data,
     "fmt": fmt.fmt,

@@ -220,7 +220,10 @@ def _declare_setting(draft: Draft, name: str, setting: Setting) -> None:
 def _declare_statement(draft: Draft, depth: int, statement: tree.Statement) -> None:
     scopes = draft.scopes(depth)
     if isinstance(statement, tree.Size):
+        is_setting = statement.name.text in KINDS[draft.kind].settings
         sizes.declare_size(draft, scopes, statement)
+        for scope in draft.scopes()[depth + 1 :] if is_setting else ():
+            scope.declare("values", statement.name.text, draft.scope.values[statement.name.text])
     elif isinstance(statement, tree.Param):
         name = statement.name.text
         outer = draft.scope.values.get(name)

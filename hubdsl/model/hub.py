@@ -105,6 +105,11 @@ class Hub:
 
         return check(self.inputs.updated(params or {}, data or {}))
 
+    def _repr_html_(self) -> str:
+        from hubdsl.output.notebook import hub_html
+
+        return hub_html(self)
+
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in attrs.fields(Hub)}
 

@@ -45,19 +45,20 @@ def solve_program(program: Program, control: Control, *, explain: bool = True) -
     require_goals(program.hub)
     with asking_for_limits(program):
         stages = in_order(Engine(program.problem, control), program.goals, duals=True)
-        if stages[-1].x is None:
-            raise failure(program, stages[-1], control, explain=explain, goal=len(stages) - 1)
-        first, x = stages[0], stages[-1].x
-        is_optimal = all(stage.status == "optimal" for stage in stages)
-        priced = (
-            first
-            if len(stages) == 1 or not first.decisions_fixed
-            else _with_decisions_of(program, x, control)
-        )
-    answer = answer_at(
-        program, attrs.evolve(priced, x=x, solver=first.solver, method=first.method), is_optimal, first.bound
-    )
-    for goal, (cost, offset), stage in zip(program.hub.goals, program.goals, stages, strict=False):
+        return answer_in_order(program, stages, control, explain=explain)
+
+
+def answer_in_order(
+    program: Program, stages: list[Outcome], control: Control, *, explain: bool = True
+) -> Answer:
+    """The audited answer that the outcomes of `in_order` make, or their error."""
+    first, x = stages[0], stages[-1].x
+    if x is None:
+        raise failure(program, stages[-1], control, explain=explain, goal=len(stages) - 1)
+    priced = _with_decisions_of(program, x, control) if first.decisions_fixed and stages[1:] else first
+    outcome = attrs.evolve(priced, x=x, solver=first.solver, method=first.method)
+    answer = answer_at(program, outcome, all(stage.status == "optimal" for stage in stages), first.bound)
+    for goal, (cost, offset), stage in zip(program.hub.goals, program.goals, stages, strict=True):
         check_objective(answer.schedule, goal, cost * x, offset, stage.bound)
     return answer
 
@@ -68,12 +69,15 @@ def in_order(
     caps: Sequence[tuple[Floats, float]] = (),
     *,
     duals: bool = False,
+    start: Floats | None = None,
 ) -> list[Outcome]:
     """One outcome a goal, up to the first without a solution. Duals are those of the first goal."""
     stages: list[Outcome] = []
     held, x = list(caps), None
     for cost, offset in goals:
-        stages.append(engine.solve(cost, offset, caps=held, start=x, duals=duals and x is None))
+        stages.append(
+            engine.solve(cost, offset, caps=held, start=start if x is None else x, duals=duals and x is None)
+        )
         if stages[-1].status == "stopped" and x is not None:
             stages[-1] = Outcome("feasible", x)
         if (x := stages[-1].x) is None:

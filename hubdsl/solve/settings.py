@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
+import re
 import time
 from collections.abc import Callable
 from numbers import Real
 from typing import Any
 
 from hubdsl.diagnostics import UsageError, did_you_mean, error, listing
+from hubdsl.model.units import TIME, UnknownUnit, parse_unit
 from hubdsl.solve.outcome import Control, Progress
 
 SOLVERS = ("auto", "cbc", "highs")
@@ -27,3 +30,15 @@ def control_for(
         raise UsageError(error(f"the time limit must be a number of seconds, not {time_limit}"))
     deadline = math.inf if time_limit is None else time.monotonic() + float(time_limit)
     return Control(solver=solver, gap=float(gap), deadline=deadline, windows=windows, progress=progress)
+
+
+def hours_in(duration: Any, name: str) -> float:
+    """A number of hours, or a text with its unit."""
+    hours = float(duration) if isinstance(duration, Real) else math.nan
+    if isinstance(duration, str) and (match := re.fullmatch(r"\s*(\d+\.?\d*)\s*([a-z]+)\s*", duration)):
+        with contextlib.suppress(UnknownUnit):
+            unit = parse_unit(match[2])
+            hours = float(match[1]) * unit.factor if unit.dimension == TIME else math.nan
+    if not 0 < hours < math.inf:
+        raise UsageError(error(f"`{name}` must be a duration above zero, such as 48h, not `{duration}`"))
+    return hours

@@ -117,3 +117,17 @@ def test_periods_with_scenarios_share_each_periods_sizes(solver):
     result = solved(solver, body, need=2, time=YEAR)
     assert result.objective == approx(200 + 300 / 1.21)
     assert [case.series["plant.flow"][0] for case in result.cases] == approx([1, 2, 2.5, 5])
+
+
+def test_sizing_over_two_sites(solver):
+    # A kW delivered takes 1.25 kW of cable and of wind, at 6.25 against the grid's 8. So the first hour's
+    # 4 kW call for 5 kW of each, and in the second hour that much wind covers the farm too.
+    body = """site north {
+        carrier local in kW
+        source wind: local { size rating in kW; flow <= [1, 0.5] * rating; cost += 3 EUR/kW * rating }
+        demand farm: local { load = [0, 2] kW }
+      }
+      link cable: north.local <-> power { size rating in kW; efficiency = 80%; flow <= rating; cost += 2 EUR/kW * rating }"""
+    result = solved(solver, body, price=8, need=[4, 0])
+    assert result.sizes == approx({"north.wind.rating": 5, "cable.rating": 5})
+    assert result.objective == approx(15 + 10)
