@@ -11,11 +11,11 @@ from hubdsl.data.grid import Table, shown
 from hubdsl.data.headers import find_column
 from hubdsl.data.horizon import Floats, Horizon
 from hubdsl.data.layout import Kind, kind
-from hubdsl.data.matched import by_stamp
 from hubdsl.data.numbers import column_numbers
 from hubdsl.data.ordered import in_order
-from hubdsl.data.stamps import has_stamps, no_stamps
+from hubdsl.data.stamps import no_stamps
 from hubdsl.data.table import located
+from hubdsl.data.time_columns import has_stamps
 from hubdsl.diagnostics import Diagnostic, ModelError, Span, error, note
 
 
@@ -38,7 +38,12 @@ def column_values(table: Table, header: str, horizon: Horizon, span: Span | None
                 raise ModelError(no_stamps(table, horizon.steps))
             dated = False
             remarks.append(note(f"{table.name} has no stamps, so its rows are taken in order"))
-        values, more = (by_stamp if dated else in_order)(table, column, numbers, horizon, energy)
+        if dated:
+            from hubdsl.data.matched import by_stamp  # an undated model starts sooner without it
+
+            values, more = by_stamp(table, column, numbers, horizon, energy)
+        else:
+            values, more = in_order(table, column, numbers, horizon, energy)
         if not np.isfinite(values).all():
             raise ModelError(error(f"the numbers in column `{shown(header)}` of {table.name} are too large"))
     unit = numbers.unit or table.units[column]

@@ -18,7 +18,6 @@ import numpy as np
 from hubdsl.data.grid import EXACT, JOINT, shown
 from hubdsl.data.headers import unit_of_cell, unit_of_header
 from hubdsl.data.layout import (
-    RULER,
     VALUES,
     Block,
     Kind,
@@ -31,6 +30,7 @@ from hubdsl.data.layout import (
 )
 from hubdsl.data.options import Options
 
+Warn = Callable[[int, str], None]  # takes a line and a message
 _ROWS_AT_ONCE = 256  # few enough lists alive that the garbage collector stays idle
 _TOTAL = re.compile(r"\s*((grand |sub)?totals?|sum|summe|gesamt\w*|average|mean|mittel(wert)?)\s*:?\s*", re.I)
 
@@ -42,6 +42,7 @@ class _Body:
     block: Block
     names: list[str]
     separator: str | None
+    warn: Warn
     width: int  # the usual number of cells
     pieces: list[list[str]]
     lines: list[int] = attrs.field(factory=list)
@@ -54,6 +55,10 @@ class _Body:
             columns = itertools.chain(zip(*chunk, strict=True), itertools.repeat([""] * len(chunk)))
             for pieces, cells in zip(self.pieces, columns, strict=False):
                 pieces.append(JOINT.join(cells))
+        if any(
+            len(cells) == self.width > 1 and kind(self._label(cells)) in VALUES for _, cells in self.footer
+        ):
+            self.warn(self.footer[0][0], "the table ends here, and the rows further down are not read")
 
     def _kept(self, rows: Iterator[Row]) -> Iterator[list[str]]:
         width, count, header = self.width, len(self.pieces), self.block.header
@@ -69,7 +74,7 @@ class _Body:
                     self.empty_lines.append((len(self.lines), number))
                     after_empty = True
                     continue
-                if cells in repeated or is_comment(cells):
+                if cells in repeated or self._is_comment(number, cells):
                     continue
                 if self._is_foreign(cells):
                     self.footer.append((number, cells))
@@ -84,6 +89,17 @@ class _Body:
             after_empty = False
             self.lines.append(number)
             yield (cells + padding if padding else cells) if plain else self._fitted(number, cells)
+
+    def _is_comment(self, number: int, cells: list[str]) -> bool:
+        if not is_comment(cells):
+            return False
+        if (
+            len(cells) == self.width > 1
+            and cells[0][1:].isdigit()
+            and Kind.STAMP not in self.block.roles.values()
+        ):
+            self.warn(number, f"the line that begins with `{shown(cells[0])}` is a comment, not a row")
+        return True
 
     def _label(self, cells: list[str]) -> str:
         return "".join(cells[: self.block.key + 1])
@@ -121,60 +137,57 @@ class _Body:
         return cells[:count] + [""] * (count - len(cells))
 
 
+def _usual_width(block: Block) -> int:
+    widths = collections.Counter(len(line.cells) for line in block.body)
+    named = len(block.header.cells) if block.header else 0
+    return max(widths, key=lambda width: (widths[width] * (1 + (width == named)), -width))
+
+
+def _check_header(block: Block, names: list[str], separator: str | None, warn: Warn) -> None:
+    for line in block.strays:
+        warn(line.number, f"`{shown(' '.join(line.cells))}` under the header is not read as a row")
+    widest = max(len(line.cells) for line in block.body)
+    # ENTSO-E ends its header with the bidding zone, as in `BZN|DE-LU`.
+    if block.header and any(name and "|" not in name for name in names[widest:]):
+        message = f"the header has {len(names)} names, but the rows have {widest} cells"
+        if separator == " ":
+            raise Malformed(block.header.number, message, "put quotes round a name that has spaces")
+        warn(block.header.number, f"{message}, so the last names are taken to have no values")
+    if block.header is None and separator == "" and re.search("[0-9][, ][0-9]", block.body[0].cells[0]):
+        warn(block.body[0].number, "with no header to go by, each line is read as one number, not two")
+
+
 def lay_out(
-    rows: Iterable[Row],
-    options: Options,
-    separator: str | None,
-    warn: Callable[[int, str], None],
-    names: list[str] | None = None,
+    rows: Iterable[Row], options: Options, separator: str | None, warn: Warn, names: list[str] | None = None
 ) -> tuple[dict[str, Any], list[Row]]:
     """The fields of a `Table` that its rows settle, and the footer. `names` stand in for the header's."""
     rows = iter(rows)
     block, taken = find_table(rows, options)
-    header, first = block.header, block.body[0].number
-    for line in block.above if header else ():
-        ruler = len(line.cells) > 1 and RULER.fullmatch("".join(line.cells))
-        if header and line.number > header.number and line is not block.units and not ruler:
-            warn(line.number, f"`{shown(' '.join(line.cells))}` under the header is not read as a row")
+    header, first, width = block.header, block.body[0].number, _usual_width(block)
+    written = [" ".join(cell.replace(EXACT, "").split()) for cell in header.cells] if header else []
+    names = names[:width] if names else written
+    _check_header(block, names, separator, warn)
 
-    widths = collections.Counter(len(line.cells) for line in block.body)
-    named_width = len(header.cells) if header else 0
-    width = max(widths, key=lambda n: (widths[n] * (1 + (n == named_width)), -n))
-    names = (
-        names[:width]
-        if names
-        else [" ".join(c.replace(EXACT, "").split()) for c in header.cells]
-        if header
-        else []
-    )
-    body = _Body(block, names, separator, width, [[] for _ in range(len(names) or width)])
-    last_title = max((line.number for line in (header, block.units, *block.above) if line), default=first - 1)
-    body.read(itertools.chain((row for row in taken if row[0] > last_title), rows))
+    body = _Body(block, names, separator, warn, width, [[] for _ in range(len(names) or width)])
+    above = [line.number for line in (header, *block.above) if line and line.number < first]
+    body.read(itertools.chain((row for row in taken if row[0] > max(above, default=first - 1)), rows))
     if not body.lines:
         raise Malformed(first, "no rows of numbers were found", None)
-    left_out = [
-        row
-        for row in body.footer
-        if len(row[1]) == width > 1 and kind("".join(row[1][: block.key + 1])) in VALUES
-    ]
-    if left_out:
-        warn(body.footer[0][0], "the table ends here, and the rows further down are not read")
 
     headers = [name or f"column {n}" for n, name in enumerate(names or [""] * width, 1)]
-    unit_cells = itertools.chain(block.units.cells if block.units else (), itertools.repeat(""))
+    units = itertools.chain(
+        map(unit_of_cell, block.units.cells if block.units else ()), itertools.repeat(None)
+    )
+    titles = [(n, tuple(cells)) for n, cells in taken if cells and n < (header.number if header else first)]
     fields = {
         "headers": tuple(headers),
-        "units": tuple(
-            unit_of_cell(c) or unit_of_header(h) for h, c in zip(headers, unit_cells, strict=False)
-        ),
+        "units": tuple(unit or unit_of_header(name) for name, unit in zip(headers, units, strict=False)),
         "columns": tuple(JOINT.join(pieces) for pieces in body.pieces),
         "rows": len(body.lines),
         "lines": np.array(body.lines, dtype=np.int64),
         "header_line": header.number if header else None,
         "footer_line": body.footer[0][0] if body.footer else None,
-        "titles": tuple(
-            (n, tuple(cells)) for n, cells in taken if n < (header.number if header else first) and cells
-        ),
+        "titles": tuple(titles),
         "empty_lines": tuple(empty for empty in body.empty_lines if empty[0] < len(body.lines)),
     }
     return fields, body.footer

@@ -63,7 +63,7 @@ _ZONE = (
     r"(?:\[[a-z_/]+\]| \([a-z ]+\)| [a-z]{3,4})?)?"
 )
 _HALF_DAY = r"(?: ?(?P<half>[ap])\.? ?m\.?| ?uhr| ?h)?"
-_CLOCK = rf"(?P<hour>00?)[:.h](?P<minute>00?)(?:[:.](?P<seconds>00){_FRACTION})?{_HALF_DAY}"
+_CLOCK = rf"(?P<hour>00?)(?:[:.h]|[ab]:)(?P<minute>00?)(?:[:.](?P<seconds>00){_FRACTION})?{_HALF_DAY}"
 _CLOCKS = (_CLOCK + _ZONE, rf"(?P<hour>00?){_HALF_DAY}(?P<zone>z)?")
 _COMPACT = (
     r"(?P<year>0000)(?P<month>00)(?P<day>00)"

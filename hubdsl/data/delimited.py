@@ -8,11 +8,12 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 
+from hubdsl.data.headers import is_unit
 from hubdsl.data.layout import VALUES, Kind, Malformed, Row, is_comment, kind
 from hubdsl.data.numbers import GAP_TEXTS, is_number
 
 _DECLARED = re.compile(r'"?sep=(.)"?.?\n', re.I)
-_WORD = re.compile(r'"[^"]*"|[^\s"]+(?:[ ]+(?:\[[^\]]*\]|\([^)]*\)))?', re.ASCII)
+_WORD = re.compile(r'"[^"]*"|[^\s"]+(?:[ ]+(?:\[[^\]]{0,40}\]|\([^)]{0,40}\)))?', re.ASCII)
 _STAMP_WORD = re.compile(
     r"[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{2,4} [0-9]{1,2}:[0-9]\S*(?: [AaPp][Mm]\b)?|" + _WORD.pattern,
     re.ASCII,
@@ -137,6 +138,11 @@ def find_separator(text: str) -> str:
         return ""
     scores = {separator: _score(lines, separator) for separator in "\t;|,"}
     best = max(scores, key=lambda separator: scores[separator][0])
+    if len(lines) > 1 and best not in lines[0] and not re.search("[0-9]", lines[0]):
+        # A header that cuts like every row outweighs marks inside the cells.
+        for mark in "\t;,":
+            if mark in lines[0] and len({len(_cut(line, mark)) for line in lines}) == 1:
+                return mark
     rows = scores[best][1]
     # Commas that no line of words has may be decimal marks between spaces.
     words = [line for line in lines if not any(_score([line], mark)[0] for mark in (best, " "))]
@@ -157,6 +163,8 @@ def _is_single_column(lines: list[str]) -> bool:
     first = alone.index(True)
     name, rows = lines[first - 1] if first else "", lines[first:]
     parted = len(_cut(name, ",")) > 1 and any("," in line for line in rows)
+    title, _, unit = name.rpartition(", ")  # `Load, kW` is one name if the rows have no such space
+    parted &= not (is_unit(unit) and title != "" and "," not in title)
     spaced = len(_cut(name, " ")) > 1 and all(" " in line.strip() for line in rows)
     others = [line for line, single in zip(lines, alone, strict=True) if not single]
     cut_rows = max(_score(others[first:], " ")[1], *(_score(others, mark)[1] for mark in "\t;|,"))
@@ -165,6 +173,8 @@ def _is_single_column(lines: list[str]) -> bool:
 
 def unwrapped(text: str) -> str:
     """A spreadsheet that opened a CSV file as one column saves each line inside quotes."""
+    if '="' in text:  # and writes `="001"` to keep a text from becoming a number
+        text = re.sub(r'(?<![^\n,;\t])=(?="[^"\n]{0,100}")', "", text)
     lines = _sample(text) if text.startswith('"') or '\n"' in text[:5000] else []
     if (
         len(lines) < 2

@@ -14,7 +14,8 @@ from hubdsl.data.grid import Table, shown
 from hubdsl.data.intervals import Intervals, over_years, row_intervals
 from hubdsl.data.numbers import column_numbers
 from hubdsl.data.options import SEPARATORS
-from hubdsl.data.stamps import has_stamps, read_stamps
+from hubdsl.data.stamps import read_stamps
+from hubdsl.data.time_columns import has_stamps
 from hubdsl.data.zones import HOUR
 from hubdsl.diagnostics import Diagnostic, ModelError
 

@@ -113,7 +113,9 @@ def _unknown(table: Table, wanted: str) -> Diagnostic:
     names = [shown(header, 100) for header in table.headers[:2000]]
     begun = [name for name in names if wanted.strip() and _squeezed(name).startswith(_squeezed(wanted))]
     hint = f"did you mean {listing(begun[:4], 'or')}?" if begun else did_you_mean(wanted[:100], names)
-    hint = hint or f"it has {listing(names[:12])}" + (f", and {len(names) - 12} more" if names[12:] else "")
+    hint = hint or f"it has {listing(names[:12])}" + (
+        f", and {len(table.headers) - 12} more" if names[12:] else ""
+    )
     above = [line for line, cells in table.titles if _folded(wanted) in map(_folded, cells)]
     if above:
         hint += f"; if {table.line_name(above[-1])} names the columns, say `header = {above[-1]}`"

@@ -88,6 +88,7 @@ class Block:
     needed: int = 0  # the cells up to the last column that is mostly filled
     header: _Line | None = None
     units: _Line | None = None
+    strays: list[_Line] = attrs.field(factory=list)
 
     def find_roles(self) -> None:
         lines = self.body[len(self.body) // 3 :]
@@ -103,16 +104,34 @@ class Block:
         self.find_roles()
         while len(self.body) > 1 and not self._is_data(self.body[0]):
             self.above.append(self.body.pop(0))
-        covering = [line for line in self.above if self._covers(line)]
-        if len(covering) > 1 and self.is_units(covering[-1]):
-            self.units = covering.pop()
-        self.header = covering[-1] if covering else None
+        covering = [index for index, line in enumerate(self.above) if self._covers(line)]
+        if len(covering) > 1 and self.is_units(self.above[covering[-1]]):
+            covering.pop()
+        if covering:
+            self.header = self.above[covering[-1]]
+            self.sort_out(self.above[covering[-1] + 1 :])
+
+    def sort_out(self, lines: list[_Line]) -> None:
+        """The lines between the header and the first values: units, rows that are all gaps, or neither."""
+        for index, line in enumerate(lines):
+            if self.units is None and self.is_units(line):
+                self.units = line
+            elif self._is_gaps(line):
+                self.body[:0] = lines[index:]
+                return
+            elif len(line.cells) == 1 or not RULER.fullmatch("".join(line.cells)):
+                self.strays.append(line)
+
+    def _is_gaps(self, line: _Line) -> bool:
+        if Kind.STAMP in self.roles.values() or len(line.cells) < self.needed:
+            return False
+        return all(line.kind_at(column) in (Kind.BLANK, Kind.GAP) for column in self.roles)
 
     def _is_data(self, line: _Line) -> bool:
         stamps = [line.kind_at(column) for column, role in self.roles.items() if role is Kind.STAMP]
         if Kind.STAMP in stamps or not self.roles:
             return True
-        if self.above and (self.is_units(line) or (stamps and Kind.NUMBER not in line.kinds)):
+        if self.above and stamps and Kind.NUMBER not in line.kinds:
             return False
         if self.above and Kind.NUMBER in line.kinds and self._covers(self.above[-1]):
             numbers = [cell for cell, k in zip(line.cells, line.kinds, strict=True) if k is Kind.NUMBER]
@@ -124,13 +143,18 @@ class Block:
     def _covers(self, line: _Line) -> bool:
         """Whether the line names enough columns; the first may well have no name."""
         columns = [column for column in self.roles if column != self.key] or [self.key]
-        named = sum(line.kind_at(column) is not Kind.BLANK for column in columns)
+        named = sum(line.kind_at(column) not in (Kind.BLANK, Kind.GAP) for column in columns)
         return 2 * named >= len(columns) and not RULER.fullmatch("".join(line.cells))
 
     def is_units(self, line: _Line) -> bool:
         units = [unit_of_cell(cell) for cell in line.cells]
         others = [cell for cell, unit in zip(line.cells, units, strict=True) if not unit]
-        return any(units) and all(_BESIDE_UNITS.fullmatch(cell[:100]) for cell in others)
+        measured = any(unit for column, unit in enumerate(units) if column in self.roles)
+        return measured and all(_BESIDE_UNITS.fullmatch(cell[:100]) for cell in others)
+
+    def is_second_header(self, line: _Line) -> bool:
+        words = [line.kind_at(column) is Kind.TEXT for column in self.roles]
+        return (not line.bearing and self.is_units(line)) or (len(words) > 1 and all(words))
 
     def weight(self) -> tuple[bool, float]:
         """Lines such as `Latitude;45.7` weigh little against rows that begin with a value."""
@@ -189,9 +213,10 @@ def _given_block(lines: list[_Line], header: int) -> Block:
     block.header = next((line for line in lines if line.number == header), None)
     if header and not (block.header and block.body):
         raise Malformed(None, f"line {header} is not a header with rows under it", "lines are counted from 1")
-    if len(block.body) > 1 and block.is_units(block.body[0]):
-        block.units = block.body.pop(0)
     block.find_roles()
+    while header and len(block.body) > 1 and block.is_second_header(block.body[0]):
+        block.above.append(block.body.pop(0))
+    block.sort_out(block.above)
     return block
 
 

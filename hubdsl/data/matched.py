@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import attrs
 import numpy as np
 
@@ -12,7 +14,7 @@ from hubdsl.data.intervals import Intervals, over_years, row_intervals, skipped_
 from hubdsl.data.numbers import Numbers
 from hubdsl.data.stamps import read_stamps
 from hubdsl.data.zones import DAY, HOUR, Seconds
-from hubdsl.diagnostics import Diagnostic, ModelError, note
+from hubdsl.diagnostics import Diagnostic, ModelError, Severity, note
 
 _NEEDS_ZONE = 'if the clocks change here, give the horizon its zone, such as `zone "Europe/Berlin"`'
 
@@ -45,6 +47,10 @@ def by_stamp(
             gaps.unreadable_error(table, column, numbers, int(used[numbers.unreadable[used]].min()))
         )
     _check_repeats(table, numbers, match, horizon)
+    if len(match.repeats):
+        remarks.append(
+            note(f"{table.name} repeats {gaps.counted(len(match.repeats), 'row')}, taken only once")
+        )
 
     hours = (intervals.ends - intervals.starts) / HOUR if energy else np.ones(len(intervals.rows))
     series = numbers.values[intervals.rows] / hours
@@ -64,8 +70,9 @@ def by_stamp(
         raise ModelError(
             fault if method == "error" else attrs.evolve(fault, hint=gaps.unfillable_hint(method))
         )
-    steps = np.repeat(np.diff(edges), np.diff(match.first_pieces, append=len(pieces)))
-    return np.add.reduceat(pieces * (np.diff(match.cuts) / steps), match.first_pieces), remarks
+    means = np.add.reduceat(pieces * np.diff(match.cuts), match.first_pieces) / np.diff(edges)
+    whole = np.diff(match.first_pieces, append=len(pieces)) == 1  # these keep every digit
+    return np.where(whole, pieces[match.first_pieces], means), remarks
 
 
 def _match(table: Table, horizon: Horizon, edges: Seconds) -> _Match:
@@ -73,6 +80,8 @@ def _match(table: Table, horizon: Horizon, edges: Seconds) -> _Match:
     own = intervals = row_intervals(table, horizon.zone, int(edges[1] - edges[0]))
     if read_stamps(table).typical:
         intervals = over_years(table, own, first, last)
+    elif _may_lack_rows(table, own, edges):
+        intervals = attrs.evolve(own, ends=own.starts + (last - edges[-2]))
     starts, ends = intervals.starts, intervals.ends
     if not len(starts) or starts[0] > first or ends.max() < last:
         raise ModelError(
@@ -87,26 +96,35 @@ def _match(table: Table, horizon: Horizon, edges: Seconds) -> _Match:
     return _Match(intervals, inside, repeats, cuts, owner, holes, np.searchsorted(cuts, edges[:-1]), remarks)
 
 
+def _may_lack_rows(table: Table, intervals: Intervals, edges: Seconds) -> bool:
+    """Two stamps do not show a step: at a horizon's first and last steps, they have a gap between them."""
+    parsed = read_stamps(table).parsed
+    return not (parsed.end or parsed.length) and intervals.starts.tolist() == [edges[0], edges[-2]]
+
+
 def _resampling(table: Table, starts: Seconds, ends: Seconds, edges: Seconds) -> list[Diagnostic]:
     if not len(starts):
         return []
     step = np.maximum(np.searchsorted(edges, starts, side="right") - 1, 0)
     within = (starts >= edges[step]) & (ends <= edges[step + 1])
     around = (starts <= edges[step]) & (ends >= edges[step + 1])
-    remarks = []
-    for chosen, what in (
-        (within & ~around, "are averaged over each step"),
-        (around & ~within, "are held over several steps"),
-        (~within & ~around, "do not line up with the steps, and are shared among them by time"),
-    ):
-        if chosen.any():
-            length = zones.length_text(int((ends - starts)[np.argmax(chosen)]))
-            hint = "for amounts per interval, such as kWh, say `energy = true`"
-            amounts = not table.options.energy and any(
-                (unit or "").endswith("Wh") and "/" not in (unit or "") for unit in table.units
-            )
-            remarks.append(note(f"rows of {length} in {table.name} {what}", hint=hint if amounts else None))
-    return remarks
+    amounts = not table.options.energy and any(re.fullmatch(r"\w?Wh", unit or "") for unit in table.units)
+    hint = "for amounts per interval, such as kWh, say `energy = true`" if amounts else None
+    cases: list[tuple[np.ndarray, Severity, str]] = [
+        (within & ~around, "note", "are averaged over each step"),
+        (around & ~within, "note", "are held over several steps"),
+        (~within & ~around, "warning", "do not line up with the steps, and are shared among them by time"),
+    ]
+    return [
+        Diagnostic(
+            severity,
+            f"rows of {zones.length_text((ends - starts)[chosen][0])} in {table.name} {what}",
+            (),
+            hint,
+        )
+        for chosen, severity, what in cases
+        if chosen.any()
+    ]
 
 
 def _not_covered(table: Table, intervals: Intervals, horizon: Horizon, first: int, last: int) -> Diagnostic:

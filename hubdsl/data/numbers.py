@@ -212,10 +212,32 @@ def _table_vote(table: Table) -> str | None:
     return votes.pop() if len(votes) == 1 else None
 
 
+def _mixed_marks(table: Table, column: int, stored: str, decimal: str) -> tuple[Diagnostic, ...]:
+    """`1,234` among `1.5` and `2.5` may be a slip, unless some number has both marks."""
+    other = "," if decimal == "." else "."
+    if other not in stored or re.search(rf"[{other}][0-9]{{3}}[{decimal}]", stored):
+        return ()
+    start = next(
+        (
+            start
+            for start, marks in _marked(stored)
+            if len(marks) == 2 and other in stored[start : start + 40].split(JOINT)[0]
+        ),
+        None,
+    )
+    if start is None:
+        return ()
+    row = stored.count(JOINT, 0, start)
+    message = f"`{table.cell(row, column)}` is read with a thousands mark, as the column has a decimal"
+    return (table.remark("note", f"{message} {_MARK_NAMES[decimal]}", row, column),)
+
+
 def _decimal_mark(table: Table, column: int, stored: str) -> tuple[str | None, tuple[Diagnostic, ...]]:
     """The option settles it, else the column, else the other columns; `1,234` alone does not."""
-    if decimal := table.options.decimal or _vote(stored):
-        return decimal, ()
+    if table.options.decimal:
+        return table.options.decimal, ()
+    if decimal := _vote(stored):
+        return decimal, _mixed_marks(table, column, stored, decimal)
     start = next((start for start, marks in _marked(stored) if marks), None)
     if start is None:
         return None, ()

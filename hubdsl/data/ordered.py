@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import attrs
 import numpy as np
 
@@ -11,8 +13,9 @@ from hubdsl.data.gaps import counted
 from hubdsl.data.grid import JOINT, Table, shown
 from hubdsl.data.horizon import Floats, Horizon
 from hubdsl.data.numbers import Numbers
-from hubdsl.data.stamps import has_stamps, read_stamps
-from hubdsl.data.zones import DAY, HOUR
+from hubdsl.data.stamps import read_stamps, times_of_day
+from hubdsl.data.time_columns import has_stamps
+from hubdsl.data.zones import DAY, HOUR, Seconds
 from hubdsl.diagnostics import Diagnostic, ModelError, note
 
 
@@ -69,7 +72,7 @@ def _rows(table: Table, steps: int) -> tuple[np.ndarray, list[Diagnostic]]:
     if not table.empty_lines:
         return rows, []
     single = sum(bool(str(stored).strip(JOINT + " ")) for stored in table.columns) == 1
-    inner = [(row, line) for row, line in table.empty_lines if (row or single) and row < steps]
+    inner = [(row, line) for row, line in table.empty_lines if row < steps]
     spaced = len({row for row, _ in inner if row}) == min(table.rows, steps) - 1 > 1
     if single and table.rows != steps and not spaced:
         return np.insert(rows, [row for row, _ in table.empty_lines], -1), []
@@ -94,37 +97,50 @@ def _gap(table: Table, column: int, rows: np.ndarray, step: int, horizon: Horizo
 def _doubts(table: Table, horizon: Horizon) -> list[Diagnostic]:
     """A warning if the rows have stamps, and these do not advance as the steps do."""
     head = attrs.evolve(table, rows=min(table.rows, max(horizon.steps, 2)))
-    if head.rows < 2 or not has_stamps(head):
+    misses = [_first_miss(horizon, *reading) for reading in _readings(head)] if head.rows > 1 else []
+    if not misses or None in misses:
         return []
-    misses = []
-    for order in [table.options.dates] if table.options.dates else ["day_first", "month_first"]:
-        try:
-            stamps = read_stamps(attrs.evolve(head, options=attrs.evolve(table.options, dates=order)))
-        except ModelError:
-            continue
-        wall, offset = stamps.parsed.start.wall, stamps.parsed.start.offset
-        apart = np.diff(wall - np.where(offset == NO_OFFSET, 0, offset))
-        hours = horizon.hours[np.minimum(np.arange(len(apart)) + (stamps.marks == "end"), horizon.steps - 1)]
-        off = apart - hours * HOUR
-        fits = np.abs(off) <= np.where(apart >= 28 * DAY, 3 * DAY, np.minimum(60, hours * HOUR / 10))
-        fits |= stamps.typical & (np.abs(off) >= DAY) & (off % DAY == 0)
-        fits |= (np.abs(off) == HOUR) & _could_be_clock_change(wall[1:]) & (fits.mean() >= 0.5)
-        if fits.all():
-            return []
-        index = int(np.argmin(fits))
-        misses.append((index, int(apart[index]), hours[index] * HOUR, stamps.columns[0]))
-    if not misses:
-        return []
-    index, apart_by, step, column = max(misses)
+    row, column, apart, step = max(miss for miss in misses if miss)
     distance = (
-        f"{zones.length_text(abs(apart_by))} {'before' if apart_by < 0 else 'after'}"
-        if apart_by
-        else "the same as"
+        f"{zones.length_text(abs(apart))} {'before' if apart < 0 else 'after'}" if apart else "the same as"
     )
     message = f"rows are taken in order, but this stamp is {distance} the one above"
     message += f", and the step is {zones.length_text(step)}"
     hint = "a dated horizon matches rows by stamp; the option `time = none` ignores the stamps"
-    return [table.remark("warning", message, index + 1, column, hint)]
+    return [table.remark("warning", message, row, column, hint)]
+
+
+def _readings(table: Table) -> Iterator[tuple[int, Seconds, bool, bool]]:
+    """Each way to read the stamps: their column, their times, whether they end steps or may skip days."""
+    if not has_stamps(table):
+        if found := times_of_day(table):
+            yield *found, False, True
+        return
+    for order in [table.options.dates] if table.options.dates else ["day_first", "month_first"]:
+        try:
+            stamps = read_stamps(attrs.evolve(table, options=attrs.evolve(table.options, dates=order)))
+        except ModelError:
+            continue
+        wall, offset = stamps.parsed.start.wall, stamps.parsed.start.offset
+        yield (
+            stamps.columns[0],
+            wall - np.where(offset == NO_OFFSET, 0, offset),
+            stamps.marks == "end",
+            stamps.typical,
+        )
+
+
+def _first_miss(
+    horizon: Horizon, column: int, times: Seconds, at_ends: bool, skips_days: bool
+) -> tuple[int, int, int, float] | None:
+    apart = np.diff(times)
+    steps = horizon.hours[np.minimum(np.arange(len(apart)) + at_ends, horizon.steps - 1)] * HOUR
+    off = apart - np.round(steps)
+    fits = np.abs(off) <= np.where(apart >= 28 * DAY, 3 * DAY, np.minimum(60, steps / 10))
+    fits |= skips_days & (off % DAY == 0)
+    fits |= (np.abs(off) == HOUR) & _could_be_clock_change(times[1:]) & (fits.mean() >= 0.5)
+    index = int(np.argmin(fits))
+    return None if fits[index] else (index + 1, column, int(apart[index]), float(steps[index]))
 
 
 def _could_be_clock_change(walls: np.ndarray) -> np.ndarray:

@@ -11,8 +11,7 @@ import attrs
 from hubdsl.data.grid import Conventions, Table
 from hubdsl.data.headers import unit_of_cell
 from hubdsl.data.layout import Row
-from hubdsl.data.zones import HOUR, check_zone, offset_text
-from hubdsl.diagnostics import ModelError
+from hubdsl.data.zones import HOUR, is_zone, offset_text
 
 # An EPW file has no header. Its columns, each with the value from which it counts as missing.
 _EPW = {
@@ -135,11 +134,8 @@ def _ninja(table: Table) -> Conventions | None:
 
 def _stated_zone(table: Table) -> Conventions | None:
     for _, cells in table.titles:
-        if found := _STATED_ZONE.search(",".join(cells)[:2000]):
-            try:
-                check_zone(found[1] or found[2], None)
-            except ModelError:
-                continue
+        found = _STATED_ZONE.search(",".join(cells)[:2000])
+        if found and is_zone(found[1] or found[2]):
             return Conventions(zone=found[1] or found[2])
     return None
 

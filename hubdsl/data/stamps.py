@@ -1,4 +1,4 @@
-"""Which columns of a table tell the time, and what they say."""
+"""The stamps of a table: one time for each row, from one column or several."""
 
 from __future__ import annotations
 
@@ -10,31 +10,19 @@ import numpy as np
 from hubdsl.data import dates
 from hubdsl.data.dates import NO_OFFSET, Moments, Parsed
 from hubdsl.data.grid import EXACT, JOINT, Table, shown
-from hubdsl.data.headers import find_column
-from hubdsl.data.layout import Kind, kind
-from hubdsl.data.numbers import column_numbers, read_number
+from hubdsl.data.numbers import column_numbers
+from hubdsl.data.time_columns import (
+    candidates,
+    column_zone,
+    date_order,
+    first_cells,
+    header_zone,
+    says_end,
+    unreadable_stamp,
+)
 from hubdsl.data.zones import DAY, HOUR, Seconds
 from hubdsl.diagnostics import Diagnostic, ModelError, error, listing, note, warning
 
-_SAMPLE = 30
-_TIME_NAME = re.compile(
-    r"time(?! ?_?step)|date|datum|zeit|stamp|epoch|unix|utc|^(ts|dt|t|index|start|end)$", re.I
-)
-_END_NAME = re.compile(
-    r"(?<![a-z])(end|ends|ending|ende|bis|to|until|fin|stop|tot|he)(?![a-z])|endzeit|enddat|endtime"
-)
-_PARTS = {
-    "year": "year|yr|yyyy|jahr|jjjj",
-    "month": "month|mo|mon|mm|monat",
-    "day": "day|dy|dd|tag",
-    "hour": "hours?|hr|hh|h|stunde|hora|ora|heure|uur|he|hour[ _]?(?:ending|beginning|of day)",
-    "minute": "minutes?|min|mi",
-}
-_HEADER_ZONES = {"cet": "CET", "cest": "CET", "mez": "CET", "mesz": "CET", "eet": "EET", "wet": "WET"}
-_HEADER_ZONE = re.compile(
-    rf"(?<![a-z])(?:(?:utc|gmt) ?([-+](?:0?[0-9]|1[0-4])(?::[0-5][0-9])?)?"
-    rf"|({'|'.join(_HEADER_ZONES)}))(?![a-z0-9+-])"
-)
 _EXCEL_EPOCH = -25569 * DAY
 
 
@@ -48,85 +36,19 @@ class Stamps:
     diagnostics: tuple[Diagnostic, ...]
 
 
-def _sample(table: Table, column: int) -> list[str]:
-    return [cell.strip() for cell in table.cells(column, _SAMPLE) if kind(cell) not in (Kind.BLANK, Kind.GAP)]
-
-
-def _role(table: Table, column: int, named: bool) -> str | None:
-    """`date`, `stamp` (a date and a time), `clock`, or a count of `unix` time or of `serial` days."""
-    cells = _sample(table, column)
-    if not cells:
-        return None
-    if all(kind(cell) is Kind.NUMBER for cell in cells):
-        return _role_of_numbers(cells) if named or _TIME_NAME.search(table.headers[column]) else None
-    points = [dates.points_of(cell.translate(dates.ZEROED))[0] for cell in cells if kind(cell) is Kind.STAMP]
-    if 2 * len(points) < len(cells):
-        return None
-    if not any(point.dated for point in points):
-        return "clock"
-    return "stamp" if any(point.timed for point in points) else "date"
-
-
-def _role_of_numbers(cells: list[str]) -> str | None:
-    compact = r"(1[89]|2[01])[0-9]{2}(0[1-9]|1[0-2])[0-3][0-9]"
-    if all(re.fullmatch(compact, cell) for cell in cells):
-        return "date"
-    if all(re.fullmatch(compact + r"[0-2][0-9]([0-5][0-9]){0,2}", cell) for cell in cells):
-        return "stamp"
-    values = [read_number(cell.replace(",", "."), ".")[0] or 0.0 for cell in cells]
-    if any(all(1e8 * scale < value < 5e9 * scale for value in values) for scale in (1, 1e3, 1e6, 1e9)):
-        return "unix"
-    if all(re.fullmatch(r"[0-2]?[0-9]\.[0-5][05]", cell) for cell in cells):
-        return "clock"
-    return "serial" if min(values) > 30_000 and max(values) < 80_000 and np.ptp(values) < 1000 else None
-
-
-def _says_end(header: str) -> bool:
-    return bool(_END_NAME.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower()))
-
-
-def _header_zone(header: str) -> str | None:
-    found = _HEADER_ZONE.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower())
-    return found and (_HEADER_ZONES[found[2]] if found[2] else "UTC" + (found[1] or ""))
-
-
-def _date_order(table: Table, column: int) -> str | None:
-    header = table.headers[column].lower()
-    stated = "day_first" if re.search(r"(dd|tt)\W?mm", header) and "yymm" not in header else None
-    stated = "month_first" if re.search(r"(?<![yj]\W)mm\Wdd\Wyy", header) else stated
-    return table.options.dates or stated or table.conventions.dates
-
-
-def has_stamps(table: Table) -> bool:
-    roles, parts = _candidates(table)
-    return bool(set(roles.values()) - {"clock"}) or {"month", "day"} <= parts.keys()
-
-
-def _candidates(table: Table) -> tuple[dict[int, str], dict[str, int]]:
-    def find() -> tuple[dict[int, str], dict[str, int]]:
-        named = table.options.time
-        columns = range(len(table.headers)) if named is None else [find_column(table, name) for name in named]
-        roles = {column: role for column in columns if (role := _role(table, column, named is not None))}
-        parts: dict[str, int] = {}
-        for column in columns:
-            for part, names in _PARTS.items():
-                if column not in roles and re.fullmatch(
-                    rf"(?:{names})(?: ?[(\[].*)?", table.headers[column], re.I
-                ):
-                    parts.setdefault(part, column)
-        unknown = [column for column in columns if column not in roles and column not in parts.values()]
-        if (
-            named
-            and len(named) == 2
-            and unknown == [columns[1]]
-            and kind(table.cell(0, unknown[0])) is Kind.NUMBER
-        ):
-            parts["hour"] = unknown.pop()
-        if named and unknown:
-            raise ModelError(_unreadable(table, 0, (unknown[0],)))
-        return roles, parts
-
-    return table.remembered("time columns", find)
+def times_of_day(table: Table) -> tuple[int, Seconds] | None:
+    """For a table without dates: its column of clock times or hour numbers, in seconds."""
+    roles, parts = candidates(table)
+    try:
+        for column in roles:
+            return column, dates.parse_dates(
+                [f"2001-01-01 {cell}" for cell in table.cells(column)], None
+            ).start.wall
+        if "hour" in parts and table.headers[parts["hour"]].casefold() in ("hour", "stunde"):
+            return parts["hour"], _numbers(table, parts["hour"], 1e9) * HOUR
+    except (dates.Unreadable, ModelError):
+        pass
+    return None
 
 
 def read_stamps(table: Table) -> Stamps:
@@ -135,7 +57,7 @@ def read_stamps(table: Table) -> Stamps:
 
 
 def _read(table: Table) -> Stamps:
-    roles, parts = _candidates(table)
+    roles, parts = candidates(table)
     remarks: list[Diagnostic] = []
     if set(roles.values()) - {"clock"}:
         columns, parsed = _from_stamps(table, roles, remarks)
@@ -152,7 +74,7 @@ def _read(table: Table) -> Stamps:
             )
     if parsed.end is not None:
         marks = "start"
-    ending = [table.headers[column] for column in columns if _says_end(table.headers[column])]
+    ending = [table.headers[column] for column in columns if says_end(table.headers[column])]
     if not marks and ending and not parsed.length:
         marks = "end"
         message = (
@@ -166,9 +88,9 @@ def _read(table: Table) -> Stamps:
         remarks.append(
             warning(message, hint="say `stamps = end` if stamps mark the ends, or else `stamps = start`")
         )
-    zone = next(filter(None, (_header_zone(table.headers[column]) for column in columns)), None)
+    zone = next(filter(None, (header_zone(table.headers[column]) for column in columns)), None)
     if zone is None and "local" not in table.headers[columns[0]].lower():
-        zone = table.conventions.zone
+        zone = table.conventions.zone or column_zone(table)
     yearless = columns[0] == parts.get("month")
     typical = (
         (table.conventions.typical or yearless) if table.options.typical is None else table.options.typical
@@ -181,17 +103,17 @@ def _from_stamps(
 ) -> tuple[tuple[int, ...], Parsed]:
     clocks = [column for column, role in roles.items() if role == "clock"]
     dated = [column for column in roles if column not in clocks]
-    ends = [column for column in dated if _says_end(table.headers[column])]
+    ends = [column for column in dated if says_end(table.headers[column])]
     starts = [column for column in dated if column not in ends] or [ends.pop(0)]
     if table.options.time and len(starts) == 2 and not ends:
         ends = [starts.pop()]
-    end_clocks = [column for column in clocks if _says_end(table.headers[column])]
+    end_clocks = [column for column in clocks if says_end(table.headers[column])]
     start_clocks = [column for column in clocks if column not in end_clocks] or end_clocks[:1]
 
     def merit(column: int) -> tuple[bool, bool, bool]:
-        cells = _sample(table, column)
+        cells = first_cells(table, column)
         timed = roles[column] != "date" or bool(clocks)
-        absolute = _header_zone(table.headers[column]) == "UTC" or bool(
+        absolute = header_zone(table.headers[column]) == "UTC" or bool(
             re.search(r"(Z|:00[-+][0-9:]+)$", cells[0])
         )
         return timed, len(set(cells)) > 1 or (roles[column] == "date" and timed), absolute
@@ -204,7 +126,7 @@ def _from_stamps(
     columns = (first, *start_clocks[:1]) if _lacks_clock(table, first, roles) else (first,)
     parsed = _parse(table, columns, roles[first])
     end_clocks = [column for column in end_clocks if column not in columns]
-    ends = [c for c in ends if _header_zone(table.headers[c]) in (None, _header_zone(table.headers[first]))]
+    ends = [c for c in ends if header_zone(table.headers[c]) in (None, header_zone(table.headers[first]))]
     if parsed.end is not None or not (ends or (end_clocks and len(columns) > 1)):
         return columns, parsed
     last = ends[0] if ends else first
@@ -239,6 +161,7 @@ def _texts(table: Table, columns: tuple[int, ...]) -> list[str]:
     ):
         day = text.strip() or day  # a sheet may give each date only once
         clock = clock.strip()
+        clock = f"{clock[:2]}:{clock[2:]}" if len(clock) == 4 and clock.isdigit() else clock
         joined.append(f"{day} {clock}" if clock else "")
     return joined
 
@@ -250,25 +173,16 @@ def _parse(table: Table, columns: tuple[int, ...], role: str, more: tuple[int, .
         return Parsed(Moments(walls, np.full(len(walls), 0 if role == "unix" else NO_OFFSET)))
     texts = _texts(table, columns) + (_texts(table, more) if more else [])
     try:
-        return dates.parse_dates(texts, _date_order(table, columns[0]))
+        return dates.parse_dates(texts, date_order(table, columns[0]))
     except dates.Unreadable as failure:
         second, row = divmod(failure.args[0], table.rows)
-        raise ModelError(_unreadable(table, row, more if second else columns)) from None
+        raise ModelError(unreadable_stamp(table, row, more if second else columns)) from None
     except dates.Ambiguous as failure:
         row = failure.args[0] % table.rows
         orders = ["day_first", "month_first", "year_first"][: 2 + failure.args[1]]
         hint = f"say {listing((f'dates = {order}' for order in orders), 'or')}"
         message = f"`{table.cell(row, columns[0])}` is ambiguous: day or month could be first"
         raise ModelError(table.remark("error", message, row, columns[0], hint)) from None
-
-
-def _unreadable(table: Table, row: int, columns: tuple[int, ...]) -> Diagnostic:
-    text = " ".join(table.cell(row, column) for column in columns).strip()
-    hint = "stamps are written like 2025-06-13 14:00, 13.06.2025 14:00 or Jun 13, 2025 2:00 PM"
-    if table.options.dates:
-        hint = f"dates are read as `{table.options.dates}`"
-    message = f"`{text}` is not a date and time" if text else "a row has no stamp"
-    return table.remark("error", message, row, columns[0], hint)
 
 
 def _counted(table: Table, column: int, role: str) -> Seconds:
@@ -278,7 +192,7 @@ def _counted(table: Table, column: int, role: str) -> Seconds:
     else:
         seconds = values / next((scale for scale in (1, 1e3, 1e6) if values[0] < 5e9 * scale), 1e9)
     if (np.abs(seconds) > 1e10).any():
-        raise ModelError(_unreadable(table, int(np.argmax(np.abs(seconds))), (column,)))
+        raise ModelError(unreadable_stamp(table, int(np.argmax(np.abs(seconds))), (column,)))
     return np.round(seconds).astype(np.int64)
 
 
@@ -300,7 +214,7 @@ def _from_parts(table: Table, parts: dict[str, int], clocks: list[int]) -> tuple
         year = _numbers(table, parts["year"], 9999)
     midnight, real = dates.calendar_days(year, month, day)
     if not real.all():
-        raise ModelError(_unreadable(table, int(np.argmin(real)), columns))
+        raise ModelError(unreadable_stamp(table, int(np.argmin(real)), columns))
     if not clocks:
         return columns, Parsed(Moments(midnight, np.full(table.rows, NO_OFFSET)), length="day")
     days = np.datetime_as_string(midnight.astype("datetime64[s]"), unit="D").tolist()
@@ -311,7 +225,7 @@ def _from_parts(table: Table, parts: dict[str, int], clocks: list[int]) -> tuple
         ]
         return (*columns, clocks[0]), dates.parse_dates(texts, None)
     except dates.Unreadable as failure:
-        raise ModelError(_unreadable(table, failure.args[0], (clocks[0],))) from None
+        raise ModelError(unreadable_stamp(table, failure.args[0], (clocks[0],))) from None
 
 
 def _with_hours(table: Table, days: Parsed, parts: dict[str, int]) -> tuple[Parsed, bool]:

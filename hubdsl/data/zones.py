@@ -31,16 +31,22 @@ def _rules(zone: str) -> dt.tzinfo:
     return zoneinfo.ZoneInfo(zone)
 
 
-def check_zone(zone: str, span: Span | None) -> None:
+def is_zone(zone: str) -> bool:
     try:
         _rules(zone)
     except (KeyError, ValueError, OSError, ImportError, TypeError):
+        return False
+    return True
+
+
+def check_zone(zone: str, span: Span | None) -> None:
+    if not is_zone(zone):
         known = sorted(zoneinfo.available_timezones() - {"localtime"})
         city = "/" + zone.rpartition("/")[2].replace(" ", "_").casefold()
         same_city = [name for name in known if name.casefold().endswith(city)]
         hint = f"did you mean `{same_city[0]}`?" if same_city else did_you_mean(zone[:60], known)
         hint = hint or 'zones are written like "Europe/Berlin", "UTC" or "UTC+01:00"'
-        raise ModelError(error(f"unknown time zone {zone!r}", span, hint)) from None
+        raise ModelError(error(f"unknown time zone {zone!r}", span, hint))
 
 
 def offset_text(seconds: int) -> str:

@@ -122,6 +122,16 @@ def test_missing_rows(tmp_path):
     assert values(tmp_path, content, dated("2025-06-13 01:00", "2025-06-13 02:00"), gaps="interpolate") == [3]
 
 
+def test_two_stamps_do_not_show_a_step(tmp_path):
+    assert "are missing" in refusal(tmp_path, hourly(1, None, 3), dated("2025-06-13", "2025-06-13 03:00"))
+    assert values(tmp_path, hourly(1, None, 3), FOUR_HOURS) == [1, 1, 3, 3]
+
+
+def test_a_daily_tables_times_are_not_stamps(tmp_path):
+    content = "date,sunrise,hours,price\n" + "".join(f"2025-06-{day},04:43,5,{day}\n" for day in (12, 13, 14))
+    assert values(tmp_path, content, TWO_HOURS) == [13, 13]
+
+
 def test_one_empty_quarter_hour_is_not_averaged_away(tmp_path):
     assert "has a gap in step 1" in refusal(tmp_path, HALVES.replace(",3", ","), TWO_HOURS)
 

@@ -70,6 +70,9 @@ FORMS = {
     "units row": "time,price\n,EUR/MWh\n" + BODY,
     "bracketed units row": "time,price\n[-],[EUR/MWh]\n" + BODY,
     "dashes for units": "time,price\n,-\n" + BODY,
+    "marks inside a text": "time,price,note\n" + BODY.replace("\n", ",a;2\n"),
+    "formulas for texts": "time,price\n"
+    + "".join(f'="{line[:16]}",="{line[17:]}"\n' for line in BODY.splitlines()),
     "ruler": "time,price\n-----,-----\n" + BODY,
     "repeated header": f"time,price\n{A},1.5\ntime,price\n{B},-2.25\n{C},1200\n",
     "header case and spaces": " TIME , Price\xa0\n" + BODY,
@@ -149,6 +152,10 @@ def test_options_settle_the_layout(tmp_path):
         ("hour;price\n1;1,5\n2;2.5\n3;3,5\n", "`2.5`"),
         ("price,hour\n1,1\n####,2\n3,3\n4,4\n", "`####`"),
         ("price,price\n1,2\n3,4\n5,6\n", "2 columns"),
+        ("name,price\na,\nb,2\nc,3\nd,4\n", "gap in step 1"),
+        ("name,price\na,N/A\nb,2\nc,3\nd,4\n", "gap in step 1"),
+        ("heat load price\n5 6\n5 6\n5 6\n", "the header has 3 names"),
+        ("price, EUR\n1,5\n2,5\n3,5\n", "did you mean `price, EUR`"),
         ("hour,prize\n1,1\n", "did you mean `prize`?"),
         ("price\n1\n2\n", "has 2 rows, but the horizon has 3 steps"),
         ("", "is empty"),
@@ -221,3 +228,24 @@ def test_a_second_table_is_left_out_aloud(tmp_path):
     aligned = read(tmp_path, PLAIN + "\nLast year\ntime,price\n" + BODY.replace("2025", "2024"), HOURS)
     assert aligned.values.tolist() == PRICES
     assert "rows further down are not read" in said(aligned)
+
+
+@pytest.mark.parametrize(
+    ("content", "column", "remark"),
+    [
+        ("load,price\n,\n2,2\n3,3\n", "price", "warning: {} has 1 empty row"),
+        ("id,price\n#1,1\n2,2\n3,3\n", "price", "`#1` is a comment"),
+        ("hour,x,price,load\n1,5,6\n", "price", "the header has 4 names, but the rows have 3 cells"),
+        ("hour,price\noops\n2,2.5\n", "price", "`oops` under the header"),
+        ("1,10\n2,20\n", "column 1", "read as one number, not two"),
+        ("hour;price\n1;1.5\n2;1,234\n", "price", "`1,234` is read with a thousands mark"),
+        ("time,price\n00:00,1\n00:15,2\n", "price", "15 min after the one above"),
+        ("hour,price\n2,1\n1,2\n", "price", "1 h before the one above"),
+    ],
+)
+def test_doubtful_readings_are_said(tmp_path, content, column, remark):
+    assert remark.format(tmp_path / "d.csv") in said(read(tmp_path, content, undated(1), column))
+
+
+def test_a_second_header_under_the_named_one(tmp_path):
+    assert values(tmp_path, "time,price\nZeit,Preis\n" + BODY, HOURS, header=1.0) == PRICES
