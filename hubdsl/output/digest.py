@@ -49,7 +49,7 @@ def scope(result: Result, shape: Outline) -> str:
     counts = {"site": site_count(shape), "scenario": scenarios, "period": len(result.periods)}
     parts = [horizon_text(result._horizon), *(counted(n, noun) for noun, n in counts.items() if n)]
     solver = SOLVERS.get(result.solver, result.solver)
-    method = "" if result.method == "whole" else f" ({result.method})"
+    method = {"whole": "", "windows": " in time windows"}.get(result.method, f" ({result.method})")
     return ", ".join(parts) + (f"; solved by {solver}{method}" if solver else "")
 
 
@@ -146,8 +146,7 @@ def _periods(result: Result) -> Listing:
 
 def _flows(result: Result, shape: Outline) -> Listing:
     rows = []
-    for carrier, flows in by_carrier(flows_of(result, shape, overview=True)):
-        used = [flow for flow in flows if flow.by_case.max() >= NOISE]
+    for carrier, used in by_carrier(flows_of(result, shape, overview=True)):
         totals = aligned((flow.total for flow in used), 4)
         peaks = aligned((float(flow.by_case.max()) for flow in used), 4)
         for number, (flow, total, peak) in enumerate(zip(used, totals, peaks, strict=True)):

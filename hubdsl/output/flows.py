@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from hubdsl.compiler.problem import Floats
+from hubdsl.output.numbers import NOISE
 from hubdsl.solve.outline import Bus, Outline
 from hubdsl.solve.result import Result
 
@@ -51,11 +52,25 @@ def overview_names(shape: Outline) -> tuple[dict[str, str], dict[str, str]]:
     for name, bus in shape.carriers.items():
         short = without_site(name, bus.site)
         carriers[name] = short if len(units[short]) == 1 else f"{short} in {bus.unit}"
+    ends = defaultdict(list)
+    for port in shape.connections:
+        ends[port.component].append(carriers[port.carrier])
     components = {
-        name: "links" if plant.kind == "link" else without_site(name, plant.site)
+        name: _link_name(ends[name]) if plant.kind == "link" else without_site(name, plant.site)
         for name, plant in shape.components.items()
     }
-    return carriers, components
+    # Namesakes of different kinds stay apart.
+    kinds = defaultdict(set)
+    for name, short in components.items():
+        kinds[short].add(shape.components[name].kind)
+    return carriers, {
+        name: short if len(kinds[short]) == 1 else f"{short} ({shape.components[name].kind})"
+        for name, short in components.items()
+    }
+
+
+def _link_name(carriers: list[str]) -> str:
+    return f"{'-'.join(dict.fromkeys(carriers))} links"
 
 
 def flows_of(result: Result, shape: Outline, *, overview: bool = False) -> list[Flow]:
@@ -79,9 +94,15 @@ def flows_of(result: Result, shape: Outline, *, overview: bool = False) -> list[
     return flows
 
 
+def _in_use(flows: list[Flow]) -> list[Flow]:
+    """Those of one carrier that are more than a solver's dust."""
+    peaks = [float(flow.by_case.max()) for flow in flows]
+    return [flow for flow, peak in zip(flows, peaks, strict=True) if peak >= max(NOISE, NOISE * max(peaks))]
+
+
 def by_carrier(flows: list[Flow]) -> Iterator[tuple[str, list[Flow]]]:
-    """What enters a carrier comes before what leaves it."""
+    """Those in use; what enters a carrier comes before what leaves it."""
     groups = defaultdict(list)
     for flow in flows:
         groups[flow.carrier].append(flow)
-    return ((carrier, sorted(group, key=lambda flow: flow.is_input)) for carrier, group in groups.items())
+    return ((name, sorted(_in_use(group), key=lambda flow: flow.is_input)) for name, group in groups.items())

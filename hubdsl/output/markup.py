@@ -15,7 +15,7 @@ def escaped(text: str) -> str:
     return html.escape(printable(text))
 
 
-def listing_html(listing: Listing, most_rows: int, kind: str = "listing") -> str:
+def listing_html(listing: Listing, most_rows: int) -> str:
     def row(cells: Sequence[str], tag: str = "td") -> str:
         sides = ("left" if column < listing.labels else "right" for column in range(len(cells)))
         marked = (
@@ -27,7 +27,7 @@ def listing_html(listing: Listing, most_rows: int, kind: str = "listing") -> str
     hidden = len(listing.rows) - most_rows
     note = "; ".join(filter(None, (f"{hidden:,} more rows are left out" * (hidden > 0), listing.note)))
     return (
-        f'<table class="{kind}">'
+        "<table>"
         + (f'<caption style="caption-side:bottom">{escaped(note)}</caption>' if note else "")
         + f"<thead>{row([listing.title, *listing.headings], 'th')}</thead>"
         + f"<tbody>{''.join(map(row, listing.rows[:most_rows]))}</tbody>"
@@ -38,8 +38,7 @@ def listing_html(listing: Listing, most_rows: int, kind: str = "listing") -> str
 
 def matrix_html(matrix: Matrix) -> str:
     rows = [[name, *cells] for name, cells in zip(matrix.rows, matrix.cells, strict=True)]
-    listing = Listing(matrix.title, matrix.columns, rows, labels=1 + len(matrix.columns), note=matrix.note)
-    return listing_html(listing, len(rows), "matrix")
+    return listing_html(Listing(matrix.title, matrix.columns, rows, note=matrix.note), len(rows))
 
 
 def picture_html(svg: str, description: str) -> str:

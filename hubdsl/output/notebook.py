@@ -76,7 +76,7 @@ class Figures(Mapping[str, "go.Figure"]):
     def __getitem__(self, name: str) -> go.Figure:
         import plotly.graph_objects as go
 
-        figure = go.Figure(self._views[name])
+        figure = go.Figure(self._views[name], skip_invalid=True)  # an older plotly cannot sort a Sankey
         title = {"text": style.text(name), "x": 0, "xref": "paper", "y": 0.97, "yref": "container"}
         return figure.update_layout(template=style.TEMPLATE, title=title, margin={"t": 80})
 

@@ -28,7 +28,7 @@ param price = where(hour >= 17 and hour < 21, 60 ct/kWh, 22 ct/kWh)
 param carbon = 0 EUR/t
 source pv: power { flow <= 700 kW * sun }
 source grid: power { flow <= 300 kW; cost += price * flow; co2 += 380 g/kWh * flow }
-source gas_main: gas { cost += 90 ct/m3 * flow; co2 += 2 kg/m3 * flow }
+source gas_main: gas { cost += 60 ct/m3 * flow; co2 += 2 kg/m3 * flow }
 converter boiler: gas -> heat { heat = 9 kWh/m3 * gas; 40 kW <= heat <= 300 kW; commit { min_up = 2 h } }
 converter heat_pump: power -> heat { size rating in kW; heat = 3 * power; heat <= rating
   cost += 150 EUR/kW/a * rating }
@@ -76,8 +76,8 @@ carrier power in kW
 effect cost in EUR
 effect co2 in kg
 effect land in m2
-param need = 10 kW
-param coal_price = 5 ct/kWh
+param need in kW = 10
+param coal_price in ct/kWh = 5
 source coal: power { flow <= 10 kW; cost += coal_price * flow; co2 += 0.9 kg/kWh * flow }
 source gas: power { flow <= 6 kW; cost += 9 ct/kWh * flow; co2 += 0.4 kg/kWh * flow; land += 0.1 m2/kWh * flow }
 source wood: power { flow <= 7 kW; cost += 20 ct/kWh * flow; land += 2 m2/kWh * flow }

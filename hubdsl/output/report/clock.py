@@ -41,12 +41,12 @@ class Clock:
 
     @functools.cached_property
     def _scale(self) -> tuple[Floats, str]:
-        """The edges on the axis, and its title. Where the local clock would run backwards, it is not used."""
+        """The edges on the axis, and its title. Across a change of the clocks it keeps to winter time."""
         if not self.horizon.dated:
             return (self._seconds / DAY, "time [d]") if self._in_days else (self._seconds / HOUR, "time [h]")
         wall, zone = self._wall(self._seconds), self.horizon.zone
         ahead = wall - self._seconds
-        if np.all(np.diff(wall) > 0):
+        if np.all(ahead == ahead[0]) or self.horizon.hours.min() >= 23:
             return wall * 1e3, f"time [{zone}]" if zone else "time"
         return (self._seconds + ahead.min()) * 1e3, f"time [UTC{zones.offset_text(int(ahead.min()))}]"
 
@@ -64,7 +64,7 @@ class Clock:
             kind = {"type": "date", "hoverformat": "%a %e %b %Y, %H:%M"}
         else:
             kind = {"hoverformat": ",.6~r"}
-        return axis(self._scale[1], **{"range": ends, "showgrid": False, **kind, **more})
+        return axis(self._scale[1], **{"range": ends, "showgrid": False, "zeroline": False, **kind, **more})
 
     def zoomed_axis(self) -> dict[str, Any]:
         """The first week or so, and a slider over the rest."""

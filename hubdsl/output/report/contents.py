@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from hubdsl.output import digest
-from hubdsl.output.numbers import percent, quantity, rounded
+from hubdsl.output.numbers import percent, rounded
 from hubdsl.output.pictures import pictured_outline
 from hubdsl.output.report import operation, totals, uncertainty
 from hubdsl.output.report.parts import Block, Chart, Picture, Remarks, Report, Section, Tile
@@ -14,7 +14,7 @@ from hubdsl.output.report.scene import Scene, scenes_of
 from hubdsl.solve.outline import Outline
 from hubdsl.solve.result import Result
 
-_MOST_FIGURE_TILES = 7
+_MOST_FIGURE_TILES, _MOST_SIZE_TILES = 7, 3
 
 
 def result_report(result: Result, shape: Outline | None = None) -> Report:
@@ -29,11 +29,13 @@ def result_report(result: Result, shape: Outline | None = None) -> Report:
         return [chart for scene in scenes for chart in make(scene)]
 
     remarks = [Remarks("About the model", shape.remarks)] if shape.remarks else []
+    size_tiles = _size_tiles(result)
+    key_tables = ["sizes"] * (not size_tiles) + ["unserved", "details"]
     basis = digest.price_basis(result)
     sections = [
-        Section("", [*tables("sizes", "unserved", "details"), *remarks], digest.meaning(result)),
-        Section("Hub", [Picture("Diagram", shape.diagram)] if shape.diagram else []),
-        Section("Flows", [*charts(sankey), *tables("flows")]),
+        Section("", [*tables(*key_tables), *remarks], digest.meaning(result)),
+        Section("Hub", [*[Picture("Diagram", shape.diagram)] * bool(shape.diagram), *tables("flows")]),
+        Section("Sankey", charts(sankey)),
         Section("Balances", charts(operation.balances), _balance_note(scenes)),
         Section("Stores", charts(operation.levels)),
         Section("Flexible loads", charts(operation.flexible_loads)),
@@ -49,15 +51,15 @@ def result_report(result: Result, shape: Outline | None = None) -> Report:
             [*uncertainty.bands(whole), *uncertainty.distributions(whole), *tables("quantiles", "scenarios")],
         ),
         Section("Periods", [*totals.periods(whole), *tables("periods")]),
-        Section("Coupling matrix", list(shape.matrices), "L = C·P − S·Ė: loads from inputs and stores."),
+        Section("Coupling matrix", list(shape.matrices)),
     ]
     sites = dict.fromkeys(scene.lens.site for scene in scenes)
     cases = result.cases if scenes[-1].lens.case is not None else ()
     return Report(
-        shape.name or "Result",
+        shape.name or "Energy hub",
         "; ".join(filter(None, (", then ".join(shape.goals), digest.scope(result, shape)))),
-        [*_figure_tiles(result), _status_tile(result)],
-        [section for section in sections if section.blocks],
+        [*_figure_tiles(result), *size_tiles, _status_tile(result)],
+        [section for section in sections if section.blocks or (section.note and not section.title)],
         [site for site in sites if site is not None],
         [", ".join(filter(None, (case.period, case.scenario))) for case in cases],
     )
@@ -70,10 +72,19 @@ def _figure_tiles(result: Result) -> list[Tile]:
     return [Tile(name, rounded(value, 6), units[name], note) for name, value in figures]
 
 
+def _size_tiles(result: Result) -> list[Tile]:
+    """A few sizes are key figures; more get a table."""
+    if result.periods or len(result.sizes) > _MOST_SIZE_TILES:
+        return []
+    return [
+        Tile(name, rounded(size), result.units["sizes"][name], "size") for name, size in result.sizes.items()
+    ]
+
+
 def _status_tile(result: Result) -> Tile:
     note = digest.proof(result) or "proven, and audited"
-    if result.bound is not None and result.gap:
-        note = f"gap {percent(result.gap, 2)}, bound {quantity(result.bound, result.units['objective'], 6)}"
+    if result.bound is not None and result.gap and digest.proof(result):
+        note = f"within {percent(result.gap, 2)} of the bound {rounded(result.bound, 6)}"
     return Tile("status", result.status, note=note, is_warning=result.status != "optimal")
 
 

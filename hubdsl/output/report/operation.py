@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hubdsl.compiler.problem import Floats
 from hubdsl.output.flows import Flow, by_carrier, overview_names
 from hubdsl.output.numbers import NOISE, quantity
 from hubdsl.output.report import style
@@ -23,10 +24,8 @@ _FROM_THE_AXIS = ("demand", "converter", "source", "sink", "link", "storage")
 def balances(scene: Scene) -> Iterator[Chart]:
     for carrier, flows in by_carrier(scene.flows):
         if lines := _layers(scene, flows):
-            canvas = scene.canvas("supply (+) and use (−)", flows[0].bus.unit, carrier)
+            canvas = scene.canvas("flow", flows[0].bus.unit, carrier)
             views = canvas.views(lines)
-            if "Duration" in views:  # there, use is drawn upwards too
-                views["Duration"] = scene.canvas("flow", canvas.unit, carrier).views(lines)["Duration"]
             yield Chart(f"balance {carrier}", carrier, views, canvas.colour, lens=scene.lens, is_wide=True)
 
 
@@ -66,7 +65,10 @@ def _unit(scene: Scene, component: str, variable: str) -> str:
 def levels(scene: Scene) -> Iterator[Chart]:
     for name, carrier, stores in scene.groups("storage"):
         canvas = scene.canvas("level", _unit(scene, stores[0], "level"), carrier)
-        views = canvas.views([Line("level", scene.summed(stores, "level"), canvas.colour, is_level=True)])
+        level = scene.summed(stores, "level")
+        views = canvas.views([Line("level", level, canvas.colour, start=level[-1] - scene.rise(stores))])
+        if scene.clock.is_long and HEAT_MAP in views and _is_daily(scene, level):
+            views = {HEAT_MAP: views[HEAT_MAP], **views}
         capacities = [scene.shape.components[store].capacity for store in stores]
         note = ""
         if None not in capacities:
@@ -74,10 +76,16 @@ def levels(scene: Scene) -> Iterator[Chart]:
             note = f"{'largest ' * bool(scene.result.periods)}capacity {quantity(capacity, canvas.unit)}"
             if capacity < NOISE:
                 continue
-            if capacity <= 10 * scene.summed(stores, "level").max():  # or the level could not be read
+            if capacity <= 10 * level.max():  # or the level could not be read
                 for view in (view for label, view in views.items() if label != HEAT_MAP):
                     _mark_capacity(view, capacity)
-        yield Chart(f"level {name}", name, views, canvas.colour, note, scene.lens)
+        yield Chart(f"level {name}", name, views, canvas.colour, note, scene.lens, scene.clock.is_long)
+
+
+def _is_daily(scene: Scene, level: Floats) -> bool:
+    """True for a store that fills and empties so often that its means say little."""
+    lowest, highest = scene.clock.extremes(level)
+    return bool(np.mean(highest - lowest) > 0.25 * level.max())
 
 
 def _mark_capacity(view: Figure, capacity: float) -> None:
@@ -95,7 +103,7 @@ def flexible_loads(scene: Scene) -> Iterator[Chart]:
             for variable, word in (("down", "shifted"), ("unmet", "not served"))
             if any(f"{demand}.{variable}" in scene.result.series for demand in demands)
         }
-        if not changes:
+        if max(changes.values(), default=0.0) < NOISE:
             continue
         bus = scene.ports[name][0].bus
         canvas = scene.canvas("load", _unit(scene, demands[0], "flow"), carrier)
@@ -118,7 +126,7 @@ def commitment(scene: Scene) -> Iterator[Chart]:
         for name, plant in scene.shape.components.items()
         if plant.is_committed and scene.lens.site in (None, plant.site) and f"{name}.on" in series
     ]
-    if not names:
+    if not any(series[f"{name}.on"].any() for name in names):
         return
     shown = names[:_MOST_UNITS]
     rows = [clock.means(series[f"{name}.on"]) if clock.is_long else series[f"{name}.on"] for name in shown]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import hashlib
 import json
+import re
 from importlib import metadata, resources
 from typing import Any
 
@@ -20,7 +21,7 @@ from hubdsl.solve.outline import Matrix
 
 _MOST_TABS = 5
 _MOST_ROWS = 2000
-_NARROW_COLUMNS = 5
+_NARROW_COLUMNS, _NARROW_PICTURE = 4, 820
 _USUAL_HEIGHT = 320
 
 
@@ -119,9 +120,11 @@ def _card(block: Block, report: Report, arrays: _Arrays) -> str:
         case Listing():
             is_wide, content = len(block.headings) > _NARROW_COLUMNS, listing_html(block, _MOST_ROWS)
         case Matrix():
-            is_wide, content = len(block.columns) > 2, matrix_html(block)
+            is_wide, content = len(block.columns) > _NARROW_COLUMNS, matrix_html(block)
         case Picture():
-            return f'<div class="card wide picture" tabindex="0">{picture_html(block.svg, block.title)}</div>'
+            width = re.search(r' width="(\d{1,9})"', block.svg)
+            kind = "card picture" + " wide" * (not width or int(width[1]) > _NARROW_PICTURE)
+            return f'<div class="{kind}" tabindex="0">{picture_html(block.svg, block.title)}</div>'
         case Remarks():
             items = "".join(f"<li>{escaped(line)}</li>" for line in block.lines)
             is_wide, content = False, f"<h3>{escaped(block.title)}</h3><ul>{items}</ul>"
@@ -161,5 +164,10 @@ def _switches(labels: list[str]) -> str:
         f'<option value="{n}">{escaped(label)}</option>' for n, label in enumerate(labels) if n not in tabs
     )
     prompt = f'<option value="" hidden>{HEAT_MAP}</option>' if tabs else ""
-    menu = f'<select aria-label="view" autocomplete="off">{prompt}{options}</select>' if options else ""
+    kind = "maps" if tabs else "chosen"
+    menu = (
+        f'<select class="{kind}" aria-label="view" autocomplete="off">{prompt}{options}</select>'
+        if options
+        else ""
+    )
     return f'<div class="views">{buttons}{menu}</div>'

@@ -2,21 +2,29 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 
 import attrs
 import networkx as nx
 
-from hubdsl.output.flows import Flow
-from hubdsl.output.numbers import NOISE, quantity
+
+from hubdsl.output.flows import Flow, by_carrier
+from hubdsl.output.numbers import NOISE, quantity, rounded
 from hubdsl.output.report import style
+from hubdsl.output.report.lanes import Waypoint, in_lanes
 from hubdsl.output.report.parts import Chart, Figure
 from hubdsl.output.report.scene import Scene
 from hubdsl.output.report.style import hover, text
 
 ENERGY = "Energy"
 _ENERGY_UNITS = {"kWh": 1.0, "MWh": 1e3, "GWh": 1e6, "TWh": 1e9}
+_NOTES = {
+    "return": "↻ is a loop: it leaves on the right and comes back on the left",
+    "other": "a carrier in another unit is as wide as the energy that it balances",
+}
+_ROUNDING, _OPACITY = 1e-6, 0.38
 _MOST_ENDS = 12  # sources or uses of one carrier, before the small ones are joined
 _LOSS_COLOUR, _GAIN_COLOUR, _PLANT_COLOUR = "#aab4be", "#8fbf9f", "#52606d"
 
@@ -28,12 +36,9 @@ class Node:
     colour: str = _PLANT_COLOUR
 
 
-LOSSES, SURROUNDINGS = Node("rest", "losses", _LOSS_COLOUR), Node("rest", "surroundings", _GAIN_COLOUR)
-
-
 def sankey(scene: Scene) -> Iterator[Chart]:
     amounts: dict[str, dict[Flow, float]] = {ENERGY: {}}
-    for flow in scene.flows:
+    for flow in (flow for _, flows in by_carrier(scene.flows) for flow in flows):
         if (total := scene.total(flow)) >= NOISE:
             kind = ENERGY if flow.bus.kilowatts else f"In {flow.bus.amount_unit}"
             amounts.setdefault(kind, {})[flow] = total * (flow.bus.kilowatts or 1.0)
@@ -43,8 +48,8 @@ def sankey(scene: Scene) -> Iterator[Chart]:
         unit, factor = _energy_unit(amounts[kind]) if kind == ENERGY else (kind.removeprefix("In "), 1.0)
         views[kind] = _figure(graph, unit, factor)
     if views:
-        is_cut = any(node.role == "return" for graph in graphs.values() for node in graph)
-        note = "↻ leaves on the right and comes back on the left" if is_cut else ""
+        roles = {node.role.split()[0] for graph in graphs.values() for node in graph}
+        note = "; ".join(words for role, words in _NOTES.items() if role in roles)
         yield Chart("sankey", "Totals over the horizon", views, note=note, lens=scene.lens, is_wide=True)
 
 
@@ -70,22 +75,20 @@ def flow_graph(scene: Scene, totals: dict[Flow, float], is_energy: bool) -> nx.D
     return graph
 
 
+def _is_inner_link(scene: Scene, flow: Flow) -> bool:
+    """Once sites are added up, the links between them lead from a carrier to itself."""
+    ports = scene.ports[flow.component]
+    return flow.kind == "link" and scene.is_summed and all(port.carrier == flow.carrier for port in ports)
+
+
 def _plant_node(scene: Scene, flow: Flow) -> Node:
-    """What both takes from a carrier and gives to it, as a store does, is drawn at both ends."""
-    if (
-        sum(
-            port.carrier == flow.carrier and scene.total(port) >= NOISE
-            for port in scene.ports[flow.component]
-        )
-        < 2
-    ):
-        return Node("plant", flow.component)
+    """A store is drawn at both ends of its carrier, and a two-way link once for each way."""
+    if flow.kind == "storage" or _is_inner_link(scene, flow):
+        return Node("plant", f"{'to' if flow.is_input else 'from'} {flow.component}")
+    ends = list(dict.fromkeys(port.carrier for port in scene.ports[flow.component]))
     if flow.kind == "link" and not scene.is_summed:
-        ends = list(dict.fromkeys(port.carrier for port in scene.ports[flow.component]))
         return Node(f"way {(flow.carrier == ends[0]) == flow.is_input}", flow.component)
-    if flow.kind == "converter":
-        return Node("plant", flow.component)
-    return Node("plant", f"{'to' if flow.is_input else 'from'} {flow.component}")
+    return Node("plant", flow.component)
 
 
 def _join(graph: nx.DiGraph, tail: Node, head: Node, amount: float, colour: str) -> None:
@@ -96,42 +99,32 @@ def _join(graph: nx.DiGraph, tail: Node, head: Node, amount: float, colour: str)
 def _close_balance(graph: nx.DiGraph, scene: Scene, flows: list[Flow], totals: dict[Flow, float]) -> None:
     """What a component takes and does not give is lost; what it gives beyond that it finds around it."""
     first = flows[0]
-    unseen = [
-        port for port in scene.ports[first.component] if port not in totals and scene.total(port) >= NOISE
-    ]
+    unseen = [p for p in scene.ports[first.component] if p not in totals and scene.total(p) >= NOISE]
     if first.kind in ("source", "sink", "demand") or (first.kind == "link" and unseen):
         return
-    if first.kind == "storage" or (first.kind == "link" and scene.is_summed):
-        taken = [flow for flow in flows if flow.is_input]
-        lost = sum(totals[flow] * (1 if flow.is_input else -1) for flow in flows) - _kept(scene, first)
-        if taken and 1e-6 * totals[taken[0]] < lost <= sum(map(totals.__getitem__, taken)):
-            _join(graph, _plant_node(scene, taken[0]), LOSSES, lost, _LOSS_COLOUR)
+    if first.kind == "storage" or _is_inner_link(scene, first):
+        net = sum(totals[flow] * (1 if flow.is_input else -1) for flow in flows)
+        rise = scene.rise(scene.members("storage", first.component, first.carrier))
+        if (lost := net - rise * (first.bus.kilowatts or 1.0)) > _ROUNDING * totals[first]:
+            graph.nodes[_plant_node(scene, max(flows, key=lambda flow: flow.is_input))]["lost"] = lost
         return
     for node in dict.fromkeys(_plant_node(scene, flow) for flow in flows):
         taken, given = graph.in_degree(node, "amount"), graph.out_degree(node, "amount")
-        if abs(taken - given) <= 1e-6 * max(taken, given):
+        if abs(taken - given) <= _ROUNDING * max(taken, given):
             continue
-        others = ", ".join(port.carrier for port in unseen if port.is_input == (given > taken))
-        if taken > given:
-            head = Node("rest", f"making {others}", _LOSS_COLOUR) if others else LOSSES
-            _join(graph, node, head, taken - given, head.colour)
-        else:
-            tail = Node("rest", f"out of {others}", _LOSS_COLOUR) if others else SURROUNDINGS
-            _join(graph, tail, node, given - taken, tail.colour)
-
-
-def _kept(scene: Scene, flow: Flow) -> float:
-    """The rise of a store's level in kWh."""
-    members = next((found for name, _, found in scene.groups("storage") if name == flow.component), [])
-    changes = (scene.shape.components[store].level_changes for store in members)
-    case = scene.lens.case
-    rise = sum(
-        by_case[case]
-        if case is not None
-        else sum(c * s for c, s in zip(by_case, scene.shape.shares, strict=True))
-        for by_case in changes
-    )
-    return rise * (flow.bus.kilowatts or 1.0)
+        is_gain = given > taken
+        others = [port for port in unseen if port.is_input == is_gain]
+        role = f"rest of {node.role} {node.label}"
+        rest = Node(role, "surroundings", _GAIN_COLOUR) if is_gain else Node(role, "losses", _LOSS_COLOUR)
+        if others:  # a carrier in another unit, or at another site
+            names = ", ".join(port.carrier for port in others)
+            rest = Node(
+                f"other {role}", names + " and losses" * (not is_gain), scene.colours[others[0].carrier]
+            )
+            amounts = (quantity(scene.total(port), port.bus.amount_unit, 3) for port in others)
+            graph.add_node(rest, shown=", ".join(amounts))
+        tail, head = (rest, node) if is_gain else (node, rest)
+        _join(graph, tail, head, abs(given - taken), rest.colour)
 
 
 def _cut_loops(graph: nx.DiGraph) -> None:
@@ -154,35 +147,48 @@ def _join_small_ends(graph: nx.DiGraph) -> None:
             if len(ends) > _MOST_ENDS:
                 small = sorted(ends, key=ends.__getitem__)[: len(ends) - _MOST_ENDS + 1]
                 graph.remove_nodes_from(small)
-                pair = carrier, Node(f"others of {carrier.label}", f"{len(small)} other {word}")
+                pair = carrier, Node(f"small ends of {carrier.label}", f"{len(small)} other {word}")
                 tail, head = pair if word == "uses" else pair[::-1]
                 _join(graph, tail, head, sum(ends[node] for node in small), carrier.colour)
 
 
 def _figure(graph: nx.DiGraph, unit: str, factor: float) -> Figure:
-    place = {node: number for number, node in enumerate(graph)}
-    through = (max(graph.in_degree(n, "amount"), graph.out_degree(n, "amount")) / factor for n in graph)
-    names = (f"<b>{text(n.label)}</b>" if n.role == "carrier" else text(n.label) for n in graph)
-    bands = list(graph.edges(data=True))
+    laned, columns = in_lanes(graph)
+    place = {node: number for number, node in enumerate(itertools.chain(*columns))}
+    bands = list(laned.edges(data=True))
+
+    def label(node: Node) -> str:
+        name = f"<b>{text(node.label)}</b>" if node.role == "carrier" else text(node.label)
+        through = max(graph.in_degree(node, "amount"), graph.out_degree(node, "amount"))
+        amount = graph.nodes[node].get("shown") or quantity(through / factor, unit, 3)
+        lost = graph.nodes[node].get("lost")
+        return f"{name}<br>{text(amount)}" + (f", {rounded(lost / factor, 2)} lost" if lost else "")
+
+    def colour(node: Node | Waypoint) -> str:
+        if isinstance(node, Waypoint):
+            return style.faded(graph.edges[node.tail, node.head]["colour"], _OPACITY)
+        return node.colour
+
     trace = {
         "type": "sankey",
         "node": {
-            "label": [f"{name} {text(quantity(v, unit, 3))}" for name, v in zip(names, through, strict=True)],
-            "color": [node.colour for node in graph],
-            "customdata": [text(node.label) for node in graph],
-            "hovertemplate": f"%{{customdata}}: {hover(unit, 'value')}<extra></extra>",
+            "label": [label(node) if node in graph else "" for node in place],
+            "color": [colour(node) for node in place],
+            "align": "center",
+            "sort": "input",
+            "hoverinfo": "none",
             "line": {"width": 0},
-            "pad": 16,
+            "pad": 28,
             "thickness": 12,
         },
         "link": {
             "source": [place[tail] for tail, _, _ in bands],
             "target": [place[head] for _, head, _ in bands],
             "value": [band["amount"] / factor for _, _, band in bands],
-            "color": [style.faded(band["colour"], 0.38) for _, _, band in bands],
-            "hovertemplate": "%{source.customdata} → %{target.customdata}<br>"
-            f"{hover(unit, 'value')}<extra></extra>",
+            "color": [style.faded(band["colour"], _OPACITY) for _, _, band in bands],
+            "customdata": [" → ".join(text(end.label) for end in band["ends"]) for _, _, band in bands],
+            "hovertemplate": f"%{{customdata}}<br>{hover(unit, 'value')}<extra></extra>",
         },
     }
-    ends = max(sum(degree == 0 for _, degree in side) for side in (graph.in_degree, graph.out_degree))
-    return {"data": [trace], "layout": {"height": min(1400, max(260, 140 + 42 * ends)), "margin": {"b": 20}}}
+    height = min(2400, 170 + 50 * max(map(len, columns)))
+    return {"data": [trace], "layout": {"height": height, "margin": {"t": 20, "b": 24}}}

@@ -15,7 +15,7 @@ from hubdsl.output.report.clock import SHORT, Clock
 from hubdsl.output.report.parts import Lens
 from hubdsl.output.report.style import SLATE
 from hubdsl.output.report.views import Canvas
-from hubdsl.solve.outline import Outline
+from hubdsl.solve.outline import Connection, Outline
 from hubdsl.solve.result import Case, Result
 
 # Numbers of points, each of which adds about ten bytes to the file.
@@ -33,6 +33,7 @@ class Scene:
     lens: Lens
     flows: list[Flow]  # on the carriers in view
     ports: dict[str, list[Flow]]  # by component, also on carriers out of view
+    connections: list[Connection]  # on the carriers in view, and never added up
     is_detailed: bool
 
     @property
@@ -56,12 +57,21 @@ class Scene:
         """The components of a kind that are in view: a name, its carrier, and those that it adds up."""
         carriers, components = overview_names(self.shape) if self.is_summed else ({}, {})
         members: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
-        for port in self.shape.connections:
-            plant = self.shape.components[port.component]
-            if plant.kind == kind and self.lens.site in (None, self.shape.carriers[port.carrier].site):
+        for port in self.connections:
+            if self.shape.components[port.component].kind == kind:
                 key = components.get(port.component, port.component), carriers.get(port.carrier, port.carrier)
                 members[key][port.component] = None
         return ((name, carrier, list(found)) for (name, carrier), found in members.items())
+
+    def members(self, kind: str, name: str, carrier: str) -> list[str]:
+        return next((found for *key, found in self.groups(kind) if key == [name, carrier]), [])
+
+    def rise(self, stores: list[str]) -> float:
+        """Of their levels, over the horizon."""
+        by_case, case = [self.shape.components[store].level_changes for store in stores], self.lens.case
+        return float(
+            sum(np.dot(rises, self.shape.shares) if case is None else rises[case] for rises in by_case)
+        )
 
     def summed(self, components: list[str], variable: str) -> Floats:
         series, nothing = self.source.series, np.zeros(self.clock.horizon.steps)
@@ -85,6 +95,9 @@ def scenes_of(result: Result, shape: Outline) -> list[Scene]:
     cases = [None, *range(len(result.cases))] if has_room else [None]
     all_detailed = lines * steps * len(cases) <= _DETAILED_POINTS
     first_detailed = all_detailed or len(whole) * steps <= _DETAILED_POINTS
+    connections = defaultdict(list)
+    for port in shape.connections:
+        connections[shape.carriers[port.carrier].site].append(port)
     whole_ports, single_ports = _by_component(whole), _by_component(single)
     return [
         Scene(
@@ -95,6 +108,7 @@ def scenes_of(result: Result, shape: Outline) -> list[Scene]:
             Lens(site, case),
             flows,
             whole_ports if site is None else single_ports,
+            shape.connections if site is None else connections[site],
             first_detailed if site is None and case is None else all_detailed,
         )
         for case in cases

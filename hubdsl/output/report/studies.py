@@ -28,7 +28,7 @@ _UNFINISHED = Tile("study", "incomplete", note="it was stopped before its end", 
 
 
 def _listing(title: str, columns: Sequence[Column]) -> Listing:
-    """One row a point, numbered from 0 as in the study's own list."""
+    """One row a point, counted from 1."""
 
     def cells(values: list[Any]) -> list[str]:
         if all(value is None or isinstance(value, float) for value in values):
@@ -38,7 +38,7 @@ def _listing(title: str, columns: Sequence[Column]) -> Listing:
     shown = [column for column in columns if any(value not in (None, "") for value in column.values)]
     rows = zip(*(cells(column.values) for column in shown), strict=True)
     headings = [with_unit(column.name, column.unit) for column in shown]
-    return Listing(title, headings, [[str(number), *row] for number, row in enumerate(rows)])
+    return Listing(title, headings, [[str(number), *row] for number, row in enumerate(rows, start=1)])
 
 
 def _label(value: Any) -> str:
@@ -53,15 +53,15 @@ def front_report(front: Front) -> Report:
         for k, (name, unit) in enumerate(zip(front.objectives, front.units, strict=True))
     ]
     tiles += [
-        Tile("chosen point", str(front.chosen), f"of {len(front.front)}, from 0", how),
+        Tile("chosen point", str(front.chosen + 1), f"of {len(front.front)}", how),
         chosen.tiles[-1],
     ]
     chart = Chart(
-        "front", "Trade-offs", dict(_front_views(front)), note="★ is the chosen point", is_wide=True
+        "front", "Trade-offs", dict(_front_views(front)), note="the chosen point is red", is_wide=True
     )
     sections = [
         Section("Pareto front", [chart, _listing("Points", front._columns())]),
-        Section("Chosen point", [], f"All that follows is the schedule of point {front.chosen}."),
+        Section("Chosen point", [], f"All that follows is the schedule of point {front.chosen + 1}."),
     ]
     goals = ", ".join(f"{sense} {name}" for sense, name in zip(front.senses, front.objectives, strict=True))
     scope = digest.scope(front.results[front.chosen], Outline())
@@ -106,7 +106,7 @@ def _points(front: Front, kind: str, **axes: int) -> tuple[dict[str, Any], dict[
 def _about(front: Front, point: int) -> str:
     values = zip(front.objectives, front.front[point], front.units, strict=True)
     return "<br>".join(
-        [f"point {point}", *(text(f"{name} {rounded(v, 6)} {unit}") for name, v, unit in values)]
+        [f"point {point + 1}", *(text(f"{name} {rounded(v, 6)} {unit}") for name, v, unit in values)]
     )
 
 
@@ -196,7 +196,7 @@ def sweep_report(sweep: Sweep) -> Report:
     ]
     scope = f"; {digest.horizon_text(solved[0]._horizon)}" if solved else ""
     return Report(
-        shape.name or "Sweep",
+        shape.name or "Energy hub",
         f"Sweep over {', '.join(sweep.parameters)}: {counted(len(sweep.results), 'point')}{scope}",
         tiles + [_UNFINISHED] * (not sweep.complete),
         [section for section in sections if section.blocks],

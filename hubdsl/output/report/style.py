@@ -30,8 +30,8 @@ TEMPLATE = {
         "margin": {"l": 10, "r": 14, "t": 12, "b": 10},
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
         "hoverlabel": {"namelength": -1},
-        "xaxis": _AXIS,
-        "yaxis": _AXIS,
+        "xaxis": _AXIS | {"ticklabelstandoff": 3},
+        "yaxis": _AXIS | {"ticklabelstandoff": 5},
     }
 }
 

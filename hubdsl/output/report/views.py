@@ -28,7 +28,7 @@ class Line:
     stack: int = 0  # 1 above the axis, −1 below it, and 0 for a plain line
     pattern: str = ""
     dash: str = "solid"
-    is_level: bool = False  # the values hold at the steps' ends, not throughout them
+    start: float | None = None  # of a level, whose values hold at the steps' ends and not throughout
 
 
 @attrs.frozen(eq=False)
@@ -49,6 +49,7 @@ class Canvas:
             views[f"{clock.span_name} means"] = self._means(lines)
             if self.is_detailed and clock.horizon.steps <= _MOST_STEPS_DRAWN:
                 views["Every step"] = self._every_step(lines, clock.zoomed_axis())
+                views["Every step"]["layout"] |= {"height": 380, "margin": {"b": 24}}
         if clock.has_days:
             hours = axis("hour of the day [h]", **_HOURS_OF_A_DAY)
             views["Mean day"] = self._stairs(lines, clock.day_edges, clock.mean_day, hours)
@@ -60,7 +61,8 @@ class Canvas:
         return views
 
     def plot(self, traces: list[dict[str, Any]], x: dict[str, Any]) -> Figure:
-        y = axis(with_unit(self.quantity, self.unit), rangemode="tozero")
+        quantity = "supply (+) and use (−)" if any("stackgroup" in t for t in traces) else self.quantity
+        y = axis(with_unit(quantity, self.unit), rangemode="tozero")
         has_legend = sum(trace.get("showlegend", True) for trace in traces) > 1
         return figure(traces, x, y, hovermode="x unified", showlegend=has_legend)
 
@@ -110,12 +112,13 @@ class Canvas:
     def _every_step(self, lines: Sequence[Line], x: dict[str, Any]) -> Figure:
         edges = self.clock.edges
         traces = [
-            self._level(line) if line.is_level else self.stair(line, edges, line.values) for line in lines
+            self.stair(line, edges, line.values) if line.start is None else self._level(line, line.start)
+            for line in lines
         ]
         return self.plot(traces, x)
 
-    def _level(self, line: Line) -> dict[str, Any]:
-        trace = self._trace(line, self.clock.edges[1:], line.values)
+    def _level(self, line: Line, start: float) -> dict[str, Any]:
+        trace = self._trace(line, self.clock.edges, np.append(start, line.values))
         mode = "lines+markers" if len(line.values) <= 48 else "lines"
         return trace | {"fill": "tozeroy", "fillcolor": style.faded(line.colour, 0.18), "mode": mode}
 
@@ -151,6 +154,7 @@ class Canvas:
                 "thickness": 12,
                 "outlinewidth": 0,
                 "exponentformat": "none",
+                "separatethousands": True,
             },
             "hoverongaps": False,
             "hovertemplate": f"%{{x}}, %{{y}} h<br>{hover(self.unit, 'z')}<extra></extra>",
