@@ -61,7 +61,7 @@ def main() -> None:
             # Files and pipes get UTF-8 whatever the locale; a terminal gets what it can show.
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     try:
-        app()
+        app(prog_name="hubdsl")
     except SystemExit as ending:
         from hubdsl.solve.interrupt import solver_left_running
 

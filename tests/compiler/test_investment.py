@@ -127,7 +127,8 @@ def test_sizing_over_two_sites(solver):
         source wind: local { size rating in kW; flow <= [1, 0.5] * rating; cost += 3 EUR/kW * rating }
         demand farm: local { load = [0, 2] kW }
       }
-      link cable: north.local <-> power { size rating in kW; efficiency = 80%; flow <= rating; cost += 2 EUR/kW * rating }"""
+      link cable: north.local <-> power {
+        size rating in kW; efficiency = 80%; flow <= rating; cost += 2 EUR/kW * rating }"""
     result = solved(solver, body, price=8, need=[4, 0])
     assert result.sizes == approx({"north.wind.rating": 5, "cable.rating": 5})
     assert result.objective == approx(15 + 10)

@@ -6,7 +6,8 @@ from tests.support import errors_in, model, solved
 START = 'import "library"\n'
 HEAT = (
     START
-    + "carrier gas, heat in kW\nsource main: gas { cost += 1 EUR/kWh * flow }\ndemand rooms: heat { load = 9 kW }\n"
+    + "carrier gas, heat in kW\nsource main: gas { cost += 1 EUR/kWh * flow }\n"
+    + "demand rooms: heat { load = 9 kW }\n"
 )
 REGION = """region_chp c: gas -> power, heat {
   most_power = 30 kW; most_heat = 18 kW; power_at_most_heat = 24 kW
@@ -89,7 +90,7 @@ def test_a_battery_is_sized_by_its_power(solver):
 def test_a_demand_charge(solver):
     body = (
         START
-        + "grid_connection g: power { rating = 9 kW; energy_price = 1 EUR/kWh; demand_charge = 4380 EUR/kW/a }"
+        + "grid_connection g: power { rating=9 kW; energy_price=1 EUR/kWh; demand_charge=4380 EUR/kW/a }"
     )
     assert solved(solver, body, price=99, need=[2, 5]).objective == approx(7 + 5)
 

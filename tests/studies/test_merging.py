@@ -43,7 +43,7 @@ def test_periods_and_scenarios_are_merged_too(solver):
         PLANT.replace("* rating }", "* new(rating) }")
         + """param sun = 1
       period a { from = 1; to = 2 }; period b { from = 2; to = 3; need = 2 * need }
-      scenario low { need = need / 2 }; scenario high {}"""
+      scenario low { need = need / 2 }; scenario high {}; plan { discount = 5% }"""
     )
     result = hubdsl.solve(hubdsl.loads(model(body, need=[1, 2, 3, 5])), solver=solver, merge=2)
     assert [period["sizes"]["plant.rating"] for period in result.periods.values()] == approx([5, 10])

@@ -98,7 +98,8 @@ def test_rolling_is_audited_and_never_beats_foresight(solver, seed):
     draw = random.Random(seed)
     body = f"""{COAL}constraint cap: co2 <= {draw.randint(0, 30)} kg
       sink dump: power {{ flow <= 9 kW }}
-      storage s: power {{ capacity = 6 kWh; charge_efficiency = 90%; loss = 2 %/h; {draw.choice(["", "initial = 3 kWh"])} }}
+      storage s: power {{ capacity = 6 kWh; charge_efficiency = 90%; loss = 2 %/h
+        {draw.choice(["", "initial = 3 kWh"])} }}
       source u: power {{
         3 kW <= flow <= 8 kW; commit {{ min_up = 3 h; min_down = 2 h }}; ramp flow <= 2 kW/h
         cost += 2 EUR * start + 1 EUR/kW * peak(flow) + 0.1 EUR/kW^2/h * flow^2 }}
