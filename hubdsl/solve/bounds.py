@@ -59,6 +59,22 @@ def without_excess(problem: Problem, bounds: Problem) -> Problem:
     return attrs.evolve(bounds, col_upper=np.minimum(bounds.col_upper, np.where(lowerable, needed, np.inf)))
 
 
+def governing_binaries(problem: Problem) -> Ints:
+    """For each column a binary that holds it at zero when it is zero itself, or −1."""
+    rows, columns, values, limits = _inequalities(problem)
+    negative = values < 0
+    usable = (limits <= 0) & (np.bincount(rows, problem.col_lower[columns] < 0, len(limits)) == 0)
+    governors = np.where(binaries(problem), np.arange(problem.columns), -1)
+    for _ in range(4):
+        # In Σ positive terms <= Σ others, a binary that governs all the others governs the rest too.
+        least, greatest = np.full(len(limits), problem.columns), np.full(len(limits), -1)
+        np.minimum.at(least, rows[negative], governors[columns[negative]])
+        np.maximum.at(greatest, rows[negative], governors[columns[negative]])
+        found = (usable & (least == greatest) & (least >= 0))[rows] & ~negative & (governors[columns] < 0)
+        governors[columns[found]] = least[rows[found]]
+    return np.where(problem.integer, -1, governors)
+
+
 def _inequalities(problem: Problem) -> tuple[Ints, Ints, Floats, Floats]:
     """Every finite side as Σ value·x <= limit: the entries' rows, columns and values, and the limits."""
     limits = np.concatenate([problem.row_upper, -problem.row_lower])

@@ -14,7 +14,7 @@ from hubdsl.solve.linear import Linear, choose_solver
 from hubdsl.solve.outcome import Control, NoLimitError, Outcome, Progress
 from hubdsl.solve.scaling import GREATEST_COST, cap_unit, cost_unit, finer_cost_unit, scale
 from hubdsl.solve.search import Learnt, Search
-from hubdsl.solve.settle import is_solution
+from hubdsl.solve.settle import ROW_TOLERANCE, is_solution
 from hubdsl.solve.switches import tighten
 from hubdsl.solve.tangents import Tangents, with_true_squares
 
@@ -58,14 +58,20 @@ class Engine:
         ):
             raise ValueError("an objective or a cap is not finite")
         if start is not None:
-            start = with_true_squares(self.problem.squares, start / col_unit)
-            if not is_solution(self._capped(caps, None, 0), start, 2e-6):
-                start = None
-        for room in _CAP_ROOM:
+            start = self._if_solution(with_true_squares(self.problem.squares, start / col_unit), caps)
+        for room in _CAP_ROOM if caps else _CAP_ROOM[:1]:
             found = self._minimise(self._capped(caps, start, room), cost, offset, start, duals)
-            if found.status != "feasible" or not caps or not self.control.seconds_left():
+            if found.status != "feasible" or not self.control.seconds_left():
                 break
         return attrs.evolve(found, solver=self._linear.backend.name)
+
+    def _if_solution(self, x: Floats, caps: Caps) -> Floats | None:
+        within_caps = all(
+            vector @ x - limit
+            <= ROW_TOLERANCE * max(float(np.abs(vector) @ np.abs(x)), cap_unit(vector, limit))
+            for vector, limit in caps
+        )
+        return x if within_caps and is_solution(self._program, x, 20 * ROW_TOLERANCE) else None
 
     def _capped(self, caps: Caps, start: Floats | None, room: float) -> Problem:
         program = self._program

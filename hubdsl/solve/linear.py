@@ -16,7 +16,7 @@ from hubdsl.solve.outcome import Control, Outcome, Progress
 
 _CBC_STEPS = 168
 _CBC_COLUMNS = 2000
-_CBC_INTEGERS = 100
+_CBC_INTEGERS = 48
 _FAR = 1e6  # a scaled bound beyond this is left out until it turns out to matter
 _CAREFUL = Precision(feasibility=1e-9, integrality=1e-9, presolve=False)
 
@@ -24,7 +24,10 @@ _CAREFUL = Precision(feasibility=1e-9, integrality=1e-9, presolve=False)
 def choose_solver(problem: Problem, control: Control) -> str:
     if control.solver != "auto":
         return control.solver
-    small = problem.columns <= _CBC_COLUMNS and problem.integer.sum() <= _CBC_INTEGERS
+    discrete = problem.integer.sum()
+    if len(problem.squares) and (discrete or len(problem.exclusive)):
+        return "highs"  # CBC's branching is slow and inexact among nearly parallel tangents
+    small = problem.columns <= _CBC_COLUMNS and discrete <= _CBC_INTEGERS
     return "cbc" if small and len(problem.hours) <= _CBC_STEPS else "highs"
 
 

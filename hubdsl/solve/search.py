@@ -35,6 +35,7 @@ class Learnt:
     limits: Floats  # on each column of each exclusive pair, while its partner is zero
     enforced: Mask  # the pairs that have a binary
     tangents: Tangents
+    solution: Floats | None = None  # the last answer
 
     def limited(self) -> Mask:
         return np.asarray((self.limits < UNSAFE / 10).all(axis=1))
@@ -61,7 +62,11 @@ class Search:
         if start is not None:
             self._offer(Outcome("feasible", start))
         if len(self.problem.squares):
-            self._learn_from_relaxation()
+            for guess in (self._learn_from_relaxation(), self.learnt.solution if start is None else start):
+                if guess is not None and self.problem.integer.any() and self.control.seconds_left():
+                    self._try_choices(guess)
+            if self._within(0 if self.small else self.control.gap) and not self._refuted():
+                return self._answer()
         gap, idle = self.control.gap / (2 if len(self.problem.squares) else 1), 0
         while True:
             master = self._master(gap)
@@ -120,7 +125,7 @@ class Search:
         if usable:
             self._offer(master)
         polished = master.duals is not None or not (self.small or self.wants_duals)
-        if not (usable and polished) or self.settler.coarse(master.x).any():
+        if not (usable and polished) or self.settler.coarse(self.learnt.tangents, master.x).any():
             self._settle(master.x)
         if self._refuted():
             self.bound = -math.inf
@@ -128,7 +133,7 @@ class Search:
         return self._enforce_broken(master.x)
 
     def _settle(self, x: Floats, for_duals: bool = False) -> None:
-        known = self.learnt.tangents.refined(self.problem, x, self.settler.coarse(x))
+        known = self.learnt.tangents.refined(self.problem, x, self.settler.coarse(self.learnt.tangents, x))
         settled = self.settler.settle(x, self._enforced(), known, with_time_to_finish(self.quiet), self.start)
         found, self.bound = settled.outcome, max(self.bound, settled.outcome.bound)
         if found.x is None:
@@ -158,6 +163,7 @@ class Search:
             self._settle(self.best.x, for_duals=True)
         if self.best.x is None:
             return Outcome("stopped", bound=self.bound)
+        self.learnt.solution = self.best.x
         if self.best.objective - self.bound <= tolerance * rounding(self.problem, self.best.x):
             self.bound = self.best.objective
         return attrs.evolve(
@@ -186,12 +192,20 @@ class Search:
         known = [value if math.isfinite(value) else None for value in (objective, bound)]
         self.control.report(attrs.evolve(progress, objective=known[0], bound=known[1]))
 
-    def _learn_from_relaxation(self) -> None:
+    def _learn_from_relaxation(self) -> Floats | None:
         rough = attrs.evolve(self.settler, accuracy=max(self.control.gap / 4, 1e-6))
         settled = rough.relax(self.learnt.tangents, self.quiet)
         self.bound, self.learnt.tangents = settled.outcome.bound, settled.tangents
         if settled.outcome.x is not None:
             self.learnt.tangents = settled.tangents.thinned(settled.outcome.x, self.spacing)
+        return settled.outcome.x
+
+    def _try_choices(self, x: Floats) -> None:
+        """A guess's choices may serve as they are, and put tangents where the master needs them."""
+        known, best = self.learnt.tangents, self.best
+        self._settle(self.settler.cleaned(x))
+        if self.best is best:
+            self.learnt.tangents = known
 
     def _enforced(self) -> Mask:
         return self.learnt.enforced & self.unnettable

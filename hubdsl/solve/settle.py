@@ -13,7 +13,7 @@ from hubdsl.solve.big_m import without_unsafe_ms
 from hubdsl.solve.edit import Mask, broken_rows, relaxed, row_sums, satisfies, with_fixed
 from hubdsl.solve.linear import Linear
 from hubdsl.solve.outcome import Control, Outcome
-from hubdsl.solve.tangents import Tangents, shortfalls, with_true_squares
+from hubdsl.solve.tangents import Tangents, with_true_squares
 
 ROW_TOLERANCE = 1e-7
 _MOST_ROUNDS = 60
@@ -52,12 +52,13 @@ class Settler:
         x = np.clip(np.where(problem.integer, x.round(), x), problem.col_lower, problem.col_upper)
         return exclusive.netted(problem.exclusive, self.ratios, x)
 
-    def coarse(self, x: Floats, tolerance: float = ROW_TOLERANCE * 0.9) -> Mask:
+    def coarse(self, tangents: Tangents, x: Floats, tolerance: float = ROW_TOLERANCE * 0.9) -> Mask:
         """The squares whose tangents hide too much of the objective, or a broken row."""
         problem, squares = self.problem, self.problem.squares
         if not len(squares):
             return np.zeros(0, dtype=bool)
-        true, errors = with_true_squares(squares, x), shortfalls(squares, x)
+        true, errors = x.copy(), tangents.shortfalls(x)
+        true[squares[:, 0]] += errors
         hidden = errors * problem.cost[squares[:, 0]]
         allowed = max(
             self.accuracy * abs(float(problem.cost @ true) + problem.offset), rounding(problem, x) / 10
@@ -83,7 +84,7 @@ class Settler:
             if found.x is None:
                 return Settled(Outcome("stopped", bound=bound), tangents)
             bound, x = bound if fixed else found.bound, self.cleaned(found.x)
-            finer, broken = tangents.refined(problem, x, self.coarse(x)), exclusive.broken(pairs, x)
+            finer, broken = tangents.refined(problem, x, self.coarse(tangents, x)), exclusive.broken(pairs, x)
             if broken.any():
                 lp, fixed = exclusive.with_sides_fixed(lp, pairs[broken], x), True
             elif len(finer) == len(tangents):
@@ -98,7 +99,7 @@ class Settler:
             found = self.linear.solve(tangents.added_to(lp), control)
             if found.x is None:
                 break
-            finer = tangents.refined(self.problem, found.x, self.coarse(found.x, self.accuracy))
+            finer = tangents.refined(self.problem, found.x, self.coarse(tangents, found.x, self.accuracy))
             if len(finer) == len(tangents):
                 break
             tangents = finer
