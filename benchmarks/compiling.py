@@ -7,6 +7,7 @@ done by a first, untimed round.
 import sys
 import timeit
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import hubdsl
@@ -33,13 +34,11 @@ def main() -> None:
 
     origin = "measured" if series.has_measured(series.YEAR) else "synthetic"
     print(f"District LP, {series.YEAR} steps, {origin} series; quickest of {repeats}. {hardware()}.\n")
-    print(
-        f"Compiling takes {compiling:.3f} s: {checking:.3f} s to parse and check, {building:.3f} s to build.\n"
-    )
+    print(f"Compiling takes {compiling:.3f} s: {checking:.3f} s to check, {building:.3f} s to build.\n")
     print("| solved | solving, s | compiling, as a share of it | under a tenth |\n|---|--:|--:|---|")
     for label, windows in (("by default", True), ("as one whole program", False)):
         # `solve` builds the program again, which is no part of solving it.
-        solving = quickest(lambda on=windows: hubdsl.solve(hub, windows=on), repeats) - building
+        solving = quickest(partial(hubdsl.solve, hub, windows=windows), repeats) - building
         verdict = "met" if compiling < TARGET_SHARE * solving else "**MISSED**"
         print(f"| {label} | {solving:.3f} | {compiling / solving:.1%} | {verdict} |", flush=True)
 

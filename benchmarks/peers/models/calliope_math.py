@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.peers.models.parts import Commitment, Converter, Hub, Store
 
-EACH_STEP = ["nodes", "techs", "timesteps"]
+EACH_STEP = ["nodes", "timesteps"]
 
 
 def _at(step: int, comparison: str = "==") -> str:
@@ -29,17 +29,17 @@ class Math:
     def add(self, section: str, name: str, **definition: Any) -> None:
         self.sections.setdefault(section, {})[name] = definition
 
-    def switch(self, name: str, tech: str, domain: str = "integer") -> str:
+    def switch(self, name: str, tech: str) -> str:
         name, bounds = f"{tech}_{name}", {"min": 0, "max": 1}
-        where = f"[{tech}] in techs"
-        self.add("variables", name, foreach=EACH_STEP, where=where, domain=domain, bounds=bounds, default=0)
+        self.add("variables", name, foreach=EACH_STEP, domain="integer", bounds=bounds, default=0)
         return name
 
     def rule(self, name: str, tech: str, *cases: str | tuple[str, str]) -> None:
-        where = f"[{tech}] in techs"
-        self.add(
-            "constraints", f"{tech}_{name}", foreach=EACH_STEP, where=where, equations=_equations(*cases)
-        )
+        self.add("constraints", f"{tech}_{name}", foreach=EACH_STEP, equations=_equations(*cases))
+
+
+def _flow(side: str, tech: str, carrier: str) -> str:
+    return f"flow_{side}[techs={tech}, carriers={carrier}]"
 
 
 def _minimum_time(event: str, steps: int, limit: str) -> list[tuple[str, str]]:
@@ -53,14 +53,14 @@ def _minimum_time(event: str, steps: int, limit: str) -> list[tuple[str, str]]:
 
 def _commit(math: Math, name: str, part: Converter, rule: Commitment) -> None:
     on, start, stop = math.switch("on", name), math.switch("start", name), math.switch("stop", name)
-    intake = f"flow_in[carriers={part.carrier}]"
+    intake = _flow("in", name, part.carrier)
     math.rule("most", name, f"{intake} <= {part.capacity} * {on}")
-    math.rule("least", name, f"{intake} >= {part.capacity * rule.min_share} * {on}")
+    math.rule("least", name, f"{intake} >= {part.capacity} * {rule.min_share} * {on}")
     change = f"{start} - {stop} == {on}"
     math.rule("change", name, (_at(0), change), (_at(1, ">="), f"{change} - roll({on}, timesteps=1)"))
     math.rule("min_up", name, *_minimum_time(start, rule.min_up, on))
     math.rule("min_down", name, *_minimum_time(stop, rule.min_down, f"1 - {on}"))
-    math.extra_costs.append(f"{rule.start_cost} * sum({start}, over=[nodes, techs, timesteps])")
+    math.extra_costs.append(f"{rule.start_cost} * sum({start}, over=[nodes, timesteps])")
 
 
 def _joint_outputs(math: Math, converters: dict[str, Converter]) -> None:
@@ -68,26 +68,26 @@ def _joint_outputs(math: Math, converters: dict[str, Converter]) -> None:
     for name, part in converters.items():
         for carrier, gain in part.gains.items():
             math.rule(
-                carrier, name, f"flow_out[carriers={carrier}] == {gain} * flow_in[carriers={part.carrier}]"
+                carrier, name, f"{_flow('out', name, carrier)} == {gain} * {_flow('in', name, part.carrier)}"
             )
     others = f"base_tech==conversion AND NOT [{', '.join(converters)}] in techs"
     math.add("constraints", "balance_conversion", where=others)
 
 
 def _limit_store(math: Math, name: str, part: Store) -> None:
-    charge, discharge = f"flow_in[carriers={part.carrier}]", f"flow_out[carriers={part.carrier}]"
+    charge, discharge = _flow("in", name, part.carrier), _flow("out", name, part.carrier)
     if part.exclusive:
         charging = math.switch("charging", name)
-        math.rule("in", name, f"{charge} <= {part.capacity * part.charge_rate} * {charging}")
-        math.rule("out", name, f"{discharge} <= {part.capacity * part.discharge_rate} * (1 - {charging})")
+        math.rule("in", name, f"{charge} <= {part.most_in} * {charging}")
+        math.rule("out", name, f"{discharge} <= {part.most_out} * (1 - {charging})")
     elif part.charge_rate != part.discharge_rate:
-        math.rule("in", name, f"{charge} <= {part.capacity * part.charge_rate}")
+        math.rule("in", name, f"{charge} <= {part.most_in}")
 
 
 def _balance_days(math: Math, up: str, down: str, carrier: str) -> None:
     moved = (
-        f"group_datetime(flow_in[techs={up}, carriers={carrier}], timesteps, date)"
-        f" == group_datetime(flow_out[techs={down}, carriers={carrier}], timesteps, date)"
+        f"group_datetime({_flow('in', up, carrier)}, timesteps, date)"
+        f" == group_datetime({_flow('out', down, carrier)}, timesteps, date)"
         f" + daily_surplus[techs={up}]"
     )
     math.add("parameters", "daily_surplus", default=0)
@@ -98,8 +98,7 @@ def _balance_days(math: Math, up: str, down: str, carrier: str) -> None:
 def _cap_emissions(math: Math, hub: Hub) -> None:
     math.add("parameters", "co2_factor", default=0)
     emitted = " + ".join(
-        f"sum(flow_out[techs={name}, carriers={part.carrier}] * co2_factor[techs={name}],"
-        " over=[nodes, timesteps])"
+        f"sum({_flow('out', name, part.carrier)} * co2_factor[techs={name}], over=[nodes, timesteps])"
         for name, part in hub.sources.items()
         if np.any(part.co2)
     )

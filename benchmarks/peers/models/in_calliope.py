@@ -9,12 +9,12 @@ import pandas as pd
 
 from benchmarks.peers.models import job
 from benchmarks.peers.models.calliope_math import custom_math
-from benchmarks.peers.models.parts import STEPS_A_DAY, Converter, Exchange, Hub, Sized, Store
+from benchmarks.peers.models.parts import STEPS_A_DAY, Converter, Exchange, Hub, Sized, Store, Values
 
 Tech = dict[str, Any]
 
 
-def _per(dimension: str, values: dict[str, float]) -> dict[str, Any]:
+def _per(dimension: str, values: dict[str, Values]) -> dict[str, Any]:
     return {"data": list(values.values()), "index": list(values), "dims": dimension}
 
 
@@ -31,7 +31,7 @@ def _exchange(part: Exchange, is_source: bool) -> Tech:
     if isinstance(part.capacity, Sized):
         tech |= _flow_capacity(part.capacity, part.carrier)
         tech |= {f"{end}_unit": "per_cap", f"{end}_use_max": part.share}
-    elif np.ndim(part.share):
+    elif isinstance(part.share, np.ndarray):
         tech[f"{end}_use_max"] = part.capacity * part.share
     else:
         tech |= _flow_capacity(part.capacity * part.share, part.carrier)
@@ -45,7 +45,7 @@ def _exchange(part: Exchange, is_source: bool) -> Tech:
 
 
 def _converter(part: Converter) -> Tech:
-    tech = {"base_tech": "conversion", "carrier_in": part.carrier, "carrier_out": list(part.gains)}
+    tech: Tech = {"base_tech": "conversion", "carrier_in": part.carrier, "carrier_out": list(part.gains)}
     tech |= _flow_capacity(part.capacity, part.carrier)
     if len(part.gains) == 1:
         (tech["flow_out_eff"],) = part.gains.values()
@@ -67,7 +67,7 @@ def _store(part: Store) -> Tech:
             "cost_depreciation_rate": _per("costs", {"money": 1}),
             "flow_cap_per_storage_cap_max": part.discharge_rate,
         }
-    return tech | {"storage_cap_max": part.capacity, "flow_cap_max": part.capacity * part.discharge_rate}
+    return tech | {"storage_cap_max": part.capacity, "flow_cap_max": part.most_out}
 
 
 def _techs(hub: Hub) -> dict[str, Tech]:

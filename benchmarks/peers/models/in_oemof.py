@@ -57,7 +57,7 @@ def _store(hub: Hub, bus: solph.Bus, name: str, part: Store) -> solph.components
             "invest_relation_output_capacity": part.discharge_rate,
         }
     else:
-        most_in, most_out, ties = part.capacity * part.charge_rate, part.capacity * part.discharge_rate, {}
+        most_in, most_out, ties = part.most_in, part.most_out, {}
     return solph.components.GenericStorage(
         label=name,
         inputs={bus: solph.Flow(nominal_capacity=most_in)},
@@ -103,8 +103,8 @@ def _add_custom_constraints(model: solph.Model, hub: Hub, nodes: dict[str, Any])
         if store.exclusive:
             for charge, discharge in zip(flows(store.carrier, name), flows(name, store.carrier), strict=True):
                 charging = model.charging.add()
-                rows.add(charge <= store.capacity * store.charge_rate * charging)
-                rows.add(discharge <= store.capacity * store.discharge_rate * (1 - charging))
+                rows.add(charge <= store.most_in * charging)
+                rows.add(discharge <= store.most_out * (1 - charging))
     for up, down in hub.shifts:
         carrier = hub.sinks[up].carrier
         raised, lowered = flows(carrier, up), flows(down, carrier)

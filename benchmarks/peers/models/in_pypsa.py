@@ -90,7 +90,7 @@ def _add_custom_constraints(network: pypsa.Network, hub: Hub) -> None:
     for name, store in hub.stores.items():
         if store.exclusive:
             charging = model.add_variables(binary=True, coords=[network.snapshots], name=f"charging_{name}")
-            most_in, most_out = store.capacity * store.charge_rate, store.capacity * store.discharge_rate
+            most_in, most_out = store.most_in, store.most_out
             model.add_constraints(pick("StorageUnit-p_store", name) - most_in * charging <= 0)
             model.add_constraints(pick("StorageUnit-p_dispatch", name) + most_out * charging <= most_out)
     for up, down in hub.shifts:

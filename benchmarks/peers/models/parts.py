@@ -63,6 +63,15 @@ class Store:
     loss: float = 0.0
     exclusive: bool = False
 
+    @property
+    def most_in(self) -> float:
+        assert not isinstance(self.capacity, Sized)
+        return self.capacity * self.charge_rate
+
+    @property
+    def most_out(self) -> float:
+        return self.most_in * self.discharge_rate / self.charge_rate
+
 
 @dataclass(frozen=True)
 class Hub:
