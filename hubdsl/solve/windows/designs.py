@@ -14,24 +14,41 @@ import numpy as np
 
 from hubdsl.compiler.problem import Floats, Ints, Problem
 from hubdsl.solve.edit import with_fixed
+from hubdsl.solve.outcome import Outcome
 from hubdsl.solve.windows.discrete import close_gap
-from hubdsl.solve.windows.mend import fractional
 from hubdsl.solve.windows.record import Record
 from hubdsl.solve.windows.sizes import Sizing
 
 _MOST_TRIALS = 200
 
 
+@attrs.define(eq=False)
+class _Trial:
+    bound: float
+    # Where discrete choices in time are still to be made: the program of this design, and its relaxation.
+    unfinished: tuple[Problem, Outcome] | None = None
+
+
 def try_designs(problem: Problem, sizing: Sizing, record: Record, window: int | None) -> None:
+    """Look briefly at every choice that could win, and then closely at those that still could."""
     integers, order = np.flatnonzero(sizing.design.integer), itertools.count()
     boxes = [(record.bound, next(order), sizing.design)]  # a heap of the choices not yet tried
-    tried, trials = math.inf, 0  # the least bound among the others
-    while boxes and boxes[0][0] < record.cutoff and trials < _MOST_TRIALS and not sizing.workers.stopped:
+    trials: list[_Trial] = []
+
+    def search(trial: _Trial, thorough: bool) -> None:
+        others = [other.bound for other in trials if other is not trial]
+        record.elsewhere = min(boxes[0][0] if boxes else math.inf, *others, math.inf)
+        if trial.unfinished and trial.bound < record.cutoff:
+            trial.bound = max(trial.bound, close_gap(*trial.unfinished, record, sizing.workers, window, thorough))
+        record.show(trial.bound)
+
+    while boxes and boxes[0][0] < record.cutoff and len(trials) < _MOST_TRIALS and not sizing.workers.stopped:
         known, _, box = heapq.heappop(boxes)
         lowest = sizing.planes.lowest(box.col_lower, box.col_upper, integer=True)
         if lowest is None:
             continue
         if lowest.value == -math.inf:
+            record.elsewhere = math.inf
             return
         if lowest.value > known + 1e-9 * abs(known):
             heapq.heappush(boxes, (lowest.value, next(order), box))
@@ -39,32 +56,22 @@ def try_designs(problem: Problem, sizing: Sizing, record: Record, window: int | 
         choice = np.round(lowest.at[integers])
         for rest in _without(box, integers, choice):
             heapq.heappush(boxes, (known, next(order), rest))
-        record.elsewhere = min(tried, boxes[0][0] if boxes else math.inf)
-        bound = _trial(problem, sizing, with_fixed(box, integers, choice), lowest.at, record, window)
-        tried, trials = min(tried, max(bound, known)), trials + 1
-        record.show(tried)
+        trials.append(_relaxed_trial(problem, sizing, with_fixed(box, integers, choice), lowest.at, record))
+        trials[-1].bound = max(trials[-1].bound, known)
+        search(trials[-1], thorough=False)
+    for trial in sorted(trials, key=lambda trial: trial.bound):
+        search(trial, thorough=True)
     record.elsewhere = math.inf
-    record.show(min(tried, boxes[0][0] if boxes else math.inf))
+    record.show(min(boxes[0][0] if boxes else math.inf, *(trial.bound for trial in trials), math.inf))
 
 
-def _trial(
-    problem: Problem, sizing: Sizing, box: Problem, sizes: Floats, record: Record, window: int | None
-) -> float:
-    """Search one choice, and return a bound on its cost."""
+def _relaxed_trial(problem: Problem, sizing: Sizing, box: Problem, sizes: Floats, record: Record) -> _Trial:
     found = sizing.solve(np.clip(sizes, box.col_lower, box.col_upper), box, record.cutoff)
-    if found is None:
-        return -math.inf
-    if found.status == "infeasible":
-        return math.inf
-    if (
-        found.x is None
-        or record.offer(found.x, found.duals)
-        or found.duals is None
-        or record.met(found.bound)
-    ):
-        return found.bound
-    decided = with_fixed(problem, sizing.wide[box.integer], box.col_lower[box.integer])
-    return close_gap(decided, found, record, sizing.workers, window)
+    if found is None or found.status == "infeasible":
+        return _Trial(math.inf if found else -math.inf)
+    if found.x is None or record.offer(found.x, found.duals) or found.duals is None:
+        return _Trial(found.bound)
+    return _Trial(found.bound, (with_fixed(problem, sizing.wide[box.integer], box.col_lower[box.integer]), found))
 
 
 def _without(box: Problem, integers: Ints, choice: Floats) -> list[Problem]:

@@ -50,15 +50,15 @@ class Mender:
     suspects: Mask  # columns whose exclusive pair is likely to need its binary
     growing: Ints  # wide columns that break no row by growing, such as a peak
 
-    def mend(self, draft: Floats, margin: int, effort: Effort, longest: int) -> Mask:
-        """Mend `draft` in place, in stretches of up to `longest` steps. Returns the steps still at fault."""
+    def mend(self, draft: Floats, margin: int, effort: Effort, longest: int) -> bool:
+        """Mend `draft` in place, in stretches of up to `longest` steps. Returns whether no fault is left."""
         margins = np.full(self.timeline.steps, margin)
         while True:
             faults = self.faults(draft)
             wave = self._wave(faults, margins, longest)
             if not wave or self.workers.stopped:
-                return faults
-            patches = self.workers.map(lambda stretch: self.resolve(draft, stretch, effort), wave)
+                return not faults.any()
+            patches = self.workers.map(lambda stretch: self._resolve(draft, stretch, effort), wave)
             grown = draft[self.growing]
             for stretch, patch in zip(wave, patches, strict=True):
                 # Also after a success, so that a fault which rounding brings back cannot loop for ever.
@@ -73,7 +73,7 @@ class Mender:
         timeline = self.timeline
         faults = np.zeros(timeline.steps, dtype=bool)
         faults[timeline.row_step[violated(timeline, draft) & timeline.is_local]] = True
-        steps = timeline.problem.col_step[fractional(timeline.problem, draft)]
+        steps = timeline.col_step[fractional(timeline.problem, draft)]
         faults[steps[steps != WHOLE_HORIZON]] = True
         return faults
 
@@ -95,34 +95,34 @@ class Mender:
                 wave.append(Stretch(begin, end))
         return wave
 
-    def resolve(
-        self, draft: Floats, stretch: Stretch, effort: Effort, sound: bool = False
-    ) -> tuple[Ints, Floats] | None:
-        """The best values for the columns of a stretch. A `sound` draft is the solution to beat."""
-        problem = self.timeline.problem
+    def _resolve(self, draft: Floats, stretch: Stretch, effort: Effort) -> tuple[Ints, Floats] | None:
+        """The columns of a stretch, and their best values."""
         cols = np.union1d(self.timeline.cols(stretch), self.growing)
-        piece = part(problem, self.timeline.rows_touching(stretch), cols, self.cost[cols], draft)
+        rows = self.timeline.rows_touching(stretch)
+        piece = part(self.timeline.problem, rows, cols, self.cost[cols], draft)
         piece.col_lower[np.searchsorted(cols, self.growing)] = draft[self.growing]
-        suspects = self.suspects[cols[piece.exclusive[:, 0]]]
-        x = self.workers.solve(piece, effort, suspects, draft[cols] if sound else None).x
+        x = self.workers.solve(piece, effort, self.suspects[cols[piece.exclusive[:, 0]]]).x
         return None if x is None else (cols, x)
 
-    def better_parts(self, schedule: Floats, draft: Floats, faults: Mask) -> Floats:
-        """The schedule, with each separate stretch in which the draft is sound and cheaper."""
-        timeline, step = self.timeline, self.timeline.problem.col_step
+    def sound_changes(self, schedule: Floats, draft: Floats) -> list[Ints]:
+        """Sets of columns that the schedule can take from the draft, each regardless of the others."""
+        timeline, wide = self.timeline, self.timeline.wide_cols
+        draft = draft.copy()
+        draft[wide] = schedule[wide]
+        faults = self.faults(draft)
         changed = faults.copy()
-        changed[step[(np.abs(draft - schedule) > 1e-9) & (step != WHOLE_HORIZON)]] = True
-        grown = (draft[self.growing] > schedule[self.growing] + 1e-9).any()
-        if grown and not faults.any() and self.cost @ draft < self.cost @ schedule:
-            return draft
-        if grown:
-            draft = draft.copy()
-            draft[self.growing] = schedule[self.growing]
-            faults = self.faults(draft)
-        better = schedule.copy()
-        for stretch in runs(changed | faults, max(timeline.reach - 1, 1)):
-            cols = timeline.cols(stretch)
-            sound = not faults[np.arange(stretch.begin, stretch.end) % timeline.steps].any()
-            if sound and self.cost[cols] @ (draft[cols] - schedule[cols]) < 0:
-                better[cols] = draft[cols]
-        return better
+        changed[timeline.col_step[(np.abs(draft - schedule) > 1e-9) & (timeline.col_step >= 0)]] = True
+        return [
+            timeline.cols(stretch)
+            for stretch in runs(changed, max(timeline.reach - 1, 1))
+            if not faults[np.arange(stretch.begin, stretch.end) % timeline.steps].any()
+        ]
+
+
+def growing_columns(timeline: Timeline) -> Ints:
+    """The wide columns that cost something, and that loosen every local or design row as they grow."""
+    problem, rows = timeline.problem, timeline.entry_row
+    limit = np.where(problem.entry_value > 0, problem.row_upper[rows], problem.row_lower[rows])
+    binds = np.isfinite(limit) & (timeline.is_local | (timeline.row_span == 0))[rows]
+    wide = np.setdiff1d(timeline.wide_cols, problem.entry_col[binds])
+    return wide[(problem.cost[wide] > 0) & (problem.col_lower[wide] < problem.col_upper[wide])]

@@ -29,12 +29,14 @@ class Relaxation:
         free = int((problem.col_lower[wide] < problem.col_upper[wide]).sum())
         if free > MOST_SEARCHED:
             return None
+        sampled = guess is None
         guess = guess or self._guess(free > 0)
         if guess is None:
             return None
         if free:
             self.sizing = Sizing(timeline, self.workers, self.window, guess)
-            found = self.sizing.solve(guess.sizes, self.sizing.design)
+            sizes = self.sizing.with_extremes(guess.sizes) if sampled else guess.sizes
+            found = self.sizing.solve(sizes, self.sizing.design)
         else:
             found = solve_fixed(timeline, relaxed(problem), self.workers, self.window, guess.prices)
         if found and (found.status in ("optimal", "infeasible") or self.workers.stopped):

@@ -5,33 +5,44 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from hubdsl.compiler.problem import Floats
+from hubdsl.compiler.problem import Floats, Problem
 from hubdsl.solve import exclusive
 from hubdsl.solve.edit import relaxed, with_fixed
 from hubdsl.solve.outcome import Outcome
 from hubdsl.solve.windows.lagrange import Lagrangian
 from hubdsl.solve.windows.linear import priced
+from hubdsl.solve.windows.mend import fractional
 from hubdsl.solve.windows.relaxation import Relaxation
 from hubdsl.solve.windows.sample import Guess
-from hubdsl.solve.windows.workers import Workers
+from hubdsl.solve.windows.workers import TOLERANCE, Workers
 
 
-def rounded(lagrangian: Lagrangian, workers: Workers, window: int | None, thr) -> Floats | None:
+def rounded(lagrangian: Lagrangian, workers: Workers, window: int | None) -> Floats | None:
     """The relaxation once more, drawn to whole numbers by a steep cost, so that few faults are left to mend."""
     timeline, x = lagrangian.timeline, lagrangian.relaxed
     problem = priced(timeline, timeline.problem, lagrangian.prices[timeline.long_rows])
     problem = with_fixed(problem, timeline.wide_cols, x[timeline.wide_cols])
-    target = np.clip(np.floor(x + thr), problem.col_lower, problem.col_upper)
-    rising = problem.integer & ((target > x + 1e-9) | (target == problem.col_upper))
+    drawn = _drawn(problem, x, np.round(x), workers, window)
+    if drawn is None or fractional(problem, drawn).sum() <= timeline.steps // 20:
+        return drawn
+    # What would not go one way may go the other.
+    target = np.where(drawn > np.round(x), np.ceil(drawn - TOLERANCE), np.floor(drawn + TOLERANCE))
+    return _drawn(problem, drawn, target, workers, window)
+
+
+def _drawn(problem: Problem, x: Floats, target: Floats, workers: Workers, window: int | None) -> Floats | None:
+    target = np.where(problem.integer, np.clip(target, problem.col_lower, problem.col_upper), 0.0)
+    rising = problem.integer & ((target > x + TOLERANCE) | (target == problem.col_upper))
     falling = problem.integer & ~rising
+    falling[exclusive.smaller_columns(problem.exclusive, x)] = True
     pull = 10 * np.abs(problem.cost * problem.col_typical)[problem.col_step >= 0].max(initial=1.0)
-    drawn = attrs.evolve(
+    program = attrs.evolve(
         relaxed(problem),
         cost=problem.cost + pull * falling - pull * rising,
-        col_lower=np.where(falling, target, problem.col_lower),
+        col_lower=np.where(falling, np.maximum(target, problem.col_lower), problem.col_lower),
         col_upper=np.where(rising, target, problem.col_upper),
     )
-    found = Relaxation(drawn, workers, window).solve()
+    found = Relaxation(program, workers, window).solve()
     return found.x if found else None
 
 

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import attrs
 import numpy as np
 
-from hubdsl.compiler.problem import WHOLE_HORIZON, Floats
+from hubdsl.compiler.problem import Floats
 from hubdsl.solve import highs
 from hubdsl.solve.edit import relaxed
 from hubdsl.solve.outcome import Control
 from hubdsl.solve.windows.timeline import Stretch, Timeline, part, totals
 
-_STRETCHES = 8
-_SHARE = 0.05
+_STRETCHES = 10
+_SHARE = 0.06
 
 
 @attrs.frozen(eq=False)
@@ -21,18 +23,22 @@ class Guess:
     prices: Floats  # by long row
 
 
-def estimate(timeline: Timeline, control: Control) -> Guess | None:
-    """None if the sample has no optimum."""
-    problem = timeline.problem
-    steps, reach, wide, long = timeline.steps, timeline.reach, timeline.wide_cols, timeline.long_rows
-    length = max(round(_SHARE * steps / _STRETCHES / reach), 1) * reach
-    begins = np.unique(((np.arange(_STRETCHES) + 0.5) * steps / _STRETCHES // reach).astype(int) * reach)
+def estimate(timeline: Timeline, control: Control, critical: Sequence[int] = ()) -> Guess | None:
+    """None if the sample has no optimum. It also holds the time around the `critical` steps."""
+    problem, steps, wide, long = timeline.problem, timeline.steps, timeline.wide_cols, timeline.long_rows
+    unit = timeline.reach  # whole periods of any rows that repeat
+    length = max(round(_SHARE * steps / _STRETCHES / unit), 1) * unit
+    begins = ((np.arange(_STRETCHES) + 0.5) * steps / _STRETCHES // unit).astype(int) * unit
     stretches = [Stretch(begin, begin + length) for begin in begins.tolist()]
-    timed = np.unique(np.concatenate([timeline.cols(stretch) for stretch in stretches]))
-    local = np.unique(np.concatenate([timeline.rows(stretch) for stretch in stretches]))
-    cols = np.union1d(timed, wide)
     # Each sampled step stands for several, in the cost and in the long rows.
-    weight = np.where(problem.col_step[cols] == WHOLE_HORIZON, 1.0, steps / min(length * len(begins), steps))
+    stands_for = np.ones(steps + 1)
+    sampled = np.unique((begins[:, None] + np.arange(length)) % steps)
+    stands_for[sampled] = steps / len(sampled)
+    for step in critical:
+        stretches.append(Stretch((step - length) // unit * unit, (step + length // 4) // unit * unit + unit))
+    cols = np.unique(np.concatenate([wide, *map(timeline.cols, stretches)]))
+    local = np.unique(np.concatenate([timeline.rows(stretch) for stretch in stretches]))
+    weight = stands_for[problem.col_step[cols]]
     # Stores begin each stretch empty: a free filling would make them look too good.
     resting = np.clip(0.0, problem.col_lower, problem.col_upper)
     rows = np.concatenate([long, local, timeline.design_rows])

@@ -1,4 +1,4 @@
-"""Close the gap of a long MILP: solve windows, join their solutions, and merge those that hold the gap."""
+"""Solve the windows of a MILP for a bound, and join their solutions into a schedule."""
 
 from __future__ import annotations
 
@@ -7,29 +7,22 @@ import math
 import attrs
 import numpy as np
 
-from hubdsl.compiler.problem import WHOLE_HORIZON, Floats, Ints, Problem
-from hubdsl.solve.outcome import Outcome
-from hubdsl.solve.windows.lagrange import Lagrangian, Window
-from hubdsl.solve.windows.mend import Mender, fractional, violated
+from hubdsl.compiler.problem import WHOLE_HORIZON, Floats
+from hubdsl.solve.windows.lagrange import Lagrangian, Window, merged
+from hubdsl.solve.windows.lanes import lanes
+from hubdsl.solve.windows.mend import Mender, fractional, growing_columns
 from hubdsl.solve.windows.record import Record
-from hubdsl.solve.windows.rounding import rounded, settled
-from hubdsl.solve.windows.seams import first_cut, seam_gaps
-from hubdsl.solve.windows.timeline import Stretch, Timeline
+from hubdsl.solve.windows.rents import Rents
+from hubdsl.solve.windows.seams import first_cut, next_moves
 from hubdsl.solve.windows.workers import Effort, Workers
-import os, time
-
-P = dict(nodes=300, share=0.15, margin=0.33, thr=0.01, lns=0, frac=4)
-P.update(eval(os.environ.get("WP", "{}")))
-
-
+import os,time
 def log(*a):
-    if os.environ.get("WL"):
-        print("%.1f" % time.process_time(), *a, flush=True)
+    if os.environ.get('WL'): print('%.1f'%time.process_time(),*a,flush=True)
 
-
-_FIRST_NODES = P["nodes"]
-_UNPROVEN_SHARE = P["share"]  # of the allowed gap, left open inside the windows
-_BATCHES = 4
+_FIRST_NODES, _MOST_NODES = 300, 2**30
+_UNPROVEN_SHARE = 0.15  # of the allowed gap, left open inside the windows
+_BATCHES = 4  # in the first pass; the schedule improves after each
+_RENT_ROUNDS = 12
 
 
 class Search:
@@ -38,20 +31,28 @@ class Search:
     def __init__(self, lagrangian: Lagrangian, record: Record, workers: Workers, length: int) -> None:
         self.lagrangian, self.record, self.workers, self.length = lagrangian, record, workers, length
         self.timeline = timeline = lagrangian.timeline
-        self.problem = timeline.problem
-        self.unsound = fractional(self.problem, lagrangian.relaxed)
-        self.mender = Mender(timeline, workers, lagrangian.cost, self.unsound, _growing(timeline))
-        self.windows = [self._window(stretch) for stretch in first_cut(lagrangian, length)]
-        self.sized = bool((self.problem.col_lower < self.problem.col_upper)[timeline.wide_cols].any())
+        problem, relaxed = timeline.problem, lagrangian.relaxed
+        self.sized = bool((problem.col_lower < problem.col_upper)[timeline.wide_cols].any())
         self.schedule: Floats | None = None  # keeps to everything but the long rows
-        self.infeasible = False
         self.work = 0
-        open_steps = sum(window.stretch.length for window in self.windows if window.x is None)
-        self._open_steps = max(open_steps, 1)
+        self._unsound, self._growing = fractional(problem, relaxed), growing_columns(timeline)
+        self.menders = [
+            Mender(lane, workers, lagrangian.cost, self._unsound, self._growing) for lane in lanes(timeline)
+        ]
+        self.windows = [
+            lagrangian.window(mender.timeline, stretch)
+            for mender in self.menders
+            for stretch in first_cut(mender.timeline, relaxed, length)
+        ]
+        for window in self.windows:
+            if not self._unsound[window.cols].any():
+                window.x = relaxed[window.cols]
+        self._open_steps = max(sum(w.stretch.length for w in self.windows if w.x is None), 1)
+        self._design_bound = lagrangian.design_bound
 
     @property
     def bound(self) -> float:
-        return math.inf if self.infeasible else self.lagrangian.bound(self.windows)
+        return self.lagrangian.offset + self._design_bound + sum(window.bound for window in self.windows)
 
     @property
     def gap(self) -> float:
@@ -60,145 +61,142 @@ class Search:
             return math.inf
         return float(self.lagrangian.cost @ self.schedule) + self.lagrangian.offset - self.bound
 
-    def rough(self, window: int | None) -> None:
-        draft = rounded(self.lagrangian, self.workers, window, P["thr"])
-        log("rounded", draft is not None and self.mender.faults(draft).sum())
-        if (
-            draft is not None
-            and not self.mender.mend(draft, 2, self._effort(1000 * self.length), 8 * self.length).any()
-        ):
-            self.record.offer(draft)
-            # Sizes that rounding has pushed up would never come down again.
-            self.schedule = None if self.sized else draft
-        log("rough", self.record.objective)
+    @property
+    def over(self) -> bool:
+        return self.workers.stopped or self.record.met(self.bound)
+
+    def take(self, schedule: Floats) -> None:
+        if self.schedule is None or self.lagrangian.cost @ (schedule - self.schedule) < 0:
+            self.schedule = schedule
+        self.record.offer(schedule)
+        self.record.show(self.bound)
+
+    def begin_from(self, draft: Floats) -> None:
+        """Make a rough schedule of a draft, as quickly as may be."""
+        hurried = self._effort(1000 * self.length)
+        if all(mender.mend(draft, 2, hurried, 8 * self.length) for mender in self.menders):
+            self.take(draft)
+        log('rough',self.record.objective)
 
     def first_pass(self) -> None:
-        count = 1 if self.schedule is None else _BATCHES
-        for batch in np.array_split(np.arange(len(self.windows)), count):
-            self._improve([self.windows[k] for k in batch])
+        # Sizes that rounding has pushed up would never come down again.
+        if self.schedule is None or self.sized:
+            self._improve(self.windows, self.lagrangian.relaxed)
+            return
+        for batch in np.array_split(np.arange(len(self.windows)), _BATCHES):
+            self._improve([self.windows[k] for k in batch], self.schedule)
+
+    def correct_rents(self) -> None:
+        """Raise the bound by better prices for the copies of the sizes, then try the sizes that they suggest."""
+        rents, reach, sizes = Rents(self.lagrangian, self.windows), 0.2, None
+        tried = self.windows
+        for index, window in enumerate(self.windows):
+            if self.schedule is not None:
+                rents.learn(index, window, self.schedule[window.cols])
+        for _ in range(_RENT_ROUNDS):
+            for index, window in enumerate(tried):
+                if window.x is not None:
+                    rents.learn(index, window, window.x)
+            offer = None if self.over else rents.next(self.windows, reach, self.workers)
+            if offer is None:
+                break
+            sizes, before, tried = offer.sizes, self.bound, offer.windows
+            hoped = self.lagrangian.offset + offer.hope - before
+            if hoped < max(0.3 * self.record.allowed, 0.05 * min(self.gap, 10 * self.record.allowed)):
+                break
+            starts = [window.x for window in self.windows]
+            self.workers.map(lambda pair: self._solve(*pair), list(zip(tried, starts, strict=True)))
+            gain = self.lagrangian.offset + offer.design_bound + sum(window.bound for window in tried) - before
+            if gain > 0:
+                self.windows, self._design_bound = tried, offer.design_bound
+                self.record.show(self.bound)
+            reach *= 1.5 if gain > 0.5 * hoped else 1.0 if gain > 0 else 0.4
+            log('rents',hoped,gain,reach,sizes)
+        if sizes is not None:
+            base = self.lagrangian.relaxed.copy()
+            base[self.timeline.wide_cols] = sizes
+            self._improve(self.windows, base)
 
     def tighten(self) -> bool:
         """Merge windows across the seams that hold the gap, or branch further in them. False if none is left."""
-        windows, chosen = self.windows, []
         assert self.schedule is not None
-        # Each step is listed with the gap that it might close and the work of the windows concerned.
-        steps = [(gap / 2, 3, (k - 1, k)) for k, gap in enumerate(seam_gaps(windows, self.schedule))]
-        steps += [(window.unproven, 6, (k,)) for k, window in enumerate(windows) if self._cut_short(window)]
-        steps.sort(
-            key=lambda step: (
-                -step[0] / (step[1] * sum(windows[k].work + 10 * windows[k].stretch.length for k in step[2]))
-            )
-        )
-        wanted, taken = 1.2 * (self.gap - self.record.allowed), set[int]()
-        for gain, _, members in steps:
-            members = tuple(k % len(windows) for k in members)
-            if len(chosen) >= max(len(windows) // P["frac"] // 2, 4) or (wanted <= 0 and len(chosen) >= 4):
-                break
-            if gain > 0 and taken.isdisjoint(members) and len(windows) - len(chosen) > 2:
-                taken.update(members)
-                chosen.append(self._merged([windows[k] for k in members]))
-                wanted -= gain
-        self.windows = [window for k, window in enumerate(windows) if k not in taken] + chosen
-        self.windows.sort(key=lambda window: window.stretch)
-        self._improve(chosen)
-        return bool(chosen)
-
-    def _window(self, stretch: Stretch) -> Window:
-        window = self.lagrangian.window(stretch)
-        if not self.unsound[window.cols].any():
-            window.x = self.lagrangian.relaxed[window.cols]
-        return window
-
-    def _merged(self, members: list[Window]) -> Window:
-        begin = members[0].stretch.begin
-        window = self._window(Stretch(begin, begin + sum(member.stretch.length for member in members)))
-        window.bound = max(window.bound, sum(member.bound for member in members))
-        window.nodes = max(member.nodes for member in members) * (8 if len(members) == 1 else 2)
-        window.work = sum(member.work for member in members)
-        return window
+        wanted = 1.2 * (self.gap - self.record.allowed)
+        moves = next_moves(self.windows, self.schedule, wanted, self._cut_short)
+        successors = {members[0]: merged(members) for members in moves}
+        for members in moves:
+            successors[members[0]].nodes *= 8 if len(members) == 1 else 2
+        absorbed = {window for members in moves for window in members[1:]}
+        self.windows = [successors.get(window, window) for window in self.windows if window not in absorbed]
+        self._improve(list(successors.values()), self.schedule)
+        return bool(moves)
 
     def _cut_short(self, window: Window) -> bool:
-        return window.unproven > 2 * self._effort(window.stretch.length).gap + 1e-6 and window.nodes < 2**30
+        return window.unproven > 2 * self._effort(window.stretch.length).gap + 1e-6 and window.nodes < _MOST_NODES
 
     def _effort(self, steps: int, nodes: int = 0) -> Effort:
-        return Effort(
-            _UNPROVEN_SHARE * self.record.allowed * steps / self._open_steps, max(nodes, _FIRST_NODES)
-        )
+        gap = _UNPROVEN_SHARE * self.record.allowed * steps / self._open_steps
+        return Effort(gap, min(max(nodes, _FIRST_NODES), _MOST_NODES))
 
-    def _improve(self, windows: list[Window]) -> None:
-        if self.infeasible or self.workers.stopped or self.record.met(self.bound):
+    def _improve(self, windows: list[Window], base: Floats) -> None:
+        """Solve the windows, put their solutions into `base`, and mend the seams."""
+
+        def proposal(window: Window) -> Floats | None:
+            self._solve(window, base[window.cols] if window.nodes and base is self.schedule else None)
+            return self._with_sizes_of(base, window)
+
+        if self.over:
             return
-        draft = (self.lagrangian.relaxed if self.schedule is None else self.schedule).copy()
         hardest_first = sorted(windows, key=lambda window: -window.work)
-        proposals = self.workers.map(lambda window: self._solve(window, draft), hardest_first)
+        proposals = self.workers.map(proposal, hardest_first)
         self.work += sum(window.work for window in windows)
         self.record.show(self.bound)
-        log(
-            "solved",
-            len(windows),
-            self.bound,
-            self.gap,
-            self.record.allowed,
-            "unproven",
-            sum(w.unproven for w in self.windows if w.x is not None),
-            len(self.windows),
-            max(w.stretch.length for w in self.windows),
-        )
-        if self.infeasible or self.record.met(self.bound):
+        log('solved',len(windows),self.bound,self.gap,self.record.allowed,'unproven',sum(w.unproven for w in self.windows if w.x is not None),len(self.windows),max(w.stretch.length for w in self.windows))
+        if self.over:
             return
-        growing = self.mender.growing
+        draft = base.copy()
         for window, x in zip(hardest_first, proposals, strict=True):
             if x is not None:
-                step = self.problem.col_step[window.cols]
-                own = (step != WHOLE_HORIZON) & (
-                    (step - window.stretch.begin) % self.timeline.steps < window.stretch.length
-                )
-                draft[window.cols[own]] = x[own]
-                grown = np.isin(window.cols, growing)
+                own = window.lane.cols(window.stretch)
+                draft[own] = x[np.searchsorted(window.cols, own)]
+                grown = np.isin(window.cols, self._growing)
                 draft[window.cols[grown]] = np.maximum(draft[window.cols[grown]], x[grown])
-        self._adopt(draft)
-        log("adopted", self.record.objective, self.gap)
+        self._adopt(draft, base is self.schedule)
+        log('adopted',self.record.objective,self.gap)
 
-    def _adopt(self, draft: Floats) -> None:
-        margin = max(round(self.length * P["margin"]), 1)
-        longest = self.timeline.steps if self.schedule is None else 4 * self.length
-        faults = self.mender.mend(draft, margin, self._effort(2 * margin), longest)
-        if self.schedule is not None:
-            self.schedule = self.mender.better_parts(self.schedule, draft, faults)
-        elif not faults.any():
-            self.schedule = draft
-        if self.schedule is not None:
-            self.record.offer(self.schedule)
-            self.record.show(self.bound)
+    def _adopt(self, draft: Floats, in_parts: bool) -> None:
+        margin, cost = max(self.length // 3, 1), self.lagrangian.cost
+        longest = 4 * self.length if in_parts else self.timeline.steps
+        sound = [mender.mend(draft, margin, self._effort(2 * margin), longest) for mender in self.menders]
+        if in_parts and self.schedule is not None:
+            better = self.schedule.copy()
+            for mender in self.menders:
+                for cols in mender.sound_changes(self.schedule, draft):
+                    if cost[cols] @ (draft[cols] - better[cols]) < 0:
+                        better[cols] = draft[cols]
+            self.take(better)
+        if all(sound):
+            self.take(draft)
 
-    def _solve(self, window: Window, draft: Floats) -> Floats | None:
-        """Solve a window for its bound, and return a solution of it that suits the draft's sizes."""
-        piece = self.lagrangian.program(window)
-        suspects = self.unsound[window.cols[piece.exclusive[:, 0]]]
-        effort = self._effort(window.stretch.length, window.nodes)
-        if window.x is None:
-            start = None if self.schedule is None or not window.nodes else self.schedule[window.cols]
-            attempt = self.workers.solve(piece, effort, suspects, start)
-            window.x, window.bound = attempt.x, max(window.bound, attempt.bound)
-            window.nodes, window.work = effort.nodes, attempt.work
-            self.infeasible |= attempt.infeasible
-        wide, held = piece.col_step == WHOLE_HORIZON, draft[window.cols]
-        growing = np.isin(window.cols, self.mender.growing)
+    def _solve(self, window: Window, start: Floats | None) -> None:
+        if window.x is not None:
+            return
+        piece, effort = window.program(), self._effort(window.stretch.length, window.nodes)
+        attempt = self.workers.solve(piece, effort, self._unsound[window.cols[piece.exclusive[:, 0]]], start)
+        window.x, window.nodes, window.work = attempt.x, effort.nodes, attempt.work
+        window.bound = math.inf if attempt.infeasible and self.schedule is None else max(window.bound, attempt.bound)
+
+    def _with_sizes_of(self, base: Floats, window: Window) -> Floats | None:
+        """A solution of the window with the sizes of `base`, save for those that it pays to let grow."""
+        wide, held = window.lane.problem.col_step[window.cols] == WHOLE_HORIZON, base[window.cols]
         if window.x is None or np.allclose(window.x[wide], held[wide], rtol=1e-9, atol=1e-9):
             return window.x
+        piece = window.program()
         piece = attrs.evolve(
             piece,
             cost=np.where(wide, self.lagrangian.cost[window.cols], piece.cost),
             col_lower=np.where(wide, held, piece.col_lower),
-            col_upper=np.where(wide & ~growing, held, piece.col_upper),
+            col_upper=np.where(wide & ~np.isin(window.cols, self._growing), held, piece.col_upper),
         )
-        return self.workers.solve(piece, effort, suspects).x
-
-
-def _growing(timeline: Timeline) -> Ints:
-    """The wide columns that cost something, and loosen every local or design row that holds them as they grow."""
-    problem, rows = timeline.problem, timeline.entry_row
-    limit = np.where(problem.entry_value > 0, problem.row_upper[rows], problem.row_lower[rows])
-    binds = np.isfinite(limit) & (timeline.is_local | (timeline.row_span == 0))[rows]
-    wide = np.setdiff1d(timeline.wide_cols, problem.entry_col[binds])
-    return wide[(problem.cost[wide] > 0) & (problem.col_lower[wide] < problem.col_upper[wide])]
+        suspects = self._unsound[window.cols[piece.exclusive[:, 0]]]
+        start = held if base is self.schedule else np.where(wide, held, window.x)
+        return self.workers.solve(piece, self._effort(window.stretch.length, window.nodes), suspects, start).x

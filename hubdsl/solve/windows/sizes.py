@@ -16,12 +16,13 @@ from hubdsl.solve.edit import relaxed, row_maxima, with_fixed
 from hubdsl.solve.outcome import Outcome, Progress
 from hubdsl.solve.windows.linear import WarmProgram, hold_long_rows, priced
 from hubdsl.solve.windows.planes import Planes
-from hubdsl.solve.windows.sample import Guess
+from hubdsl.solve.windows.sample import Guess, estimate
 from hubdsl.solve.windows.timeline import Timeline, part, totals
 from hubdsl.solve.windows.workers import Workers
 
 _NEARLY = 1e-5  # the share of the cost that may be left to the last pivots
-_FIRST_STEP, _LAST_STEP = 0.1, 0.02  # as shares of a size
+_EXTREMES = 3
+_FIRST_STEP, _LAST_STEP = 0.05, 0.02  # as shares of a size
 
 
 class Sizing:
@@ -34,11 +35,32 @@ class Sizing:
         self.planes = Planes(self.design)
         held = with_fixed(self.problem, self.wide, guess.sizes)
         self._program = WarmProgram(timeline, priced(timeline, held, guess.prices), workers, window)
-        self._overruns = self._allow_overruns()
+        self._overrun_rows, signs, self._fines = _overruns(timeline)
+        self._overruns = self.problem.columns + np.arange(len(signs))
+        self._program.add_slacks(self._overrun_rows, signs, self._fines)
         self._best = Outcome("stopped")
         self._relax()
         if len(guess.prices):
             hold_long_rows(self._program, timeline, self.problem, guess.prices)
+
+    def with_extremes(self, sizes: Floats) -> Floats:
+        """A better estimate: a sample misses the coldest night, so add the steps at which its sizes fall short."""
+        critical: list[int] = []
+        for _ in range(_EXTREMES):
+            self._program.bound_cols(self.wide, sizes, sizes)
+            x = self._program.run().x
+            if x is None:
+                break
+            step = self.timeline.row_step[self._overrun_rows]
+            fines = totals(step[step >= 0], (x[self._overruns] * self._fines)[step >= 0], self.timeline.steps)
+            if fines.sum() <= 0.01 * np.abs(self.design.cost * sizes).sum():
+                break
+            critical.append(int(np.convolve(fines, np.ones(5), "same").argmax()))
+            guess = estimate(self.timeline, self.workers.control, critical)
+            if guess is None:
+                break
+            sizes = guess.sizes
+        return sizes
 
     def solve(self, sizes: Floats, box: Problem, cutoff: float = math.inf) -> Outcome | None:
         """The optimum within the bounds of `box`, searched from `sizes`; None if the search loses its way.
@@ -61,23 +83,6 @@ class Sizing:
         if found and found.status in ("optimal", "infeasible"):
             return found
         return attrs.evolve(self._best, bound=bound()) if self.workers.stopped or bound() >= cutoff else None
-
-    def _allow_overruns(self) -> Ints:
-        """Let each row that holds a size overrun it, at more than the size costs, so that any sizes can be tried."""
-        problem, timeline = self.problem, self.timeline
-        on_wide = problem.col_step[problem.entry_col] == WHOLE_HORIZON
-        dearest = np.abs(problem.cost * problem.col_typical).max() or 1.0
-        worth = np.maximum(np.abs(problem.cost), 0.05 * dearest / problem.col_typical)[problem.entry_col]
-        greatest = row_maxima(problem, np.where(on_wide, np.abs(problem.entry_value), 0.0))
-        fine = 3 * totals(timeline.entry_row[on_wide], worth[on_wide], problem.rows)
-        holds_size = (greatest > 0) & (timeline.row_span > 0)
-        above = np.flatnonzero(holds_size & np.isfinite(problem.row_upper))
-        below = np.flatnonzero(holds_size & np.isfinite(problem.row_lower))
-        rows, count = np.concatenate([above, below]), len(above) + len(below)
-        signs = np.concatenate([-np.ones(len(above)), np.ones(len(below))])
-        cost = fine[rows] / np.maximum(greatest[rows], 1e-3 * greatest.max(initial=0.0))
-        self._program.add_slacks(rows, signs, cost)
-        return problem.columns + np.arange(count)
 
     def _relax(self) -> None:
         """Allow overruns, and leave the design rows to the planes."""
@@ -129,3 +134,22 @@ class Sizing:
             found.x[self.wide], found.objective, self._slopes(found.duals * (self.timeline.row_span > 0))
         )
         return attrs.evolve(found, x=found.x[: self.problem.columns])
+
+
+def _overruns(timeline: Timeline) -> tuple[Ints, Floats, Floats]:
+    """The rows, signs and costs of slacks that let a size be overrun, at more than it would cost to build.
+
+    With them any sizes can be tried.
+    """
+    problem = timeline.problem
+    on_wide = problem.col_step[problem.entry_col] == WHOLE_HORIZON
+    dearest = np.abs(problem.cost * problem.col_typical).max() or 1.0
+    worth = np.maximum(np.abs(problem.cost), 0.05 * dearest / problem.col_typical)[problem.entry_col]
+    greatest = row_maxima(problem, np.where(on_wide, np.abs(problem.entry_value), 0.0))
+    fine = 3 * totals(timeline.entry_row[on_wide], worth[on_wide], problem.rows)
+    holds_size = (greatest > 0) & (timeline.row_span > 0)
+    above = np.flatnonzero(holds_size & np.isfinite(problem.row_upper))
+    below = np.flatnonzero(holds_size & np.isfinite(problem.row_lower))
+    rows = np.concatenate([above, below])
+    signs = np.repeat([-1.0, 1.0], [len(above), len(below)])
+    return rows, signs, fine[rows] / np.maximum(greatest[rows], 1e-3 * greatest.max(initial=0.0))

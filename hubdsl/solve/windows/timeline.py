@@ -5,10 +5,13 @@ Time is a ring, so that the row which closes a cyclic store is as short as any o
 
 from __future__ import annotations
 
+import copy
+
 import attrs
 import numpy as np
 
 from hubdsl.compiler.problem import WHOLE_HORIZON, Floats, Ints, Problem
+from hubdsl.solve.edit import Mask
 
 
 @attrs.frozen(order=True)
@@ -59,8 +62,17 @@ class Timeline:
         self.is_local = (self.row_span > 0) & (self.row_span <= reach)
         self.row_step = np.where(self.is_local, (self.row_first + self.row_span - 1) % self.steps, -1)
         self.reach = int(self.row_span[self.is_local].max(initial=1))
-        self._cols = _ByStep(problem.col_step, self.steps)
+        self.col_step = problem.col_step
+        self._cols = _ByStep(self.col_step, self.steps)
         self._rows = _ByStep(self.row_step, self.steps)
+
+    def only(self, rows: Mask, cols: Mask) -> Timeline:
+        """A view in which all other rows and columns have no step."""
+        view = copy.copy(self)
+        view.is_local = self.is_local & rows
+        view.row_step, view.col_step = np.where(rows, self.row_step, -1), np.where(cols, self.col_step, -1)
+        view._rows, view._cols = _ByStep(view.row_step, self.steps), _ByStep(view.col_step, self.steps)
+        return view
 
     def cols(self, stretch: Stretch) -> Ints:
         return self._cols.within(stretch)
