@@ -5,7 +5,7 @@ def hub_text(carriers, body, time="1 steps of 1 h"):
     return f"time {time}\ncarrier {carriers} in kW\neffect cost in EUR\n{body}\nminimize cost\n"
 
 
-# In step 1 the battery fills; in step 2 it empties, and the CHP unit and the heat exchanger are at their limits.
+# The battery fills in step 1 and empties in step 2, when the CHP unit and the exchanger are at their limits.
 PAPER_C = hub_text(
     "mains, gas, district, e, h",
     """source grid: mains { cost += [10, 30] ct/kWh * flow }

@@ -157,7 +157,8 @@ def _straighten(stacks: list[list[Box]], routes: list[list[tuple[End, End]]], ga
     """Averaging leaves ripples. Give the lanes of a wire one height, as far as their neighbours allow."""
     places = {box: (stack, index) for stack in stacks for index, box in enumerate(stack)}
     for route in routes:
-        lanes, low, high = [], -math.inf, math.inf
+        lanes: list[Box] = []
+        low, high = -math.inf, math.inf
         for _, entry in route[:-1]:
             stack, index = places[entry.box]
             above = max((box.y + box.height + gap for box in stack[:index][-1:]), default=-math.inf)

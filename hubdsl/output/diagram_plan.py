@@ -184,16 +184,19 @@ def _arrange_panel(panel: Panel) -> None:
     for bar in bars:
         bar.box.height = max(1, meeting[bar.box, True], meeting[bar.box, False]) * (_ROW + _GAP) - _GAP
     label = max((text_width(bar.label) for bar in bars), default=0.0)
-    width, height = arrange([shape.box for shape in panel.shapes], wires, max(38.0, label / 2 + 4), _GAP)
+    width, _ = arrange([shape.box for shape in panel.shapes], wires, max(38.0, label / 2 + 4), _GAP)
     _trim(bars, wires)
+    heights = [y for wire in wires for _, y in wire.points]
+    heights += [y for s in panel.shapes for y in (s.box.y - s.box.headroom, s.box.y + s.box.height)]
+    top, height = min(heights), max(heights) - min(heights)
     # The name of a bar in an outer column sticks out.
     left = max([0.0, *(text_width(bar.label) / 2 - bar.box.x for bar in bars)])
     width = max([width, text_width(panel.site), *(bar.box.x + text_width(bar.label) / 2 for bar in bars)])
     for shape in panel.shapes:
-        shape.box.x += left
+        shape.box.x, shape.box.y = shape.box.x + left, shape.box.y - top
     gates = {shape.box for shape in panel.shapes if shape.kind == "gate"}
     for wire in wires:
-        wire.points = [(x + left, y) for x, y in wire.points]
+        wire.points = [(x + left, y - top) for x, y in wire.points]
         for gate in gates & {wire.start.box, wire.end.box}:
             is_right = gate.column == _RIGHT_EDGE
             wire.points[-is_right] = (left + width + _PADDING if is_right else -_PADDING, gate.y)
@@ -203,12 +206,15 @@ def _arrange_panel(panel: Panel) -> None:
 
 def _trim(bars: list[Shape], wires: list[Wire]) -> None:
     """A bar needs to reach no farther than its wires."""
-    heights = defaultdict(list)
+    ends = defaultdict(list)
     for wire in wires:
-        heights[wire.end.box].append(wire.end.y)
-    for box in (bar.box for bar in bars if bar.box in heights):
-        top, bottom = max(box.y, min(heights[box]) - 18), min(box.y + box.height, max(heights[box]) + 18)
-        box.y, box.height = top, bottom - top
+        ends[wire.end.box].append(wire.end)
+    for box in (bar.box for bar in bars if bar.box in ends):
+        offsets = [end.offset for end in ends[box]]
+        top, bottom = max(0.0, min(offsets) - 18), min(box.height, max(offsets) + 18)
+        box.y, box.height = box.y + top, bottom - top
+        for end in ends[box]:
+            end.offset -= top
 
 
 def _outside(panel: Panel, gate: Box) -> End:

@@ -78,7 +78,8 @@ def test_gains_are_in_declared_units_and_a_second_input_has_none():
         "a",
         """carrier hydrogen in kg/h; carrier water in l/s; carrier heat in MW
         source grid: a { cost += 1 EUR/kWh * flow }; source well: water {}
-        converter k: a, water -> hydrogen, heat { hydrogen = a / (50 kWh/kg); heat = 20% * a; water = 9 l/kg * hydrogen }
+        converter k: a, water -> hydrogen, heat {
+          hydrogen = a / (50 kWh/kg); heat = 20% * a; water = 9 l/kg * hydrogen }
         demand buses: hydrogen { load = 4 kg/h }; sink vent: heat {}""",
     )
     expected = [[0.02, 0], [0.0002, 0]]
@@ -128,7 +129,8 @@ def test_a_first_input_that_only_circulates_shares_the_credit(solver):
 
 
 def test_an_idle_carrier_keeps_its_rated_gains():
-    body = """converter k: a -> b { b = 90% * a }; storage s: a { capacity = 5 kWh; final >= 5 kWh; initial = 0 kWh }
+    body = """converter k: a -> b { b = 90% * a }
+    storage s: a { capacity = 5 kWh; final >= 5 kWh; initial = 0 kWh }
     demand d: b { load = 0 kW }"""
     found = numbers(hub_text("a, b", GRID + body))
     assert_allclose([found.C.item(), found.S.item(), found.P.item()], [0.9, 0.9, 5])

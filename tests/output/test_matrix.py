@@ -58,8 +58,8 @@ def test_the_linear_form_has_a_column_for_no_load_use():
     demand d: heat { load = 0.1 MW }"""
     hub = hubdsl.loads(hub_text("gas", body, "2 steps of 1 h"))
     sheet = linear_sheet(hub, None, case_weights(hub), TEXT)
-    assert [entry.name for entry in sheet.inputs] == ["main.flow", "k.gas", "k.on"]
-    assert sheet.C == [["1", "−1", "0"], ["0", "c_1", "−0.02"]]
+    assert [entry.name for entry in sheet.inputs] == ["main.flow", "k.on", "k.gas"]
+    assert sheet.C == [["1", "0", "−1"], ["0", "−0.02", "c_1"]]
     assert sheet.S == [["0", "0"], ["1.25", "0.9"]]
     assert "0.0008 to 0.0009 MW/kW by step" in dict(sheet.legend)["c_1"]
 
