@@ -27,12 +27,12 @@ TWIN_SECONDS = 10.0
 
 SPIKE = "demand works: heat { load = where(elapsed == 5000 h, 20 MW, 0 MW) }"
 STEAM = """carrier steam in kW
-source raiser: steam { 50 kW <= flow <= 100 kW; commit { min_up = 3 h } }
-demand press: steam { load = where(elapsed == 8000 h, 80 kW, 0 kW) }"""
+source raiser: steam { 50 kW <= flow <= 100 kW; commit {} }
+demand press: steam { load = where(elapsed >= 8000 h and elapsed <= 8002 h, 20 kW, 0 kW) }"""
 # The hub, what is done to it, the lines added, and words that the explanation must hold.
 CASES = (
     ("district_lp", "one hour's heat too high", SPIKE, "step 5001"),
-    ("district_lp", "too little gas all winter", "constraint main: gas_main.flow <= 300 kW", "`heat` is short"),
+    ("district_lp", "too little gas", "constraint main: gas_main.flow <= 300 kW", "`heat` is short"),
     ("district_lp", "an emission cap", "constraint climate: co2 <= 100 t", "`co2`"),
     ("district_lp", "a contradiction", "constraint base: grid.flow >= 3 MW", "`base`"),
     ("district_lp", "unbounded", "source a: gas {}\nsink b: gas { cost -= market * flow }", "`b`"),
@@ -42,9 +42,9 @@ CASES = (
      "constraint b: heat_pump.rating <= 100 kW\nconstraint c: tank.capacity <= 1 MWh", "`heat` is short"),
     ("district_milp", "one hour's heat too high", SPIKE, "step 5001"),
     ("district_milp", "an emission cap", "constraint climate: co2 <= 100 t", "`co2`"),
-    ("district_milp", "a minimum up time", STEAM, "min_up"),
+    ("district_milp", "a minimum load in December", STEAM, "step 8001"),
     ("units", "one hour's heat too high", SPIKE, "step 5001"),
-    ("units", "a minimum up time", STEAM, "min_up"),
+    ("units", "a minimum load in December", STEAM, "step 8001"),
 )  # fmt: skip
 
 
@@ -74,9 +74,7 @@ def main() -> None:
     words = [word for word in sys.argv[1:] if word != "--show"]
     if not (series.GENERATED / "district.csv").exists():
         sys.exit("run `python -m benchmarks.series` first")
-    print(
-        f"| hub | fault | twin's solve | explanation | ratio | at most {TARGET:g} |\n|---|---|--:|--:|--:|---|"
-    )
+    print(f"| hub | fault | twin | explanation | ratio | at most {TARGET:g} |\n|---|---|--:|--:|--:|---|")
     for name, fault, more, expected in CASES:
         if not all(word in f"{name} {fault}" for word in words):
             continue

@@ -9,6 +9,7 @@ import numpy as np
 
 from hubdsl.compiler.problem import Floats, Ints, Problem
 from hubdsl.model.units import Dimension
+from hubdsl.solve.exclusive import broken
 from hubdsl.solve.explain.piece import Piece
 from hubdsl.solve.explain.rules import Rulebook
 from hubdsl.solve.explain.trials import Trials, is_discrete
@@ -18,6 +19,7 @@ NOTICEABLE = 2e-8  # of a row's scale
 _SURPLUS = 1.5
 _FROM_NOWHERE = 200.0
 _EARLY = 1e-3  # so that a store is used for as long as it lasts
+_MOST_MOVED = 200  # misses; where there are more, the step of each matters little
 _DETOUR = 3e-3  # so that a demand is not left short only to fill a store for another
 
 
@@ -70,8 +72,13 @@ def rule_prices(book: Rulebook, numbers: list[int]) -> Prices:
     return Prices(price, np.where(np.isfinite(book.whole.problem.row_lower), price, 0.0))
 
 
-def stretch(book: Rulebook, piece: Piece, prices: Prices, trials: Trials) -> Strain | None:
+def stretch(
+    book: Rulebook, piece: Piece, prices: Prices, trials: Trials, *, relaxed: bool = False
+) -> Strain | None:
     """The cheapest misses that give the piece a solution; None if none do, or none were found."""
+    pairs, has_integers = piece.problem.exclusive, piece.problem.integer.any()
+    if relaxed:
+        piece = piece.continuous()
     above, below = (np.flatnonzero(price[piece.rows]) for price in (prices.above, prices.below))
     local = np.concatenate([above, below])
     rows, signs = piece.rows[local], np.repeat([1.0, -1.0], [len(above), len(below)])
@@ -82,12 +89,15 @@ def stretch(book: Rulebook, piece: Piece, prices: Prices, trials: Trials) -> Str
     if found.x is None:
         return None
     slacks = _noticeable(found.x[piece.problem.columns :], book.scale[rows])
-    if slacks.any() and piece.problem.cost.any() and found.status == "optimal" and prices.is_by_step:
+    is_movable = prices.is_by_step and piece.problem.cost.any() and found.status == "optimal"
+    if is_movable and 0 < np.count_nonzero(slacks) <= _MOST_MOVED:
         slacks = _without_detours(piece.problem, problem, slacks, trials)
     misses, duals = np.bincount(rows, signs * slacks, len(book.scale)).astype(np.float64), None
     if is_lp and found.duals is not None:
         duals = np.zeros(len(misses))
         duals[piece.rows] = found.duals
+    if relaxed and (has_integers or broken(pairs, found.x / problem.col_typical).any()):
+        return Strain(misses, duals, "at least")
     return Strain(misses, duals, "" if found.status == "optimal" else "about")
 
 
@@ -96,7 +106,7 @@ def _noticeable(slacks: Floats, scale: Floats) -> Floats:
 
 
 def _without_detours(plain: Problem, elastic: Problem, slacks: Floats, trials: Trials) -> Floats:
-    """Misses as small, in the steps where they arise. A solve of its own, to keep the first's duals a proof."""
+    """Misses as small, in the steps where they arise. Solved apart, so the first duals stay a proof."""
     prices, scale = elastic.cost[plain.columns :], elastic.col_typical[plain.columns :]
     worth = np.min((prices * scale)[slacks > 0])
     detours = plain.cost * _DETOUR * worth / plain.col_typical

@@ -62,17 +62,26 @@ class Inquiry:
         return self.book.hub.horizon.steps * self.book.hub.cases.count <= _SHORT
 
     def findings(self) -> Iterator[Finding]:
-        yield from self._of_steps()
-        yield from self._of_caps()
-        if not (self.count or self.is_short) and is_discrete(self.piece.problem):
-            yield from self._of_windows()
-            self.searches_all = True
-            if not self.count:
-                yield from self._of_caps()
-            if not self.count:
-                yield from self._of_steps()
+        if self.is_short:
+            yield from self._of_steps()
+            yield from self._of_caps()
+        else:
+            yield from self._of_long_horizon()
         if not self.count and self.trials.refutes(self.piece.problem):
             yield Finding(None, conflict_in(self.book, self.piece, self.trials))
+
+    def _of_long_horizon(self) -> Iterator[Finding]:
+        """Each question costs about a solve, so the first that has an answer is the last."""
+        yield from self._of_caps()
+        if not self.count:
+            yield from self._of_steps()
+        if self.count or not is_discrete(self.piece.problem):
+            return
+        yield from self._of_windows()
+        self.searches_all = True
+        for question in (self._of_caps, self._of_steps):
+            if not self.count:
+                yield from question()
 
     def _uncapped(self) -> Piece:
         return self.piece.without(self.book.numbers("cap"))
@@ -88,7 +97,7 @@ class Inquiry:
                 yield from self._explained(inside, contradictions, "contradiction")
                 # Forgiven in one way they might cause a shortage that is none of the user's.
                 self.piece = self.piece.without(_missed_rules(book, contradictions))
-                strain = self._strain(self._uncapped(), prices)
+                strain = self._strain(self._uncapped(), prices) if self.is_short else None
         if strain:
             yield from self._explained(self._uncapped(), strain, "carrier")
 
@@ -124,13 +133,13 @@ class Inquiry:
         book = self.book
         if self.searches_all or not is_discrete(piece.problem):
             return stretch(book, piece, prices, self.trials)
-        linear = stretch(book, piece.continuous(), prices, self.trials)
-        if linear is None:
-            return None
+        linear = stretch(book, piece, prices, self.trials, relaxed=True)
+        if linear is None or not linear.certainty:
+            return linear
         near = piece if self.is_short else self._near(piece, linear)
         whole = None if near is None else stretch(book, near, prices, self.trials)
         if whole is None or whole.certainty:
-            return attrs.evolve(linear, certainty="at least") if linear or not self.is_short else whole
+            return linear if linear or not self.is_short else whole
         is_same = _price(whole, prices) <= _price(linear, prices) * (1 + _ALIKE)
         if near is piece:
             return attrs.evolve(whole, duals=linear.duals if is_same else None)
@@ -175,14 +184,14 @@ class Inquiry:
         """The other side of the conflict: the shortage that a cap means, the surplus that a demand does."""
         kinds = {self.book.rules[number].kind for number in rules}
         is_two_sided = {"load", "balance"} <= kinds and symptom.kind in ("short", "surplus")
-        if not (self.is_short and (is_two_sided or symptom.kind == "cap")):
+        if not (symptom.kind == "cap" or (is_two_sided and self.is_short)):
             return ()
         prices = carrier_prices(
             self.book, shortage=symptom.kind != "short", surplus=symptom.kind != "surplus"
         )
         if is_two_sided:  # more from nowhere is no way to be rid of a surplus
             prices = attrs.evolve(prices, below=prices.below * ~self.book.whole.is_balance)
-        strain = stretch(self.book, piece, prices, self.trials)
+        strain = stretch(self.book, piece, prices, self.trials, relaxed=not self.is_short)
         return tuple(symptoms(self.book, strain, "carrier")[:2]) if strain else ()
 
 

@@ -15,7 +15,7 @@ from hubdsl.solve.explain.labels import charge_labels, label_of, merged
 from hubdsl.solve.explain.phrases import amount, case_text, joined, names, other_cases_text, steps_text
 from hubdsl.solve.explain.rules import EVERYWHERE, Rule, Rulebook
 
-_MOST_LABELS = 9
+_MOST_LABELS = 8
 _LISTED_STEPS = 3
 _NAME_OR_CALL = re.compile(r"[\w.]+(\([\w.]+\))?")
 
@@ -23,14 +23,13 @@ _NAME_OR_CALL = re.compile(r"[\w.]+(\([\w.]+\))?")
 def told(book: Rulebook, finding: Finding, lead: str) -> list[Diagnostic]:
     """An error that begins with `lead`, and notes on the rest of its conflict."""
     symptom, named = finding.symptom, _named(book, finding)
-    shown = dict(list(named.items())[:_MOST_LABELS])
+    shown = _shown(book, named)
     rules = [book.rules[number] for number in named]
     message = lead + (headline(book, symptom, rules) if symptom else _contradiction(rules))
     hint = _hint(book, symptom, rules) if finding.conflict else None
     result = [Diagnostic("error", message, _labels(book, shown), hint)]
-    if rest := rules[len(shown) :]:
-        owners = names(rule.owner for rule in rest)
-        result.append(Diagnostic("note", f"{len(rest)} more declarations take part, of {owners}"))
+    if owners := names(book.rules[number].owner for number in named if number not in shown):
+        result.append(Diagnostic("note", f"more declarations take part, in {owners}"))
     if finding.conflict and not finding.conflict.is_whole:
         result.append(
             Diagnostic("note", "other declarations take part too; singling them out would take long")
@@ -68,6 +67,19 @@ def _named(book: Rulebook, finding: Finding) -> dict[int, Ints]:
         named |= {number: piece.rows[piece.row_rule == number] for number in conflict.rules}
     kinds = {(book.rules[number].kind, book.rules[number].owner) for number in named}
     return {number: rows for number, rows in named.items() if not _is_implied(book.rules[number], kinds)}
+
+
+def _shown(book: Rulebook, named: dict[int, Ints]) -> dict[int, Ints]:
+    """If there are too many, conversions give way to limits and loads."""
+    numbers = list(named)
+    if len(numbers) > _MOST_LABELS:
+        numbers[1:] = [number for number in numbers[1:] if not _is_conversion(book.rules[number])]
+    return {number: named[number] for number in numbers[:_MOST_LABELS]}
+
+
+def _is_conversion(rule: Rule) -> bool:
+    relation = rule.relation
+    return bool(rule.kind == "limit" and relation and relation.is_equation and len(relation.linear.terms) > 1)
 
 
 def _is_implied(rule: Rule, kinds: set[tuple[str, str]]) -> bool:
@@ -157,7 +169,7 @@ def _reach(hub: Hub, relation: Relation, case: int, miss: float, certainty: str)
     sides = re.split("<=|>=|≤|≥|=", relation.span.text)
     if len(relation.linear.terms) != 1 or len(sides) != 2:
         return ""
-    ((symbol, slope),) = relation.linear.terms.items()
+    (slope,) = relation.linear.terms.values()
     sign = 1.0 if np.all(slope > 0) else -1.0
     is_turned = bool(re.search(">=|≥", relation.span.text))
     side = sides[(sign < 0) != is_turned].strip()
@@ -196,8 +208,7 @@ def _hint(book: Rulebook, symptom: Symptom | None, rules: list[Rule]) -> str:
 
 def _is_limit(rule: Rule) -> bool:
     """As opposed to the physics, which a user cannot ease."""
-    is_conversion = rule.relation and rule.relation.is_equation and len(rule.relation.linear.terms) > 1
-    return not is_conversion and rule.kind not in ("load", "balance", "store", "one_way")
+    return not _is_conversion(rule) and rule.kind not in ("load", "balance", "store", "one_way")
 
 
 def _unused(hub: Hub, name: str) -> str:

@@ -17,7 +17,7 @@ NO_RULE = -1
 class Piece:
     """Every method gives a relaxation, so a piece without a solution proves that the hub has none."""
 
-    problem: Problem  # its cost is 1 on the columns that move energy in time, else 0
+    problem: Problem  # its cost is 1 on the columns that move energy in time without loss, else 0
     rows: Ints  # their numbers in the whole program
     row_rule: Ints
     is_balance: Mask
@@ -65,9 +65,11 @@ class Piece:
         return piece.only((~dropped | self.is_balance) & ~opened_rows(problem))
 
     def continuous(self) -> Piece:
+        """If there are no integers, the columns keep their places."""
         integer = np.zeros_like(self.problem.integer)
         problem = attrs.evolve(self.problem, integer=integer, exclusive=NO_PAIRS)
-        return attrs.evolve(self, problem=problem, pair_rule=self.pair_rule[:0]).only(~opened_rows(problem))
+        piece = attrs.evolve(self, problem=problem, pair_rule=self.pair_rule[:0])
+        return piece.only(~opened_rows(problem)) if self.problem.integer.any() else piece
 
     def within(self, steps: Mask) -> Mask:
         """The rows that hold no column of any other step."""

@@ -36,7 +36,7 @@ class Cone:
         problem = attrs.evolve(
             problem, cost=program.goals[goal][0], offset=0.0, exclusive=NO_PAIRS, squares=NO_PAIRS, **bounds
         )
-        # A square outgrows any gain. Those that no goal so far and no relation needs are in no row but theirs.
+        # A square outgrows any gain. One that no row and no cost holds does not count.
         squares = program.problem.squares
         counts = (np.bincount(problem.entry_col, minlength=problem.columns) > 0) | (problem.cost != 0)
         cone = cls(problem, np.unique(np.vstack([program.problem.exclusive, *_ways(program)]), axis=0))

@@ -13,7 +13,7 @@ from hubdsl.compiler.program import Block, Program
 from hubdsl.diagnostics import Span
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent
-from hubdsl.model.parts import LINEAR_ATOMS, Component, Relation
+from hubdsl.model.parts import LINEAR_ATOMS, Component, Relation, Storage
 from hubdsl.model.units import ONE, Unit
 from hubdsl.solve.edit import Mask
 from hubdsl.solve.explain.piece import NO_RULE, Piece
@@ -90,12 +90,18 @@ def rulebook(hub: Hub) -> Rulebook:
 
 
 def _moving_in_time(program: Program) -> Floats:
+    """With losses a detour is dearer by itself, and needs no mark."""
     marks = np.zeros(program.problem.columns)
     for component in program.hub.components.values():
-        if component.storage or component.shift:
+        if component.shift or (component.storage and _is_lossless(component.storage)):
             symbol = component.variables["charge" if component.storage else "up"].symbol
             marks[program.expressions[symbol].terms[0][0]] = 1.0
     return marks
+
+
+def _is_lossless(store: Storage) -> bool:
+    kept = store.charge_efficiency * store.discharge_efficiency * (1 - store.loss) / (1 + store.end_loss)
+    return bool(np.max(kept) > 0.999)
 
 
 def _with_load_as_relation(component: Component) -> Component:

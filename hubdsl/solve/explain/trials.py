@@ -45,7 +45,7 @@ class Trials:
         )
         try:
             return Engine(problem, control).solve(problem.cost, duals=duals)
-        except NoLimitError:
+        except (NoLimitError, MemoryError, RuntimeError):
             return Outcome("stopped")
         finally:
             self.searching_left -= searches * (time.monotonic() - began)

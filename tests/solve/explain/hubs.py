@@ -129,9 +129,8 @@ INFEASIBLE = {
 UNBOUNDED = {
     "resale": model("source grid: power { cost += [3, 1, 1.5] EUR/kWh * flow }\n" + EXPORT),
     "conversion": model(
-        "source main: gas { cost += 0.5 EUR/kWh * flow }\nconverter engine: gas -> power { power = 40% * gas }\n"
-        + EXPORT
-        + GRID
+        "source main: gas { cost += 0.5 EUR/kWh * flow }\n"
+        "converter engine: gas -> power { power = 40% * gas }\n" + EXPORT + GRID
     ),
     "size": model(
         "source pv: power { size rating in kW; flow <= [0, 1, 0.5] * rating; cost += 1 EUR/kW * rating }\n"
@@ -140,12 +139,12 @@ UNBOUNDED = {
     "store": model(
         "source grid: power { cost += [1, 5, 5] EUR/kWh * flow }\n"
         "sink export: power { cost -= [0, 0, 4] EUR/kWh * flow }\n"
-        "storage battery: power { size capacity in kWh; charge_efficiency = 50%; cost += 1 EUR/kWh * capacity }"
+        "storage battery: power { size capacity in kWh; charge_efficiency = 50%; "
+        "cost += 1 EUR/kWh * capacity }"
     ),
     "loop": model(
-        "converter pump: power -> heat { heat = 3 * power }\nconverter engine: heat -> power { power = 50% * heat }\n"
-        + EXPORT
-        + GRID
+        "converter pump: power -> heat { heat = 3 * power }\n"
+        "converter engine: heat -> power { power = 50% * heat }\n" + EXPORT + GRID
     ),
     "negative price": model("source grid: power { cost += [1, -1, 1] EUR/kWh * flow }\nsink dump: power {}"),
     "integers": model(
