@@ -16,7 +16,7 @@ import attrs
 import numpy as np
 
 from hubdsl.data.grid import EXACT, JOINT, shown
-from hubdsl.data.headers import unit_of_cell, unit_of_header
+from hubdsl.data.headers import unit_of_header
 from hubdsl.data.layout import (
     VALUES,
     Block,
@@ -27,6 +27,7 @@ from hubdsl.data.layout import (
     is_blank,
     is_comment,
     kind,
+    units_in,
 )
 from hubdsl.data.options import Options
 
@@ -71,7 +72,8 @@ class _Body:
             plain = len(cells) == width and cells[0][:1] in plain_starts and cells[0] != first_name
             if not plain:
                 if is_blank(cells) and not (count == 1 and cells == [""] and self.separator is not None):
-                    self.empty_lines.append((len(self.lines), number))
+                    if self.lines or cells or count == 1:  # a bare line under the header is only spacing
+                        self.empty_lines.append((len(self.lines), number))
                     after_empty = True
                     continue
                 if cells in repeated or self._is_comment(number, cells):
@@ -175,9 +177,7 @@ def lay_out(
         raise Malformed(first, "no rows of numbers were found", None)
 
     headers = [name or f"column {n}" for n, name in enumerate(names or [""] * width, 1)]
-    units = itertools.chain(
-        map(unit_of_cell, block.units.cells if block.units else ()), itertools.repeat(None)
-    )
+    units = itertools.chain(units_in(block.units.cells if block.units else []), itertools.repeat(None))
     titles = [(n, tuple(cells)) for n, cells in taken if cells and n < (header.number if header else first)]
     fields = {
         "headers": tuple(headers),

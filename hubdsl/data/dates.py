@@ -40,6 +40,9 @@ _HOURS_AHEAD = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet"
 _HOURS_AHEAD |= {"mesz": 2, "eet": 2, "eest": 3, "est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6}
 _HOURS_AHEAD |= {"pst": -8, "pdt": -7, "aest": 10, "aedt": 11, "jst": 9}
 
+# On every row, these name a region's clock, summer time and all.
+_REGIONS = {"cet/cest": "CET", "eet/eest": "EET", "wet/west": "WET", "cet": "CET", "mez": "CET", "eet": "EET"}
+
 _WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]{0,8}\.?,? +)?"
 _NAME = r"(?P<name>[^\W\d_]{3,10})\.?"
 _DATES = (
@@ -58,7 +61,7 @@ _MONTHS = (
 _FRACTION = r"(?:[.,](?P<fraction>0)0*)?"
 # A zone's name is only passed over after an offset: an unknown one must not be lost.
 _ZONE = (
-    rf"(?: ?\(?(?P<zone>{'|'.join(_HOURS_AHEAD)})\)?)?"
+    rf"(?: ?\(?(?P<zone>{'|'.join(_REGIONS | _HOURS_AHEAD)})\)?)?"
     r"(?: ?(?P<sign>[-+])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?"
     r"(?:\[[a-z_/]+\]| \([a-z ]+\)| [a-z]{3,4})?)?"
 )
@@ -104,6 +107,7 @@ class Parsed:
     end: Moments | None = None
     length: str | None = None  # "day" or "month" if no text has anything finer
     has_24: bool = False
+    zone: str | None = None
 
 
 class Unreadable(Exception):
@@ -202,7 +206,7 @@ class _Columns(collections.defaultdict[str, NDArray[np.int16]]):
             "dashed": words.get("mark") == "-",
             "monthly": "year" in digits and "day" not in digits,
             "half": {"a": 1, "p": 2}.get(words.get("half", ""), 0),
-            "zoned": "zone" in words or "sign" in words,
+            "zoned": words.get("zone") in _HOURS_AHEAD or "sign" in words,
             "sign": {"+": 1, "-": -1}.get(words.get("sign", ""), 0),
             "ahead": 0 if "sign" in words else _HOURS_AHEAD.get(words.get("zone", ""), 0),
         }
@@ -236,15 +240,31 @@ def parse_dates(texts: list[str], order: str | None) -> Parsed:
             raise Unreadable(int(np.arange(len(texts))[rows][0]))
         for fields, point in zip(ends, points, strict=True):
             fields.read(point, rows, codes, starts[rows])
+    zone = _share_zone(ends, [points_of(shape) for shape in shapes])
     order = order or _order(ends)
     start, *rest = (_moments(fields, order) for fields in ends)
     length = None if ends[0]["timed"].any() else "month" if ends[0]["monthly"].all() else "day"
     if not rest:
-        return Parsed(start, None, length, bool((ends[0]["hour"] == 24).any()))
+        return Parsed(start, None, length, bool((ends[0]["hour"] == 24).any()), zone)
     if all(map(_INTERVAL_OR_OFFSET.fullmatch, shapes)) and _is_offset(start.wall, rest[0].wall):
         return Parsed(Moments(start.wall, -rest[0].wall))
     wall = np.where(ends[1]["dated"], rest[0].wall, end_of_day_clock(start.wall, rest[0].wall))
-    return Parsed(start, Moments(wall, rest[0].offset), length)
+    return Parsed(start, Moments(wall, rest[0].offset), length, zone=zone)
+
+
+def _share_zone(ends: list[_Columns], shapes: list[tuple[Point, ...]]) -> str | None:
+    """A zone after an interval holds for its start too. Gives the region that every row names, if any."""
+    labels = {point.words.get("sign") or point.words.get("zone") for points in shapes for point in points}
+    closing = {points[-1].words.get("zone") for points in shapes}
+    if len(closing) == 1 and labels - {None} == closing and (region := _REGIONS.get(closing.pop() or "")):
+        for fields in ends:
+            fields["zoned"][:] = 0
+        return region
+    if len(ends) == 2 and ends[1]["zoned"].all() and not ends[0]["zoned"].any():
+        ends[0].update(
+            {name: ends[1][name] for name in ("zoned", "ahead", "sign", "zone_hour", "zone_minute")}
+        )
+    return None
 
 
 def _is_offset(starts: Seconds, clocks: Seconds) -> bool:

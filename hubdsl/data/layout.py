@@ -12,14 +12,15 @@ from collections.abc import Iterator
 import attrs
 
 from hubdsl.data.dates import ZEROED, could_be_stamp
-from hubdsl.data.headers import unit_of_cell
+from hubdsl.data.grid import shown
+from hubdsl.data.headers import is_unit, unit_of_cell
 from hubdsl.data.numbers import GAP_TEXTS, SHEET_ERRORS, is_number
 from hubdsl.data.options import Options
 
 Row = tuple[int, list[str]]  # a line's number and its cells
 _SAMPLE_ROWS, _SAMPLE_RUN = 2000, 40
 _BESIDE_UNITS = re.compile(r"[-\s]*|\s*[\[(].*|.*(yy|jj|hh|utc|unit|einheit).*", re.I)
-RULER = re.compile(r"[-=_+:\s]*")
+RULER = re.compile(r"[-=_+:*\s]*")
 
 
 class Kind(enum.Enum):
@@ -57,6 +58,17 @@ def is_comment(cells: list[str]) -> bool:
 
 def is_blank(cells: list[str]) -> bool:
     return not "".join(cells).strip()
+
+
+def units_in(cells: list[str]) -> list[str | None]:
+    """Those of a row of units. With its first cell empty, it may spell them out: `,Power (MW)`."""
+    spelt = bool(cells) and not cells[0].strip()
+    return [unit_of_cell(cell) or (_spelt_unit(cell) if spelt else None) for cell in cells]
+
+
+def _spelt_unit(cell: str) -> str | None:
+    inside = cell.strip().removesuffix(")").partition("(")[2]  # may list several: `(EUR/MWh, EUR/t)`
+    return shown(inside) if is_unit(inside.split(",")[0]) else None
 
 
 @attrs.frozen
@@ -105,7 +117,7 @@ class Block:
         while len(self.body) > 1 and not self._is_data(self.body[0]):
             self.above.append(self.body.pop(0))
         covering = [index for index, line in enumerate(self.above) if self._covers(line)]
-        if len(covering) > 1 and self.is_units(self.above[covering[-1]]):
+        if len(covering) > 1 and self._is_units_under(*(self.above[index] for index in covering[-2:])):
             covering.pop()
         if covering:
             self.header = self.above[covering[-1]]
@@ -147,10 +159,14 @@ class Block:
         return 2 * named >= len(columns) and not RULER.fullmatch("".join(line.cells))
 
     def is_units(self, line: _Line) -> bool:
-        units = [unit_of_cell(cell) for cell in line.cells]
+        units = units_in(line.cells)
         others = [cell for cell, unit in zip(line.cells, units, strict=True) if not unit]
         measured = any(unit for column, unit in enumerate(units) if column in self.roles)
         return measured and all(_BESIDE_UNITS.fullmatch(cell[:100]) for cell in others)
+
+    def _is_units_under(self, header: _Line, line: _Line) -> bool:
+        """Not if the line above is a title such as `Meter;4711`, and this one the header `;Load (kW)`."""
+        return self.is_units(line) and (any(map(unit_of_cell, line.cells)) or not header.bearing)
 
     def is_second_header(self, line: _Line) -> bool:
         words = [line.kind_at(column) is Kind.TEXT for column in self.roles]

@@ -121,6 +121,8 @@ def _readings(table: Table) -> Iterator[tuple[int, Seconds, bool, bool]]:
             stamps = read_stamps(attrs.evolve(table, options=attrs.evolve(table.options, dates=order)))
         except ModelError:
             continue
+        if stamps.parsed.length and not np.diff(stamps.parsed.start.wall).all():
+            continue  # the dates of rows whose time of day is not understood
         wall, offset = stamps.parsed.start.wall, stamps.parsed.start.offset
         yield (
             stamps.columns[0],

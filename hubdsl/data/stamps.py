@@ -88,7 +88,7 @@ def _read(table: Table) -> Stamps:
         remarks.append(
             warning(message, hint="say `stamps = end` if stamps mark the ends, or else `stamps = start`")
         )
-    zone = next(filter(None, (header_zone(table.headers[column]) for column in columns)), None)
+    zone = next(filter(None, (header_zone(table.headers[column]) for column in columns)), parsed.zone)
     if zone is None and "local" not in table.headers[columns[0]].lower():
         zone = table.conventions.zone or column_zone(table)
     yearless = columns[0] == parts.get("month")
@@ -105,6 +105,9 @@ def _from_stamps(
     dated = [column for column in roles if column not in clocks]
     ends = [column for column in dated if says_end(table.headers[column])]
     starts = [column for column in dated if column not in ends] or [ends.pop(0)]
+    days = first_cells(table, starts[0])
+    if ends and not clocks and roles[starts[0]] == "date" != roles[ends[0]] and len(set(days)) < len(days):
+        starts, ends = ends, []  # the day of each row, and the time at which it ends
     if table.options.time and len(starts) == 2 and not ends:
         ends = [starts.pop()]
     end_clocks = [column for column in clocks if says_end(table.headers[column])]
@@ -138,7 +141,9 @@ def _from_stamps(
     if not ends:
         ends_at = dates.end_of_day_clock(starts_at, ends_at - starts_at // DAY * DAY)
     offsets = np.split(both.start.offset, 2)
-    parsed = Parsed(Moments(starts_at, offsets[0]), Moments(ends_at, offsets[1]), parsed.length)
+    parsed = Parsed(
+        Moments(starts_at, offsets[0]), Moments(ends_at, offsets[1]), parsed.length, zone=both.zone
+    )
     return tuple(dict.fromkeys(columns + end_columns)), parsed
 
 

@@ -16,7 +16,7 @@ from hubdsl.diagnostics import Diagnostic, ModelError
 
 _SAMPLE = 30
 _TIME_NAME = re.compile(
-    r"time(?! ?_?step)|date|datum|zeit|stamp|epoch|unix|utc|^(ts|dt|t|index|start|end)$", re.I
+    r"time(?! ?_?step)|date|datum|zeit|stamp|epoch|yymmdd|unix|utc|^(ts|dt|t|index|start|end)$", re.I
 )
 _END_NAME = re.compile(
     r"(?<![a-z])(end|ends|ending|ende|bis|to(?! (?!date|time)[a-z])|until|fin|stop|tot|he)(?![a-z])"
@@ -144,7 +144,7 @@ def _drop_measurements(table: Table, roles: dict[int, str], parts: dict[str, int
 
 def column_zone(table: Table) -> str | None:
     for column, header in enumerate(table.headers):
-        if re.fullmatch(r"tz|time[ _]?zone|zeitzone", header, re.I):
+        if re.fullmatch(r"tz|(time[ _]?zone|zeitzone)( von)?", header, re.I):
             names = {cell.strip() for cell in table.cells(column)}
             return names.pop() if len(names) == 1 and all(map(is_zone, names)) else None
     return None

@@ -79,6 +79,7 @@ FORMS = {
     "header with unit": "time,Price (EUR/MWh)\n" + BODY,
     "header over two lines": 'time,"price\n[EUR/MWh]"\n' + BODY,
     "unnamed stamps": ",price\n" + BODY,
+    "unnamed stamps under a title": "Meter,4711\n,price (EUR/MWh)\n" + BODY,
     "years as headers": "time,price,2030\n" + BODY.replace("\n", ",7\n"),
     "trailing separators": PLAIN.replace("\n", ",\n"),
     "trailing separators in rows": "time,price\n" + BODY.replace("\n", ",\n"),

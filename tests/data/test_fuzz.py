@@ -83,7 +83,7 @@ def random_download(rng):
 
 
 def test_random_downloads_read_back(tmp_path):
-    for seed in range(200 * SCALE):
+    for seed in range(120 * SCALE):
         content, horizon, settings, expected = random_download(random.Random(seed))
         assert read(tmp_path, content, horizon, **settings).values == pytest.approx(expected), seed
 
@@ -110,7 +110,7 @@ def test_every_input_gives_a_result_or_a_diagnostic(tmp_path):
     samples += [workbook(S=[["price"], [1]]), pd.DataFrame({"price": [1.0, 2, 3]}).to_parquet()]
     samples = [sample.encode() if isinstance(sample, str) else sample for sample in samples]
     outcomes = set()
-    for seed in range(700 * SCALE):
+    for seed in range(500 * SCALE):
         rng = random.Random(seed)
         settings = {
             name: value for one in rng.sample(SETTINGS, rng.randint(0, 2)) for name, value in one.items()

@@ -23,6 +23,30 @@ DOWNLOADS = {
         "Day-ahead Price",
         "EUR/MWh",
     ),
+    **{
+        f"ENTSO-E, generation in {label}": (
+            '"Area","MTU","Solar  - Actual Aggregated [MW]"\n'
+            + "".join(
+                f'"BZN|XX","01.06.2025 0{hour + n}:00 - 01.06.2025 0{hour + n + 1}:00 ({label})","{n + 1}"\n'
+                for n in (0, 1)
+            ),
+            "Solar - Actual Aggregated",
+            "MW",
+        )
+        for label, hour in [("CET/CEST", 2), ("CET", 2), ("EET/EEST", 3), ("UTC", 0)]
+    },
+    "Energy-Charts": (
+        'Datum (UTC),Last,Auktion\n,Leistung (MW),"Preis (EUR/MWh, EUR/tCO2)"\n'
+        "2025-06-01T00:00+00:00,1,0\n2025-06-01T01:00+00:00,2,0\n",
+        "Last",
+        "MW",
+    ),
+    "a day and the end of each hour": (
+        "Data Date,Local Time at End of Hour,UTC Time at End of Hour,Demand (MW)\n"
+        "2025-05-31,2025-05-31 21:00,2025-06-01 01:00,1\n2025-05-31,2025-05-31 22:00,2025-06-01 02:00,2\n",
+        "demand",
+        "MW",
+    ),
     "SMARD": (
         "\ufeffStart date;End date;grid load [MWh] Original resolutions\n"
         "Jun 1, 2025 2:00 AM;Jun 1, 2025 3:00 AM;1.00\nJun 1, 2025 3:00 AM;Jun 1, 2025 4:00 AM;2.00\n",
