@@ -54,6 +54,7 @@ class Search:
         self.unnettable = ratios == 0
         self.spacing = math.sqrt(max(control.gap, 1e-10))  # of tangents that hide about the gap
         self.start: Floats | None = None
+        self.finishing = self.quiet
         self.best, self.bound, self.method = Outcome("stopped"), -math.inf, "whole"
 
     def run(self, start: Floats | None) -> Outcome:
@@ -133,8 +134,10 @@ class Search:
         return self._enforce_broken(master.x)
 
     def _settle(self, x: Floats, for_duals: bool = False) -> None:
+        if self.finishing is self.quiet:
+            self.finishing = with_time_to_finish(self.quiet)
         known = self.learnt.tangents.refined(self.problem, x, self.settler.coarse(self.learnt.tangents, x))
-        settled = self.settler.settle(x, self._enforced(), known, with_time_to_finish(self.quiet), self.start)
+        settled = self.settler.settle(x, self._enforced(), known, self.finishing, self.start)
         found, self.bound = settled.outcome, max(self.bound, settled.outcome.bound)
         if found.x is None:
             # The tangents may have shown that these choices cannot meet a cap: the master must know them all.
@@ -193,12 +196,16 @@ class Search:
         self.control.report(attrs.evolve(progress, objective=known[0], bound=known[1]))
 
     def _learn_from_relaxation(self) -> Floats | None:
-        rough = attrs.evolve(self.settler, accuracy=max(self.control.gap / 4, 1e-6))
+        rough = attrs.evolve(self.settler, accuracy=max(self.control.gap / 2, 1e-6))
         settled = rough.relax(self.learnt.tangents, self.quiet)
         self.bound, self.learnt.tangents = settled.outcome.bound, settled.tangents
-        if settled.outcome.x is not None:
-            self.learnt.tangents = settled.tangents.thinned(settled.outcome.x, self.spacing)
-        return settled.outcome.x
+        if settled.outcome.x is None:
+            return None
+        self.learnt.tangents = settled.tangents.thinned(settled.outcome.x, self.spacing)
+        x, self.method = self.settler.cleaned(settled.outcome.x), settled.outcome.method
+        if not (self.small or self.problem.integer.any()) and is_solution(self.problem, x, ROW_TOLERANCE):
+            self._offer(attrs.evolve(settled.outcome, x=x))
+        return x
 
     def _try_choices(self, x: Floats) -> None:
         """A guess's choices may serve as they are, and put tangents where the master needs them."""

@@ -94,9 +94,11 @@ class Settler:
 
     def relax(self, tangents: Tangents, control: Control) -> Settled:
         """Tangents near the optimum of the relaxation are cheap, and spare a MILP most of its rounds."""
-        lp = relaxed(without_unsafe_ms(self.problem))
+        lp, found = relaxed(without_unsafe_ms(self.problem)), Outcome("stopped")
         for _ in range(_MOST_ROUNDS):
-            found = self.linear.solve(tangents.added_to(lp), control)
+            last, found = found, self.linear.solve(tangents.added_to(lp), control)
+            if found.status == "stopped":
+                return Settled(last, tangents)
             if found.x is None:
                 break
             finer = tangents.refined(self.problem, found.x, self.coarse(tangents, found.x, self.accuracy))
