@@ -7,10 +7,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import attrs
-import numpy as np
 
 from hubdsl.output.digest import Listing
-from hubdsl.output.numbers import aligned, counted, percent, quantity, with_unit
+from hubdsl.output.numbers import aligned, counted, distinguished, percent, quantity, with_unit
 from hubdsl.output.saved_studies import read_study
 from hubdsl.output.summary import listing_text
 from hubdsl.studies.records import Column, Front, Ranges, Sweep
@@ -24,13 +23,7 @@ _CUT_SHORT = "The run was cut short: points are missing, or not proven within th
 
 
 def _cells(values: Sequence[Any]) -> list[str]:
-    """Numbers get the digits that tell them apart: a front may span a thousandth of its cost."""
-    if any(isinstance(value, str) for value in values):
-        return list(map(str, values))
-    numbers = np.array([value for value in values if value is not None and math.isfinite(value)])
-    span, size = (np.ptp(numbers), np.abs(numbers).max()) if len(numbers) else (0.0, 0.0)
-    digits = 4 + math.ceil(math.log10(size / span)) if span > 1e-9 * size else 0
-    return aligned(values, max(digits, 6))
+    return list(map(str, values)) if any(isinstance(v, str) for v in values) else distinguished(values)
 
 
 def _table(title: str, labels: Sequence[str], columns: Sequence[Column], texts: int = 0) -> str:

@@ -20,9 +20,15 @@ from hubdsl.model.schedule import Schedule
 from hubdsl.solve.engine import Engine
 from hubdsl.solve.outcome import Control, Outcome, Progress
 from hubdsl.solve.result import result_of
-from hubdsl.solve.run import answer_at, asking_for_limits, check_objective, require_goals
+from hubdsl.solve.run import (
+    answer_at,
+    answer_in_order,
+    asking_for_limits,
+    check_objective,
+    in_order,
+    require_goals,
+)
 from hubdsl.studies.records import Ranges, SizeRange
-from hubdsl.studies.stages import answer_in_order, in_order
 from hubdsl.studies.workers import Workers
 
 Place = tuple[Symbol, int]  # a size, and the number of an investment period

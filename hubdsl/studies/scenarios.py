@@ -22,8 +22,15 @@ from hubdsl.model.reshape import reshaped
 from hubdsl.solve.edit import only_rows
 from hubdsl.solve.engine import Engine
 from hubdsl.solve.outcome import Control, NoLimitError, Outcome, Progress, relative_gap
-from hubdsl.solve.run import Answer, asking_for_limits, failure, require_goals, solve_program
-from hubdsl.studies.stages import answer_in_order, in_order
+from hubdsl.solve.run import (
+    Answer,
+    answer_in_order,
+    asking_for_limits,
+    failure,
+    in_order,
+    require_goals,
+    solve_program,
+)
 from hubdsl.studies.workers import Workers
 
 _PARTS = 16  # many small scenarios are solved several at a time

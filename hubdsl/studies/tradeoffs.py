@@ -10,7 +10,9 @@ import numpy as np
 from hubdsl.compiler.problem import Floats, Problem
 from hubdsl.solve.engine import Engine
 from hubdsl.solve.outcome import Control, Outcome, relative_gap
-from hubdsl.studies.stages import Goal, in_order
+from hubdsl.solve.run import in_order
+
+Goal = tuple[Floats, float]
 
 _AUGMENTATION = 0.02  # of the first objective's span, for each other objective's whole span
 _FAINTEST = 1e-5  # a share of the cost below which the solvers would not notice the augmentation
