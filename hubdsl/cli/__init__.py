@@ -9,7 +9,21 @@ from collections.abc import Callable
 
 import typer
 
-from hubdsl.cli import check, data, example, export, fmt, graph, matrix, pareto, ranges, report, solve, sweep
+from hubdsl.cli import (
+    check,
+    data,
+    example,
+    export,
+    fmt,
+    graph,
+    lsp,
+    matrix,
+    pareto,
+    ranges,
+    report,
+    solve,
+    sweep,
+)
 
 app = typer.Typer(
     name="hubdsl",
@@ -32,6 +46,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "compile": export.compile_,
     "data": data.data,
     "fmt": fmt.fmt,
+    "lsp": lsp.lsp,
     "example": example.example,
 }
 for _name, _command in COMMANDS.items():

@@ -56,6 +56,7 @@ class Context:
     diagnostics: list[Diagnostic] = attrs.field(factory=list)
     broken_words: set[str] = attrs.field(factory=set)
     references: list[tuple[Span, Binding]] = attrs.field(factory=list)  # for editors
+    bodies: list[tuple[Span, Scope, str]] = attrs.field(factory=list)  # for editors; each with its kind
     bindings: list[Binding] = attrs.field(factory=list)
     evaluating: list[Binding] = attrs.field(factory=list)
     variables: dict[Symbol, Variable] = attrs.field(factory=dict)

@@ -45,6 +45,7 @@ def unfold(context: Context, node: Any, parent: Scope, kinds: Collection[str]) -
             fail(f"the template `{pattern.name.text}` uses itself", use.span)
         context.inputs.limits.check("nesting", len(outer.scope.uses), "templates inside each other", use.span)
         layers.append(Layer(pattern, Scope(home, uses=(use, *outer.scope.uses), is_template=True, **place)))
+    context.bodies += [(layer.node.span, layer.scope, layers[-1].node.kind.text) for layer in layers]
     return layers
 
 

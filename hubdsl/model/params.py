@@ -101,6 +101,8 @@ def resolve(context: Context, binding: Binding, written: Written | Value | None,
 
     if binding.name in context.inputs.params:
         value = conform(_from_caller(context, binding, as_written))
+        if isinstance(binding.definition, tree.Number | tree.List) and binding.definition.unit:
+            value = value.expect(as_written().shown_unit, f"the value given for `{binding.name}`")
         context.broken_words |= {n.text for n in tree.walk(binding.definition) if isinstance(n, tree.Word)}
     else:
         value = as_written()

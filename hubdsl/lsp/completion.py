@@ -1,0 +1,107 @@
+"""What could be typed at a place."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+
+from lsprotocol.types import CompletionItem
+from lsprotocol.types import CompletionItemKind as Kind
+
+from hubdsl.data.options import OPTIONS
+from hubdsl.lsp.describe import function_doc, summary
+from hubdsl.lsp.document import Document
+from hubdsl.model.functions import FUNCTIONS, signature
+from hubdsl.model.scope import Binding, Scope
+from hubdsl.model.settings import BLOCKS, KINDS
+from hubdsl.model.units import COMMON
+from hubdsl.syntax import tree
+
+_TOP_LEVEL = (
+    *("time", "carrier", "effect", "data", "param", "constraint", "exclusive", "objective", "minimize"),
+    *("maximize", "scenario", "sample", "period", "plan", "site", "template", "import"),
+)
+_IN_COMPONENTS = ("size", "ramp", "param", "exclusive")
+_NAME = r"[^\W\d]\w*"
+
+
+def completions(document: Document, offset: int) -> list[CompletionItem]:
+    text = document.source.text
+    line = text[text.rfind("\n", 0, offset) + 1 : offset]
+    if "#" in line:
+        return []
+    scope, kind = _body_at(document, offset)
+    statement = re.split(r"[;{}]", line)[-1]
+    if match := re.search(rf'({_NAME}(?:\.{_NAME})*)(\.\w*|\["[^"]*)$', statement):
+        return list(_parts_of(scope, match[1].split("."), match[2].startswith("[")))
+    if re.search(r"(?:(?<![\w.])[\d.]+ *|\] +|\bin +)(?:[^\W\d][\w/]*)?$", statement):
+        return _words(COMMON, Kind.Unit)
+    if re.match(rf"\s*(?!constraint\b){_NAME} +{_NAME} *:", statement):
+        sites = [binding for binding in scope.visible("members").items() if binding[1].kind == "site"]
+        return list(_bindings([*scope.visible("carriers").items(), *sites]))
+    if _is_in_data_body(document, offset):
+        return [CompletionItem(name, kind=Kind.Property, documentation=doc) for name, doc in OPTIONS.items()]
+    names = list(_bindings([*scope.visible("values").items(), *scope.visible("members").items()]))
+    if not re.fullmatch(r"\s*\w*", statement):
+        return names + [
+            CompletionItem(name, kind=Kind.Function, detail=signature(name), documentation=function_doc(name))
+            for name in FUNCTIONS
+        ]
+    return list({item.label: item for item in (*names, *_openers(scope, kind))}.values())
+
+
+def _body_at(document: Document, offset: int) -> tuple[Scope, str]:
+    context = document.analysis.context
+    inside = [
+        (span.start, scope, kind)
+        for span, scope, kind in context.bodies
+        if span.source is document.source and span.start + span.text.find("{") < offset < span.end
+    ]
+    return max(inside, key=lambda body: body[0])[1:] if inside else (context.root, "")
+
+
+def _is_in_data_body(document: Document, offset: int) -> bool:
+    tables = (node for node in tree.walk(document.file.body) if isinstance(node, tree.Data))
+    return any(node.file.span.end < offset < node.span.end for node in tables)
+
+
+def _openers(scope: Scope, kind: str) -> Iterator[CompletionItem]:
+    if kind not in KINDS:
+        yield from _words(_TOP_LEVEL, Kind.Keyword)
+        yield from (
+            CompletionItem(name, kind=Kind.Class, documentation=spec.doc) for name, spec in KINDS.items()
+        )
+        yield from _bindings(scope.visible("templates").items())
+        return
+    yield from _words(_IN_COMPONENTS, Kind.Keyword)
+    blocks = {name: spec for name, spec in BLOCKS.items() if kind in spec.kinds}
+    yield from (
+        CompletionItem(name, kind=Kind.Keyword, documentation=spec.doc) for name, spec in blocks.items()
+    )
+    for spec in (KINDS[kind], *(spec for spec in blocks.values() if spec.variables[0] in scope.values)):
+        for name, setting in spec.settings.items():
+            yield CompletionItem(name, kind=Kind.Property, documentation=setting.doc)
+
+
+def _parts_of(scope: Scope, path: list[str], is_quoted: bool) -> Iterator[CompletionItem]:
+    members, holder = scope.visible("members"), None
+    for name in path:
+        if (holder := members.get(name)) is None:
+            return
+        inner = holder.value if holder.kind == "table" else holder.compute()
+        members = inner.members if isinstance(inner, Scope) else {}
+    if isinstance(inner, Scope):
+        yield from _bindings([*inner.values.items(), *inner.members.items(), *inner.carriers.items()])
+    elif inner is not None:
+        yield from _words(
+            (header for header in inner.headers if is_quoted or header.isidentifier()), Kind.Field
+        )
+
+
+def _bindings(named: Iterable[tuple[str, Binding]]) -> Iterator[CompletionItem]:
+    for name, binding in named:
+        yield CompletionItem(name, kind=Kind.Variable, detail=f"{binding.kind} {summary(binding)}".strip())
+
+
+def _words(words: Iterable[str], kind: Kind) -> list[CompletionItem]:
+    return [CompletionItem(word, kind=kind) for word in words]

@@ -1,0 +1,62 @@
+"""What the editor shows about a name."""
+
+from __future__ import annotations
+
+import inspect
+import re
+
+import numpy as np
+
+from hubdsl.lsp.document import Document
+from hubdsl.model.functions import FUNCTIONS, signature
+from hubdsl.model.parts import Carrier
+from hubdsl.model.scope import Binding
+from hubdsl.model.settings import BLOCKS, KINDS
+from hubdsl.model.timeline import BUILT_IN
+from hubdsl.model.values import Value
+
+_SPECS = KINDS | BLOCKS
+_SETTING_DOCS = {name: setting.doc for spec in _SPECS.values() for name, setting in spec.settings.items()}
+
+
+def hover_text(document: Document, offset: int) -> str | None:
+    if reference := document.reference_at(offset):
+        binding = reference[1]
+        name = binding.name.rpartition(".")[2]
+        docs = {"setting": _SETTING_DOCS, "built-in name": BUILT_IN}.get(binding.kind, {})
+        doc = _SPECS[binding.kind].doc if binding.kind in _SPECS else docs.get(name, "")
+        return f"{binding.kind} {binding.name}: {summary(binding)}".rstrip(": ") + f"\n\n{doc}".rstrip()
+    text = document.source.text
+    start = text.rfind("\n", 0, offset) + 1
+    found = next((match for match in re.compile(r"\w+").finditer(text, start) if match.end() >= offset), None)
+    if found is None or found.start() > offset or "#" in text[start:offset]:
+        return None
+    word = found[0]
+    if word in FUNCTIONS and text.startswith("(", found.end()):
+        return f"{signature(word)}\n\n{function_doc(word)}"
+    return _SPECS[word].doc if word in _SPECS else None
+
+
+def function_doc(name: str) -> str:
+    return inspect.getdoc(FUNCTIONS[name].implementation) or ""
+
+
+def summary(binding: Binding) -> str:
+    """Its unit and value, as far as the checker got."""
+    value = binding.value
+    if isinstance(value, Carrier):
+        return f"in {value.unit.text}"
+    if binding.kind == "table" and value is not None:
+        return ", ".join(value.headers[:12]) + ", …" * (len(value.headers) > 12)
+    if binding.kind == "template" and value is not None:
+        return value.span.text.partition("{")[0].strip()
+    if not isinstance(value, Value):
+        return ""
+    unit = value.shown_unit
+    if not value.is_data:
+        return (f"in {unit.text}" if unit.text else "0 or 1") + (", for each step" if value.length else "")
+    numbers = np.asarray(value.linear.constant)
+    if numbers.min() == numbers.max():
+        return unit.show(numbers.min())
+    extent = f"{value.length} values" if value.length else "by scenario or period"
+    return f"{unit.show(numbers.min())} to {unit.show(numbers.max())}, {extent}"

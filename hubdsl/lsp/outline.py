@@ -1,0 +1,40 @@
+"""A file's declarations, as the editor's outline shows them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from lsprotocol.types import DocumentSymbol, SymbolKind
+
+from hubdsl.lsp.document import Document
+from hubdsl.syntax import tree
+
+_KINDS: dict[type, SymbolKind] = {
+    tree.Carriers: SymbolKind.Interface,
+    tree.Effects: SymbolKind.Event,
+    tree.Data: SymbolKind.File,
+    tree.Param: SymbolKind.Constant,
+    tree.Size: SymbolKind.Variable,
+    tree.Component: SymbolKind.Object,
+    tree.Group: SymbolKind.Namespace,
+    tree.Template: SymbolKind.Class,
+    tree.Constraint: SymbolKind.Operator,
+    tree.Objective: SymbolKind.Function,
+}
+
+
+def outline(document: Document, body: tree.Body) -> Iterator[DocumentSymbol]:
+    for statement in body:
+        if type(statement) not in _KINDS:
+            continue
+        node = statement.pattern if isinstance(statement, tree.Template) else statement
+        inside = node.body if isinstance(node, tree.Component | tree.Group) else ()
+        for name in getattr(node, "names", None) or [node.name]:  # type: ignore[union-attr]
+            yield DocumentSymbol(
+                name.text,
+                _KINDS[type(statement)],
+                document.range(statement.span),
+                document.range(name.span),
+                detail=statement.span.text.split()[0],
+                children=list(outline(document, inside)),
+            )
