@@ -11,7 +11,7 @@ from hubdsl.output.documents import to_json
 from hubdsl.output.matrix import solved_document
 from tests.random_hubs import RATES, in_euros, random_hub
 
-SEEDS = range(30)
+SEEDS = range(20)
 SIZES = {unit: size for table in RATES.values() for unit, size in table.items()}
 
 

@@ -197,8 +197,22 @@ def _impossible(network: Network, flows: Flows, step: str) -> HubError:
         if _is_idle(passage.taken, flows)[0] and not _is_idle(passage.made, flows)[0]:
             cause = f"`{passage.component.name}` gives an output while it takes no input"
             return HubError(error(f"{message}: {cause}", passage.component.span, hint))
-    for passage in network.passages:
-        if network.is_looped(passage) and not _is_idle(passage.taken, flows)[0]:
-            cause = f"the loop through `{passage.component.name}` delivers what no input has fed it"
-            return HubError(error(f"{message}: {cause}", passage.component.span, hint))
+    looped = [p for p in network.passages if network.is_looped(p) and not _is_idle(p.taken, flows)[0]]
+    if looped:
+        fed = _fed_carriers(network, flows)
+        culprit = min(looped, key=lambda passage: any(tap.carrier in fed for tap in passage.taken)).component
+        cause = f"the loop through `{culprit.name}` delivers what no input has fed it"
+        return HubError(error(f"{message}: {cause}", culprit.span, hint))
     return HubError(error(f"{message}: the flows do not balance closely enough", None, hint))
+
+
+def _fed_carriers(network: Network, flows: Flows) -> set[str]:
+    """Those that something from an input or a store reaches in the first step of `flows`."""
+    running = nx.DiGraph()
+    running.add_node("")
+    running.add_edges_from(("", tap.carrier) for tap in network.inputs if flows.is_flowing(tap)[0])
+    running.add_edges_from(("", tap.carrier) for tap in network.stores if flows.stores[tap].rate[0] < 0)
+    for passage in network.passages:
+        taken = (tap.carrier for tap in passage.taken if flows.is_flowing(tap)[0])
+        running.add_edges_from((carrier, made.carrier) for carrier in taken for made in passage.made)
+    return nx.descendants(running, "")

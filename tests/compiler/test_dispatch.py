@@ -169,6 +169,13 @@ def test_output_from_no_input_is_refused(body, cause):
         numbers(hub_text("a, b", f"{GRID}{body}; demand d: b {{ load = 20 kW }}"))
 
 
+def test_the_loop_that_is_blamed_is_the_one_that_nothing_feeds():
+    body = """carrier a, b in kW; source spare: a { flow <= 0 kW }; demand d: b { load = 20 kW }
+    converter k: a -> b { b = 2 * a }; converter j: b -> a { a = b }\nminimize"""
+    with pytest.raises(hubdsl.HubError, match="the loop through `k`"):
+        numbers(HYDROGEN_LOOP.replace("minimize", body))
+
+
 def test_a_site_sees_its_links_and_foreign_carriers_as_inputs_and_outputs(solver):
     whole, site = numbers(chain_of_sites(2), solver), numbers(chain_of_sites(2), solver, site="s0")
     assert_allclose(whole.C[0, whole.outputs.index("s0.homes"), whole.inputs.index("s1.pv")], 9 / 19)
