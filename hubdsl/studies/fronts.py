@@ -20,7 +20,7 @@ from hubdsl.studies import grids
 from hubdsl.studies.checkpoints import Checkpoints
 from hubdsl.studies.compromise import choose
 from hubdsl.studies.records import Front
-from hubdsl.studies.tradeoffs import Point, Request, Tradeoff, solve_chain
+from hubdsl.studies.tradeoffs import Point, Request, Tradeoff, has_many_decisions, solve_chain
 from hubdsl.studies.workers import Workers
 
 _FINE_COLUMNS = 20_000  # beyond, a finer gap than the caller's could take for ever
@@ -112,7 +112,7 @@ class _Tracer:
 
     def _finer_gap(self, ends: list[Point]) -> float:
         """The gap is measured against ten times an objective's span, where that is less than its value."""
-        if self.program.problem.columns > _FINE_COLUMNS:
+        if self.program.problem.columns > _FINE_COLUMNS or has_many_decisions(self.program.problem):
             return self.tradeoff.gap
         offsets = [offset for _, offset in self.program.goals]
         values = np.abs(np.array([end.values for end in ends]) + offsets).max(axis=0)

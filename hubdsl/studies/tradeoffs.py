@@ -11,10 +11,10 @@ from hubdsl.compiler.problem import Floats, Problem
 from hubdsl.solve.engine import Engine
 from hubdsl.solve.outcome import Control, Outcome, relative_gap
 from hubdsl.solve.run import in_order
-
-Goal = tuple[Floats, float]
+from hubdsl.studies.patterns import Goal, Patterns
 
 _AUGMENTATION = 0.02  # of the first objective's span, for each other objective's whole span
+_FEW_DECISIONS = 40
 _FAINTEST = 1e-5  # a share of the cost below which the solvers would not notice the augmentation
 
 
@@ -76,11 +76,40 @@ def solve_chain(tradeoff: Tradeoff, requests: Sequence[Request], control: Contro
     """Neighbouring points on one engine. Those that an earlier one settles are left out."""
     engine = Engine(tradeoff.problem, attrs.evolve(control, gap=tradeoff.gap))
     found: list[Point] = []
+    patterns = None
+    if (
+        len(tradeoff.goals) == 2
+        and has_many_decisions(tradeoff.problem)
+        and not len(tradeoff.problem.squares)
+    ):
+        patterns = Patterns(engine, tradeoff.goals[0], tradeoff.goals[1][0], tradeoff.spans)
     for request in requests:
-        if control.seconds_left() and not any(p.settles(request, tradeoff.tolerances) for p in found):
+        if not control.seconds_left() or any(p.settles(request, tradeoff.tolerances) for p in found):
+            continue
+        if request.kind == "caps" and patterns:
+            found.append(_by_patterns(engine, tradeoff, request, patterns, found[-1] if found else None))
+        else:
             solve = {"end": _end, "caps": _under_caps, "weights": _weighted}[request.kind]
             found.append(solve(engine, tradeoff, request))
-            yield found[-1]
+        yield found[-1]
+
+
+def has_many_decisions(problem: Problem) -> bool:
+    """Whether the search for on/off choices may be long, and the last digit of its gap dear."""
+    return bool(problem.integer.sum() > _FEW_DECISIONS)
+
+
+def _by_patterns(
+    engine: Engine, tradeoff: Tradeoff, request: Request, patterns: Patterns, last: Point | None
+) -> Point:
+    patterns.learn(last.outcome.x if last else request.start)
+    found, slope = patterns.propose(request.target[1])
+    if found.status == "optimal":
+        return _point(tradeoff, request, [found], found.bound)
+    started = request if found.x is None else attrs.evolve(request, start=found.x)
+    return _under_caps(
+        engine, tradeoff, started, max(_AUGMENTATION, slope / 3 * tradeoff.spans[1] / tradeoff.spans[0])
+    )
 
 
 def _end(engine: Engine, tradeoff: Tradeoff, request: Request) -> Point:
@@ -92,7 +121,7 @@ def _end(engine: Engine, tradeoff: Tradeoff, request: Request) -> Point:
     return attrs.evolve(_point(tradeoff, request, stages, bound), goal=order[len(stages) - 1])
 
 
-def _under_caps(engine: Engine, tradeoff: Tradeoff, request: Request) -> Point:
+def _under_caps(engine: Engine, tradeoff: Tradeoff, request: Request, weight: float = _AUGMENTATION) -> Point:
     """The least first objective, and among such schedules one that leaves the most room under the caps.
 
     The augmented objective rewards that room. If its optimum leaves none, it is also the optimum of the
@@ -102,16 +131,17 @@ def _under_caps(engine: Engine, tradeoff: Tradeoff, request: Request) -> Point:
     limits, others = np.array(request.target), np.arange(len(tradeoff.goals)) > 0
     caps = [(cost, limit) for (cost, _), limit in zip(tradeoff.goals, limits, strict=True) if limit < np.inf]
     first, room, start = tradeoff.goals[0], tradeoff.blend(others.astype(float)), request.start
-    rewards = _AUGMENTATION * tradeoff.spans[0] / tradeoff.spans[1:]
+    rewards = weight * tradeoff.spans[0] / tradeoff.spans[1:]
     if len(caps) == len(rewards) and (rewards * tradeoff.sizes[1:] > _FAINTEST * tradeoff.sizes[0]).all():
         offset = first[1] - rewards @ limits[1:]
-        found = engine.solve(first[0] + _AUGMENTATION * room[0], offset, caps=caps, start=start)
+        found = engine.solve(first[0] + weight * room[0], offset, caps=caps, start=start)
         if (start := found.x) is None:
             return Point(request, found)
         slack = (limits - tradeoff.values(start))[1:]
         if (slack <= np.maximum(tradeoff.tolerances, tradeoff.gap * tradeoff.spans / 10)[1:]).all():
-            hidden = (found.objective - found.bound) / (_AUGMENTATION * tradeoff.spans[0])
-            if hidden <= max(10 * tradeoff.gap, 1e-6):
+            hidden = (found.objective - found.bound) / weight  # the room that the gap could conceal
+            scale = abs(found.objective) if has_many_decisions(tradeoff.problem) else 0.0
+            if hidden <= 10 * max(tradeoff.gap, 1e-7) * max(tradeoff.spans[0], scale):
                 return _point(tradeoff, request, [found], found.bound)
             stages = in_order(engine, [room], [*caps, (first[0], float(first[0] @ start))], start=start)
             return _point(tradeoff, request, [found, *stages], found.bound)

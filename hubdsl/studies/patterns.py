@@ -1,0 +1,85 @@
+"""Spares most points of a front with on/off decisions a search of their own.
+
+A neighbour's decisions, held fixed, give a good schedule for the price of an LP. If the front has the slope
+λ there, a bound B on the uncapped sum f + λ·g proves f >= B − λ·cap for every cap on g. So one search
+certifies all points along a straight stretch of the front.
+"""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from hubdsl.compiler.problem import Floats, Ints, Problem
+from hubdsl.solve.edit import with_fixed
+from hubdsl.solve.engine import Engine
+from hubdsl.solve.outcome import Outcome, relative_gap
+
+Goal = tuple[Floats, float]
+
+_KEPT = 2  # patterns
+_NUDGE = 1e-4  # of the capped objective's span, to measure the slope over
+_FLATTEST = 1e-3  # in spans; a flatter stretch may be level, and its points weakly dominated
+_MOST_MISSES = 2  # in a row: then the front is not convex here
+
+
+def _held(problem: Problem, columns: Ints, x: Floats) -> Problem:
+    """An LP, unless a decision switches a flow that has no modest limit: the engine must see those."""
+    fixed = with_fixed(problem, columns, x[columns])
+    rows, terms = problem.entry_row(), np.abs(problem.entry_value) * problem.col_typical[problem.entry_col]
+    is_decision = problem.integer[problem.entry_col]
+    flows, switches = (np.bincount(rows, terms * mask, problem.rows) for mask in (~is_decision, is_decision))
+    is_modest = not ((flows > 0) & (switches > 1e3 * flows)).any()
+    return attrs.evolve(fixed, integer=np.zeros_like(fixed.integer)) if is_modest else fixed
+
+
+class Patterns:
+    """For two objectives: `first` is minimised and `second` capped."""
+
+    def __init__(self, engine: Engine, first: Goal, second: Floats, spans: Floats) -> None:
+        self._engine, self._first, self._second, self._spans = engine, first, second, spans
+        self._fixed: dict[bytes, Engine] = {}
+        self._cuts: list[tuple[float, float]] = []  # λ and B
+        self._misses = 0
+
+    def learn(self, x: Floats | None) -> None:
+        problem: Problem = self._engine.problem
+        if x is not None:
+            columns = np.flatnonzero(problem.integer)
+            key = x[columns].astype(np.int64).tobytes()
+            known = self._fixed.pop(key, None)
+            self._fixed[key] = known or Engine(_held(problem, columns, x), self._engine.control)
+            self._fixed = dict(list(self._fixed.items())[-_KEPT:])
+
+    def propose(self, cap: float) -> tuple[Outcome, float]:
+        """The best schedule under the cap that a known pattern gives, and the front's slope there.
+
+        It is `optimal` if a bound proves it within the gap.
+        """
+        found, slope = self._best(cap)
+        if found.status == "feasible" and slope and self._misses < _MOST_MISSES:
+            cost, offset = self._first
+            summed = self._engine.solve(cost + slope * self._second, offset - slope * cap, start=found.x)
+            self._cuts.append((slope, summed.bound + slope * cap))
+            self.learn(found.x)
+            self.learn(summed.x)
+            found, slope = self._best(cap)
+            self._misses = 0 if found.status == "optimal" else self._misses + 1
+        return found, slope
+
+    def _best(self, cap: float) -> tuple[Outcome, float]:
+        tried = [(self._under(engine, cap), engine) for engine in self._fixed.values()]
+        found, engine = min(tried, key=lambda pair: pair[0].objective, default=(Outcome("stopped"), None))
+        if found.x is None or engine is None:
+            return Outcome("stopped"), 0.0
+        nudge = _NUDGE * self._spans[1]
+        slope = (self._under(engine, cap - nudge).objective - found.objective) / nudge
+        is_binding = cap - self._second @ found.x <= 1e-3 * nudge
+        if not (is_binding and _FLATTEST * self._spans[0] / self._spans[1] <= slope < np.inf):
+            return attrs.evolve(found, status="feasible", bound=-np.inf), 0.0
+        bound = min(found.objective, max((b - factor * cap for factor, b in self._cuts), default=-np.inf))
+        is_proven = relative_gap(found.objective, bound) <= self._engine.control.gap
+        return attrs.evolve(found, status="optimal" if is_proven else "feasible", bound=bound), float(slope)
+
+    def _under(self, engine: Engine, cap: float) -> Outcome:
+        return engine.solve(*self._first, caps=[(self._second, cap)])
