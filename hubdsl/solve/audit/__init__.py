@@ -4,14 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-import attrs
 import numpy as np
 
 from hubdsl.diagnostics import AuditError, Diagnostic, Span, error
-from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
-from hubdsl.model.parts import Component, Size
+from hubdsl.model.linear import Extent, Symbol
 from hubdsl.model.schedule import Schedule
-from hubdsl.model.units import ONE, Unit
 from hubdsl.solve.audit import features, statements
 from hubdsl.solve.audit.rule import Auditor, Rule
 
