@@ -55,6 +55,6 @@ def explain_unbounded(hub: Hub, control: Control, goal: int) -> list[Diagnostic]
 
 def _closed(found: list[Diagnostic], bare: Diagnostic, control: Control) -> list[Diagnostic]:
     if control.seconds_left():
-        return found or [bare]
+        return found or [bare, note("the cause could not be narrowed down; try a shorter horizon")]
     reason = "an interruption" if control.interrupt.is_set() else "the time limit"
     return [*(found or [bare]), note(f"the search for the cause was cut short by {reason}")]

@@ -108,7 +108,7 @@ def _trimmed(book: Rulebook, piece: Piece, first: int, step: int, stop: int, tri
 
 def _filtered(book: Rulebook, piece: Piece, trials: Trials) -> Conflict:
     """A deletion filter: leave out whatever the rest has no solution without."""
-    work, needed = _WORK, []
+    work, needed = _WORK, list[int]()
     for group in _groups(book, piece):
         if not set(group) & set(piece.rules()):
             continue

@@ -57,8 +57,8 @@ def carrier_prices(book: Rulebook, *, shortage: bool = True, surplus: bool = Tru
         below[number] = price * (1 if is_load else _FROM_NOWHERE) * shortage
     hours = hub.horizon.hours
     by_step = hours / hours.mean() * (1 + _EARLY * np.linspace(1, 0, len(hours)))
-    rule, timing = book.whole.row_rule, by_step[book.step]
-    return Prices(above[rule] * timing, below[rule] * timing, is_by_step=True)
+    of_row, timing = book.whole.row_rule, by_step[book.step]
+    return Prices(above[of_row] * timing, below[of_row] * timing, is_by_step=True)
 
 
 def rule_prices(book: Rulebook, numbers: list[int]) -> Prices:

@@ -21,6 +21,7 @@ from hubdsl.solve.explain.trials import Trials, is_discrete
 
 MOST_FINDINGS = 3  # with their conflicts; of any others there is only the symptom
 _SHORT = 200  # steps of all cases, up to which integers are searched over the whole horizon at once
+_MEDIUM = 1000  # and up to which the shortage that a cap means is worth a solve of its own
 _MARGIN = 12  # steps on each side of a miss, and twice that between windows
 _WINDOW = 168
 _ALIKE = 2e-3  # the prices of the same miss in two steps differ by less
@@ -58,8 +59,12 @@ class Inquiry:
     searches_all: bool = False  # integers over the whole horizon, however long
 
     @property
+    def length(self) -> int:
+        return self.book.hub.horizon.steps * self.book.hub.cases.count
+
+    @property
     def is_short(self) -> bool:
-        return self.book.hub.horizon.steps * self.book.hub.cases.count <= _SHORT
+        return self.length <= _SHORT
 
     def findings(self) -> Iterator[Finding]:
         if self.is_short:
@@ -184,7 +189,8 @@ class Inquiry:
         """The other side of the conflict: the shortage that a cap means, the surplus that a demand does."""
         kinds = {self.book.rules[number].kind for number in rules}
         is_two_sided = {"load", "balance"} <= kinds and symptom.kind in ("short", "surplus")
-        if not (symptom.kind == "cap" or (is_two_sided and self.is_short)):
+        is_cap = symptom.kind == "cap" and self.length <= _MEDIUM
+        if not (is_cap or (is_two_sided and self.is_short)):
             return ()
         prices = carrier_prices(
             self.book, shortage=symptom.kind != "short", surplus=symptom.kind != "surplus"

@@ -135,6 +135,9 @@ def _relation(hub: Hub, relation: Relation, at: _Places) -> str:
         verb = "ties" if relation.is_equation else "limits"
         rising = [s.name for s, value in terms.items() if np.any(at.values(value) > 0)]
         falling = [s.name for s in terms if s.name not in rising]
+        is_floor = all(s.extent != Extent.STEP for s in terms if s.name in rising)
+        if rising and falling and is_floor and not relation.is_equation:
+            return f"{prefix}sets a least {names(falling)} by {names(rising)}"
         if rising and falling:
             return f"{prefix}{verb} {names(rising)} {'to' if relation.is_equation else 'by'} {names(falling)}"
         return f"{prefix}{verb} {names(rising + falling)}{' together' if others else ''}"

@@ -49,7 +49,7 @@ def steps_text(horizon: Horizon, steps: Ints, *, dated: bool = True) -> str:
     else:
         parts = ["–".join(str(step + 1) for step in pair) for pair in ends]
     if rest := sum(map(len, runs[_MOST_RANGES:])):
-        parts.append(f"{rest} more, up to {horizon.label(int(steps[-1])) if dated else steps[-1] + 1}")
+        parts.append(f"{rest} more steps up to {horizon.label(int(steps[-1])) if dated else steps[-1] + 1}")
     return ("" if dated else "steps " if len(steps) > 1 else "step ") + joined(parts)
 
 

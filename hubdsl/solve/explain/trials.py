@@ -13,7 +13,7 @@ from hubdsl.solve.outcome import Control, NoLimitError, Outcome
 
 # An LP always ends. A search over integers need not, so these limit one of them and all of them together.
 _SECONDS_A_SEARCH = 10.0
-_SECONDS_OF_SEARCHING = 40.0
+_SECONDS_OF_SEARCHING = 40.0  # of the processor, so that a busy machine finds as much
 
 
 def is_discrete(problem: Problem) -> bool:
@@ -32,7 +32,7 @@ class Trials:
         return not self.control.seconds_left()
 
     def solve(self, problem: Problem, *, duals: bool = False, gap: float = 1e-6) -> Outcome:
-        began, searches = time.monotonic(), is_discrete(problem)
+        began, searches = time.process_time(), is_discrete(problem)
         if self.is_over or (searches and self.searching_left <= 0):
             return Outcome("stopped")
         patience = min(_SECONDS_A_SEARCH, self.searching_left) if searches else np.inf
@@ -40,7 +40,7 @@ class Trials:
             solver="highs",
             gap=gap,
             windows=False,
-            deadline=min(self.control.deadline, began + patience),
+            deadline=min(self.control.deadline, time.monotonic() + patience),
             interrupt=self.control.interrupt,
         )
         try:
@@ -48,7 +48,7 @@ class Trials:
         except (NoLimitError, MemoryError, RuntimeError):
             return Outcome("stopped")
         finally:
-            self.searching_left -= searches * (time.monotonic() - began)
+            self.searching_left -= searches * (time.process_time() - began)
 
     def refutes(self, problem: Problem) -> bool:
         """True only on proof that there is no solution."""

@@ -110,6 +110,8 @@ class _Trade:
         if len(steps) == 1 and lead.role != "size":
             message += f" in step {steps[0] + 1}{case_text(hub, case)}"
         message += f" gains {amount(self.gain * share, objective.unit)}"
+        if hub.cases.periods or hub.cases.count > 1:
+            message += " over the whole plan" if hub.cases.periods else " in expectation"
         if loop := self._loop():
             message += f", as the loop through {names(loop)} gives back more than it takes"
         owners = sorted(self.owners, key=lambda name: name != lead.owner)[:_MOST_LABELS]
