@@ -78,6 +78,6 @@ def _saved(path: Path) -> Subject:
     document = read_document(path)
     if document["format"] == FORMAT:
         return result_from(document, path)
-    from hubdsl.output.studies import read_study
+    from hubdsl.output.saved_studies import read_study
 
     return read_study(path)

@@ -82,7 +82,7 @@ def listings(result: Result, shape: Outline) -> dict[str, Listing]:
         "prices": _prices(result, shape),
         "scenarios": _scenarios(result),
         "quantiles": _quantiles(result),
-        "details": Listing("Method", [""], list(_details(result.details)), labels=2),
+        "details": _details(result),
     }
     return {name: listing for name, listing in found.items() if listing.rows}
 
@@ -212,13 +212,23 @@ def _quantiles(result: Result) -> Listing:
     return Listing("Quantiles", list(result.quantiles), rows)
 
 
-def _details(details: Mapping[str, Any], path: str = "") -> Iterator[list[str]]:
-    for key, value in details.items():
-        label = f"{path}{key.replace('_', ' ')}"
-        if isinstance(value, Mapping):
-            yield from _details(value, f"{label}: ")
-        elif value is not None:
-            yield [label, _detail(value)]
+def _details(result: Result) -> Listing:
+    """What a method has to add; where all of it stands under one key, that is the title."""
+    title, details = "method", result.details
+    if len(details) == 1 and isinstance(next(iter(details.values())), Mapping):
+        ((title, details),) = details.items()
+    units = dict.fromkeys(("merged_objective", "full_objective", "difference"), result.units["objective"])
+    units |= result.units["sizes"] | (result.units["objectives"] if title == "caps" else {})
+
+    def rows(entries: Mapping[str, Any], path: str) -> Iterator[list[str]]:
+        for key, value in entries.items():
+            label = path + (key if "." in key else key.replace("_", " "))
+            if isinstance(value, Mapping):
+                yield from rows(value, f"{label}: ")
+            elif value is not None:
+                yield [label, f"{_detail(value)} {units.get(key, '')}".strip()]
+
+    return Listing(title.capitalize(), [""], list(rows(details, "")), labels=2)
 
 
 def _detail(value: Any) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -37,10 +37,18 @@ def aligned(values: Iterable[float | None], digits: int = 5) -> list[str]:
         decimals -= 1
 
     def text(value: float) -> str:
-        is_plain = 0.5 * 10.0**-decimals < abs(value) < 1e15
-        return f"{value:,.{decimals}f}" if is_plain else rounded(value, 2)
+        if abs(value) <= 0.5 * 10.0**-decimals:
+            return rounded(value, 2)
+        return f"{value:,.{decimals}f}" if abs(value) < 1e15 else rounded(value, digits)
 
     return ["" if value is None else text(value) for value in listed]
+
+
+def distinguished(values: Sequence[float | None]) -> list[str]:
+    """A column with the digits that tell its values apart: a front may span a thousandth of its cost."""
+    numbers = np.array([value for value in values if value is not None and math.isfinite(value)] or [0.0])
+    span, size = np.ptp(numbers), np.abs(numbers).max()
+    return aligned(values, max(6, 4 + math.ceil(math.log10(size / span))) if span > NOISE * size else 6)
 
 
 def quantity(value: float, unit: str, digits: int = 4) -> str:

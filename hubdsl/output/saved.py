@@ -173,7 +173,13 @@ def _result(document: Any) -> Result:
         return {kind: _fields(dict.fromkeys(names[kind], cells.get(kind, _number))) for kind in wanted}
 
     labels = {"scenario": _optional(_text), "period": _optional(_text), "probability": _number}
-    period = {"from": _number, "to": _number, "new": tables("sizes")["sizes"], **tables("sizes", "effects")}
+    period = {
+        "from": _number,
+        "to": _number,
+        **tables("sizes"),
+        "new": tables("sizes")["sizes"],
+        **tables("effects"),
+    }
     parts = _fields(
         {
             "status": _among(("optimal", "feasible")),

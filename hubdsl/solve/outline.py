@@ -11,10 +11,9 @@ from hubdsl.model.schedule import Schedule
 from hubdsl.model.units import Dimension
 
 _POWER = Dimension.of(energy=1, time=-1)
-record = attrs.frozen(eq=False, kw_only=True)
 
 
-@record
+@attrs.frozen(eq=False, kw_only=True)
 class Bus:
     """A carrier."""
 
@@ -24,7 +23,7 @@ class Bus:
     kilowatts: float | None  # in one `unit`; None where the carrier is not energy
 
 
-@record
+@attrs.frozen(eq=False, kw_only=True)
 class Plant:
     """A component. The figures of a store are in the unit of its level."""
 
@@ -35,7 +34,7 @@ class Plant:
     level_changes: list[float] = attrs.field(factory=list)  # over the horizon, by case
 
 
-@record
+@attrs.frozen(eq=False, kw_only=True)
 class Connection:
     """A port, whose flow in the carrier's unit is `gain` times the series."""
 
@@ -55,7 +54,7 @@ class Matrix:
     cells: list[list[str]]
 
 
-@record
+@attrs.frozen(eq=False, kw_only=True)
 class Outline:
     name: str = ""
     carriers: dict[str, Bus] = attrs.field(factory=dict)

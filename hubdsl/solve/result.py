@@ -90,7 +90,7 @@ class Result:
     @overload
     def plot(self, name: str) -> go.Figure: ...
     def plot(self, name: str | None = None) -> Any:
-        """The report's plotly figures by name, or the one called `name`, such as "sankey" or "balance heat"."""
+        """The report's plotly figures by name, or one of them, such as "sankey" or "balance heat"."""
         from hubdsl.output.notebook import Figures
 
         return Figures(self) if name is None else Figures(self).named(name)

@@ -32,7 +32,8 @@ source gas_main: gas { cost += 60 ct/m3 * flow; co2 += 2 kg/m3 * flow }
 converter boiler: gas -> heat { heat = 9 kWh/m3 * gas; 40 kW <= heat <= 300 kW; commit { min_up = 2 h } }
 converter heat_pump: power -> heat { size rating in kW; heat = 3 * power; heat <= rating
   cost += 150 EUR/kW/a * rating }
-converter electrolyser: power -> hydrogen { hydrogen = 70% * power; power <= 200 kW; water += 0.3 l/kWh * power }
+converter electrolyser: power -> hydrogen { hydrogen = 70% * power; power <= 200 kW
+  water += 0.3 l/kWh * power }
 converter fuel_cell: hydrogen -> power, heat { power = 50% * hydrogen; heat = 30% * hydrogen; power <= 60 kW }
 storage tank: heat { capacity = 400 kWh; loss = 1 %/h }
 storage cylinder: hydrogen { capacity = 1500 kWh }
@@ -41,7 +42,8 @@ demand homes: power {
   shift { period = 24 h; up <= 20% * load; down <= 20% * load }
   cost += 1 ct/kWh * up
 }
-demand rooms: heat { load = where(hour >= 6 and hour < 10, 320 kW, 150 kW); shed {}; cost += 2 EUR/kWh * unmet }
+demand rooms: heat { load = where(hour >= 6 and hour < 10, 320 kW, 150 kW)
+  shed {}; cost += 2 EUR/kWh * unmet }
 cost += carbon * co2
 minimize cost
 """
@@ -59,7 +61,8 @@ scenario low { probability = 75%; factor = 1 }
 scenario high { probability = 25%; factor = 2 }
 site north {
   carrier power in kW
-  source plant: power { size rating in kW; flow <= rating; cost += [1, 2, 9] ct/kWh * flow + 80 EUR/kW * new(rating) }
+  source plant: power { size rating in kW; flow <= rating
+    cost += [1, 2, 9] ct/kWh * flow + 80 EUR/kW * new(rating) }
   storage battery: power { capacity = 3 kWh; initial = 1 kWh; charge_efficiency = 90% }
 }
 site south {
@@ -79,7 +82,8 @@ effect land in m2
 param need in kW = 10
 param coal_price in ct/kWh = 5
 source coal: power { flow <= 10 kW; cost += coal_price * flow; co2 += 0.9 kg/kWh * flow }
-source gas: power { flow <= 6 kW; cost += 9 ct/kWh * flow; co2 += 0.4 kg/kWh * flow; land += 0.1 m2/kWh * flow }
+source gas: power { flow <= 6 kW; cost += 9 ct/kWh * flow; co2 += 0.4 kg/kWh * flow
+  land += 0.1 m2/kWh * flow }
 source wood: power { flow <= 7 kW; cost += 20 ct/kWh * flow; land += 2 m2/kWh * flow }
 demand town: power { load = need }
 """

@@ -88,7 +88,15 @@ class Clock:
 
     @functools.cached_property
     def span_edges(self) -> Floats:
-        return self.edges[np.append(self._spans[1], -1)]
+        """By the local clock, so that each day begins at its midnight."""
+        picked = np.append(self._spans[1], -1)
+        return self._wall(self._seconds[picked]) * 1e3 if self.horizon.dated else self.edges[picked]
+
+    def overview_axis(self) -> dict[str, Any]:
+        """For the spans of a long horizon, or the steps of a short one."""
+        if not (self.is_long and self.horizon.zone):
+            return self.axis()
+        return self.axis() | axis(f"time [{self.horizon.zone}]", range=self.span_edges[[0, -1]].tolist())
 
     def means(self, values: Floats) -> Floats:
         """By span, weighted by the steps' lengths."""
@@ -132,7 +140,7 @@ class Clock:
         """The hours that bound the slots of a day."""
         return np.arange(0, DAY + 1, self._slots[0]) / HOUR
 
-    def _slot_sums(self, values: Floats) -> tuple[Floats, Floats]:
+    def _slot_sums(self, values: Floats) -> tuple[np.ndarray, np.ndarray]:
         """The integral of the values and the seconds, by day and slot of the local clock."""
         length, edges, cells, _ = self._slots
         # Cutting at both kinds of edge, not differencing a running sum, keeps a zero exactly zero.
@@ -152,7 +160,7 @@ class Clock:
         amounts, seconds = self._slot_sums(values)
         return amounts.sum(axis=0) / seconds.sum(axis=0)
 
-    def days(self, count: int) -> tuple[Floats, dict[str, Any]]:
+    def days(self, count: int) -> tuple[np.ndarray, dict[str, Any]]:
         """The columns of `by_day`, and their axis."""
         if not self.horizon.dated:
             return np.arange(1.0, count + 1), axis("day")

@@ -14,7 +14,7 @@ from hubdsl.output.report.scene import Scene, scenes_of
 from hubdsl.solve.outline import Outline
 from hubdsl.solve.result import Result
 
-_MOST_FIGURE_TILES, _MOST_SIZE_TILES = 7, 3
+_MOST_FIGURE_TILES, _MOST_SIZE_TILES = 7, 6
 
 
 def result_report(result: Result, shape: Outline | None = None) -> Report:
@@ -33,7 +33,7 @@ def result_report(result: Result, shape: Outline | None = None) -> Report:
     key_tables = ["sizes"] * (not size_tiles) + ["unserved", "details"]
     basis = digest.price_basis(result)
     sections = [
-        Section("", [*tables(*key_tables), *remarks], digest.meaning(result)),
+        Section("", [*size_tiles, *tables(*key_tables), *remarks], digest.meaning(result)),
         Section("Hub", [*[Picture("Diagram", shape.diagram)] * bool(shape.diagram), *tables("flows")]),
         Section("Sankey", charts(sankey)),
         Section("Balances", charts(operation.balances), _balance_note(scenes)),
@@ -58,7 +58,7 @@ def result_report(result: Result, shape: Outline | None = None) -> Report:
     return Report(
         shape.name or "Energy hub",
         "; ".join(filter(None, (", then ".join(shape.goals), digest.scope(result, shape)))),
-        [*_figure_tiles(result), *size_tiles, _status_tile(result)],
+        [*_figure_tiles(result), _status_tile(result)],
         [section for section in sections if section.blocks or (section.note and not section.title)],
         [site for site in sites if site is not None],
         [", ".join(filter(None, (case.period, case.scenario))) for case in cases],
@@ -76,9 +76,7 @@ def _size_tiles(result: Result) -> list[Tile]:
     """A few sizes are key figures; more get a table."""
     if result.periods or len(result.sizes) > _MOST_SIZE_TILES:
         return []
-    return [
-        Tile(name, rounded(size), result.units["sizes"][name], "size") for name, size in result.sizes.items()
-    ]
+    return [Tile(name, rounded(size), result.units["sizes"][name]) for name, size in result.sizes.items()]
 
 
 def _status_tile(result: Result) -> Tile:

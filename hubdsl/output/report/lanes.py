@@ -42,7 +42,7 @@ def in_lanes(graph: nx.DiGraph) -> tuple[nx.DiGraph, list[list[Any]]]:
 
 
 def _ordered(graph: nx.DiGraph, columns: list[list[Any]]) -> list[list[Any]]:
-    """Sweeps that move each node to the middle of its neighbours; then each tries every place in its column."""
+    """Sweeps move each node to the middle of its neighbours; then each tries every place in its column."""
     tried = []
     for sweep in range(_SWEEPS):
         order, neighbours = (columns[::-1], graph.succ) if sweep % 2 else (columns, graph.pred)

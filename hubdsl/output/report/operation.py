@@ -144,7 +144,7 @@ def commitment(scene: Scene) -> Iterator[Chart]:
         "hovertemplate": "%{y}: on %{z:.0f}%<extra></extra>",
     }
     units = {"type": "category", "autorange": "reversed", "showgrid": False, "dtick": 1}
-    view = figure([trace], clock.axis(), axis("", **units), height=max(170, 70 + 26 * len(shown)))
+    view = figure([trace], clock.overview_axis(), axis("", **units), height=max(170, 70 + 26 * len(shown)))
     note = "dark while on" + (f"; the first {len(shown)} of {len(names)}" if shown != names else "")
     yield Chart("on and off", "Hours of operation", {"Over time": view}, note=note, lens=scene.lens)
 

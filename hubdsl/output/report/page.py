@@ -115,6 +115,8 @@ def _section(number: int, section: Section, report: Report, arrays: _Arrays) -> 
 
 def _card(block: Block, report: Report, arrays: _Arrays) -> str:
     match block:
+        case Tile():
+            return _tile(block)
         case Chart():
             return _chart(block, report, arrays)
         case Listing():

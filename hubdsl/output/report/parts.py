@@ -1,4 +1,4 @@
-"""What a report is made of. All text in it is plain, except inside a figure, where `style.text` made it safe."""
+"""What a report is made of. Its text is plain, except in figures, where `style.text` made it safe."""
 
 from __future__ import annotations
 
@@ -43,16 +43,6 @@ class Remarks:
     lines: list[str]
 
 
-Block = Chart | Listing | Matrix | Picture | Remarks
-
-
-@attrs.frozen(eq=False)
-class Section:
-    title: str
-    blocks: list[Block]
-    note: str = ""
-
-
 @attrs.frozen
 class Tile:
     label: str
@@ -60,6 +50,16 @@ class Tile:
     unit: str = ""
     note: str = ""
     is_warning: bool = False
+
+
+Block = Tile | Chart | Listing | Matrix | Picture | Remarks
+
+
+@attrs.frozen(eq=False)
+class Section:
+    title: str
+    blocks: list[Block]
+    note: str = ""
 
 
 @attrs.frozen(eq=False)

@@ -9,7 +9,6 @@ from collections.abc import Iterator
 import attrs
 import networkx as nx
 
-
 from hubdsl.output.flows import Flow, by_carrier
 from hubdsl.output.numbers import NOISE, quantity, rounded
 from hubdsl.output.report import style

@@ -12,7 +12,7 @@ import attrs
 
 from hubdsl.output import digest
 from hubdsl.output.digest import Listing
-from hubdsl.output.numbers import aligned, counted, percent, rounded, with_unit
+from hubdsl.output.numbers import counted, distinguished, percent, rounded, with_unit
 from hubdsl.output.pictures import pictured_outline
 from hubdsl.output.report import style
 from hubdsl.output.report.contents import result_report
@@ -24,6 +24,7 @@ from hubdsl.studies.records import Column, Front, Ranges, Sweep
 _COMPROMISES = {"fuzzy": "by the max-min fuzzy grade", "ideal": "as the nearest to the ideal point"}
 _MOST_FIGURES = 40  # of a sweep, each with a chart
 _MOST_LINES = 12
+_UNSOLVED = "#f3dfb8"
 _UNFINISHED = Tile("study", "incomplete", note="it was stopped before its end", is_warning=True)
 
 
@@ -32,7 +33,7 @@ def _listing(title: str, columns: Sequence[Column]) -> Listing:
 
     def cells(values: list[Any]) -> list[str]:
         if all(value is None or isinstance(value, float) for value in values):
-            return aligned(values, 6)
+            return distinguished(values)
         return ["" if v is None or v is False else "★" if v is True else _label(v) for v in values]
 
     shown = [column for column in columns if any(value not in (None, "") for value in column.values)]
@@ -143,8 +144,8 @@ def _space(front: Front) -> Figure:
     points, chosen = _points(front, "scatter3d", x=0, y=1, z=2)
     points["marker"] = _coloured(front, min(3, len(front.objectives) - 1), 5)
     chosen["marker"] = {"symbol": "diamond", "size": 9, "color": style.CHOSEN}
-    scene = {f"{side}axis": axis(_title(front, k)) for k, side in enumerate("xyz")}
-    scene |= {"aspectmode": "cube", "camera": {"eye": {"x": 1.55, "y": 1.55, "z": 0.8}}}  # type: ignore[dict-item]
+    scene: dict[str, Any] = {f"{side}axis": axis(_title(front, k)) for k, side in enumerate("xyz")}
+    scene |= {"aspectmode": "cube", "camera": {"eye": {"x": 1.55, "y": 1.55, "z": 0.8}}}
     return {"data": [points, chosen], "layout": {"scene": scene, "height": 540, "showlegend": False}}
 
 
@@ -188,7 +189,9 @@ def sweep_report(sweep: Sweep) -> Report:
         Chart(f"sweep {column.name}", column.name, _sweep_views(columns[:count], column))
         for column in figures[:_MOST_FIGURES]
     ]
-    notes = ["A point without a solution leaves a gap; the table says why."] * bool(missing)
+    notes = ["A point without a solution leaves a gap, which is yellow in a map; the table says why."] * bool(
+        missing
+    )
     notes += [f"The first {_MOST_FIGURES} figures are drawn."] * (len(figures) > _MOST_FIGURES)
     sections = [
         Section("Sweep", [*charts, _listing("Points", columns)], " ".join(notes)),
@@ -216,7 +219,7 @@ def _sweep_views(parameters: list[Column], result: Column) -> dict[str, Figure]:
         for along in ranked
     }
     if len(parameters) == 2:
-        views["Map"] = _map(*ranked, result)  # type: ignore[call-arg]
+        views["Map"] = _map(ranked[0], ranked[1], result)
     return views
 
 
@@ -226,7 +229,7 @@ def _lines(along: Column, others: list[Column], result: Column) -> Figure:
     for point in range(len(along.values)):
         settings = (f"{other.name} = {_label(other.values[point])} {other.unit}".strip() for other in others)
         groups[", ".join(settings)].append(point)
-    traces = []
+    traces, hover_text = [], f"%{{x}} {text(along.unit)}: {hover(result.unit)}"
     for number, (name, points) in enumerate(groups.items()):
         if is_numeric:
             points.sort(key=along.values.__getitem__)
@@ -240,7 +243,7 @@ def _lines(along: Column, others: list[Column], result: Column) -> Figure:
                 "y": [result.values[point] for point in points],
                 "line": {"color": style.shade(style.ACCENT, lightness)},
                 "marker": {"size": 7},
-                "hovertemplate": f"%{{x}} {text(along.unit)}: {hover(result.unit)}<extra>{text(name)}</extra>",
+                "hovertemplate": f"{hover_text}<extra>{text(name)}</extra>",
             }
         )
     x = axis(with_unit(along.name, along.unit), type="linear" if is_numeric else "category")
@@ -266,12 +269,12 @@ def _map(across: Column, up: Column, result: Column) -> Figure:
         ticks = {"tickvals": places, "ticktext": [text(_label(values[place])) for place in places]}
         return axis(with_unit(parameter.name, parameter.unit), showgrid=False, zeroline=False, **ticks)
 
-    return figure([trace], side(across, xs), side(up, ys))
+    return figure([trace], side(across, xs), side(up, ys), plot_bgcolor=_UNSOLVED)
 
 
 def ranges_report(ranges: Ranges) -> Report:
     optimum = result_report(ranges.result)
-    note = f"How far each size can move while {ranges.objective} stays within {percent(ranges.within)} of its best."
+    note = f"How far each size can move with {ranges.objective} within {percent(ranges.within)} of its best."
     sections = [Section("Ranges", [_listing("Sizes", ranges._columns())], note), Section("The optimum", [])]
     tiles = optimum.tiles + [_UNFINISHED] * (not ranges.complete)
     return attrs.evolve(optimum, tiles=tiles, sections=sections + optimum.sections)

@@ -56,7 +56,9 @@ def _band(scene: Scene, name: str, carrier: str) -> Figure:
         Line("median", shown(_MEDIAN), canvas.colour),
         Line("expected", shown(None), style.INK, dash="dot"),
     )
-    return canvas.plot([*traces, *(canvas.stair(line, edges, line.values) for line in lines)], clock.axis())
+    return canvas.plot(
+        [*traces, *(canvas.stair(line, edges, line.values) for line in lines)], clock.overview_axis()
+    )
 
 
 def distributions(scene: Scene) -> Iterator[Chart]:

@@ -127,7 +127,7 @@ class Canvas:
         traces = [self.stair(line, clock.span_edges, clock.means(line.values)) for line in lines]
         if len(lines) == 1 and not lines[0].stack:
             traces[:0] = self.band("range", clock.span_edges, *clock.extremes(lines[0].values), 0.22)
-        return self.plot(traces, clock.axis())
+        return self.plot(traces, clock.overview_axis())
 
     def _durations(self, lines: Sequence[Line]) -> Figure:
         traces = [
