@@ -31,6 +31,8 @@ def solve_in_windows(
         return None
     from hubdsl.solve.windows.method import solve
 
-    problem = attrs.evolve(problem, exclusive=pairs[np.argsort(pairs[:, 0], kind="stable")])
+    problem = attrs.evolve(
+        problem, exclusive=np.asfortranarray(pairs[np.argsort(pairs[:, 0], kind="stable")])
+    )
     found = solve(problem, control, start, window)
     return found and attrs.evolve(found, solver="highs", method="windows")

@@ -39,7 +39,9 @@ def try_designs(problem: Problem, sizing: Sizing, record: Record, window: int | 
         others = [other.bound for other in trials if other is not trial]
         record.elsewhere = min(boxes[0][0] if boxes else math.inf, *others, math.inf)
         if trial.unfinished and trial.bound < record.cutoff:
-            trial.bound = max(trial.bound, close_gap(*trial.unfinished, record, sizing.workers, window, thorough))
+            trial.bound = max(
+                trial.bound, close_gap(*trial.unfinished, record, sizing.workers, window, thorough)
+            )
         record.show(trial.bound)
 
     while boxes and boxes[0][0] < record.cutoff and len(trials) < _MOST_TRIALS and not sizing.workers.stopped:
@@ -71,7 +73,9 @@ def _relaxed_trial(problem: Problem, sizing: Sizing, box: Problem, sizes: Floats
         return _Trial(math.inf if found else -math.inf)
     if found.x is None or record.offer(found.x, found.duals) or found.duals is None:
         return _Trial(found.bound)
-    return _Trial(found.bound, (with_fixed(problem, sizing.wide[box.integer], box.col_lower[box.integer]), found))
+    return _Trial(
+        found.bound, (with_fixed(problem, sizing.wide[box.integer], box.col_lower[box.integer]), found)
+    )
 
 
 def _without(box: Problem, integers: Ints, choice: Floats) -> list[Problem]:

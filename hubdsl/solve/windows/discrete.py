@@ -6,20 +6,26 @@ from hubdsl.compiler.problem import Problem
 from hubdsl.solve.outcome import Outcome
 from hubdsl.solve.windows.budgets import Budgets
 from hubdsl.solve.windows.lagrange import Lagrangian
-from hubdsl.solve.windows.linear import priced
 from hubdsl.solve.windows.record import Record
 from hubdsl.solve.windows.relaxation import Relaxation
+from hubdsl.solve.windows.reservoirs import reservoir_rows
 from hubdsl.solve.windows.rounding import rounded, settled
-from hubdsl.solve.windows.search import Search, log
+from hubdsl.solve.windows.search import Search
 from hubdsl.solve.windows.timeline import Timeline
 from hubdsl.solve.windows.workers import Workers
 
 _REACH = 100  # a day's period of quarter hours still fits a window
 _PRICINGS = 8
+_MOST_BLENDED = 200  # long rows
 
 
 def close_gap(
-    problem: Problem, root: Outcome, record: Record, workers: Workers, window: int | None, thorough: bool = True
+    problem: Problem,
+    root: Outcome,
+    record: Record,
+    workers: Workers,
+    window: int | None,
+    thorough: bool = True,
 ) -> float:
     """Offer schedules to the record until its gap is met or windows can do no more, and return a bound.
 
@@ -27,11 +33,15 @@ def close_gap(
     """
     assert root.x is not None and root.duals is not None
     timeline = Timeline(problem, min(window or _REACH, len(problem.hours) // 3))
+    length = window or _first_length(timeline)
+    reservoirs = reservoir_rows(timeline, root.x, length)
+    if reservoirs.any():
+        timeline = Timeline(problem, timeline.reach, reservoirs)
     long, bound = timeline.long_rows, root.bound
     lagrangian = Lagrangian(timeline, root.x, root.duals)
     budgets = Budgets(timeline, lagrangian.prices[long])
-    for pricings_left in reversed(range(_PRICINGS)):
-        search = Search(lagrangian, record, workers, window or _first_length(timeline))
+    for pricings_left in reversed(range(1 if reservoirs.any() else _PRICINGS)):
+        search = Search(lagrangian, record, workers, length)
         if record.x is not None and not len(timeline.wide_cols):
             search.take(record.x)
         elif record.x is None and (draft := rounded(lagrangian, workers, window)) is not None:
@@ -45,9 +55,8 @@ def close_gap(
         if not mispriced or search.schedule is None:
             break
         prices = budgets.better_prices(lagrangian.prices[long], search.schedule)
-        log('reprice',lagrangian.prices[long],prices,problem.activity(search.schedule)[long],problem.row_upper[long])
-        found = Relaxation(priced(timeline, problem, prices), workers, window).solve()
-        if found is None or found.x is None or found.duals is None:
+        found = Relaxation(budgets.long.priced(prices), workers, window).solve_anyhow()
+        if found.x is None or found.duals is None:
             break
         found.duals[long] = prices
         lagrangian = Lagrangian(timeline, found.x, found.duals)
@@ -68,7 +77,9 @@ def _tighten(search: Search, budgets: Budgets, window: int | None, known: float,
         _settle(search, budgets, window)
     settled_at, milestone = search.work, (search.work, search.gap)
     while search.schedule is not None and not search.over and not record.met(known):
-        if may_reprice and record.objective - max(search.bound, known) > 2 * max(search.gap, record.allowed / 2):
+        if may_reprice and record.objective - max(search.bound, known) > 2 * max(
+            search.gap, record.allowed / 2
+        ):
             return True
         if search.work > 4 * milestone[0]:
             if search.gap > 0.9 * milestone[1]:
@@ -89,7 +100,6 @@ def _settle(search: Search, budgets: Budgets, window: int | None) -> None:
     found = settled(search.lagrangian, search.schedule, search.workers, window)
     if found and found.x is not None and record.offer(found.x, found.duals):
         search.take(found.x)
-    if len(search.timeline.long_rows) and record.x is not None:
+    if 0 < len(budgets.long) <= _MOST_BLENDED and record.x is not None:
         record.offer(budgets.blend(record.x, search))
         record.show(search.bound)
-    log('settled',found and found.objective,record.objective,search.gap)

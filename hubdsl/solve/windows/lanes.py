@@ -18,7 +18,7 @@ def lanes(timeline: Timeline) -> list[Timeline]:
     linking = timeline.is_local[timeline.entry_row] & (problem.col_step[problem.entry_col] != WHOLE_HORIZON)
     rows, cols = timeline.entry_row[linking], problem.entry_col[linking]
     links = np.column_stack([cols[:-1], cols[1:]])[rows[:-1] == rows[1:]]
-    component = _components(problem.columns, np.concatenate([links, problem.exclusive]))
+    component = components(problem.columns, np.concatenate([links, problem.exclusive]))
     decisions = np.concatenate([np.flatnonzero(problem.integer), problem.exclusive[:, 0]])
     large = np.flatnonzero(np.bincount(component[decisions]) > timeline.steps // 2)
     if len(large) < 2:
@@ -31,7 +31,7 @@ def lanes(timeline: Timeline) -> list[Timeline]:
     return [timeline.only(row_lane == k, col_lane == k) for k in range(min(len(large), _MOST_LANES))]
 
 
-def _components(count: int, links: Ints) -> Ints:
+def components(count: int, links: Ints) -> Ints:
     """For each node, the lowest node that it is linked to by any path."""
     root = np.arange(count)
     while len(links):

@@ -9,11 +9,13 @@ from hubdsl.compiler.problem import Floats, Ints, Problem
 from hubdsl.solve import highs
 from hubdsl.solve.outcome import Outcome
 from hubdsl.solve.windows.basis import DEVEX, joined_basis
+from hubdsl.solve.windows.longrows import LongRows
 from hubdsl.solve.windows.planes import Planes
-from hubdsl.solve.windows.timeline import Timeline, part
+from hubdsl.solve.windows.timeline import Timeline
 from hubdsl.solve.windows.workers import Workers
 
 MOST_SEARCHED = 40  # sizes or prices; cutting planes converge too slowly in more dimensions
+_PRIMAL = 4
 
 
 class WarmProgram:
@@ -29,10 +31,22 @@ class WarmProgram:
         self._solver = highs.load(problem)
         for name, value in DEVEX.items():
             self._solver.setOptionValue(name, value)
+        # No more than a cold start would take, to which the caller then falls back.
+        self._solver.setOptionValue("simplex_iteration_limit", 1000 + 2 * problem.rows)
         self._solver.setBasis(basis.for_highs())
 
     def run(self) -> Outcome:
         return highs.run(self._solver, attrs.evolve(self._workers.control, progress=None), integer=False)
+
+    def run_for(self, problem: Problem) -> Outcome:
+        """Change to the objective of `problem`. The basis stays feasible, which suits the primal method."""
+        if self._workers.stopped:
+            return Outcome("stopped")
+        self.set_costs(problem.cost)
+        self._solver.changeObjectiveOffset(problem.offset)
+        self._solver.setOptionValue("simplex_strategy", _PRIMAL)
+        found = self.run()
+        return attrs.evolve(found, x=None if found.x is None else found.x[: problem.columns])
 
     def set_costs(self, cost: Floats) -> None:
         if not self._workers.stopped:
@@ -53,73 +67,40 @@ class WarmProgram:
         self._solver.addCols(count, cost, zeros, zeros + np.inf, count, starts, rows.astype(np.int32), signs)
 
 
-def priced(timeline: Timeline, problem: Problem, prices: Floats) -> Problem:
-    """The program with a price in place of each long row."""
-    long = timeline.long_rows
-    by_row, lower, upper = np.zeros(problem.rows), problem.row_lower.copy(), problem.row_upper.copy()
-    by_row[long], lower[long], upper[long] = prices, -np.inf, np.inf
-    return attrs.evolve(
-        problem, cost=problem.cost - timeline.charges(by_row), row_lower=lower, row_upper=upper
-    )
+def solve_priced(program: WarmProgram, long: LongRows, prices: Floats) -> Outcome:
+    """Solve an LP whose wide columns are fixed, and whose long rows have these estimated prices so far.
 
-
-def solve_fixed(
-    timeline: Timeline, problem: Problem, workers: Workers, window: int | None, prices: Floats
-) -> Outcome:
-    """Solve an LP whose wide columns are fixed. `prices` are estimates for its long rows."""
-    program = WarmProgram(
-        timeline, priced(timeline, problem, prices) if len(prices) else problem, workers, window
-    )
-    if program.infeasible_window:
-        return Outcome("infeasible")
-    if 0 < len(prices) <= MOST_SEARCHED:
-        found = _best_prices(program, timeline, problem, prices)
-        prices = prices if found is None else found
-    return hold_long_rows(program, timeline, problem, prices)
-
-
-def hold_long_rows(program: WarmProgram, timeline: Timeline, problem: Problem, prices: Floats) -> Outcome:
-    """Solve a program whose long rows are only priced so far, and leave it with the rows themselves."""
-    long = timeline.long_rows
-    if not len(long):
-        return program.run()
-    lower, upper = problem.row_lower[long], problem.row_upper[long]
-    if prices.any():
-        # A row held at its limit costs the same with its price as without, so the basis stays dual feasible.
-        program.set_costs(priced(timeline, problem, prices).cost)
-        program.run()
-        program.bound_rows(long, np.where(prices < 0, upper, lower), np.where(prices > 0, lower, upper))
-        program.run()
-    program.set_costs(problem.cost)
-    program.bound_rows(long, lower, upper)
-    return program.run()
-
-
-def _best_prices(program: WarmProgram, timeline: Timeline, problem: Problem, prices: Floats) -> Floats | None:
-    """Maximise the dual function. A long row in the basis would make every pivot touch the whole horizon."""
-    long = part(problem, timeline.long_rows, np.arange(problem.columns), problem.cost)
+    A long row that binds makes every pivot touch the whole horizon, so its price is first brought close.
+    """
 
     def negated_dual(at: Floats) -> tuple[float, Floats] | None:
-        program.set_costs(priced(timeline, problem, at).cost)
+        program.set_costs(long.cost_at(at))
         found = program.run()
         if found.x is None or found.status != "optimal":
             return None
-        activity = long.activity(found.x)
-        nearest = np.clip(activity, long.row_lower, long.row_upper)
-        limit = np.where(at > 0, long.row_lower, np.where(at < 0, long.row_upper, nearest))
-        return -(found.objective + at @ limit), activity - limit
+        return -(found.objective + long.offset_at(at)), -long.leftover(at, found.x)
 
-    count = len(prices)
-    domain = attrs.evolve(
-        part(problem, np.empty(0, np.int64), np.arange(count), np.zeros(count)),
-        col_lower=np.where(np.isfinite(long.row_upper), -np.inf, 0.0),
-        col_upper=np.where(np.isfinite(long.row_lower), np.inf, 0.0),
-    )
-    radius = np.where(prices != 0, 0.15 * np.abs(prices), 0.02 * price_scale(long))
-    return Planes(domain).descend(negated_dual, prices, radius, domain, 2e-6)
+    if program.infeasible_window:
+        return Outcome("infeasible")
+    if 0 < len(long) <= MOST_SEARCHED:
+        best = Planes(long.domain).descend(negated_dual, prices, long.first_steps(prices), long.domain, 2e-6)
+        prices = prices if best is None else best.at
+    hold_long_rows(program, long, prices)
+    return program.run()
 
 
-def price_scale(long: Problem) -> Floats:
-    """For each row, the price at which it would weigh as much as the cost."""
-    weight = attrs.evolve(long, entry_value=np.abs(long.entry_value)).activity(long.col_typical)
-    return (np.abs(long.cost) @ long.col_typical or 1.0) / weight
+def hold_long_rows(program: WarmProgram, long: LongRows, prices: Floats) -> None:
+    """Put the long rows back in place of their prices."""
+    if not len(long):
+        return
+    lower, upper = long.rows.row_lower, long.rows.row_upper
+    if prices.any():
+        # A row held at its limit costs the same with its price as without, so the basis stays dual feasible.
+        program.set_costs(long.cost_at(prices))
+        program.run()
+        program.bound_rows(
+            long.indices, np.where(prices < 0, upper, lower), np.where(prices > 0, lower, upper)
+        )
+        program.run()
+    program.set_costs(long.rows.cost)
+    program.bound_rows(long.indices, lower, upper)

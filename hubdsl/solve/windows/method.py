@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hubdsl.compiler.problem import Floats, Problem
+from hubdsl.compiler.problem import WHOLE_HORIZON, Floats, Problem
 from hubdsl.solve import exclusive
 from hubdsl.solve.outcome import Control, Outcome
 from hubdsl.solve.windows.designs import try_designs
@@ -18,10 +18,13 @@ def solve(problem: Problem, control: Control, start: Floats | None, window: int 
     record = Record(problem, control)
     if start is not None:
         record.offer(start)
+    is_discrete = problem.integer[problem.col_step != WHOLE_HORIZON].any()
     with Workers(control) as workers:
         relaxation = Relaxation(problem, workers, window)
-        root = relaxation.solve()
-        if root is None or root.status == "infeasible":
+        root = relaxation.solve_anyhow() if is_discrete else relaxation.solve(start=record.x)
+        if root is None or root.status == "unbounded":
+            return None
+        if root.status == "infeasible":
             return root if record.x is None else None
         if root.status == "optimal" and root.x is not None and not fractional(problem, root.x).any():
             return root
@@ -31,9 +34,10 @@ def solve(problem: Problem, control: Control, start: Floats | None, window: int 
         if root.status != "optimal" or root.x is None or record.met():
             return record.outcome()
         sizing = relaxation.sizing
-        if sizing and (sizing.design.integer & (sizing.design.col_lower < sizing.design.col_upper)).any():
-            try_designs(problem, sizing, record, window)
-        else:
+        if (problem.integer & (problem.col_lower < problem.col_upper))[relaxation.timeline.wide_cols].any():
+            if sizing:
+                try_designs(problem, sizing, record, window)
+        elif len(problem.hours) > 2:
             del relaxation, sizing  # and the memory of their solver
             close_gap(problem, root, record, workers, window)
     finish_whole(record, exclusive.broken(problem.exclusive, root.x))

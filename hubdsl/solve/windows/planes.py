@@ -12,8 +12,8 @@ from hubdsl.compiler.problem import Floats, Problem
 from hubdsl.solve import highs
 from hubdsl.solve.outcome import Control
 
-# The value and a subgradient at a point, or None to give up.
-Oracle = Callable[[Floats], tuple[float, Floats] | None]
+# The value and a subgradient at a point, or None to give up. One that adds its own planes gives no subgradient.
+Oracle = Callable[[Floats], tuple[float, Floats | None] | None]
 
 
 @attrs.frozen(eq=False)
@@ -49,7 +49,7 @@ class Planes:
 
     def descend(
         self, oracle: Oracle, start: Floats, radius: Floats, box: Problem, tolerance: float
-    ) -> Floats | None:
+    ) -> Point | None:
         """Near the minimum within the bounds of `box`, by steps inside a trust region.
 
         Short steps keep each evaluation cheap. Every variable has its own radius, which needs no sense of
@@ -60,7 +60,8 @@ class Planes:
             answer = oracle(at)
             if answer is None:
                 return None
-            self.add(at, *answer)
+            if answer[1] is not None:
+                self.add(at, answer[0], answer[1])
             step = at - best.at
             if answer[0] < best.value:
                 onward = (np.abs(step) > 0.99 * radius) & (step * heading >= 0)
@@ -73,4 +74,4 @@ class Planes:
             if lowest is None or not tolerance * abs(best.value) < best.value - lowest.value < math.inf:
                 break
             at = lowest.at
-        return best.at
+        return best

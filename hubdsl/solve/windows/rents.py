@@ -77,7 +77,9 @@ class Rents:
     def _mix(self, windows: list[Window], reach: float, control: Control) -> Offer | None:
         design, steps = self._design, self._timeline.steps
         lanes = sum(window.stretch.length for window in windows) / steps
-        for window, copies, sizes, slacks in zip(windows, self._copies, self._sizes, self._leeway, strict=True):
+        for window, copies, sizes, slacks in zip(
+            windows, self._copies, self._sizes, self._leeway, strict=True
+        ):
             rent = window.cost[copies]
             fair = np.abs(design.cost[sizes]) * window.stretch.length / steps / lanes
             room = reach * np.maximum(np.abs(rent), fair)

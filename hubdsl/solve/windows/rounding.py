@@ -10,7 +10,7 @@ from hubdsl.solve import exclusive
 from hubdsl.solve.edit import relaxed, with_fixed
 from hubdsl.solve.outcome import Outcome
 from hubdsl.solve.windows.lagrange import Lagrangian
-from hubdsl.solve.windows.linear import priced
+from hubdsl.solve.windows.longrows import LongRows
 from hubdsl.solve.windows.mend import fractional
 from hubdsl.solve.windows.relaxation import Relaxation
 from hubdsl.solve.windows.sample import Guess
@@ -20,7 +20,7 @@ from hubdsl.solve.windows.workers import TOLERANCE, Workers
 def rounded(lagrangian: Lagrangian, workers: Workers, window: int | None) -> Floats | None:
     """The relaxation once more, drawn to whole numbers by a steep cost, so that few faults are left to mend."""
     timeline, x = lagrangian.timeline, lagrangian.relaxed
-    problem = priced(timeline, timeline.problem, lagrangian.prices[timeline.long_rows])
+    problem = LongRows(timeline).priced(lagrangian.prices[timeline.long_rows])
     problem = with_fixed(problem, timeline.wide_cols, x[timeline.wide_cols])
     drawn = _drawn(problem, x, np.round(x), workers, window)
     if drawn is None or fractional(problem, drawn).sum() <= timeline.steps // 20:
@@ -30,7 +30,9 @@ def rounded(lagrangian: Lagrangian, workers: Workers, window: int | None) -> Flo
     return _drawn(problem, drawn, target, workers, window)
 
 
-def _drawn(problem: Problem, x: Floats, target: Floats, workers: Workers, window: int | None) -> Floats | None:
+def _drawn(
+    problem: Problem, x: Floats, target: Floats, workers: Workers, window: int | None
+) -> Floats | None:
     target = np.where(problem.integer, np.clip(target, problem.col_lower, problem.col_upper), 0.0)
     rising = problem.integer & ((target > x + TOLERANCE) | (target == problem.col_upper))
     falling = problem.integer & ~rising
@@ -58,8 +60,10 @@ def settled(lagrangian: Lagrangian, draft: Floats, workers: Workers, window: int
             exclusive.with_sides_fixed(program, pairs[held | last], draft), workers, window
         )
         timeline = relaxation.timeline
-        found = relaxation.solve(Guess(draft[timeline.wide_cols], lagrangian.prices[timeline.long_rows]))
-        if found is None or found.x is None or not exclusive.broken(pairs, found.x).any():
+        found = relaxation.solve_anyhow(
+            Guess(draft[timeline.wide_cols], lagrangian.prices[timeline.long_rows])
+        )
+        if found.x is None or not exclusive.broken(pairs, found.x).any():
             break
         held |= exclusive.broken(pairs, found.x)
     return found

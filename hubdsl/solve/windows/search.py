@@ -15,11 +15,8 @@ from hubdsl.solve.windows.record import Record
 from hubdsl.solve.windows.rents import Rents
 from hubdsl.solve.windows.seams import first_cut, next_moves
 from hubdsl.solve.windows.workers import Effort, Workers
-import os,time
-def log(*a):
-    if os.environ.get('WL'): print('%.1f'%time.process_time(),*a,flush=True)
 
-_FIRST_NODES, _MOST_NODES = 300, 2**30
+_FIRST_NODES, _MOST_NODES = 1000, 2**30
 _UNPROVEN_SHARE = 0.15  # of the allowed gap, left open inside the windows
 _BATCHES = 4  # in the first pass; the schedule improves after each
 _RENT_ROUNDS = 12
@@ -68,6 +65,9 @@ class Search:
     def take(self, schedule: Floats) -> None:
         if self.schedule is None or self.lagrangian.cost @ (schedule - self.schedule) < 0:
             self.schedule = schedule
+        for window in self.windows:
+            # A solver's bound on a window is not believed against a schedule that beats it.
+            window.bound = min(window.bound, window.cost_of(schedule))
         self.record.offer(schedule)
         self.record.show(self.bound)
 
@@ -76,7 +76,6 @@ class Search:
         hurried = self._effort(1000 * self.length)
         if all(mender.mend(draft, 2, hurried, 8 * self.length) for mender in self.menders):
             self.take(draft)
-        log('rough',self.record.objective)
 
     def first_pass(self) -> None:
         # Sizes that rounding has pushed up would never come down again.
@@ -106,15 +105,18 @@ class Search:
                 break
             starts = [window.x for window in self.windows]
             self.workers.map(lambda pair: self._solve(*pair), list(zip(tried, starts, strict=True)))
-            gain = self.lagrangian.offset + offer.design_bound + sum(window.bound for window in tried) - before
+            gain = (
+                self.lagrangian.offset + offer.design_bound + sum(window.bound for window in tried) - before
+            )
             if gain > 0:
                 self.windows, self._design_bound = tried, offer.design_bound
                 self.record.show(self.bound)
             reach *= 1.5 if gain > 0.5 * hoped else 1.0 if gain > 0 else 0.4
-            log('rents',hoped,gain,reach,sizes)
-        if sizes is not None:
-            base = self.lagrangian.relaxed.copy()
-            base[self.timeline.wide_cols] = sizes
+        base, wide = self.lagrangian.relaxed.copy(), self.timeline.wide_cols
+        if sizes is not None and (
+            self.schedule is None or not np.allclose(sizes, self.schedule[wide], rtol=0.03)
+        ):
+            base[wide] = sizes
             self._improve(self.windows, base)
 
     def tighten(self) -> bool:
@@ -131,7 +133,10 @@ class Search:
         return bool(moves)
 
     def _cut_short(self, window: Window) -> bool:
-        return window.unproven > 2 * self._effort(window.stretch.length).gap + 1e-6 and window.nodes < _MOST_NODES
+        return (
+            window.unproven > 2 * self._effort(window.stretch.length).gap + 1e-6
+            and window.nodes < _MOST_NODES
+        )
 
     def _effort(self, steps: int, nodes: int = 0) -> Effort:
         gap = _UNPROVEN_SHARE * self.record.allowed * steps / self._open_steps
@@ -150,7 +155,6 @@ class Search:
         proposals = self.workers.map(proposal, hardest_first)
         self.work += sum(window.work for window in windows)
         self.record.show(self.bound)
-        log('solved',len(windows),self.bound,self.gap,self.record.allowed,'unproven',sum(w.unproven for w in self.windows if w.x is not None),len(self.windows),max(w.stretch.length for w in self.windows))
         if self.over:
             return
         draft = base.copy()
@@ -161,7 +165,6 @@ class Search:
                 grown = np.isin(window.cols, self._growing)
                 draft[window.cols[grown]] = np.maximum(draft[window.cols[grown]], x[grown])
         self._adopt(draft, base is self.schedule)
-        log('adopted',self.record.objective,self.gap)
 
     def _adopt(self, draft: Floats, in_parts: bool) -> None:
         margin, cost = max(self.length // 3, 1), self.lagrangian.cost
@@ -183,7 +186,9 @@ class Search:
         piece, effort = window.program(), self._effort(window.stretch.length, window.nodes)
         attempt = self.workers.solve(piece, effort, self._unsound[window.cols[piece.exclusive[:, 0]]], start)
         window.x, window.nodes, window.work = attempt.x, effort.nodes, attempt.work
-        window.bound = math.inf if attempt.infeasible and self.schedule is None else max(window.bound, attempt.bound)
+        window.bound = (
+            math.inf if attempt.infeasible and self.schedule is None else max(window.bound, attempt.bound)
+        )
 
     def _with_sizes_of(self, base: Floats, window: Window) -> Floats | None:
         """A solution of the window with the sizes of `base`, save for those that it pays to let grow."""

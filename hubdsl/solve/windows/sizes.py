@@ -14,14 +14,16 @@ import numpy as np
 from hubdsl.compiler.problem import WHOLE_HORIZON, Floats, Ints, Problem
 from hubdsl.solve.edit import relaxed, row_maxima, with_fixed
 from hubdsl.solve.outcome import Outcome, Progress
-from hubdsl.solve.windows.linear import WarmProgram, hold_long_rows, priced
-from hubdsl.solve.windows.planes import Planes
-from hubdsl.solve.windows.sample import Guess, estimate
+from hubdsl.solve.windows.linear import MOST_SEARCHED, WarmProgram, hold_long_rows
+from hubdsl.solve.windows.longrows import LongRows
+from hubdsl.solve.windows.planes import Planes, Point
+from hubdsl.solve.windows.sample import Guess, Sample
 from hubdsl.solve.windows.timeline import Timeline, part, totals
 from hubdsl.solve.windows.workers import Workers
 
 _NEARLY = 1e-5  # the share of the cost that may be left to the last pivots
-_EXTREMES = 3
+_ROUGHLY = 5e-4  # the same while prices are still moving
+_REFINEMENTS = 7
 _FIRST_STEP, _LAST_STEP = 0.05, 0.02  # as shares of a size
 
 
@@ -29,37 +31,40 @@ class Sizing:
     """The relaxation of a program, for one range of its wide columns after another."""
 
     def __init__(self, timeline: Timeline, workers: Workers, window: int | None, guess: Guess) -> None:
-        self.timeline, self.problem, self.workers = timeline, relaxed(timeline.problem), workers
-        self.wide = timeline.wide_cols
-        self.design = part(timeline.problem, timeline.design_rows, self.wide, self.problem.cost[self.wide])
-        self.planes = Planes(self.design)
-        held = with_fixed(self.problem, self.wide, guess.sizes)
-        self._program = WarmProgram(timeline, priced(timeline, held, guess.prices), workers, window)
+        self.timeline, self.problem, self.workers = timeline, timeline.problem, workers
+        self.wide, self._long, self._prices = timeline.wide_cols, LongRows(timeline), guess.prices
+        self.design = part(self.problem, timeline.design_rows, self.wide, self.problem.cost[self.wide])
+        self.planes = Planes(self.design)  # below the true cost of any sizes
+        held = with_fixed(relaxed(self._long.priced(guess.prices)), self.wide, guess.sizes)
+        self.program = WarmProgram(timeline, held, workers, window)
         self._overrun_rows, signs, self._fines = _overruns(timeline)
         self._overruns = self.problem.columns + np.arange(len(signs))
-        self._program.add_slacks(self._overrun_rows, signs, self._fines)
+        self.program.add_slacks(self._overrun_rows, signs, self._fines)
         self._best = Outcome("stopped")
-        self._relax()
-        if len(guess.prices):
-            hold_long_rows(self._program, timeline, self.problem, guess.prices)
+        self._price_planes: Planes | None = None
+        self._relax(guess.prices)
 
-    def with_extremes(self, sizes: Floats) -> Floats:
-        """A better estimate: a sample misses the coldest night, so add the steps at which its sizes fall short."""
-        critical: list[int] = []
-        for _ in range(_EXTREMES):
-            self._program.bound_cols(self.wide, sizes, sizes)
-            x = self._program.run().x
+    def refine(self, sizes: Floats, sample: Sample) -> Floats:
+        """Try the sample's sizes on the whole horizon, and let it learn from the outcome."""
+        for _ in range(_REFINEMENTS):
+            self.program.bound_cols(self.wide, sizes, sizes)
+            x = self.program.run().x
             if x is None:
                 break
             step = self.timeline.row_step[self._overrun_rows]
             fines = totals(step[step >= 0], (x[self._overruns] * self._fines)[step >= 0], self.timeline.steps)
-            if fines.sum() <= 0.01 * np.abs(self.design.cost * sizes).sum():
+            activity = self._long.rows.activity(x)
+            if fines.sum() > 0.01 * np.abs(self.design.cost * sizes).sum():
+                sample.include(int(fines.argmax()))
+            elif (np.abs(self._long.leftover(self._prices, x)) > 0.005 * np.abs(activity)).any():
+                sample.calibrate(activity)
+            else:
                 break
-            critical.append(int(np.convolve(fines, np.ones(5), "same").argmax()))
-            guess = estimate(self.timeline, self.workers.control, critical)
+            guess = sample.guess()
             if guess is None:
                 break
             sizes = guess.sizes
+            self._relax(guess.prices)
         return sizes
 
     def solve(self, sizes: Floats, box: Problem, cutoff: float = math.inf) -> Outcome | None:
@@ -67,73 +72,132 @@ class Sizing:
 
         It stops with a mere bound once that reaches the cutoff.
         """
-
-        def bound() -> float:
-            lowest = self.planes.lowest(box.col_lower, box.col_upper)
-            return lowest.value if lowest else -math.inf
-
-        def cost_at(at: Floats) -> tuple[float, Floats] | None:
-            return None if cutoff < math.inf and bound() >= cutoff else self._cost_at(at)
-
         self._best = Outcome("stopped")
-        self._relax()
-        scale = np.maximum(np.abs(sizes), 0.1 * box.col_typical)
-        near = self.planes.descend(cost_at, sizes, _FIRST_STEP * scale, box, _NEARLY)
-        found = None if near is None else self._set_free(near, box)
+        if 0 < len(self._long) <= MOST_SEARCHED:
+            sizes = self._find_prices(sizes, box, cutoff)
+        near = self._descend(sizes, box, cutoff, _NEARLY)
+        found = None if near is None else self.set_free(near.at, box)
         if found and found.status in ("optimal", "infeasible"):
             return found
-        return attrs.evolve(self._best, bound=bound()) if self.workers.stopped or bound() >= cutoff else None
+        bound = self._bound(box)
+        return attrs.evolve(self._best, bound=bound) if self.workers.stopped or bound >= cutoff else None
 
-    def _relax(self) -> None:
-        """Allow overruns, and leave the design rows to the planes."""
-        free, none = np.full(self.design.rows, np.inf), np.zeros(len(self._overruns))
-        self._program.bound_rows(self.timeline.design_rows, -free, free)
-        self._program.bound_cols(self._overruns, none, none + np.inf)
+    def _bound(self, box: Problem) -> float:
+        lowest = self.planes.lowest(box.col_lower, box.col_upper)
+        return lowest.value if lowest else -math.inf
+
+    def _descend(self, sizes: Floats, box: Problem, cutoff: float, tolerance: float) -> Point | None:
+        """The best sizes under the present prices of the long rows."""
+
+        def unless_beaten(at: Floats) -> tuple[float, Floats] | None:
+            return None if cutoff < math.inf and self._bound(box) >= cutoff else self.cost_at(at)
+
+        self._relax(self._prices)
+        planes = Planes(self.design) if len(self._long) else self.planes
+        return planes.descend(unless_beaten, sizes, _FIRST_STEP * _scale(sizes, box), box, tolerance)
+
+    def _find_prices(self, sizes: Floats, box: Problem, cutoff: float) -> Floats:
+        """Search the prices of the long rows, with roughly the best sizes for each. Returns the last of those."""
+        long, planes = self._long, Planes(self._long.domain)
+        self._price_planes = planes
+
+        def negated_dual(prices: Floats) -> tuple[float, None] | None:
+            nonlocal sizes
+            self._prices = prices
+            near = self._descend(sizes, box, cutoff, _ROUGHLY)
+            if near is None:
+                return None
+            sizes = near.at
+            return -near.value, None
+
+        best = planes.descend(
+            negated_dual, self._prices, long.first_steps(self._prices), long.domain, _ROUGHLY
+        )
+        if best is not None:
+            steps = long.first_steps(best.at)
+            box_ = (
+                np.maximum(best.at - steps, long.domain.col_lower),
+                np.minimum(best.at + steps, long.domain.col_upper),
+            )
+            self._prices = (planes.lowest(*box_) or best).at
+        return sizes
+
+    def _relax(self, prices: Floats) -> None:
+        """Allow overruns, price the long rows, and leave the design rows to the planes."""
+        self._prices = prices
+        rows = self.timeline.design_rows
+        if len(self._long) > MOST_SEARCHED:
+            self._prices = np.zeros(len(prices))
+            hold_long_rows(self.program, self._long, self._prices)
+        elif len(self._long):
+            rows = np.concatenate([rows, self._long.indices])
+            self.program.set_costs(self._long.cost_at(prices))
+        self.program.bound_rows(rows, np.full(len(rows), -np.inf), np.full(len(rows), np.inf))
+        none = np.zeros(len(self._overruns))
+        self.program.bound_cols(self._overruns, none, none + np.inf)
 
     def _slopes(self, duals: Floats) -> Floats:
         return self.design.cost - self.timeline.charges(duals)[self.wide]
 
-    def _cost_at(self, sizes: Floats) -> tuple[float, Floats] | None:
-        self._program.bound_cols(self.wide, sizes, sizes)
-        found = self._program.run()
+    def cost_at(self, sizes: Floats) -> tuple[float, Floats] | None:
+        """The least cost with these sizes, and its slope in each."""
+        self.program.bound_cols(self.wide, sizes, sizes)
+        found, long = self.program.run(), self._long
         if found.x is None or found.duals is None:
             return None
-        if found.objective < self._best.objective and not (found.x[self._overruns] > 1e-9).any():
-            self._best = Outcome("feasible", found.x[: self.problem.columns], found.objective)
-            if not self.timeline.problem.integer.any():
-                self.workers.control.report(Progress("sizing", found.objective))
-        return found.objective, self._slopes(found.duals)
+        found.duals[long.indices] += self._prices
+        value, slopes = found.objective + long.offset_at(self._prices), self._slopes(found.duals)
+        self.planes.add(sizes, value, slopes)
+        if self._price_planes:
+            self._price_planes.add(self._prices, -value, -long.leftover(self._prices, found.x))
+        self._keep(found.x)
+        return value, slopes
 
-    def _set_free(self, sizes: Floats, design: Problem) -> Outcome | None:
-        """Free the sizes within a box, and move each side that holds one back, until none does."""
-        program = self._program
-        program.bound_rows(self.timeline.design_rows, design.row_lower, design.row_upper)
-        radius = _LAST_STEP * np.maximum(np.abs(sizes), 0.1 * design.col_typical)
+    def _keep(self, x: Floats) -> None:
+        """Remember the best schedule, in case time runs out."""
+        overrun, x = (x[self._overruns] > 1e-9).any(), x[: self.problem.columns]
+        objective = float(self.problem.cost @ x + self.problem.offset)
+        if (
+            objective < self._best.objective
+            and not overrun
+            and not self._long.leftover(0 * self._prices, x).any()
+        ):
+            self._best = Outcome("feasible", x, objective)
+            if not self.problem.integer.any() and not len(self.problem.exclusive):
+                self.workers.control.report(Progress("sizing", objective))
+
+    def set_free(self, sizes: Floats, box: Problem) -> Outcome | None:
+        """Free the sizes within a small range, and move each end that holds one back, until none does."""
+        program, radius = self.program, _LAST_STEP * _scale(sizes, box)
+        program.bound_rows(self.timeline.design_rows, box.row_lower, box.row_upper)
         lower, upper = sizes - radius, sizes + radius
-        for _ in range(25):
-            program.bound_cols(
-                self.wide, np.maximum(lower, design.col_lower), np.minimum(upper, design.col_upper)
-            )
+        for round_ in range(25):
+            program.bound_cols(self.wide, np.maximum(lower, box.col_lower), np.minimum(upper, box.col_upper))
+            if not round_:
+                hold_long_rows(program, self._long, self._prices)
             found = program.run()
             if found.x is None or found.duals is None:
-                return None
+                break
             slopes = self._slopes(found.duals)
-            falling = (slopes > 1e-7) & (lower > design.col_lower) & (found.x[self.wide] <= lower + 1e-9)
-            rising = (slopes < -1e-7) & (upper < design.col_upper) & (found.x[self.wide] >= upper - 1e-9)
+            falling = (slopes > 1e-7) & (lower > box.col_lower) & (found.x[self.wide] <= lower + 1e-9)
+            rising = (slopes < -1e-7) & (upper < box.col_upper) & (found.x[self.wide] >= upper - 1e-9)
             if not (falling | rising).any():
                 break
             radius = np.where(falling | rising, 2 * radius, radius)
             lower, upper = lower - falling * radius, upper + rising * radius
         none = np.zeros(len(self._overruns))
         program.bound_cols(self._overruns, none, none)
-        program.bound_cols(self.wide, design.col_lower, design.col_upper)
+        program.bound_cols(self.wide, box.col_lower, box.col_upper)
         found = program.run()
         if found.x is None or found.duals is None:
-            return found
-        self.planes.add(
-            found.x[self.wide], found.objective, self._slopes(found.duals * (self.timeline.row_span > 0))
-        )
+            return found if found.x is None else None
+        in_time = found.duals * (self.timeline.row_span > 0)
+        self.planes.add(found.x[self.wide], found.objective, self._slopes(in_time))
         return attrs.evolve(found, x=found.x[: self.problem.columns])
+
+
+def _scale(sizes: Floats, box: Problem) -> Floats:
+    return np.maximum(np.abs(sizes), 0.1 * box.col_typical)
 
 
 def _overruns(timeline: Timeline) -> tuple[Ints, Floats, Floats]:

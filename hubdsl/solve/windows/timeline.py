@@ -50,7 +50,7 @@ class Timeline:
     *Wide* columns have no step, and *design* rows hold nothing but wide columns.
     """
 
-    def __init__(self, problem: Problem, reach: int) -> None:
+    def __init__(self, problem: Problem, reach: int, also_long: Mask | bool = False) -> None:
         self.problem = problem
         self.steps = len(problem.hours)
         self.entry_row = problem.entry_row()
@@ -58,8 +58,8 @@ class Timeline:
         self.wide_cols = np.flatnonzero(problem.col_step == WHOLE_HORIZON)
         self.design_rows = np.flatnonzero(self.row_span == 0)
         limited = np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper)
-        self.long_rows = np.flatnonzero((self.row_span > reach) & limited)
-        self.is_local = (self.row_span > 0) & (self.row_span <= reach)
+        self.long_rows = np.flatnonzero(((self.row_span > reach) | also_long) & limited)
+        self.is_local = (self.row_span > 0) & (self.row_span <= reach) & np.logical_not(also_long)
         self.row_step = np.where(self.is_local, (self.row_first + self.row_span - 1) % self.steps, -1)
         self.reach = int(self.row_span[self.is_local].max(initial=1))
         self.col_step = problem.col_step

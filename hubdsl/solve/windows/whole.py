@@ -44,7 +44,7 @@ def finish_whole(record: Record, guarded: Mask) -> None:
             x[problem.integer] = np.round(x[problem.integer])
             x[exclusive.smaller_columns(pairs[guarded], x)] = 0.0
             record.offer(x)
-        record.show(found.bound)
+        record.show(math.inf if found.status == "infeasible" and record.x is None else found.bound)
         if found.x is None or not exclusive.broken(pairs, x).any():
             break
         guarded = np.ones(len(pairs), dtype=bool)
