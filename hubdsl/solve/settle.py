@@ -17,6 +17,7 @@ from hubdsl.solve.tangents import Tangents, with_true_squares
 
 ROW_TOLERANCE = 1e-7
 _MOST_ROUNDS = 60
+_MANY_SQUARES = 100
 
 
 def is_solution(problem: Problem, x: Floats, tolerance: float) -> bool:
@@ -78,7 +79,7 @@ class Settler:
         if not len(problem.squares):
             sides = sides | exclusive.broken(pairs, x)
         lp, fixed = exclusive.with_sides_fixed(lp, pairs[sides], x), bool(len(integers) or sides.any())
-        bound = -math.inf
+        bound, errors, fanned = -math.inf, np.array([math.inf]), math.inf
         for _ in range(_MOST_ROUNDS):
             found = self.linear.solve(tangents.added_to(lp), control)
             if found.x is None:
@@ -89,6 +90,17 @@ class Settler:
                 lp, fixed = exclusive.with_sides_fixed(lp, pairs[broken], x), True
             elif len(finer) == len(tangents):
                 break
+            elif (
+                start is not None
+                and (point := self._towards(start, x, found, 4 if fixed else 7.5)) is not None
+            ):
+                x = point
+                break
+            else:
+                last, errors = errors, tangents.shortfalls(x)
+                spacing = math.sqrt(errors.max()) / 2
+                if len(errors) > _MANY_SQUARES and errors.sum() > 0.7 * last.sum() and spacing < fanned / 2:
+                    finer, fanned = finer.fanned(problem, x, spacing), spacing
             tangents = finer
         return Settled(attrs.evolve(found, x=x, bound=bound, decisions_fixed=fixed), tangents)
 
@@ -106,6 +118,20 @@ class Settler:
                 break
             tangents = finer
         return Settled(found, tangents)
+
+    def _towards(self, start: Floats, x: Floats, found: Outcome, accuracies: float) -> Floats | None:
+        """A solution between x and `start` that is within so many `accuracies` of the LP's objective.
+
+        Tangents approach a cap on many squares slowly, but the chord from a solution runs inside it.
+        """
+        problem, allowed = self.problem, accuracies * self.accuracy * abs(found.objective)
+        if (start != x)[problem.integer].any():
+            return None
+        gain = float(problem.cost @ start) + problem.offset - found.objective
+        share = 1.0 if gain <= allowed else 0.99 * allowed / gain
+        point = with_true_squares(problem.squares, self.cleaned(x + share * (start - x)))
+        near = problem.cost @ point + problem.offset - found.objective <= allowed
+        return point if near and is_solution(problem, point, ROW_TOLERANCE * 0.9) else None
 
     def _with_room(self, start: Floats | None) -> Problem:
         """A cap on squares that `start` meets exactly may leave a single point, which tangents only ever

@@ -59,6 +59,12 @@ class Tangents:
         distances = np.sqrt(self.shortfalls(x) / self._shares(x))[owners, None]
         return self.adding(problem, owners, self._centres(x)[owners, None] + distances * [0, -0.5, 0.5])
 
+    def fanned(self, problem: Problem, x: Floats, spacing: float) -> Tangents:
+        """With tangents around every square's x: an LP that is barred from the gaps of a few squares
+        moves on to those of the next few, one round at a time."""
+        points = self._centres(x)[:, None] + spacing * np.array([-2, -1, 1, 2])
+        return self.adding(problem, np.arange(len(self.squares)), points)
+
     def widened(self, problem: Problem) -> Tangents:
         """With steeper tangents, for a relaxation that is unbounded."""
         reach = min(16 * max(np.abs(self.points).max(initial=0), 1), _FARTHEST)
