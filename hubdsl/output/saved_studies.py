@@ -99,6 +99,7 @@ def check_study_folder(folder: str | os.PathLike[str], kind: str, format: str) -
 
 
 def write_study(study: Front | Sweep, folder: str | os.PathLike[str], format: str = "csv") -> None:
+    tables: dict[str, Table]
     if isinstance(study, Front):
         kind, document = "front", front_document(study)
         columns = ([row[place] if row else None for row in study.payoff] for place in range(len(study.units)))

@@ -54,7 +54,7 @@ def trace_front(
         senses=senses,
         front=rows,
         chosen=choose(rows, compromise, senses=senses),
-        payoff=[end and [tracer.result(end).objectives[name] for name in names] for end in ends],
+        payoff=[tracer.row(end) if end else None for end in ends],
         statuses=[result.status for result in results],
         results=results,
         method=method,
@@ -239,6 +239,10 @@ class _Tracer:
         return attrs.evolve(
             result, details={} if point.request.kind == "end" else {point.request.kind: numbers}
         )
+
+    def row(self, point: Point) -> list[float]:
+        objectives = self.result(point).objectives
+        return [objectives[goal.objective.name] for goal in self.program.hub.goals]
 
     def results(self) -> list[Result]:
         """Of the efficient points, judged by the values that the flows give."""

@@ -16,7 +16,7 @@ from hubdsl.studies.tradeoffs import Request
 MOST_POINTS = 100_000
 _USUAL_LEVELS = {2: 11, 3: 5}
 _CHAIN_COLUMNS = 40_000  # of all programs in a chain: a large one is a task of its own
-_LONGEST_CHAIN = 5
+_LONGEST_CHAIN = 6
 
 
 def levels_for(points: Any, objectives: int) -> int:

@@ -7,6 +7,8 @@ certifies all points along a straight stretch of the front.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import attrs
 import numpy as np
 
@@ -20,6 +22,7 @@ Goal = tuple[Floats, float]
 _KEPT = 2  # patterns
 _NUDGE = 1e-4  # of the capped objective's span, to measure the slope over
 _FLATTEST = 1e-3  # in spans; a flatter stretch may be level, and its points weakly dominated
+_MOST_SAG = 0.8  # of the gap
 _MOST_MISSES = 2  # in a row: then the front is not convex here
 
 
@@ -51,35 +54,54 @@ class Patterns:
             self._fixed[key] = known or Engine(_held(problem, columns, x), self._engine.control)
             self._fixed = dict(list(self._fixed.items())[-_KEPT:])
 
-    def propose(self, cap: float) -> tuple[Outcome, float]:
+    def propose(self, cap: float, later: Sequence[float]) -> tuple[Outcome, float]:
         """The best schedule under the cap that a known pattern gives, and the front's slope there.
 
-        It is `optimal` if a bound proves it within the gap.
+        It is `optimal` if a bound proves it within the gap. That bound should serve `later` caps too.
         """
-        found, slope = self._best(cap)
-        if found.status == "feasible" and slope and self._misses < _MOST_MISSES:
-            cost, offset = self._first
-            summed = self._engine.solve(cost + slope * self._second, offset - slope * cap, start=found.x)
-            self._cuts.append((slope, summed.bound + slope * cap))
+        found, slope, engine = self._best(cap)
+        if engine and found.status == "feasible" and slope and self._misses < _MOST_MISSES:
+            factor, spent = self._widest(engine, found, slope, cap, later)
+            (cost, offset), control = self._first, self._engine.control
+            self._engine.control = attrs.evolve(control, gap=control.gap * (1 - spent))
+            summed = self._engine.solve(cost + factor * self._second, offset - factor * cap, start=found.x)
+            self._engine.control = control
+            self._cuts.append((factor, summed.bound + factor * cap))
             self.learn(found.x)
             self.learn(summed.x)
-            found, slope = self._best(cap)
+            found, slope, _ = self._best(cap)
             self._misses = 0 if found.status == "optimal" else self._misses + 1
         return found, slope
 
-    def _best(self, cap: float) -> tuple[Outcome, float]:
+    def _widest(
+        self, engine: Engine, found: Outcome, slope: float, cap: float, later: Sequence[float]
+    ) -> tuple[float, float]:
+        """The slope of the longest chord that the front hardly sags below, and the sag over the gap."""
+        (cost, offset), allowed = self._first, self._engine.control.gap * abs(found.objective)
+        best = slope, 0.0
+        for other in later:
+            chord = (self._under(engine, other).objective - found.objective) / (cap - other)
+            if not 0 < chord < np.inf:
+                break
+            sag = found.objective - engine.solve(cost + chord * self._second, offset - chord * cap).objective
+            if not sag < _MOST_SAG * allowed:
+                break
+            best = chord, max(sag, 0.0) / allowed
+        return best
+
+    def _best(self, cap: float) -> tuple[Outcome, float, Engine | None]:
         tried = [(self._under(engine, cap), engine) for engine in self._fixed.values()]
         found, engine = min(tried, key=lambda pair: pair[0].objective, default=(Outcome("stopped"), None))
         if found.x is None or engine is None:
-            return Outcome("stopped"), 0.0
+            return Outcome("stopped"), 0.0, None
         nudge = _NUDGE * self._spans[1]
         slope = (self._under(engine, cap - nudge).objective - found.objective) / nudge
         is_binding = cap - self._second @ found.x <= 1e-3 * nudge
         if not (is_binding and _FLATTEST * self._spans[0] / self._spans[1] <= slope < np.inf):
-            return attrs.evolve(found, status="feasible", bound=-np.inf), 0.0
+            return attrs.evolve(found, status="feasible", bound=-np.inf), 0.0, engine
         bound = min(found.objective, max((b - factor * cap for factor, b in self._cuts), default=-np.inf))
         is_proven = relative_gap(found.objective, bound) <= self._engine.control.gap
-        return attrs.evolve(found, status="optimal" if is_proven else "feasible", bound=bound), float(slope)
+        return attrs.evolve(found, status="optimal" if is_proven else "feasible", bound=bound), slope, engine
 
     def _under(self, engine: Engine, cap: float) -> Outcome:
         return engine.solve(*self._first, caps=[(self._second, cap)])

@@ -154,6 +154,8 @@ def _solve_parts(program: Program, parts: list[_Part], workers: Workers) -> dict
         if not (is_solved() and control.seconds_left()):
             break
         objectives, bounds = figures("objective"), figures("bound")
+        if not np.isfinite(objectives).all():  # the solver gave up on a later goal
+            break
         allowed = np.maximum(control.gap * np.abs(objectives.sum(axis=0) + offsets), 1e-9)
         is_open = (objectives - bounds).sum(axis=0) > allowed
         if not is_open.any():

@@ -104,7 +104,7 @@ def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints)
         units=[unit for _, unit in columns],
         values=[list(row) for row in zip(*(cells for cells, _ in columns), strict=True)],
         statuses=[point.status for point in listed],
-        results=[answer and result_of(answer) for answer in answers],
+        results=[result_of(answer) if answer else None for answer in answers],
         diagnostics=[point.diagnostics for point in listed],
         complete=is_complete,
         resumed=resumed,

@@ -15,6 +15,7 @@ from hubdsl.studies.patterns import Goal, Patterns
 
 _AUGMENTATION = 0.02  # of the first objective's span, for each other objective's whole span
 _FEW_DECISIONS = 40
+_ROOM_GAPS = 30  # a search may miss so many gaps' worth of room under the caps
 _FAINTEST = 1e-5  # a share of the cost below which the solvers would not notice the augmentation
 
 
@@ -50,7 +51,7 @@ class Point:
             return False
         if self.values is None:
             return self.outcome.status == "infeasible"
-        return bool((self.values <= caps + tolerances).all())
+        return self.outcome.status == "optimal" and bool((self.values <= caps + tolerances).all())
 
 
 @attrs.frozen(eq=False)
@@ -83,11 +84,12 @@ def solve_chain(tradeoff: Tradeoff, requests: Sequence[Request], control: Contro
         and not len(tradeoff.problem.squares)
     ):
         patterns = Patterns(engine, tradeoff.goals[0], tradeoff.goals[1][0], tradeoff.spans)
-    for request in requests:
+    for place, request in enumerate(requests):
         if not control.seconds_left() or any(p.settles(request, tradeoff.tolerances) for p in found):
             continue
         if request.kind == "caps" and patterns:
-            found.append(_by_patterns(engine, tradeoff, request, patterns, found[-1] if found else None))
+            patterns.learn(found[-1].outcome.x if found else request.start)
+            found.append(_by_patterns(engine, tradeoff, requests[place:], patterns))
         else:
             solve = {"end": _end, "caps": _under_caps, "weights": _weighted}[request.kind]
             found.append(solve(engine, tradeoff, request))
@@ -100,16 +102,16 @@ def has_many_decisions(problem: Problem) -> bool:
 
 
 def _by_patterns(
-    engine: Engine, tradeoff: Tradeoff, request: Request, patterns: Patterns, last: Point | None
+    engine: Engine, tradeoff: Tradeoff, requests: Sequence[Request], patterns: Patterns
 ) -> Point:
-    patterns.learn(last.outcome.x if last else request.start)
-    found, slope = patterns.propose(request.target[1])
+    """The first of the requests."""
+    request, (cap, *later) = requests[0], (request.target[1] for request in requests)
+    found, slope = patterns.propose(cap, later)
     if found.status == "optimal":
         return _point(tradeoff, request, [found], found.bound)
     started = request if found.x is None else attrs.evolve(request, start=found.x)
-    return _under_caps(
-        engine, tradeoff, started, max(_AUGMENTATION, slope / 3 * tradeoff.spans[1] / tradeoff.spans[0])
-    )
+    weight = max(_AUGMENTATION, slope / 3 * tradeoff.spans[1] / tradeoff.spans[0])
+    return _under_caps(engine, tradeoff, started, weight)
 
 
 def _end(engine: Engine, tradeoff: Tradeoff, request: Request) -> Point:
@@ -126,27 +128,67 @@ def _under_caps(engine: Engine, tradeoff: Tradeoff, request: Request, weight: fl
 
     The augmented objective rewards that room. If its optimum leaves none, it is also the optimum of the
     first objective alone, and one solve is enough. Otherwise the reward may have been paid for with the
-    first objective, or have been lost in the gap, so the two parts are optimised one after the other.
+    first objective, or have been lost in the gap, so the two are optimised one after the other.
     """
-    limits, others = np.array(request.target), np.arange(len(tradeoff.goals)) > 0
+    limits, problem, start = np.array(request.target), tradeoff.problem, request.start
     caps = [(cost, limit) for (cost, _), limit in zip(tradeoff.goals, limits, strict=True) if limit < np.inf]
-    first, room, start = tradeoff.goals[0], tradeoff.blend(others.astype(float)), request.start
-    rewards = weight * tradeoff.spans[0] / tradeoff.spans[1:]
-    if len(caps) == len(rewards) and (rewards * tradeoff.sizes[1:] > _FAINTEST * tradeoff.sizes[0]).all():
-        offset = first[1] - rewards @ limits[1:]
-        found = engine.solve(first[0] + weight * room[0], offset, caps=caps, start=start)
+    cost, offset = tradeoff.goals[0]
+    is_hard, efficient = _is_hard(problem), None
+    if (is_hard or len(caps) == len(limits) - 1) and _is_noticed(tradeoff, weight):
+        found, is_efficient = _augmented(engine, tradeoff, request, caps, weight)
         if (start := found.x) is None:
             return Point(request, found)
         slack = (limits - tradeoff.values(start))[1:]
         if (slack <= np.maximum(tradeoff.tolerances, tradeoff.gap * tradeoff.spans / 10)[1:]).all():
-            hidden = (found.objective - found.bound) / weight  # the room that the gap could conceal
-            scale = abs(found.objective) if has_many_decisions(tradeoff.problem) else 0.0
-            if hidden <= 10 * max(tradeoff.gap, 1e-7) * max(tradeoff.spans[0], scale):
-                return _point(tradeoff, request, [found], found.bound)
-            stages = in_order(engine, [room], [*caps, (first[0], float(first[0] @ start))], start=start)
-            return _point(tradeoff, request, [found, *stages], found.bound)
-    stages = in_order(engine, [first, room], caps, start=start)
-    return _point(tradeoff, request, stages, stages[0].bound)
+            stages = [found] if is_efficient else [found, _most_room(engine, tradeoff, caps, start)]
+            return _point(tradeoff, request, stages, found.bound)
+        efficient, value = found if is_efficient and is_hard else None, float(cost @ start) + offset
+    least = engine.solve(cost, offset, caps=caps, start=start)
+    if least.x is None:
+        return Point(request, least)
+    if efficient and relative_gap(value, least.bound) <= tradeoff.gap:
+        return _point(tradeoff, request, [least, efficient], least.bound)
+    return _point(tradeoff, request, [least, _most_room(engine, tradeoff, caps, least.x)], least.bound)
+
+
+def _is_hard(problem: Problem) -> bool:
+    """Whether a cap at the first objective's optimum makes a long search, which is worth a solve to avoid."""
+    return has_many_decisions(problem) or (
+        len(problem.squares) > 0 and len(problem.exclusive) > _FEW_DECISIONS
+    )
+
+
+def _is_noticed(tradeoff: Tradeoff, weight: float) -> bool:
+    rewards = weight * tradeoff.spans[0] / tradeoff.spans[1:]
+    return bool((rewards * tradeoff.sizes[1:] > _FAINTEST * tradeoff.sizes[0]).all())
+
+
+def _augmented(
+    engine: Engine, tradeoff: Tradeoff, request: Request, caps: list[Goal], weight: float
+) -> tuple[Outcome, bool]:
+    """The outcome, and whether its gap is too narrow to conceal room under the caps."""
+    limits, spans = np.array(request.target[1:]), tradeoff.spans
+    cost, _ = tradeoff.blend(np.array([1.0, *[weight] * len(limits)]))
+    offset = (
+        tradeoff.goals[0][1] - weight * spans[0] * (np.where(limits < np.inf, limits, 0) / spans[1:]).sum()
+    )
+    found = engine.solve(cost, offset, caps=caps, start=request.start)
+    if len(tradeoff.problem.squares) and not (tradeoff.problem.integer.any() or _is_hard(tradeoff.problem)):
+        return found, True  # its gap is the error of the tangents, and no search was cut short
+    scale = max(spans[0], abs(found.objective) if _is_hard(tradeoff.problem) else 0.0)
+    return found, (found.objective - found.bound) / weight <= _ROOM_GAPS * max(tradeoff.gap, 1e-7) * scale
+
+
+def _most_room(engine: Engine, tradeoff: Tradeoff, caps: list[Goal], x: Floats) -> Outcome:
+    """The first objective keeps a weight: without one, stores would be free to waste, and need binaries."""
+    first = tradeoff.goals[0][0]
+    goal = tradeoff.blend(np.ones(len(tradeoff.goals)))
+    control = engine.control
+    if _is_hard(tradeoff.problem):
+        engine.control = attrs.evolve(control, gap=min(_ROOM_GAPS * control.gap, 0.5))
+    found = engine.solve(*goal, caps=[*caps, (first, float(first @ x))], start=x)
+    engine.control = control
+    return Outcome("feasible", x) if found.x is None else found
 
 
 def _weighted(engine: Engine, tradeoff: Tradeoff, request: Request) -> Point:

@@ -4,11 +4,14 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from scipy.optimize import linprog
+from scipy.optimize import linprog, milp
 
 import hubdsl
+from hubdsl.solve.outcome import Outcome
 from hubdsl.studies.api import pareto
+from hubdsl.studies.tradeoffs import Point, Request
 from tests.studies.hubs import efficient_choices, hub_of
+from tests.support import model
 
 WEAK_ENDS = [[1, 4], [1, 2], [3, 0], [5, 0]]
 
@@ -117,6 +120,32 @@ def test_no_point_of_a_linear_front_can_be_improved(solver, count, method):
     for row in np.array(front.front) / scales:
         best = linprog(rates.sum(axis=1), rates.T, row + 1e-9, np.ones((1, 9)), [2], (0, 1))
         assert best.fun == pytest.approx(row.sum(), abs=1e-5)
+
+
+def test_many_decisions_against_an_independent_program(solver):
+    steps, random = 42, np.random.default_rng(1)
+    price, need = random.integers(10, 20, steps), random.integers(2, 9, steps)
+    unit = "source unit: power { 2 kW <= flow <= 6 kW; commit {}; cost += 20 EUR/kWh * flow + 1 EUR/h * on }"
+    body = f"{unit}\neffect co2 in kg\nco2 += 1 kg/kWh * grid.flow\nminimize cost, co2"
+    front = pareto(hubdsl.loads(model(body, price.tolist(), need.tolist())), 7, solver=solver, workers=1)
+    # The columns are the unit's flow and its state; the grid gives the rest.
+    one, cost = np.eye(steps), np.r_[20 - price, np.ones(steps)]
+    rules = [(np.c_[one, -6 * one], -np.inf, 0), (np.c_[one, -2 * one], 0, np.inf)]
+    is_state, upper = np.arange(2 * steps) >= steps, np.r_[need, np.ones(steps)]
+    caps = np.linspace(need.sum(), np.maximum(need - 6, 0).sum(), 7)
+    for (found, co2), cap, result in zip(front.front, caps, front.results, strict=True):
+        capped = [*rules, (~is_state * 1.0, need.sum() - cap, np.inf)]
+        best = milp(
+            cost, constraints=capped, integrality=is_state, bounds=(0, upper), options={"mip_rel_gap": 0}
+        )
+        assert co2 <= cap + 1e-6
+        assert result.bound - 1e-6 <= best.fun + price @ need <= found + 1e-6
+        assert found <= result.bound * (1 + 1.001e-4)
+
+
+def test_a_point_cut_short_settles_no_other():
+    point = Point(Request("caps", (np.inf, 5.0)), Outcome("feasible", np.zeros(1)), np.array([9.0, 0.0]))
+    assert not point.settles(Request("caps", (np.inf, 2.0)), np.zeros(2))
 
 
 def test_the_front_is_the_same_wherever_it_is_solved():
