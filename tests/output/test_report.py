@@ -13,6 +13,7 @@ from hubdsl.output.report.clock import Clock
 from hubdsl.output.report.lanes import in_lanes
 from hubdsl.output.report.parts import Chart, Lens
 from tests.output.hubs import BOILER, EVERYTHING, PLAN, TRADE_OFF, street
+from tests.random_hubs import random_hub
 from tests.support import model, solved
 
 
@@ -32,7 +33,7 @@ def traces(chart, view=None):
 
 def bands(chart, view=None):
     link = traces(chart, view)[None]["link"]
-    return dict(zip(link["customdata"], link["value"], strict=True))
+    return {name: value for name, value in zip(link["customdata"], link["value"], strict=True) if name}
 
 
 @pytest.fixture(scope="module")
@@ -61,6 +62,24 @@ def test_a_sankey_adds_megawatts_to_kilowatts_and_finds_a_stores_loss():
     assert (found["north.power → cable"], found["south.power → south.town"]) == pytest.approx((15, 12))
     # From 1 kWh to full takes 2 / 0.9 kWh. The level's fall from 1 kWh to none is no loss.
     assert "to north.battery<br>2.22 kWh, 0.22 lost" in traces(chart)[None]["node"]["label"]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_what_enters_a_node_of_a_sankey_leaves_it(seed):
+    sankey = traces(charts_of(result_of(random_hub(seed)))["sankey"], "Energy")[None]
+    link, size = sankey["link"], len(sankey["node"]["label"])
+    given, taken = (np.bincount(link[end], link["value"], size) for end in ("source", "target"))
+    is_inner = (given > 1e-9 * given.max()) & (taken > 0)
+    assert is_inner.any()
+    assert given[is_inner] == pytest.approx(taken[is_inner], rel=1e-5)
+
+
+def test_many_small_converters_are_joined_with_their_losses():
+    units = (f"converter c{k}: power -> heat {{ heat = 80% * power; heat = {k} kW }}" for k in range(1, 21))
+    body = "\n".join(["carrier heat in kW", "sink rooms: heat {}", *units])
+    found = bands(charts_of(solved("highs", body))["sankey"])
+    assert (found["13 others → heat"], found["13 others → losses"]) == pytest.approx((2 * 91, 2 * 91 / 4))
+    assert found["c20 → heat"] == pytest.approx(40)
 
 
 def test_no_band_passes_through_a_column_without_a_lane():

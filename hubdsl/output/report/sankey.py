@@ -24,7 +24,7 @@ _NOTES = {
     "other": "a carrier in another unit is as wide as the energy that it balances",
 }
 _ROUNDING, _OPACITY = 1e-6, 0.38
-_MOST_ENDS = 12  # sources or uses of one carrier, before the small ones are joined
+_MOST_TWINS, _ROOMY_COLUMNS = 8, 5
 _LOSS_COLOUR, _GAIN_COLOUR, _PLANT_COLOUR = "#aab4be", "#8fbf9f", "#52606d"
 
 
@@ -33,6 +33,9 @@ class Node:
     role: str  # tells a carrier from a component of the same name
     label: str
     colour: str = _PLANT_COLOUR
+
+
+_MARGIN = Node("margin", "", "rgba(0,0,0,0)")
 
 
 def sankey(scene: Scene) -> Iterator[Chart]:
@@ -56,7 +59,8 @@ def _energy_unit(kilowatt_hours: dict[Flow, float]) -> tuple[str, float]:
     """The model's own, while that keeps the numbers short."""
     largest = max(kilowatt_hours, key=kilowatt_hours.__getitem__)
     units = {largest.bus.amount_unit: largest.bus.kilowatts or 1.0, **_ENERGY_UNITS}
-    return next(((u, f) for u, f in units.items() if kilowatt_hours[largest] / f < 1e5), ("TWh", 1e9))
+    fitting = (item for item in units.items() if 1 <= kilowatt_hours[largest] / item[1] < 1e5)
+    return next(fitting, next(iter(units.items())))
 
 
 def flow_graph(scene: Scene, totals: dict[Flow, float], is_energy: bool) -> nx.DiGraph:
@@ -69,8 +73,8 @@ def flow_graph(scene: Scene, totals: dict[Flow, float], is_energy: bool) -> nx.D
         by_component[flow.component].append(flow)
     for flows in by_component.values() if is_energy else ():
         _close_balance(graph, scene, flows, totals)
+    _join_small_twins(graph)
     _cut_loops(graph)
-    _join_small_ends(graph)
     return graph
 
 
@@ -137,22 +141,32 @@ def _cut_loops(graph: nx.DiGraph) -> None:
         _join(graph, Node("return", f"↻ from {tail.label}", head.colour), head, **band)
 
 
-def _join_small_ends(graph: nx.DiGraph) -> None:
-    for carrier in [node for node in graph if node.role == "carrier"]:
-        for word, neighbours in (("uses", graph.succ), ("sources", graph.pred)):
-            ends = {
-                node: band["amount"] for node, band in neighbours[carrier].items() if graph.degree(node) == 1
-            }
-            if len(ends) > _MOST_ENDS:
-                small = sorted(ends, key=ends.__getitem__)[: len(ends) - _MOST_ENDS + 1]
-                graph.remove_nodes_from(small)
-                pair = carrier, Node(f"small ends of {carrier.label}", f"{len(small)} other {word}")
-                tail, head = pair if word == "uses" else pair[::-1]
-                _join(graph, tail, head, sum(ends[node] for node in small), carrier.colour)
+def _join_small_twins(graph: nx.DiGraph) -> None:
+    """Of many components between the same carriers, the small ones become one, and so do their losses."""
+    twins = defaultdict(list)
+    for node in graph:
+        if node.role != "carrier" and any(other.role == "carrier" for other in nx.all_neighbors(graph, node)):
+            twins[tuple(frozenset(n.label for n in side[node]) for side in (graph.pred, graph.succ))].append(
+                node
+            )
+    for number, nodes in enumerate(nodes for nodes in twins.values() if len(nodes) > _MOST_TWINS):
+        small = sorted(nodes, key=lambda node: graph.degree(node, "amount"))[: len(nodes) - _MOST_TWINS + 1]
+        rests = {n for node in small for n in nx.all_neighbors(graph, node) if n.role != "carrier"}
+        joined = {rest: attrs.evolve(rest, role=f"rest of twins {number}") for rest in rests}
+        joined |= dict.fromkeys(small, Node(f"twins {number}", f"{len(small)} others"))
+        for tail, head, band in [*graph.in_edges(small, data=True), *graph.out_edges(small, data=True)]:
+            _join(graph, joined.get(tail, tail), joined.get(head, head), **band)
+        graph.remove_nodes_from(joined)
 
 
 def _figure(graph: nx.DiGraph, unit: str, factor: float) -> Figure:
     laned, columns = in_lanes(graph)
+    if len(columns) > _ROOMY_COLUMNS:
+        # plotly turns the last column's labels left, into those before; so that column is an unseen one.
+        laned.add_edge(
+            columns[-1][0], _MARGIN, amount=1e-12 * graph.size("amount"), colour="#ffffff", ends=()
+        )
+        columns.append([_MARGIN])
     place = {node: number for number, node in enumerate(itertools.chain(*columns))}
     bands = list(laned.edges(data=True))
 
