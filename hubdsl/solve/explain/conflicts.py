@@ -18,6 +18,7 @@ _RADII = (0, 1, 2, 4, 8, 24, 72)
 _TRIMMED = 17  # steps, up to which a window is cut down one by one
 # What the filter may spend, in matrix entries: a trial costs those of its piece and a fixed part.
 _WORK = 500_000
+_WORK_WITHOUT_DUALS = 1_000_000  # more, as nothing else then ranks the rules
 _WORK_A_TRIAL = 2000
 # The filter tries to do without these first, so that plain limits remain where they are enough.
 _DOUBTED = ("cap", "ramp", "min_up", "min_down", "one_way", "exclusive", "commit", "size", "balance")
@@ -108,12 +109,13 @@ def _trimmed(book: Rulebook, piece: Piece, first: int, step: int, stop: int, tri
 
 def _filtered(book: Rulebook, piece: Piece, trials: Trials) -> Conflict:
     """A deletion filter: leave out whatever the rest has no solution without."""
-    work, needed = _WORK, list[int]()
+    work, needed = _WORK_WITHOUT_DUALS, list[int]()
     for group in _groups(book, piece):
         if not set(group) & set(piece.rules()):
             continue
         if work <= 0 or trials.is_over:
-            return Conflict(piece, tuple(needed), is_whole=False)
+            loads = [n for n in piece.rules() if book.rules[n].kind == "load" and n not in needed]
+            return Conflict(piece, (*needed, *loads), is_whole=False)
         work -= piece.size + _WORK_A_TRIAL
         smaller = piece.without(group)
         if trials.refutes(smaller.problem):

@@ -163,12 +163,16 @@ class Inquiry:
     def _explained(self, piece: Piece, strain: Strain, question: str) -> Iterator[Finding]:
         book, told = self.book, set[frozenset[int]]()
         for symptom in symptoms(book, strain, question):
+            is_proven = strain.certainty != "about"
             if self.count >= MOST_FINDINGS or self.trials.is_over:
-                self.count += 1
-                yield Finding(symptom)
+                if is_proven:
+                    self.count += 1
+                    yield Finding(symptom)
                 continue
             own = piece.loosened(with_room(book, strain.misses - symptom.misses))
             conflict = self._conflict(own, strain, symptom)
+            if not (conflict or is_proven):
+                continue  # a longer search might have avoided these misses
             rules = frozenset(conflict.rules if conflict else ())
             if question != "contradiction" or rules not in told:
                 self.count += 1
