@@ -1,7 +1,7 @@
 """A starting basis for a long LP, joined from those of its windows.
 
 Each window is solved without the rows that cross its ends. With the slacks of those rows in the basis, the
-windows' bases make a dual feasible basis of the whole, and the dual simplex method has only the seams to mend.
+windows' bases make a dual feasible basis of the whole: only the seams are left to mend.
 """
 
 from __future__ import annotations
@@ -47,7 +47,7 @@ class Basis:
 
 
 def joined_basis(timeline: Timeline, problem: Problem, workers: Workers, window: int | None) -> Basis:
-    """`problem` has the timeline's rows and columns, with any costs and bounds. Its wide columns are fixed."""
+    """`problem` is the timeline's, with any costs and bounds. Its wide columns are fixed."""
     resting = np.clip(0.0, problem.col_lower, problem.col_upper)
     slack = np.full(problem.rows, _BASIC, np.int8)
     basis = Basis(_nearest_bound(resting, problem.col_lower, problem.col_upper), slack)
@@ -105,7 +105,7 @@ def _codes(solver: highspy.Highs, piece: Problem) -> tuple[Codes, Codes]:
     x = np.array(solver.getSolution().col_value)
     cols = _nearest_bound(x, piece.col_lower, piece.col_upper)
     rows = _nearest_bound(piece.activity(x), piece.row_lower, piece.row_upper)
-    basic = solver.getBasicVariables()[1]
+    basic = solver.getBasicVariables()[1]  # type: ignore[attr-defined]
     cols[basic[basic >= 0]] = _BASIC
     rows[-1 - basic[basic < 0]] = _BASIC
     return cols, rows

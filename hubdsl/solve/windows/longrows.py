@@ -56,7 +56,7 @@ class LongRows:
         return np.where(prices > 0, self.rows.row_lower, np.where(prices < 0, self.rows.row_upper, unpriced))
 
     def first_steps(self, prices: Floats) -> Floats:
-        """How far to move each price at first: a share of it, or of one at which the row would rival the cost."""
+        """A share of each price, or else of the price at which its row would rival the cost."""
         typical = self._problem.col_typical
         weight = attrs.evolve(self.rows, entry_value=np.abs(self.rows.entry_value)).activity(typical)
         return np.where(

@@ -12,7 +12,7 @@ from hubdsl.compiler.problem import Floats, Problem
 from hubdsl.solve import highs
 from hubdsl.solve.outcome import Control
 
-# The value and a subgradient at a point, or None to give up. One that adds its own planes gives no subgradient.
+# The value and a subgradient at a point, or None to give up. No subgradient if it adds its own planes.
 Oracle = Callable[[Floats], tuple[float, Floats | None] | None]
 
 
@@ -33,7 +33,8 @@ class Planes:
         self._all = np.arange(domain.columns + 1, dtype=np.int32)
 
     def add(self, at: Floats, value: float, slope: Floats) -> None:
-        self._solver.addRow(value - slope @ at, math.inf, len(self._all), self._all, np.append(-slope, 1.0))
+        intercept = float(value - slope @ at)
+        self._solver.addRow(intercept, math.inf, len(self._all), self._all, np.append(-slope, 1.0))
 
     def lowest(self, lower: Floats, upper: Floats, integer: bool = False) -> Point | None:
         """The lowest point in a box: None if it holds no point, and of value −inf if that is not known."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from hubdsl.compiler.problem import Floats, Problem
 from hubdsl.solve.edit import broken_rows
-from hubdsl.solve.outcome import Control, Outcome, Progress
+from hubdsl.solve.outcome import Control, Outcome, Progress, Status
 from hubdsl.solve.windows.mend import TOLERANCE, fractional
 
 
@@ -37,10 +37,13 @@ class Record:
     def show(self, bound: float) -> None:
         """Take in a bound on the design being searched, and report."""
         self.bound = min(max(self.bound, min(bound, self.elsewhere)), self.objective)
-        objective, proven = (
-            value if math.isfinite(value) else None for value in (self.objective, self.bound)
+        self.report(self.objective, self.bound)
+
+    def report(self, objective: float, bound: float) -> None:
+        best, proven = (
+            value if math.isfinite(value) else None for value in (objective, min(objective, bound))
         )
-        self.control.report(Progress("solving", objective, proven))
+        self.control.report(Progress("solving", best, proven))
 
     @property
     def _rounding(self) -> float:
@@ -65,7 +68,7 @@ class Record:
     def outcome(self) -> Outcome:
         if self.x is None:
             return Outcome("infeasible") if self.bound == math.inf else Outcome("stopped", bound=self.bound)
-        status = "optimal" if self.met() else "feasible"
+        status: Status = "optimal" if self.met() else "feasible"
         bound = min(self.bound, self.objective)
         return Outcome(
             status, self.x, self.objective, bound, self.duals, decisions_fixed=self.duals is not None

@@ -90,7 +90,7 @@ class Relaxation:
     def _after_earlier_objective(self, start: Floats) -> Outcome | None:
         """The answer, if the last long row holds an earlier objective at its optimum, as `start` suggests.
 
-        Such a row has no finite price to search for. But from that objective's basis only a few pivots are left.
+        Such a row has no finite price to search for. But from that objective's basis few pivots are left.
         """
         problem, row = self.problem, self.timeline.long_rows[-1:]
         if not len(row) or problem.row_lower[row[0]] > -np.inf:

@@ -18,7 +18,7 @@ from hubdsl.solve.windows.workers import TOLERANCE, Workers
 
 
 def rounded(lagrangian: Lagrangian, workers: Workers, window: int | None) -> Floats | None:
-    """The relaxation once more, drawn to whole numbers by a steep cost, so that few faults are left to mend."""
+    """The relaxation once more, drawn to whole numbers by a steep cost, which leaves few faults to mend."""
     timeline, x = lagrangian.timeline, lagrangian.relaxed
     problem = LongRows(timeline).priced(lagrangian.prices[timeline.long_rows])
     problem = with_fixed(problem, timeline.wide_cols, x[timeline.wide_cols])
@@ -49,7 +49,7 @@ def _drawn(
 
 
 def settled(lagrangian: Lagrangian, draft: Floats, workers: Workers, window: int | None) -> Outcome | None:
-    """The best schedule with the draft's decisions: it meets the long rows, and has the best sizes for them."""
+    """The best schedule and sizes with the draft's decisions. It meets the long rows."""
     problem = lagrangian.timeline.problem
     integers, pairs = np.flatnonzero(problem.integer), problem.exclusive
     program = with_fixed(relaxed(problem), integers, np.round(draft[integers]))

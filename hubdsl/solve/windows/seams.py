@@ -67,7 +67,8 @@ def next_moves(
         spare[lane] = len(ring) - _FEWEST_WINDOWS
         moves += [_Move([ring[k - 1], ring[k]], gap / 2) for k, gap in enumerate(_seam_gaps(ring, schedule))]
     moves.sort(key=lambda move: -move.merit)
-    chosen, taken = [], set[Window]()
+    chosen: list[list[Window]] = []
+    taken: set[Window] = set()
     for move in moves:
         if len(chosen) >= _FEWEST_MOVES and (wanted <= 0 or len(chosen) >= len(windows) // 8):
             break

@@ -86,7 +86,7 @@ class Search:
             self._improve([self.windows[k] for k in batch], self.schedule)
 
     def correct_rents(self) -> None:
-        """Raise the bound by better prices for the copies of the sizes, then try the sizes that they suggest."""
+        """Raise the bound by better prices for the copies of the sizes, and try the sizes they suggest."""
         rents, reach, sizes = Rents(self.lagrangian, self.windows), 0.2, None
         tried = self.windows
         for index, window in enumerate(self.windows):
@@ -120,7 +120,7 @@ class Search:
             self._improve(self.windows, base)
 
     def tighten(self) -> bool:
-        """Merge windows across the seams that hold the gap, or branch further in them. False if none is left."""
+        """Merge the windows that hold the gap, or branch further in them. False if that cannot be done."""
         assert self.schedule is not None
         wanted = 1.2 * (self.gap - self.record.allowed)
         moves = next_moves(self.windows, self.schedule, wanted, self._cut_short)

@@ -1,7 +1,7 @@
 """A long LP with wide columns: sizes, peaks and the like.
 
-A wide column in the basis makes every pivot touch the whole horizon. So the sizes are held, and moved by cutting
-planes until they are nearly right. Only then are they freed, and a few pivots give the exact optimum.
+A wide column in the basis makes every pivot touch the whole horizon. So the sizes are held, and moved by
+cutting planes until they are nearly right. Only then are they freed, and a few pivots give the exact optimum.
 """
 
 from __future__ import annotations
@@ -97,7 +97,7 @@ class Sizing:
         return planes.descend(unless_beaten, sizes, _FIRST_STEP * _scale(sizes, box), box, tolerance)
 
     def _find_prices(self, sizes: Floats, box: Problem, cutoff: float) -> Floats:
-        """Search the prices of the long rows, with roughly the best sizes for each. Returns the last of those."""
+        """Search the prices of the long rows, with roughly the best sizes for each. Returns the last."""
         long, planes = self._long, Planes(self._long.domain)
         self._price_planes = planes
 

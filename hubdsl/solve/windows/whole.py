@@ -18,14 +18,9 @@ def finish_whole(record: Record, guarded: Mask) -> None:
     problem, pairs = record.problem, record.problem.exclusive
 
     def report(progress: Progress) -> None:
-        bound = max(record.bound, -math.inf if progress.bound is None else progress.bound)
-        best = min(
-            record.objective,
-            math.inf if progress.objective is None or not guarded.all() else progress.objective,
-        )
-        record.control.report(
-            Progress("solving", *(v if math.isfinite(v) else None for v in (best, min(best, bound))))
-        )
+        objective = math.inf if progress.objective is None or not guarded.all() else progress.objective
+        bound = -math.inf if progress.bound is None else progress.bound
+        record.report(min(record.objective, objective), max(record.bound, bound))
 
     control = attrs.evolve(record.control, progress=report)
     while control.seconds_left() and not record.met():

@@ -1,7 +1,5 @@
 """Small random hubs, from text to audited result, with tiny windows forced."""
 
-import functools
-
 import numpy as np
 import pytest
 
@@ -19,9 +17,8 @@ def random_hub(seed):
     def maybe(text, otherwise=""):
         return text if rng.random() < 0.4 else otherwise
 
-    shift = "shift { %s; up <= 30%% * load; down <= 30%% * load }" % rng.choice(
-        ["period = 3 h", "delay = 2 h"]
-    )
+    rule = rng.choice(["period = 3 h", "delay = 2 h"])
+    shift = f"shift {{ {rule}; up <= 30% * load; down <= 30% * load }}"
     return f"""
 time {steps} steps of 1 h
 carrier power, gas, heat in kW
@@ -60,10 +57,10 @@ minimize cost
 def test_bound_and_objective_enclose_the_optimum(seed, monkeypatch):
     hub = hubdsl.loads(random_hub(seed))
     optimum = hubdsl.solve(hub, solver="cbc", gap=0).objective
-    taken = []
+    taken, solve = [], windows.solve_in_windows
 
-    def forced(*arguments, solve=functools.partial(windows.solve_in_windows, window=3)):
-        taken.append(solve(*arguments))
+    def forced(*arguments):
+        taken.append(solve(*arguments, window=3))
         return taken[-1]
 
     monkeypatch.setattr(windows, "solve_in_windows", forced)
