@@ -6,6 +6,7 @@ multiprocessing would fork, which hangs CBC, or run the caller's script once mor
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
 import pickle
 import queue
@@ -66,6 +67,16 @@ class SpawnedProcess(ThreadPoolExecutor):
             return pickle.load(self._process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError) as failure:
             raise BrokenExecutor("a worker process has ended") from failure
+
+
+@functools.cache
+def _stand_in(process_id: int) -> SpawnedProcess:
+    return SpawnedProcess()
+
+
+def call_afresh(function: Callable[..., Any], *args: Any) -> Any:
+    """For a forked worker: the call is made in a spawned process, which lives as long as the worker."""
+    return _stand_in(os.getpid())._call((function, args, {}))
 
 
 def _write(stream: IO[bytes], message: object) -> None:

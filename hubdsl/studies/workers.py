@@ -226,6 +226,9 @@ def _get_ready() -> None:
 
 def _run_on(executor: futures.Executor, batch: _Batch) -> None:
     control, running = batch.control, set[futures.Future[bytes]]()
+    context = getattr(executor, "_mp_context", None)  # a ProcessPoolExecutor forks by default
+    is_forking = context is not None and context.get_start_method() == "fork"
+    call: tuple[Any, ...] = (spawned.call_afresh, run_packed) if is_forking else (run_packed,)
 
     def is_worth_waiting() -> bool:
         return not control.interrupt.is_set() and time.monotonic() < control.deadline + _SECONDS_TO_RETURN
@@ -236,7 +239,7 @@ def _run_on(executor: futures.Executor, batch: _Batch) -> None:
                 room = min(max(_BYTES_UNDER_WAY // len(batch.packed), 16), 1000)
                 while batch.goes_on and len(running) < room:
                     item = pickle.dumps(batch.waiting.popleft())
-                    running.add(executor.submit(run_packed, version(), batch.packed, item))
+                    running.add(executor.submit(*call, version(), batch.packed, item))
             except Exception as failure:
                 raise _lost(failure) from failure
             done, running = futures.wait(running, _POLL_SECONDS, futures.FIRST_COMPLETED)

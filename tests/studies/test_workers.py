@@ -1,10 +1,11 @@
+import multiprocessing
 import os
 import pickle
 import signal
 import subprocess
 import sys
 import time
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 
@@ -58,6 +59,15 @@ def test_a_broken_executor_is_an_error_of_ours():
 
     with pytest.raises(hubdsl.HubError, match="BrokenExecutor: gone"):
         run(meet, None, [1], executor=Broken())
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+def test_a_forking_executor_does_not_hang_cbc():
+    hub = hubdsl.loads(TWO_TIERS)
+    hubdsl.solve(hub, solver="cbc")
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as executor:
+        table = hubdsl.sweep(hub, {"need": [1, 3]}, solver="cbc", executor=executor, time_limit=60)
+    assert [result.objective for result in table.results] == pytest.approx([2, 10])
 
 
 def test_a_worker_of_another_version_refuses():
