@@ -37,5 +37,6 @@ def reservoir_rows(timeline: Timeline, relaxed: Floats, length: int) -> Mask:
     slow = swing > length * greatest(np.abs(relaxed[new] - relaxed[old])) + 1e-6
     room, flows = problem.col_upper - problem.col_lower, single[row] & ~before & ~after
     rate = totals(row[flows], np.abs(problem.entry_value[flows]) * room[col[flows]], problem.rows)[rows]
-    slow |= greatest(room[new]) > length * greatest(rate / np.abs(problem.entry_value[after]))
+    capacity = greatest(room[new])
+    slow |= np.isfinite(capacity) & (capacity > length * greatest(rate / np.abs(problem.entry_value[after])))
     return np.isin(np.arange(problem.rows), rows[slow])

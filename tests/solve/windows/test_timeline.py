@@ -1,8 +1,10 @@
 import numpy as np
+import pytest
 
 from hubdsl.solve.windows.lagrange import Lagrangian
 from hubdsl.solve.windows.lanes import lanes
 from hubdsl.solve.windows.mend import runs
+from hubdsl.solve.windows.reservoirs import reservoir_rows
 from hubdsl.solve.windows.seams import first_cut
 from hubdsl.solve.windows.timeline import Stretch, Timeline
 from tests.solve.windows.random_programs import Sketch, random_program
@@ -59,3 +61,20 @@ def test_the_costs_of_the_windows_add_up_to_the_true_cost_at_any_prices():
     lagrangian = Lagrangian(timeline, x, rng.normal(size=problem.rows))
     windows = [lagrangian.window(timeline, Stretch(begin, begin + 4)) for begin in range(0, 20, 4)]
     assert np.isclose(sum(window.cost_of(x) for window in windows), problem.cost @ x)
+
+
+@pytest.mark.parametrize(
+    ("capacity", "levels", "expected"),
+    [
+        (100.0, np.zeros(20), True),
+        (3.0, np.zeros(20), False),
+        (np.inf, np.arange(20) % 2.0, False),
+        (np.inf, 10.0 - np.abs(np.arange(20) - 10), True),
+    ],
+)
+def test_a_store_is_a_reservoir_by_its_limits_or_by_its_use(capacity, levels, expected):
+    sketch = Sketch(20)
+    level, inflow = sketch.series(capacity), sketch.series(1.0, lower=-1.0)
+    sketch.each_step([(level, 1), (np.roll(level, 1), -1), (inflow, -1)], 0, 0)
+    relaxed = np.concatenate([levels, levels - np.roll(levels, 1)])
+    assert reservoir_rows(Timeline(sketch.problem(), reach=4), relaxed, length=5).tolist() == [expected] * 20
