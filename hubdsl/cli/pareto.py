@@ -36,6 +36,9 @@ def pareto(
             help="For each objective after the first.  [default: 11 for two objectives, 5 for three, else 3]",
         ),
     ] = None,
+    objectives: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Trade off only these of the model's objectives.")
+    ] = None,
     method: Annotated[Method, typer.Option(help="Cap the later objectives, or weigh all.")] = Method.epsilon,
     compromise: Annotated[
         Compromise, typer.Option(help="The highest lowest grade, or the nearest to the ideal.")
@@ -59,14 +62,16 @@ def pareto(
     """
     from hubdsl.output.saved_studies import front_document
     from hubdsl.output.studies import front_text
+    from hubdsl.studies.values import split_list
 
     with reporting(json, _no_front):
-        checkpoint = team.checkpoint_in(out, "front", format.value)
+        checkpoint = team.checkpoint_in(out, "front", format.value, report)
         hub = load_hub(file, settings, limit)
         with team.executor_at(scheduler, workers) as executor, showing_progress() as progress:
             front = api.pareto(
                 hub,
                 points,
+                objectives=None if objectives is None else split_list(objectives),
                 method=method.value,
                 compromise=compromise.value,
                 solver=solver.value,

@@ -66,7 +66,7 @@ def sweep(
             raise UsageError(error("give `--json` or `--csv`, but not both"))
         values, checkpoint = (
             options.pairs(vary, "--vary", _EXAMPLE),
-            team.checkpoint_in(out, "sweep", format.value),
+            team.checkpoint_in(out, "sweep", format.value, report),
         )
         hub = _load(file, values, settings, limit)
         show(hub.diagnostics)

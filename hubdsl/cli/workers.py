@@ -48,8 +48,12 @@ def executor_at(scheduler: str | None, workers: int | None = None) -> Iterator[E
         yield executor
 
 
-def checkpoint_in(out: Path | None, kind: str, format: str) -> Path | None:
-    """Refuses now a folder that could not be written after the study."""
+def checkpoint_in(out: Path | None, kind: str, format: str, report: Path | None) -> Path | None:
+    """Refuses now what could not be written after the study."""
+    if report:
+        from hubdsl.output.report import check_report_path
+
+        check_report_path(report)
     if out is None:
         return None
     from hubdsl.output.saved_studies import check_study_folder

@@ -26,6 +26,7 @@ def pareto(
     hub: Hub,
     points: int | None = None,
     *,
+    objectives: Sequence[str] | None = None,
     method: Literal["epsilon", "weighted"] = "epsilon",
     compromise: Literal["fuzzy", "ideal"] = "fuzzy",
     solver: Solver = "auto",
@@ -39,18 +40,19 @@ def pareto(
 ) -> Front:
     """Trade the hub's objectives off against each other.
 
-    `points` is the number of caps or weights for each objective after the first. The work is shared among
-    `workers` processes (all cores by default), or runs on `executor`. Finished points are saved in the
-    folder `checkpoint`, and a run with the same inputs takes them from there. At the time limit or at
-    Ctrl-C the points found so far are returned.
+    `points` is the number of caps or weights for each objective after the first, and `objectives` picks
+    some of the hub's by name. The work is shared among `workers` processes (all cores by default), or runs
+    on `executor`. Finished points are saved in the folder `checkpoint`, and a run with the same inputs
+    takes them from there. At the time limit or at Ctrl-C the points found so far are returned.
     """
     from hubdsl.studies.checkpoints import Checkpoints
-    from hubdsl.studies.fronts import trace_front
+    from hubdsl.studies.fronts import trace_front, with_objectives
 
     require_one_of(method, ("epsilon", "weighted"), "method")
     require_one_of(compromise, RULES, "compromise")
     control = control_for(solver, gap, time_limit, windows, progress)
     with _working(hub, control, workers, executor) as team:
+        hub = hub if objectives is None else with_objectives(hub, objectives)
         return trace_front(hub, points, method, compromise, team, Checkpoints(checkpoint, hub, control))
 
 

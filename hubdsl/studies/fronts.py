@@ -11,19 +11,29 @@ import numpy as np
 
 from hubdsl.compiler.build import compile_hub
 from hubdsl.compiler.problem import Floats
-from hubdsl.diagnostics import AuditError, ModelError, error
+from hubdsl.diagnostics import AuditError, ModelError, UsageError, error
 from hubdsl.model.hub import Hub
 from hubdsl.solve.outcome import Outcome, Progress
 from hubdsl.solve.result import Result, result_of
 from hubdsl.solve.run import Answer, answer_at, asking_for_limits, check_objective, failure, require_goals
 from hubdsl.studies import grids
 from hubdsl.studies.checkpoints import Checkpoints
-from hubdsl.studies.compromise import choose
+from hubdsl.studies.compromise import choose, require_one_of
 from hubdsl.studies.records import Front
 from hubdsl.studies.tradeoffs import Point, Request, Tradeoff, has_many_decisions, solve_chain
 from hubdsl.studies.workers import Workers
 
 _FINE_COLUMNS = 20_000  # beyond, a finer gap than the caller's could take for ever
+
+
+def with_objectives(hub: Hub, names: Any) -> Hub:
+    require_goals(hub)
+    goals = {goal.objective.name: goal for goal in hub.goals}
+    if not isinstance(names, list | tuple) or len(names) < 2 or len(set(map(str, names))) < len(names):
+        raise UsageError(error("a front needs a list of two different objectives or more"))
+    for name in names:
+        require_one_of(name, list(goals), "objective")
+    return attrs.evolve(hub, goals=tuple(goals[name] for name in names))
 
 
 def trace_front(
@@ -44,7 +54,7 @@ def trace_front(
     is_complete = is_whole and not counts["unfinished"]
     if is_complete:
         checkpoints.drop_others()
-    results = tracer.results()
+    results = tracer.results(levels)
     names = [goal.objective.name for goal in hub.goals]
     rows = [[result.objectives[name] for name in names] for result in results]
     senses = ["minimize" if goal.sign > 0 else "maximize" for goal in hub.goals]
@@ -244,10 +254,14 @@ class _Tracer:
         objectives = self.result(point).objectives
         return [objectives[goal.objective.name] for goal in self.program.hub.goals]
 
-    def results(self) -> list[Result]:
+    def results(self, levels: int) -> list[Result]:
         """Of the efficient points, judged by the values that the flows give."""
         goals = self.program.hub.goals
         results = [self.result(point) for point in self.points if point.values is not None]
         rows = np.array([[result.objectives[goal.objective.name] for goal in goals] for result in results])
         kept = grids.efficient(rows * [goal.sign for goal in goals], self.tradeoff.tolerances)
+        problem, tradeoff = self.program.problem, self.tradeoff
+        if problem.integer.any() or len(problem.squares):  # searches may end a little apart at one optimum
+            within_gap = tradeoff.gap * np.abs(rows).max(axis=0)
+            kept = grids.distinct(rows, kept, np.minimum(within_gap, tradeoff.spans / (10 * levels)))
         return [results[index] for index in sorted(kept, key=lambda index: tuple(rows[index]))]

@@ -74,3 +74,12 @@ def efficient(values: Floats, tolerances: Floats) -> list[int]:
             is_beaten = (row <= values[kept] + tolerances).all(axis=1)
             kept = [*itertools.compress(kept, ~is_beaten), index]
     return kept
+
+
+def distinct(values: Floats, rows: list[int], distances: Floats) -> list[int]:
+    """Of rows that lie within the distances of each other in every objective, the first."""
+    kept: list[int] = []
+    for index in rows:
+        if not (np.abs(values[kept] - values[index]) <= distances).all(axis=1).any():
+            kept.append(index)
+    return kept

@@ -44,7 +44,7 @@ def _refusal(name: str, fault: str, hint: str) -> UsageError:
 
 
 def _from_text(name: str, text: str) -> list[str]:
-    items = _items(text)
+    items = split_list(text)
     if not all(items):
         raise _refusal(name, "have an empty place" if text else "are missing", _FORMS)
     if any(".." in item for item in items):
@@ -59,7 +59,7 @@ def _from_text(name: str, text: str) -> list[str]:
     return values
 
 
-def _items(text: str) -> list[str]:
+def split_list(text: str) -> list[str]:
     """What stands between the commas that no bracket or quote encloses."""
     items, depth = [""], 0
     for token in re.findall(r'"[^"]*"|.', text, re.DOTALL):

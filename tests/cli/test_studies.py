@@ -82,6 +82,8 @@ def test_a_parameter_without_a_value_can_be_varied(folder):
         ("sweep m.hub --vary need=8,9", 3, ""),
         ("sweep m.hub --vary need=1,2 --time-limit 0", 4, ""),
         ("pareto m.hub --set need=9", 3, "infeasible"),
+        ("pareto m.hub --objectives cost,c02", 2, "did you mean `co2`"),
+        ("pareto m.hub --report .", 2, "cannot write"),
         ("pareto m.hub --out m.hub", 2, "not a folder"),
         ("pareto m.hub --workers 2 --scheduler=", 2, "not both"),
         ("ranges m.hub", 1, "no sizes"),

@@ -68,6 +68,17 @@ def test_a_constant_objective_among_three_takes_no_levels():
     assert_rows(front, [[1, 7, 2], [2, 7, 1], [3, 7, 0]])
 
 
+def test_some_of_the_objectives_in_another_order():
+    front = pareto(hub_of([[1, 0, 2], [3, 9, 0]], goal(3)), 3, objectives=["f2", "f0"])
+    assert front.objectives == ["f2", "f0"]
+    assert_rows(front, [[0, 3], [1, 2], [2, 1]])
+
+
+def test_twins_within_the_gap_are_one_point():
+    hub = hub_of([[1000, 2000], [1000.001, 1999.999], [1400, 1400], [2000, 1000]], whole=True)
+    assert_rows(pareto(hub, 5, method="weighted"), [[1000, 2000], [1400, 1400], [2000, 1000]], atol=2e-3)
+
+
 def test_squares(solver):
     text = """time 1 steps of 1 h
     carrier power in kW
@@ -184,6 +195,8 @@ def test_failures():
     "arguments",
     [
         {"points": 1},
+        {"objectives": ["f0"]},
+        {"objectives": ["f0", "f7"]},
         {"points": 2.5},
         {"points": 10**9},
         {"method": "epsilom"},
