@@ -18,10 +18,13 @@ def profiles(paper):
 
 
 class Program(highspy.Highs):
-    def __init__(self):
+    def __init__(self, gap=1e-7):
         super().__init__()
         self.silent()
-        self.setOptionValue("mip_rel_gap", 1e-7)
+        self.setOptionValue("mip_rel_gap", gap)
+        # They take most of the time on programs this small.
+        for heuristic in ("rins", "rens"):
+            self.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
 
     def flow(self, most=highspy.kHighsInf, least=0):
         return self.addVariable(least, most)

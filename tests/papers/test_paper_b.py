@@ -2,7 +2,6 @@
 
 import functools
 
-import numpy as np
 import pytest
 
 import hubdsl
@@ -121,8 +120,8 @@ def least_f1(most_f2, most_f3, responsive, pays_again):
 @pytest.mark.parametrize("values", [(0.15, 100, 0, 1), (0.05, 14, 0.3, 1), (3, 20, 0.3, 0)], ids=str)
 def test_the_file_has_the_optimum_of_the_equations(solver, values):
     most_f2, most_f3, responsive, pays_again = values
-    goal = f"constraint a: expected(f2) <= {most_f2} MW\nconstraint b: expected(f3) <= {most_f3} MWh\nminimize f1"
+    caps = f"constraint a: expected(f2) <= {most_f2} MW\nconstraint b: expected(f3) <= {most_f3} MWh"
     params = {"scenarios": SCENARIOS, "responsive": responsive, "units_pay_again": pays_again}
-    hub = hubdsl.loads(TEXT.replace("minimize f1, f2, f3", goal), params, files=EXAMPLES)
+    hub = hubdsl.loads(TEXT.replace("minimize f1, f2, f3", f"{caps}\nminimize f1"), params, files=EXAMPLES)
     found, above = hubdsl.solve(hub, solver=solver, gap=1e-6).objective, least_f1(*values)
     assert above - CHORD_ERROR <= found <= above * (1 + 2e-6)

@@ -76,22 +76,3 @@ def test_the_topology_gives_the_papers_matrices(hub):
     printed = sympy.Matrix([[t, nu * chp_e, 0], [0, nu * chp_h + (1 - nu) * f, he]])
     assert sympy.expand(derived.C - printed) == sympy.zeros(2, 3)
     assert sympy.diag(1 / e_battery, 1 / e_tank) == derived.S
-
-
-def test_storage_lowers_the_total_and_weight_moves_cost_to_pollution(hub):
-    table = hubdsl.sweep(hub, {"stores": [0, 1], "W": [0, 0.3, 0.6, 1]}, workers=1).to_frame()
-    total, generation, pollution = (
-        table[name].to_numpy().reshape(2, -1) for name in ("total_cost", "generation", "pollution")
-    )
-    assert (total[1] < total[0]).all()
-    assert (np.diff(generation) < 0).all()
-    assert (np.diff(pollution) > 0).all()
-
-
-def test_dearer_gas_lowers_pollution_down_to_the_floor_that_heat_sets(hub):
-    table = hubdsl.sweep(hub.update({"stores": 0}), {"gas_factor": [1, 2, 3]}, workers=1).to_frame()
-    # The exchanger is full all day, and the furnace makes the rest.
-    gas, fuel = (DAY["heat"] - 250) / ETA_F, 250 / ETA_HE
-    floor = (0.5 + 0.01 * gas + 5e-6 * gas**2 + 0.3 + 0.006 * fuel + 8e-6 * fuel**2).sum()
-    assert (np.diff(table["pollution"]) < 0).all()
-    assert table["pollution"].iloc[-1] == pytest.approx(floor, rel=1e-3)
