@@ -24,7 +24,9 @@ from hubdsl.compiler.coupling import LinearForm, linear_form
 from hubdsl.compiler.magnitudes import magnitudes
 from hubdsl.compiler.program import Block, Program
 from hubdsl.compiler.switching import switched
+from hubdsl.compiler.unbacked import Unbacked
 from hubdsl.diagnostics import ModelError, error
+from hubdsl.model.checks.convexity import unbacked_switches
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Symbol
 from hubdsl.model.parts import Atom, Component, Relation
@@ -47,8 +49,10 @@ ATOMS: dict[str, Callable[[Builder, Atom], Affine]] = {
     "cvar": risk.cvar,
     "product": products.product,
 }
+_HUGE = 1e19
 
 
+@np.errstate(all="ignore")  # an overflow is refused at the end
 def compile_hub(hub: Hub, *, literal: bool = False) -> Program:
     """With `literal` no port is eliminated and no relation becomes a bound, so each can be told apart."""
     plain = switched(hub)
@@ -63,6 +67,7 @@ def compile_hub(hub: Hub, *, literal: bool = False) -> Program:
     for component in plain.components.values():
         for emit in FORMULATIONS:
             emit(builder, component)
+    commitment.close_open_flows(builder, hub)
     for members in hub.exclusions:
         exclusion.emit(builder, members)
     _add_curves_of_charges(builder)
@@ -73,7 +78,12 @@ def compile_hub(hub: Hub, *, literal: bool = False) -> Program:
     cost, offset = goals[0] if goals else (np.zeros(builder.sheet.columns), 0.0)
     problem = builder.sheet.problem(cost, offset, hub.horizon.hours)
     blocks = tuple(builder.column_blocks), tuple(builder.row_blocks)
-    program = Program(hub, problem, *blocks, balances, goals, expressions, builder.magnitudes)
+    unbacked = tuple(
+        Unbacked(atom.symbol, builder.known[atom.symbol], warning)
+        for atom, warning in unbacked_switches(plain, builder.pushes)
+        if atom.symbol in builder.known
+    )
+    program = Program(hub, problem, *blocks, balances, goals, expressions, builder.magnitudes, unbacked)
     _refuse_overflow(program)
     return program
 
@@ -133,14 +143,27 @@ def _add_curves_of_charges(builder: Builder) -> None:
 
 
 def _refuse_overflow(program: Program) -> None:
-    """Solvers call a program with a NaN optimal. The checker saw each number, but not their products."""
+    """Solvers call a program with a NaN optimal, and read huge numbers as infinite.
+
+    That is right for an upper limit alone, also one on a binary. The checker saw each number, but not
+    their products.
+    """
     problem = program.problem
-    wrong = ~np.isfinite(problem.row_upper)
-    if not np.all(is_finite := np.isfinite(problem.entry_value)):
-        wrong[problem.entry_row()[~is_finite]] = True
-    spans = [b.span for b in program.row_blocks if wrong[b.index[b.index >= 0]].any()] if wrong.any() else []
+    wrong_rows = ~((problem.row_upper > -_HUGE) & (problem.row_lower < _HUGE))
+    odd = np.flatnonzero(~(np.abs(problem.entry_value) < _HUGE))
+    rows = np.searchsorted(problem.row_start, odd, side="right") - 1
+    is_limit = (problem.entry_value[odd] < 0) & problem.integer[problem.entry_col[odd]]
+    wrong_rows[rows[~(is_limit & np.isinf(problem.row_lower[rows]))]] = True
+    wrong_columns = ~(problem.col_lower < _HUGE)
+    spans = [
+        block.span
+        for blocks, wrong in ((program.row_blocks, wrong_rows), (program.column_blocks, wrong_columns))
+        for block in (blocks if wrong.any() else ())
+        if wrong[block.index[block.index >= 0]].any()
+    ]
     for goal, (cost, offset) in zip(program.hub.goals, program.goals, strict=True):
-        if not (np.isfinite(offset) and np.all(np.isfinite(cost))):
+        if not (np.isfinite(offset) and np.all(np.abs(cost) < _HUGE)):
             spans.append(goal.span)
     if spans:
-        raise ModelError(error("the numbers here overflow: one of them is not finite", spans[0]))
+        message = f"the numbers here overflow: one of them comes to {_HUGE:g} or more"
+        raise ModelError(error(message, spans[0], "look for a wrong unit or exponent"))

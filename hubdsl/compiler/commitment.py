@@ -5,6 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from hubdsl.compiler.builder import Builder, Origin
+from hubdsl.compiler.problem import NO_LIMIT
+from hubdsl.model.checks.commitment import open_flows
+from hubdsl.model.hub import Hub
+from hubdsl.model.linear import Linear
 from hubdsl.model.parts import Component
 
 _INSTANT = 1e-7  # hours
@@ -34,3 +38,13 @@ def emit(builder: Builder, component: Component) -> None:
         is_held = commitment.initially_on == (name == "min_up")
         carried = is_held & (begins[None, :] + commitment.since < hours - _INSTANT)
         builder.at_most_zero(stated, builder.recent(event, first, stated.span) + carried * 1.0 - state)
+
+
+def close_open_flows(builder: Builder, hub: Hub) -> None:
+    """flow <= M·on, where the relations as written in `hub` do not hold a flow at zero while off."""
+    for component in (component for component in hub.components.values() if component.commitment):
+        for symbol in open_flows(hub, component, builder.size_ceilings):
+            unit = hub.variables[symbol].unit
+            origin = Origin(f"{symbol.name}.off", component.name, component.place("commit"), unit=unit)
+            limit = builder.lower(component["on"]) * (NO_LIMIT * unit.factor)
+            builder.at_most_zero(origin, builder.lower(Linear.of(symbol)) - limit)

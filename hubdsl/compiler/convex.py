@@ -7,8 +7,9 @@ import numpy as np
 
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, origin_of
-from hubdsl.model.linear import Extent
+from hubdsl.model.linear import Extent, Linear
 from hubdsl.model.parts import Atom
+from hubdsl.model.signs import is_never_negative
 from hubdsl.model.units import Unit
 
 
@@ -16,15 +17,8 @@ def greatest(builder: Builder, atom: Atom) -> Affine:
     """y >= x for each argument of `max`, or in each step for `peak`."""
     origin = origin_of(atom)
     extent = Extent.STEP if atom.kind == "peak" else atom.symbol.extent
-    is_signed = not any(
-        x.is_non_negative and x.terms.keys() <= builder.hub.variables.keys() for x in atom.arguments
-    )
-    is_abs = len(atom.arguments) == 2 and not any(
-        map(np.any, (atom.arguments[0] + atom.arguments[1]).numbers)
-    )
-    above = builder.columns(
-        origin, builder.magnitudes[atom.symbol], lower=-np.inf if is_signed and not is_abs else 0.0
-    )
+    is_signed = not is_never_negative(Linear.of(atom.symbol), builder.hub.atoms)
+    above = builder.columns(origin, builder.magnitudes[atom.symbol], lower=-np.inf if is_signed else 0.0)
     for x in atom.arguments:
         builder.at_most_zero(origin.but(extent=extent), builder.lower(x, extent) - above)
     return above

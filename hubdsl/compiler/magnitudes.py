@@ -23,12 +23,22 @@ def _size(numbers: Numbers) -> float:
     return float(np.abs(numbers).sum() / max(1, np.count_nonzero(numbers)))
 
 
+def _usual_load(load: Numbers) -> float:
+    """The mean, unless a few huge steps would make all others look like rounding."""
+    if not (mean := _size(load)):
+        return 0.0
+    sizes = np.abs(np.ravel(load))
+    geometric = float(np.exp(np.log(sizes[sizes > 0]).mean()))
+    return min(mean, max(10 * geometric, 1e-4 * mean))
+
+
 def magnitudes(hub: Hub) -> Magnitudes:
-    carriers: dict[str, float] = defaultdict(float)
+    loads: dict[str, Numbers] = defaultdict(float)
     for component in hub.components.values():
         if component.load:
-            carriers[component.ports[0].carrier] += _size(component.load.constant)
-    carriers = {name: size for name, size in carriers.items() if size}
+            carrier = component.ports[0].carrier
+            loads[carrier] = loads[carrier] + component.load.constant
+    carriers = {name: size for name, load in loads.items() if (size := _usual_load(load))}
     _spread(hub, carriers)
     for name, sizes in _limits(hub).items():
         carriers.setdefault(name, min(sizes))
@@ -122,6 +132,7 @@ def _add_sizes(hub: Hub, found: Magnitudes) -> None:
     ]
     for _ in range(3):
         reached: Magnitudes = {}
+        needed: Magnitudes = {}  # by what must fit into it
         for tie in ties:
             known = [
                 found[s] * _size(v)
@@ -131,7 +142,9 @@ def _add_sizes(hub: Hub, found: Magnitudes) -> None:
             for symbol, value in tie.terms.items():
                 if symbol in hub.variables and symbol not in found and any(known) and _size(value):
                     reached[symbol] = min(reached.get(symbol, np.inf), max(known) / _size(value))
-        found |= reached
+                    if np.all(value <= 0):
+                        needed[symbol] = max(needed.get(symbol, 0.0), max(known) / _size(value))
+        found |= reached | needed
     for symbol, variable in hub.variables.items():
         found.setdefault(symbol, variable.unit.factor)
 

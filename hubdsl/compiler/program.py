@@ -9,6 +9,7 @@ import numpy as np
 
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.problem import Floats, Ints, Problem
+from hubdsl.compiler.unbacked import Unbacked
 from hubdsl.diagnostics import Span
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Symbol
@@ -41,6 +42,7 @@ class Program:
     goals: tuple[tuple[Floats, float], ...]  # a cost vector and offset to minimise, in each goal's unit
     expressions: Mapping[Symbol, Affine]  # of every variable, whether it has columns or was eliminated
     magnitudes: Mapping[Symbol, float]
+    unbacked: tuple[Unbacked, ...] = ()
 
     def schedule(self, x: Floats) -> Schedule:
         values = {}
@@ -49,7 +51,10 @@ class Program:
             if variable.is_binary:
                 value = np.where(np.abs(value - np.round(value)) < 1e-5, np.round(value), value)
             values[symbol] = np.where(np.abs(value) < _DUST * self.magnitudes[symbol], 0.0, value)
-        return Schedule(self.hub, values)
+        schedule = Schedule(self.hub, values)
+        for switch in self.unbacked:
+            switch.refuse_if_used(schedule, x)
+        return schedule
 
     def block_of_column(self, column: int) -> Block:
         return next(block for block in self.column_blocks if block.index.min() <= column <= block.index.max())

@@ -32,11 +32,10 @@ from hubdsl.model.parts import Atom, Carrier
 from hubdsl.model.scope import Scope
 from hubdsl.model.settings import BLOCKS, KINDS
 from hubdsl.model.tables import table_of
-from hubdsl.model.units import CURRENCIES, TIME, Dimension, UnknownUnit, parse_unit
+from hubdsl.model.units import CURRENCIES, POWER, TIME, UnknownUnit, parse_unit
 from hubdsl.model.values import Value, fail
 from hubdsl.syntax import tree
 
-_POWER = Dimension.of(energy=1, time=-1)
 _RESERVED_KINDS = {*KINDS, "site", "scenario", "period"}
 
 
@@ -235,8 +234,8 @@ def _declare_site(declared: Declared, node: tree.Group, parents: list[Scope]) ->
 def _carrier(context: Context, scope: Scope, name: tree.Word, written: tree.Word) -> Carrier:
     unit = context.unit(written, scope)
     last = parse_unit(written.text.split("/")[-1], context.currency)
-    if unit.dimension != _POWER and not ("/" in written.text and last.dimension == TIME):
-        hint = "write `kW`" if unit.dimension == _POWER * TIME else f"write `{unit.text}/h`"
+    if unit.dimension != POWER and not ("/" in written.text and last.dimension == TIME):
+        hint = "write `kW`" if unit.dimension == POWER * TIME else f"write `{unit.text}/h`"
         fail(
             f"a carrier's unit is a rate, such as kW, m3/h or kg/h, but {unit.text} is not",
             written.span,

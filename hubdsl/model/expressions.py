@@ -115,11 +115,14 @@ class Evaluator:
         return values.add(self.each(node.operands), signs, node.span, self.context.known_steps)
 
     def _product(self, node: tree.Product) -> Value:
-        result, *factors = self.each(node.operands)
+        result, *factors = given = self.each(node.operands)
+        for operator, operand, value in zip(("*", *node.operators), node.operands, given, strict=True):
+            if isinstance(operand, tree.Number) and value.celsius:
+                _refuse_degrees_as_a_scale(operand, operator == "/", given)
         for operator, factor in zip(node.operators, factors, strict=True):
             combine = values.multiply if operator == "*" else values.divide
             result = combine(result, factor, result.span.to(factor.span), self.context.known_steps)
-        return result.but(span=node.span)
+        return attrs.evolve(result, span=node.span)
 
     def _power(self, node: tree.Power) -> Value:
         base, exponent = self.each((node.base, node.exponent))
@@ -159,6 +162,16 @@ class Evaluator:
         truths = (operand.expect(ONE, "a condition").data("a condition") != 0 for operand in operands)
         combine = np.logical_and if node.operators[0] == "and" else np.logical_or
         return _truth(functools.reduce(combine, truths), longest, node.span)
+
+
+def _refuse_degrees_as_a_scale(number: tree.Number, divides: bool, factors: list[Value]) -> None:
+    """`1 °C` is 274.15 K, which is right in a Carnot factor and wrong as a means to add or drop the unit."""
+    text, differences = number.span.text, [value.span.text for value in factors if value.celsius == 0]
+    if number.value == 1 or (divides and differences and not any(text in other for other in differences)):
+        hint = "write differences in K, as in `(t - 0 °C) / 1 K`; `param t in °C = …` gives numbers the unit"
+        fail(
+            f"`{text}` is a temperature, which counts from an arbitrary zero, and no scale", number.span, hint
+        )
 
 
 def _truth(holds: Any, longest: Value, span: Span) -> Value:

@@ -17,46 +17,9 @@ CURRENCIES = frozenset(
     "KES KRW KZT MAD MXN MYR NGN NOK NZD PEN PHP PKR PLN QAR RON RSD RUB SAR SEK SGD THB TND TRY TWD TZS UAH "
     "UGX USD VND XAF XOF ZAR".split()
 )
-COMMON = (
-    *(
-        "kW",
-        "kWh",
-        "h",
-        "kg",
-        "m3",
-        "m2",
-        "m",
-        "K",
-        "MW",
-        "MWh",
-        "W",
-        "Wh",
-        "GW",
-        "GWh",
-        "J",
-        "kJ",
-        "MJ",
-        "GJ",
-    ),
-    *(
-        "Btu",
-        "MMBtu",
-        "therm",
-        "s",
-        "min",
-        "d",
-        "a",
-        "g",
-        "t",
-        "l",
-        "Nm3",
-        "km",
-        "°C",
-        "bar",
-        "EUR",
-        "USD",
-        "ct",
-    ),
+COMMON = tuple(
+    "kW kWh h kg m3 m2 m K MW MWh W Wh GW GWh J kJ MJ GJ "  # noqa: SIM905
+    "Btu MMBtu therm s min d a g t l Nm3 km °C bar EUR USD ct".split()
 )
 _SPELLINGS = {"€": "EUR", "$": "USD", "£": "GBP", "%": "percent", "°C": "degC", "°F": "degF"}
 _MONEY_PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
@@ -105,6 +68,7 @@ class Dimension:
 PLAIN = Dimension()
 TIME = Dimension.of(time=1)
 TEMPERATURE = Dimension.of(temperature=1)
+POWER = Dimension.of(energy=1, time=-1)
 
 
 @attrs.frozen
@@ -140,6 +104,28 @@ class Unit:
 
 ONE = Unit("", 1.0, PLAIN)
 HOUR = Unit("h", 1.0, TIME)
+
+_PREFIXED = {"": 1e-3, "k": 1.0, "M": 1e3, "G": 1e6}
+_KILOGRAM = 1 / 3.6e6 / 3600**2  # J·s²/m²
+_MASS = Dimension.of(energy=1, time=2, length=-2)
+# What pint makes of the everyday units. Most models need no others, and so start without loading it.
+EVERYDAY = {
+    unit.text: unit
+    for unit in (
+        *(Unit(f"{prefix}W", factor, POWER) for prefix, factor in _PREFIXED.items()),
+        *(Unit(f"{prefix}Wh", factor, POWER * TIME) for prefix, factor in _PREFIXED.items()),
+        *(
+            Unit(n, f, TIME)
+            for n, f in {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0, "a": 8760.0}.items()
+        ),
+        *(Unit(n, f * _KILOGRAM, _MASS) for n, f in {"g": 1e-3, "kg": 1.0, "t": 1e3}.items()),
+        Unit("m", 1.0, Dimension.of(length=1)),
+        Unit("Nm3", 1.0, Dimension.of(normal_volume=1)),
+        Unit("%", 0.01, PLAIN),
+        Unit("K", 1.0, TEMPERATURE),
+        Unit("°C", 1.0, TEMPERATURE, 273.15),
+    )
+}
 
 
 class UnknownUnit(Exception):
@@ -187,11 +173,11 @@ def _named_unit(name: str, currency: str | None) -> Unit:
         code = name.removeprefix(prefix)
         if (code := _SPELLINGS.get(code, code)) in CURRENCIES:
             return Unit(name, factor, Dimension.of(**{code: 1}))
-    return _physical_unit(name)
+    return EVERYDAY.get(name) or physical_unit(name)
 
 
 @functools.lru_cache(maxsize=4096)
-def _physical_unit(name: str) -> Unit:
+def physical_unit(name: str) -> Unit:
     registry = _registry()
     spelt = _SPELLINGS.get(name, name)
     readings = registry.parse_unit_name(spelt) if spelt.isidentifier() else ()

@@ -87,7 +87,8 @@ def unit_hint(value: Value, unit: Unit) -> str:
     text = value.span.text
     if text.replace(".", "").isdigit() or text.startswith("["):
         return f"write `{text if len(text) < 30 else '[…]'} {unit.text}`, if that is what you mean"
-    return f"give plain numbers a unit with `param NAME in {unit.text} = …`, or multiply by `1 {unit.text}`"
+    hint = f"give plain numbers a unit with `param NAME in {unit.text} = …`"
+    return hint if unit.offset else f"{hint}, or multiply by `1 {unit.text}`"
 
 
 def common_length(values: Sequence[Value], steps: int | None) -> Value:
@@ -117,7 +118,7 @@ def alike(values: Sequence[Value], verb: str, *, as_readings: bool = True) -> Va
             _mismatch(first, value, verb)
     if as_readings:
         _check_readings(values)
-    return first
+    return next((value for value in values if value.unit and not value.is_bare_zero), first)
 
 
 def _mismatch(left: Value, right: Value, verb: str) -> NoReturn:
@@ -152,6 +153,9 @@ def add(values: Sequence[Value], signs: Sequence[float], span: Span, steps: int 
     first, longest = alike(values, "add", as_readings=False), common_length(values, steps)
     pairs = list(zip(values, signs, strict=True))
     readings = [sign * value.celsius for value, sign in pairs if value.celsius is not None]
+    celsius = sum(readings) if readings else None
+    if celsius == -1 and any(sign > 0 and v.celsius is None and not v.is_bare_zero for v, sign in pairs):
+        celsius = 0.0  # a temperature in K less one in °C
     return Value(
         Linear.sum(value.linear if sign > 0 else -value.linear for value, sign in pairs),
         span,
@@ -159,7 +163,7 @@ def add(values: Sequence[Value], signs: Sequence[float], span: Span, steps: int 
         next((value.unit for value in (first, *values) if value.unit and not value.unit.offset), None),
         longest.length,
         longest.origin,
-        celsius=sum(readings) if readings else None,
+        celsius=celsius,
     )
 
 
@@ -181,6 +185,7 @@ def multiply(left: Value, right: Value, span: Span, steps: int | None) -> Value:
         unit or (ONE if left.unit or right.unit else None),
         longest.length,
         longest.origin,
+        is_bare_zero=left.is_bare_zero or right.is_bare_zero,
         celsius=_celsius_of_product(left, right),
     )
 

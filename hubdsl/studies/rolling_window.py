@@ -47,11 +47,9 @@ class Roller:
         owing = {f"{c.name}.delay.owed" for c in hub.components.values() if c.shift}
         owed = [block.index.ravel() for block in program.column_blocks if block.name in owing]
         last_levels = np.concatenate([np.empty(0, np.int64), *levels])
-        opens, closes = _lives(program, last_levels)
-        owed_columns = np.concatenate([np.empty(0, np.int64), *owed])
-        return cls(
-            program, np.zeros(problem.columns), opens, closes, last_levels, owed_columns, _peaks(program)
-        )
+        peaks, owed_columns = _peaks(program), np.concatenate([np.empty(0, np.int64), *owed])
+        opens, closes = _lives(program, last_levels, peaks)
+        return cls(program, np.zeros(problem.columns), opens, closes, last_levels, owed_columns, peaks)
 
     def window(self, first: int, end: int) -> Window:
         whole, steps = self.program.problem, len(self.program.problem.hours)
@@ -150,7 +148,7 @@ def _peaks(program: Program) -> Ints:
     return np.concatenate(found)
 
 
-def _lives(program: Program, last_levels: Ints) -> tuple[Ints, Ints]:
+def _lives(program: Program, last_levels: Ints, peaks: Ints) -> tuple[Ints, Ints]:
     """The first and the last step at which each row matters."""
     problem, hub = program.problem, program.hub
     steps, entry_row = hub.horizon.steps, problem.entry_row()
@@ -161,11 +159,15 @@ def _lives(program: Program, last_levels: Ints) -> tuple[Ints, Ints]:
     np.minimum.at(earliest, entry_row[is_timed], step[problem.entry_col[is_timed]])
     np.maximum.at(latest, entry_row[is_timed], step[problem.entry_col[is_timed]])
     can_rise = np.bincount(entry_row, is_timed & (problem.entry_value > 0), problem.rows) > 0
+    bounds_a_peak = np.isin(problem.entry_col, peaks) & (problem.entry_value > 0)
+    is_above_a_peak = np.bincount(entry_row, bounds_a_peak, problem.rows) > 0
     opens, closes = np.where(latest < 0, 0, earliest), np.full(problem.rows, steps - 1)
     periods = {f"{c.name}.period" for c in hub.components.values() if c.shift}
     for block in program.row_blocks:
         rows, own_steps = block.index[block.index >= 0], np.nonzero(block.index >= 0)[1]
         if block.extent == Extent.STEP:
+            if is_above_a_peak[rows].any():
+                raise _refuse("use a peak in each step", block.span, "solve without `--roll`")
             closes[rows] = own_steps
             opens[rows] = np.minimum(earliest[rows], own_steps) if block.name in periods else own_steps
             continue

@@ -136,3 +136,9 @@ def test_prices_are_labelled_when_decisions_are_fixed(solver):
 def test_a_duration_that_is_rounded_gets_a_note():
     hub = hubdsl.loads(model(UNIT.format("commit { min_up = 90 min }")))
     assert ["rounded up" in d.message for d in hub.diagnostics if d.severity == "note"] == [True]
+
+
+def test_a_small_load_beside_a_huge_one_is_not_rounding(solver):
+    body = """source free: power { flow <= [1e7, 0] kW }
+      source unit: power { 1 kW <= flow <= 1e7 kW; commit {}; cost += 3 EUR/h * on }"""
+    assert solved(solver, body, price=10, need=[1e7, 1]).objective == approx(3)

@@ -1,3 +1,4 @@
+import pytest
 from pytest import approx
 
 import hubdsl
@@ -95,3 +96,28 @@ def test_a_two_way_link_sends_back(solver):
 
 def test_a_two_way_link_burns_nothing(solver):
     assert solved(solver, SITES.format("<->"), price=-1).objective == approx(-20)
+
+
+@pytest.mark.parametrize(
+    "tie",
+    [
+        "{ heat = 10 kW; gas = 12.5 kW; commit {} }",
+        "{ heat = 10 kW * on; gas = 12.5 kW; commit {} }",
+        "{ size r in kW; heat = 80% * r; gas = r }",
+        "{ total(heat) = 80% * total(gas) }",
+        "{}; constraint tie: boiler.heat = 80% * boiler.gas",
+    ],
+)
+def test_ways_to_tie_an_output_to_an_input(solver, tie):
+    assert solved(solver, f"{PLANT}converter boiler: gas -> heat {tie}").objective == approx(2 * 12.5)
+
+
+@pytest.mark.parametrize(
+    "limit", ["; heat <= 20 kW }", "}; constraint most: boiler.heat <= 20 kW"], ids=["body", "constraint"]
+)
+def test_a_limit_on_one_flow_lets_commit_switch_all(solver, limit):
+    """Without its 5 EUR/h the boiler would be a free place to dump the gas that pays in the second step."""
+    body = f"""{PLANT.replace("10 kW", "[10, 0] kW")}
+      source surplus: gas {{ flow <= [0, 3] kW; cost -= 1 EUR/kWh * flow }}
+      converter boiler: gas -> heat {{ heat <= 80% * gas; commit {{}}; cost += 5 EUR/h * on {limit}"""
+    assert solved(solver, body).objective == approx(12.5 + 5)

@@ -101,3 +101,23 @@ def test_prices_of_a_maximised_goal_have_its_sign(solver):
     result = solved(solver, "objective profit = 100 EUR - cost\nmaximize profit", price=[2, 3], need=1)
     assert (result.objective, result.bound) == approx((95, 95))
     assert result.prices["power"] == approx([-2, -3])
+
+
+@pytest.mark.parametrize(
+    ("goal", "best"),
+    [
+        ("minimize peak(grid.flow)^2", 25),
+        ("minimize total(abs(grid.flow - 4 kW)^2)", 2),
+        ("minimize total(max(grid.flow - 3.5 kW, 0)^2)", 2.25),
+        ("minimize total(min(grid.flow - 5 kW, 0)^2)", 4),
+        ("maximize total(abs(grid.flow))", 8),
+    ],
+)
+def test_what_keeps_its_sign_stays_convex(solver, goal, best):
+    """The store can bring the flows from 2 and 6 kW to 3 and 5 kW."""
+    result = solved(solver, f"storage s: power {{ capacity = 1 kWh }}; {goal}", need=[2, 6])
+    assert result.objective == approx(best, rel=1e-5)
+
+
+def test_zero_times_anything_needs_no_unit(solver):
+    assert solved(solver, "cost += 0 * grid.flow", need=[2, 6]).objective == approx(8)

@@ -1,6 +1,7 @@
 import pytest
 from pytest import approx
 
+import hubdsl
 from tests.support import solved
 
 PLANT = "source plant: power {{ size rating in kW {}; flow <= rating; {} }}"
@@ -132,3 +133,30 @@ def test_sizing_over_two_sites(solver):
     result = solved(solver, body, price=8, need=[4, 0])
     assert result.sizes == approx({"north.wind.rating": 5, "cable.rating": 5})
     assert result.objective == approx(15 + 10)
+
+
+def test_one_of_two_is_built_without_a_least_size(solver):
+    other = "source other: power { size rating in kW; flow <= rating; cost += 2 EUR/kW * rating }"
+    choice = "constraint one: built(plant.rating) + built(other.rating) = 1"
+    body = "\n".join([PLANT.format("", "cost += 1 EUR/kW * rating"), other, choice])
+    assert solved(solver, body, price=10, need=[5, 3]).sizes == approx({"plant.rating": 5, "other.rating": 0})
+
+
+@pytest.mark.parametrize(
+    "gain",
+    [
+        "cost -= 5 EUR * built(plant.rating)",
+        "constraint must: built(plant.rating) >= 1",
+        "storage s: power { capacity = 9 kWh * built(plant.rating) }",
+    ],
+)
+def test_a_size_of_zero_never_counts_as_built(solver, gain):
+    with pytest.raises(hubdsl.ModelError, match="the tiniest size"):
+        solved(solver, PLANT.format("", "cost += 9 EUR/kW * rating") + f"\n{gain}", price=[1, 2], need=3)
+
+
+def test_a_size_that_limits_things_far_apart(solver):
+    store = """storage s: power {
+      size rating in kW; capacity = 1e9 h * rating; discharge <= rating; site.load <= rating
+      cost += 1 EUR/h * charging + 1 EUR/kW * rating }"""
+    assert solved(solver, store, price=[5, 1], need=1).objective == approx(2 + 1 + 1)

@@ -89,7 +89,10 @@ MISTAKES = [
     (SOURCE.format("cost -= 1 EUR/kW * peak(flow)"), "peak(flow)", "not convex"),
     (SOURCE.format("cost += [1, -1] EUR/kWh * abs(flow - 1 kW)"), "abs(flow - 1 kW)", "not convex"),
     (SOURCE.format("flow <= where(flow > 1 kW, 2 kW, 0)"), "flow", "decision"),
-    (SOURCE.format("size r in kW; cost -= 1 EUR * built(r)"), "built(r)", "minimum"),
+    (SOURCE.format("(peak(flow) - 1 kW)^2 <= 4 kW^2"), "peak(flow)", "not convex"),
+    ("param t = [5, 9] * 1 °C", "1 °C", "no scale"),
+    ("param t in °C = 9; param x = t / 1 °C", "1 °C", "no scale"),
+    ("param t in °C = 9; param x = 2 kW * (t - 5 °C) / 10 °C", "10 °C", "no scale"),
     (SOURCE.format("cost += 1 EUR * built(flow)"), "flow", "size"),
     (SOURCE.format("commit {}"), "commit {}", "upper limit"),
     (SOURCE.format("commit {}; size r in kW; flow <= r"), "commit {}", "r <= "),
@@ -99,6 +102,9 @@ MISTAKES = [
     (BOILER.format("heat >= 0.9 * power"), "heat", "nothing ties"),
     (BOILER.format("power = [1, 0] * heat"), "heat", "nothing ties"),
     (BOILER.format("heat + power <= 9 kW"), "heat", "nothing ties"),
+    (BOILER.format("heat = 9 kW; power <= 10 kW; commit {}"), "heat", "nothing ties"),
+    (BOILER.format("heat >= 9 kW; power = 10 kW"), "heat", "nothing ties"),
+    (BOILER.format("total(heat) <= 9 kWh"), "heat", "nothing ties"),
     (HEAT + "carrier c in kW; converter b: power -> heat, c { heat = 2 * c }", None, "nothing ties"),
     (HEAT + "demand rooms: heat { load = 1 kW }", "demand rooms", "no source can reach"),
     ("converter b: power -> power {}", "power", "twice"),
@@ -209,3 +215,27 @@ def test_warnings(body, words):
 )
 def test_what_looks_odd_but_is_right(body):
     assert hubdsl.loads(model(body)).diagnostics == ()
+
+
+@pytest.mark.parametrize(("a", "c"), [("kW", "kW"), ("W", "MW"), ("kW", "GW"), ("GJ/h", "W")])
+def test_energy_from_nothing_is_found_in_any_units(a, c):
+    body = f"""carrier a in {a}; carrier b in m3/h; carrier c in {c}
+      converter k: a -> b, c {{ b = 2 m3/kWh * a; c = 0.6 * a }}
+      converter j: b -> a {{ a = 0.7 kWh/m3 * b }}
+      link l: c -> a {{}}"""
+    assert any("energy from nothing" in d.message for d in hubdsl.loads(model(body)).diagnostics)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "demand d: power { load = 1e20 kW }",
+        SOURCE.format("1e20 kW <= flow <= 10 kW; commit {}"),
+        SOURCE.format("flow >= 1e30 kW"),
+        SOURCE.format("size r in kW { module = 1e300 kW }; flow <= r"),
+        SOURCE.format("cost += 1e300 EUR/kWh * flow"),
+    ],
+)
+def test_what_a_solver_would_read_as_infinite_is_refused(body):
+    with pytest.raises(hubdsl.ModelError, match="overflow"):
+        hubdsl.solve(hubdsl.loads(model(body)))

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import hubdsl
-from hubdsl.model.units import parse_unit
+from hubdsl.model.units import EVERYDAY, parse_unit, physical_unit
 from tests.support import model
 
 
@@ -131,3 +131,22 @@ def test_reduction_keeps_draws_with_the_weight_of_their_neighbours():
     nearest = np.abs(every[:, None] - kept).argmin(axis=1)
     assert few.cases.probabilities == approx(np.bincount(nearest) / 200)
     assert kept @ few.cases.probabilities == approx(every.mean(), abs=0.1)
+
+
+@pytest.mark.parametrize("unit", EVERYDAY.values(), ids=EVERYDAY)
+def test_the_everyday_units_are_those_of_pint(unit):
+    defined = physical_unit(unit.text)
+    assert (unit.factor, unit.offset) == approx((defined.factor, defined.offset), rel=1e-14, abs=0)
+    assert unit.dimension == defined.dimension
+
+
+@pytest.mark.parametrize(
+    ("body", "cost"),
+    [
+        ("param t in K = [283.15, 293.15]; cost += 1 EUR/h/K * (t - 10 °C)", 10),
+        ("param t in °C = 26.85; cost += 1 EUR * (126.85 °C - t) / 126.85 °C", 0.25),
+        ("param share in % = [0.5, 90%]; cost += share * 1 EUR/h", 1.4),
+    ],
+)
+def test_values_in_mixed_spellings(body, cost):
+    assert hubdsl.solve(hubdsl.loads(model(body))).objective == approx(cost)

@@ -80,6 +80,7 @@ def test_a_spent_budget_is_named(solver):
         COAL + "constraint quota: total(coal.flow) >= 3 kWh",
         COAL + "constraint exact: co2 = 3 kg",
         COAL + "constraint even: coal.flow <= mean(coal.flow)",
+        COAL + "constraint reserve: peak(grid.flow) <= coal.flow",
     ],
 )
 def test_what_cannot_be_carried_is_refused(body):

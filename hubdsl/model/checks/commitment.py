@@ -12,6 +12,7 @@ from hubdsl.model.checks.cones import flows_of, growing
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Symbol
 from hubdsl.model.parts import Component
+from hubdsl.model.signs import is_never_negative
 
 
 def check(hub: Hub) -> Iterator[tuple[str, Diagnostic]]:
@@ -22,7 +23,8 @@ def check(hub: Hub) -> Iterator[tuple[str, Diagnostic]]:
             yield component.name, finding
 
 
-def _unlimited_flows(hub: Hub, component: Component, sizes: Ceilings) -> Iterator[Diagnostic]:
+def open_flows(hub: Hub, component: Component, sizes: Ceilings) -> dict[Symbol, set[Symbol]]:
+    """The flows that the body does not limit, each with the variables that can grow with it."""
     ceilings = flow_ceilings(hub, component, sizes)
 
     def is_open(symbol: Symbol) -> bool:
@@ -30,31 +32,35 @@ def _unlimited_flows(hub: Hub, component: Component, sizes: Ceilings) -> Iterato
 
     plain = (r for r in component.relations if all(s in hub.variables for s in r.linear.terms))
     rows = [(Linear({s: v for s, v in r.linear.terms.items() if is_open(s)}), r.is_equation) for r in plain]
-    for symbol in filter(is_open, flows_of(component)):
-        if culprits := growing(hub, rows, Linear.of(symbol)):
-            limited = hub.variables[min(culprits, key=lambda s: (s.extent, s != symbol))]
-            name = limited.symbol.name.removeprefix(component.name + ".")
-            message = f"`commit` needs an upper limit on the flows of `{component.name}`"
-            hint = f"add one to its body, such as `{name} <= 1000 {limited.unit.text}`"
-            yield error(message, component.place("commit"), hint)
+    found = {symbol: growing(hub, rows, Linear.of(symbol)) for symbol in filter(is_open, flows_of(component))}
+    return {symbol: others for symbol, others in found.items() if others}
+
+
+def _unlimited_flows(hub: Hub, component: Component, sizes: Ceilings) -> Iterator[Diagnostic]:
+    """A limit on one flow, here or in a `constraint`, will do: the solver derives the others from it."""
+    flows = open_flows(hub, component, sizes)
+    if len(flows) < len(flows_of(component)):
+        return
+    own = {variable.symbol for variable in component.variables.values() if variable.role == "flow"}
+    for terms in (constraint.linear.terms for constraint in hub.constraints):
+        if any(np.all(terms[symbol] > 0) for symbol in terms.keys() & own):
             return
+    symbol, others = next(iter(flows.items()))
+    limited = hub.variables[min(others, key=lambda s: (s.extent, s != symbol))]
+    name = limited.symbol.name.removeprefix(component.name + ".")
+    message = f"`commit` needs an upper limit on the flows of `{component.name}`"
+    hint = f"add one to its body, such as `{name} <= 1000 {limited.unit.text}`"
+    yield error(message, component.place("commit"), hint)
 
 
 def _signed_factors(hub: Hub, component: Component) -> Iterator[Diagnostic]:
     """A relation's other terms are multiplied by `on`, which is linear only if they keep their sign."""
 
-    def keeps_sign(symbol: Symbol) -> bool:
-        if not (atom := hub.atoms.get(symbol)) or atom.kind in ("square", "built"):
-            return True
-        if atom.kind == "curve":
-            return min(atom.points[1]) >= 0
-        return all(x.is_non_negative and all(map(keeps_sign, x.terms)) for x in atom.arguments)
-
     def culprits(linear: Linear) -> Iterator[Symbol]:
         for symbol in linear.terms:
             if symbol in hub.atoms and symbol.extent == Extent.STEP and hub.atoms[symbol].kind != "curve":
                 yield from (inner for x in hub.atoms[symbol].arguments for inner in culprits(x))
-            elif not keeps_sign(symbol) and not hub.atoms[symbol].gate:
+            elif not is_never_negative(Linear.of(symbol), hub.atoms) and not hub.atoms[symbol].gate:
                 yield symbol
 
     for relation in component.relations:

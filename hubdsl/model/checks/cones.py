@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -9,17 +10,26 @@ import numpy as np
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.parts import Component
+from hubdsl.model.units import Dimension, unit_for
 
 Row = tuple[Linear, bool]  # linear <= 0, or = 0 if true
 _MOST_PLACES = 24
 
 
+@functools.cache
+def usual_factor(dimension: Dimension) -> float:
+    """That of kW, kg/h and the like: a finding must not depend on the units that a model declares."""
+    return unit_for(dimension).factor
+
+
 def skeleton(hub: Hub, linear: Linear, flows: Iterable[Symbol]) -> Linear:
-    """The terms in these flows. A curve or square stands for a straight line through its argument."""
+    """The terms in these flows. A total, curve or square stands for a straight line through its argument."""
     flows = set(flows)
     parts = [Linear({symbol: value for symbol, value in linear.terms.items() if symbol in flows})]
     for symbol, coefficient in linear.terms.items():
-        if (atom := hub.atoms.get(symbol)) and symbol.extent == Extent.STEP:
+        if (atom := hub.atoms.get(symbol)) and atom.kind == "total":
+            parts.append(skeleton(hub, atom.arguments[0], flows) * coefficient)
+        elif atom and symbol.extent == Extent.STEP:
             inner = skeleton(hub, Linear.sum(x.map(np.abs) for x in atom.arguments), flows)
             slope = (
                 atom.points[1][-1] / atom.points[0][-1]
@@ -66,7 +76,7 @@ def growing(hub: Hub, rows: Sequence[Row], target: Linear) -> set[Symbol]:
     import highspy
 
     symbols = sorted({*target.terms, *(symbol for linear, _ in rows for symbol in linear.terms)})
-    factors = np.array([hub.variables[symbol].unit.factor for symbol in symbols])
+    factors = np.array([usual_factor(hub.variables[symbol].unit.dimension) for symbol in symbols])
     columns = np.arange(len(symbols), dtype=np.int32)
     for place in _telling_places([*rows, (target, False)]):
 

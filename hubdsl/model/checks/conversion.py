@@ -3,26 +3,66 @@
 from __future__ import annotations
 
 import functools
+import itertools
+from collections import defaultdict
 from collections.abc import Iterator
 
+import attrs
 import numpy as np
 
 from hubdsl.diagnostics import Diagnostic, error, warning
 from hubdsl.model.checks.cones import conversion_rows, flows_of, growing, skeleton
 from hubdsl.model.hub import Hub
-from hubdsl.model.linear import Linear, Numbers, Symbol
+from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.parts import Component, Relation
 
 _UNBELIEVABLE_GAIN = 30.0  # above any heat pump's, and below a percentage written without its sign
 
 
 def check(hub: Hub) -> Iterator[tuple[str, Diagnostic]]:
+    constraints = _constraints_by_component(hub)
     for component in hub.components.values():
         if component.kind == "converter":
             findings = [d for relation in component.relations for d in _efficiency(hub, component, relation)]
             if not any(finding.severity == "error" for finding in findings):
-                findings += [*_untied_outputs(hub, component), *_idle_inputs(hub, component)]
+                relations = _in_terms_of_inputs(
+                    component, (*component.relations, *constraints[component.name])
+                )
+                whole = attrs.evolve(component, relations=relations)
+                findings += [*_untied_outputs(hub, whole), *_idle_inputs(hub, whole)]
             yield from ((component.name, finding) for finding in findings)
+
+
+def _constraints_by_component(hub: Hub) -> dict[str, list[Relation]]:
+    """Those that speak of one component alone, and so may tie its ports."""
+    found = defaultdict(list)
+    for relation in hub.constraints:
+        parts = (hub.variables.get(s) or hub.atoms.get(s) for s in relation.linear.terms)
+        if len(owners := {part.owner if part else "" for part in parts}) == 1:
+            found[owners.pop()].append(relation)
+    return found
+
+
+def _in_terms_of_inputs(component: Component, relations: tuple[Relation, ...]) -> tuple[Relation, ...]:
+    """A fixed operating point ties its ports too: with `gas = 10 kW`, `heat = 9 kW` is `heat = 0.9 * gas`."""
+    one = component.variables["on"].symbol if component.commitment else Symbol("1", Extent.ONCE)
+    flows, inputs = flows_of(component), _symbols(component, True).values()
+    sides = [
+        Linear(r.linear.terms) + Linear({one: r.linear.constant} if np.any(r.linear.constant) else {})
+        for r in relations
+    ]
+    drivers: dict[Symbol, Linear] = {}
+    for relation, side in zip(relations, sides, strict=True):
+        if relation.is_equation and len(side.terms) == 2:
+            for (flow, taken), (driver, amount) in itertools.permutations(side.terms.items()):
+                if flow in inputs and driver not in flows and np.all(taken * amount < 0):
+                    drivers[driver] = Linear({flow: -taken / amount})
+    implied = (
+        attrs.evolve(relation, linear=side.substitute(drivers))
+        for relation, side in zip(relations, sides, strict=True)
+        if side.terms.keys() & drivers.keys() and one not in side.substitute(drivers).terms
+    )
+    return (*relations, *implied)
 
 
 def _symbols(component: Component, is_input: bool) -> dict[str, Symbol]:

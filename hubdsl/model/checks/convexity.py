@@ -6,14 +6,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubdsl.diagnostics import Diagnostic, Label, Span, error
+from hubdsl.diagnostics import Diagnostic, Label, Span, error, warning
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Linear, Symbol
 from hubdsl.model.parts import LINEAR_ATOMS, Atom, Relation
+from hubdsl.model.signs import is_never_negative
 
 DOWN, UP = 1, -1
 # For each atom: the ways in which the solver gains by moving it, and a place that makes it so.
 Pushes = dict[Symbol, dict[int, Label]]
+_CONVEX = (
+    "`abs`, `max`, `peak`, `cvar` and squares may be minimised or limited from above, "
+    "`min` the other way round; `curve` takes any shape"
+)
 
 
 def _uses(hub: Hub) -> Iterator[tuple[Linear, tuple[int, ...], Span, str]]:
@@ -22,9 +27,14 @@ def _uses(hub: Hub) -> Iterator[tuple[Linear, tuple[int, ...], Span, str]]:
     for goal in hub.goals:
         yield goal.objective.overall * goal.sign, (DOWN,), goal.span, "this objective gains by it"
     for relation in hub.relations():
-        if not _only_caps_its_size(hub, relation):
+        if _size_and_switch(hub, relation) is None:
             why = "this equation pushes both ways" if relation.is_equation else "this relation gains by it"
             yield relation.linear, both if relation.is_equation else (DOWN,), relation.span, why
+    yield from uses_in_settings(hub)
+
+
+def uses_in_settings(hub: Hub) -> Iterator[tuple[Linear, tuple[int, ...], Span, str]]:
+    both = (DOWN, UP)
     for component in hub.components.values():
         parts: list[tuple[Linear | None, tuple[int, ...]]] = [(component.load, both)]
         if storage := component.storage:
@@ -50,13 +60,17 @@ def pushes(hub: Hub) -> Pushes:
             for own in (sign * way for sign in (1, -1) if np.any(sign * value > 0)):
                 if own not in found.setdefault(symbol, {}):
                     found[symbol][own] = reason
-                    is_monotone = atom.kind not in ("square", "curve", "built")
-                    pending += [
-                        (x, w, reason)
-                        for x in atom.arguments
-                        for w in ((own,) if is_monotone else (DOWN, UP))
-                    ]
+                    pending += [(x, w, reason) for x in atom.arguments for w in _passed_on(hub, atom, own)]
     return found
+
+
+def _passed_on(hub: Hub, atom: Atom, way: int) -> tuple[int, ...]:
+    """The ways in which a push on an atom pushes its arguments."""
+    if atom.kind == "square":
+        for sign in (1, -1):
+            if is_never_negative(atom.arguments[0] * sign, hub.atoms):
+                return (sign * way,)
+    return (DOWN, UP) if atom.kind in ("square", "curve", "built") else (way,)
 
 
 def _size_and_switch(hub: Hub, relation: Relation) -> tuple[Symbol, float] | None:
@@ -71,10 +85,6 @@ def _size_and_switch(hub: Hub, relation: Relation) -> tuple[Symbol, float] | Non
     return None
 
 
-def _only_caps_its_size(hub: Hub, relation: Relation) -> bool:
-    return _size_and_switch(hub, relation) is not None
-
-
 def _has_least_size(hub: Hub, atom: Atom) -> bool:
     (symbol,) = atom.arguments[0].terms
     sizes = (size for component in hub.components.values() for size in component.sizes)
@@ -84,20 +94,22 @@ def _has_least_size(hub: Hub, atom: Atom) -> bool:
     return any(pair and pair[0] == atom.symbol and (pair[1] < 0 or r.is_equation) for r, pair in found)
 
 
-def check(hub: Hub, is_whole: bool) -> Iterator[tuple[str, Diagnostic]]:
-    for symbol, ways in pushes(hub).items():
+def unbacked_switches(hub: Hub, found: Pushes) -> Iterator[tuple[Atom, Diagnostic]]:
+    """Each `built` that the solver may want at 1 with a size of 0, and what to say if it does."""
+    for symbol, ways in found.items():
         atom = hub.atoms[symbol]
-        if UP not in ways or atom.kind in (*LINEAR_ATOMS, "curve"):
-            continue
-        if atom.kind != "built":
-            message = "this is not convex here, so no linear program can hold it"
-            hint = (
-                "`abs`, `max`, `peak`, `cvar` and squares may be minimised or limited from above, `min` the "
-            )
-            hint += "other way round; `curve` takes any shape"
-        elif is_whole and not _has_least_size(hub, atom):
+        if atom.kind == "built" and UP in ways and not _has_least_size(hub, atom):
             message = "the model gains by this being 1, which the tiniest size would achieve"
             hint = "give the size a least value, as in `size rating in kW { minimum = 10 kW }`"
-        else:
-            continue
-        yield atom.owner, error(message, atom.span, hint).also(ways[UP].span, ways[UP].text)
+            yield atom, warning(message, atom.span, hint).also(ways[UP].span, ways[UP].text)
+
+
+def check(hub: Hub, is_whole: bool) -> Iterator[tuple[str, Diagnostic]]:
+    found = pushes(hub)
+    for symbol, ways in found.items():
+        atom = hub.atoms[symbol]
+        if UP in ways and atom.kind not in (*LINEAR_ATOMS, "curve", "built"):
+            finding = error("this is not convex here, so no linear program can hold it", atom.span, _CONVEX)
+            yield atom.owner, finding.also(ways[UP].span, ways[UP].text)
+    if is_whole:
+        yield from ((atom.owner, finding) for atom, finding in unbacked_switches(hub, found))

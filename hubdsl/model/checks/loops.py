@@ -7,10 +7,11 @@ from collections.abc import Iterator
 import networkx as nx
 
 from hubdsl.diagnostics import Diagnostic, listing, warning
-from hubdsl.model.checks.cones import conversion_rows, growing
+from hubdsl.model.checks.cones import conversion_rows, growing, usual_factor
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Linear
 from hubdsl.model.parts import Component
+from hubdsl.model.units import POWER
 
 
 def check(hub: Hub) -> Iterator[tuple[str, Diagnostic]]:
@@ -34,11 +35,11 @@ def _makers_of_energy(hub: Hub, members: list[Component], inside: set[str]) -> l
     surplus: dict[str, Linear] = {}
     for member in members:
         for number, port in enumerate(member.ports):
-            unit = hub.carriers[port.carrier].unit
+            dimension = hub.carriers[port.carrier].unit.dimension
             # Water for an electrolyser is needed, but is not where the energy comes from.
             is_auxiliary = port.is_input and number > 0 and port.carrier not in inside
-            if not is_auxiliary or unit.dimension in dimensions or "W" in unit.text:
-                share = port.flow * ((-1 if port.is_input else 1) / unit.factor)
+            if not is_auxiliary or dimension in dimensions or dimension == POWER:
+                share = port.flow * ((-1 if port.is_input else 1) / usual_factor(dimension))
                 surplus[port.carrier] = surplus.get(port.carrier, Linear()) + share
     rows = [row for member in members if member.kind == "converter" for row in conversion_rows(hub, member)]
     rows += [(-net, False) for net in surplus.values()]

@@ -89,6 +89,8 @@ def absolute(call: Call, x: Value) -> Value:
     """The absolute value."""
     if x.celsius:
         fail("`abs` needs a difference of temperatures", x.span, f"write `{x.span.text} - 0 °C`")
+    if x.linear.is_non_negative and x.linear.terms.keys() <= call.context.variables.keys():
+        return x.but(span=call.span)
     return maximum(call, x, _opposite(x))
 
 
