@@ -22,7 +22,7 @@ EXAMPLES = Path(__file__).parent.parent / "examples"
 POINTS, GAP = 20, 1e-4
 SPEED_UP, PATIENCE = 2.0, 60.0
 # Hub B is stopped here, so that the whole run stays short.
-LIMIT = 100.0
+LIMIT = 75.0
 T = TypeVar("T")
 
 
@@ -43,11 +43,11 @@ def point_of_a(goals: str) -> list[float]:
     return [effects["cost"], effects["emissions"]]
 
 
-def one_by_one() -> list[list[float]]:
+def one_by_one(goals: str) -> list[list[float]]:
     """The two ends give the caps. The gap is coarser than the one that `pareto` refines it to."""
     cheapest, cleanest = point_of_a("minimize cost, emissions"), point_of_a("minimize emissions, cost")
     caps = np.linspace(cheapest[1], cleanest[1], POINTS)[1:-1]
-    inner = [point_of_a(f"constraint cap: emissions <= {cap} kg\nminimize cost, emissions") for cap in caps]
+    inner = [point_of_a(f"constraint cap: emissions <= {cap} kg\nminimize {goals}") for cap in caps]
     return [cheapest, *inner, cleanest]
 
 
@@ -66,8 +66,10 @@ def row(work: str, seconds: float, measured: str = "", target: str = "", is_met:
 
 def hub_a() -> bool:
     point_of_a("minimize cost")  # so that neither side pays for the imports
-    baseline, points = timed(one_by_one)
+    baseline, points = timed(one_by_one, "cost, emissions")
     row(f"hub A, {POINTS} points one by one", baseline)
+    quicker, _ = timed(one_by_one, "cost")
+    row("the same with cost alone under each cap", quicker, "no proof that a point is undominated")
     agreements = []
     for label, workers in (("one worker", 1), ("all cores", None)):
         seconds, front = timed(front_of, "paper_a.hub", points=POINTS, workers=workers)
