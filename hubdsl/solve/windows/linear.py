@@ -16,6 +16,7 @@ from hubdsl.solve.windows.workers import Workers
 
 MOST_SEARCHED = 40  # sizes or prices; cutting planes converge too slowly in more dimensions
 _PRIMAL = 4
+_PATIENCE = 5  # rises of a price, before asking whether any price would do
 
 
 class WarmProgram:
@@ -72,21 +73,37 @@ def solve_priced(program: WarmProgram, long: LongRows, prices: Floats) -> Outcom
 
     A long row that binds makes every pivot touch the whole horizon, so its price is first brought close.
     """
+    overspent, hopeless = 0, program.infeasible_window
 
     def negated_dual(at: Floats) -> tuple[float, Floats] | None:
+        nonlocal overspent, hopeless
         program.set_costs(long.cost_at(at))
         found = program.run()
         if found.x is None or found.status != "optimal":
             return None
-        return -(found.objective + long.offset_at(at)), -long.leftover(at, found.x)
+        leftover = long.leftover(at, found.x)
+        overspent = overspent + 1 if at @ leftover > 0 else 0
+        hopeless = overspent == _PATIENCE and _cannot_be_met(program, long, at)
+        return None if hopeless else (-(found.objective + long.offset_at(at)), -leftover)
 
-    if program.infeasible_window:
-        return Outcome("infeasible")
-    if 0 < len(long) <= MOST_SEARCHED:
+    if 0 < len(long) <= MOST_SEARCHED and not hopeless:
         best = Planes(long.domain).descend(negated_dual, prices, long.first_steps(prices), long.domain, 2e-6)
         prices = prices if best is None else best.at
+    if hopeless:
+        return Outcome("infeasible")
     hold_long_rows(program, long, prices)
     return program.run()
+
+
+def _cannot_be_met(program: WarmProgram, long: LongRows, prices: Floats) -> bool:
+    """Whether the rows, weighted by these prices, are overspent even when nothing else counts."""
+    charges = long.cost_at(prices) - long.rows.cost
+    weight = 1 / np.abs(charges).max(initial=1e-12)
+    program.set_costs(weight * charges)
+    found = program.run()
+    if found.x is None or found.status != "optimal":
+        return False
+    return bool(prices @ long.leftover(prices, found.x) > 1e-5 * (np.abs(charges) @ (1 + np.abs(found.x))))
 
 
 def hold_long_rows(program: WarmProgram, long: LongRows, prices: Floats) -> None:

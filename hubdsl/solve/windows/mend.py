@@ -7,8 +7,8 @@ import numpy as np
 
 from hubdsl.compiler.problem import WHOLE_HORIZON, Floats, Ints, Problem
 from hubdsl.solve import exclusive
-from hubdsl.solve.edit import Mask
-from hubdsl.solve.windows.timeline import Stretch, Timeline, part, totals
+from hubdsl.solve.edit import Mask, broken_rows
+from hubdsl.solve.windows.timeline import Stretch, Timeline, part
 from hubdsl.solve.windows.workers import TOLERANCE, Effort, Workers
 
 
@@ -17,14 +17,6 @@ def fractional(problem: Problem, x: Floats) -> Mask:
     wrong = problem.integer & (np.abs(x - np.round(x)) > TOLERANCE)
     wrong[problem.exclusive[exclusive.broken(problem.exclusive, x)]] = True
     return wrong
-
-
-def violated(timeline: Timeline, x: Floats) -> Mask:
-    problem = timeline.problem
-    terms = problem.entry_value * x[problem.entry_col]
-    activity = totals(timeline.entry_row, terms, problem.rows)
-    excess = np.maximum(problem.row_lower - activity, activity - problem.row_upper)
-    return excess > TOLERANCE * (1 + totals(timeline.entry_row, np.abs(terms), problem.rows))
 
 
 def runs(marked: Mask, apart: int) -> list[Stretch]:
@@ -72,7 +64,7 @@ class Mender:
     def faults(self, draft: Floats) -> Mask:
         timeline = self.timeline
         faults = np.zeros(timeline.steps, dtype=bool)
-        faults[timeline.row_step[violated(timeline, draft) & timeline.is_local]] = True
+        faults[timeline.row_step[broken_rows(timeline.problem, draft, TOLERANCE) & timeline.is_local]] = True
         steps = timeline.col_step[fractional(timeline.problem, draft)]
         faults[steps[steps != WHOLE_HORIZON]] = True
         return faults

@@ -25,7 +25,7 @@ def check(problem, gap, window):
         assert state.objective is None or state.objective >= optimum - ROUNDING
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(3, 17))
 def test_random_features(seed):
     check(random_program(seed, steps=10), gap=(1e-6, 1e-2, 5e-2)[seed % 3], window=2 + seed % 2)
 
