@@ -5,11 +5,12 @@ from __future__ import annotations
 import bisect
 import difflib
 import functools
-import unicodedata
 from collections.abc import Iterable
 from typing import Any, Literal
 
 import attrs
+
+from hubdsl.text import width
 
 Severity = Literal["error", "warning", "note"]
 _EXCERPT_WIDTH = 140
@@ -116,16 +117,12 @@ def _excerpt(label: Label, gutter: int) -> list[str]:
         line = line[:_EXCERPT_WIDTH] + "…"
     # Control characters in a file must not reach the terminal.
     line = "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in line)
-    marks = "^" * max(1, _width(line[start : start + span.end - span.start]))
+    marks = "^" * max(1, width(line[start : start + span.end - span.start]))
     return [
         f"{margin}--> {span}",
         f"{span.line:>{gutter}} | {line}",
-        f"{margin} | {' ' * _width(line[:start])}{marks} {label.text}".rstrip(),
+        f"{margin} | {' ' * width(line[:start])}{marks} {label.text}".rstrip(),
     ]
-
-
-def _width(text: str) -> int:
-    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text if not unicodedata.combining(c))
 
 
 def _diagnostic(

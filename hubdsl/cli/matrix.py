@@ -57,9 +57,8 @@ def matrix(
     """
     from hubdsl.compiler.dispatch import case_weights, coupling, step_indices
     from hubdsl.compiler.dispatch_network import carriers_of
-    from hubdsl.output import matrix_sheets as sheets
-    from hubdsl.output.matrix import as_latex, as_text, sheet_document, solved_document
-    from hubdsl.output.matrix_notation import LATEX, TEXT
+    from hubdsl.output.matrix import as_latex, as_text, sheet_document, sheets, solved_document
+    from hubdsl.output.matrix.notation import LATEX, TEXT
 
     with reporting(json):
         _refuse_clashes({"--symbols": symbols, "--linear": linear, "--solved": solved}, step)

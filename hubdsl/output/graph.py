@@ -9,7 +9,9 @@ from collections.abc import Callable, Iterator
 import networkx as nx
 
 from hubdsl.model.hub import Hub
-from hubdsl.output.diagram import carrier_colours, diagram_svg, printable
+from hubdsl.output.colours import carrier_colours
+from hubdsl.output.diagram import diagram_svg
+from hubdsl.text import printable
 
 _DOT_SHAPES = {
     "carrier": "shape=ellipse, fontcolor=white",

@@ -6,9 +6,9 @@ import base64
 import html
 from collections.abc import Sequence
 
-from hubdsl.output.diagram import printable
 from hubdsl.output.digest import Listing
 from hubdsl.solve.outline import Matrix
+from hubdsl.text import printable
 
 
 def escaped(text: str) -> str:

@@ -13,6 +13,6 @@ def pictured_outline(result: Result) -> Outline:
     if shape.diagram or schedule is None:
         return shape
     from hubdsl.output.diagram import diagram_svg
-    from hubdsl.output.matrix import matrices_to_show
+    from hubdsl.output.matrix.means import matrices_to_show
 
     return attrs.evolve(shape, diagram=diagram_svg(schedule.hub), matrices=matrices_to_show(schedule))

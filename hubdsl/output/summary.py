@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import textwrap
-import unicodedata
 
 from hubdsl.output import digest
 from hubdsl.output.digest import Listing
 from hubdsl.solve.result import Result, outline
+from hubdsl.text import printable, width
 
 _MOST_ROWS = {"flows": 40}
 _USUAL_MOST_ROWS = 12
@@ -27,7 +27,7 @@ def summary_text(result: Result) -> str:
     tables = (
         listing_text(listing, _MOST_ROWS.get(name, _USUAL_MOST_ROWS)) for name, listing in listings.items()
     )
-    return "\n\n".join(["\n".join(map(_printable, opening)), *tables])
+    return "\n\n".join(["\n".join(map(printable, opening)), *tables])
 
 
 def listing_text(listing: Listing, most_rows: int | None = None) -> str:
@@ -36,23 +36,14 @@ def listing_text(listing: Listing, most_rows: int | None = None) -> str:
         listing.rows if most_rows is None or len(listing.rows) <= most_rows + 1 else listing.rows[:most_rows]
     )
     body = [[f"  {row[0]}", *row[1:]] for row in [*shown, *filter(None, [listing.total])]]
-    rows = [[_printable(cell) for cell in row] for row in [[listing.title, *listing.headings], *body]]
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    rows = [[printable(cell) for cell in row] for row in [[listing.title, *listing.headings], *body]]
+    widths = [max(map(width, column)) for column in zip(*rows, strict=True)]
 
     def padded(cell: str, column: int) -> str:
-        padding = " " * (widths[column] - _width(cell))
+        padding = " " * (widths[column] - width(cell))
         return cell + padding if column < listing.labels else padding + cell
 
     lines = ["   ".join(map(padded, row, range(len(row)))).rstrip() for row in rows]
     if hidden := len(listing.rows) - len(shown):
         lines.insert(len(shown) + 1, f"  ... and {hidden:,} more")
     return "\n".join(lines + [f"  ({listing.note})"] * bool(listing.note))
-
-
-def _printable(text: str) -> str:
-    """Control characters in a saved result must not reach the terminal."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else "\ufffd" for c in text)
-
-
-def _width(text: str) -> int:
-    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text if not unicodedata.combining(c))

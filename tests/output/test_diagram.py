@@ -4,8 +4,9 @@ import xml.etree.ElementTree as ET
 import pytest
 
 import hubdsl
-from hubdsl.output.diagram import carrier_colours, diagram_svg
-from hubdsl.output.diagram_plan import plan
+from hubdsl.output.colours import carrier_colours
+from hubdsl.output.diagram import diagram_svg
+from hubdsl.output.diagram.plan import plan
 from tests.coupled_hubs import HYDROGEN_LOOP, PAPER_C, chain_of_sites
 from tests.random_hubs import random_hub
 

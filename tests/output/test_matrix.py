@@ -4,9 +4,10 @@ import sympy
 
 import hubdsl
 from hubdsl.compiler.dispatch import case_weights, coupling
-from hubdsl.output.matrix import as_latex, as_text, matrices_to_show
-from hubdsl.output.matrix_notation import LATEX, TEXT, latex_text
-from hubdsl.output.matrix_sheets import linear_sheet, symbolic_sheet
+from hubdsl.output.matrix import as_latex, as_text
+from hubdsl.output.matrix.means import matrices_to_show
+from hubdsl.output.matrix.notation import LATEX, TEXT, latex_text
+from hubdsl.output.matrix.sheets import linear_sheet, symbolic_sheet
 from tests.coupled_hubs import HYDROGEN_LOOP, PAPER_C, chain_of_sites, hub_text
 from tests.random_hubs import random_hub
 

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from hubdsl.compiler.problem import Floats
-from hubdsl.output.diagram import carrier_colours
+from hubdsl.output.colours import carrier_colours
 from hubdsl.output.flows import MANY_SITES, Flow, flows_of, overview_names, site_count
 from hubdsl.output.report.clock import SHORT, Clock
 from hubdsl.output.report.parts import Lens

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -97,15 +96,3 @@ def _place(factor: Any, rests: Mapping[Any, Sequence[Any]]) -> tuple[int, str]:
 
 TEXT = Notation("·", "−", "({})", str, str, has_fraction_bar=False)
 LATEX = Notation(r" \cdot ", "-", r"\left({}\right)", _latex_symbol, _latex_number, has_fraction_bar=True)
-
-
-def width(text: str) -> int:
-    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text if not unicodedata.combining(c))
-
-
-def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    widths = [max(map(width, column)) for column in zip(*rows, strict=True)]
-    return [
-        "   ".join(cell + " " * (room - width(cell)) for cell, room in zip(row, widths, strict=True)).rstrip()
-        for row in rows
-    ]

@@ -17,7 +17,7 @@ from hubdsl.diagnostics import HubError, error
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Numbers
 from hubdsl.model.units import ONE, Unit
-from hubdsl.output.matrix_notation import Notation
+from hubdsl.output.matrix.notation import Notation
 
 _MOST_LINEAR_ENTRIES = 5_000_000
 

@@ -10,7 +10,7 @@ import attrs
 
 from hubdsl.model.hub import Hub
 from hubdsl.model.parts import Component
-from hubdsl.output.diagram_layout import Box, End, Point, Wire, arrange, ranks
+from hubdsl.output.diagram.layout import Box, End, Point, Wire, arrange, ranks
 
 MOST_JOINED = 6  # with more panels, wires between them give way to tags that name the far end
 _PADDING, _TITLE, _ROW, _GAP = 16.0, 22.0, 36.0, 14.0

@@ -5,20 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
-from hubdsl.compiler.dispatch import Coupling, case_weights
-from hubdsl.compiler.dispatch_flows import flows_of
-from hubdsl.compiler.dispatch_network import network_of
-from hubdsl.compiler.dispatch_numbers import matrices
-from hubdsl.diagnostics import HubError
-from hubdsl.model.schedule import Schedule
-from hubdsl.output.matrix_notation import aligned, latex_text, width
-from hubdsl.output.matrix_sheets import Entry, Sheet
-from hubdsl.solve.outline import Matrix
+from hubdsl.compiler.dispatch import Coupling
+from hubdsl.output.matrix.notation import latex_text
+from hubdsl.output.matrix.sheets import Entry, Sheet
+from hubdsl.text import width
 
 _PAGE_WIDTH = 120
-_MOST_LINES_SHOWN, _MOST_SITES_SHOWN = 20, 6
 
 
 def as_text(sheet: Sheet) -> str:
@@ -29,7 +21,7 @@ def as_text(sheet: Sheet) -> str:
         [line for letter, entries in vectors.items() if entries for line in _vector(letter, entries)],
         _table("C", sheet.outputs, sheet.inputs, sheet.C),
         _table("S", sheet.outputs, sheet.storages, sheet.S),
-        aligned(sheet.legend),
+        _aligned(sheet.legend),
     ]
     return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
 
@@ -51,7 +43,7 @@ def _table(letter: str, rows: list[Entry], columns: list[Entry], cells: list[lis
     if not (rows and columns):
         return []
     labelled = [[row.name, *entries] for row, entries in zip(rows, cells, strict=True)]
-    grid = aligned([[letter, *(column.name for column in columns)], *labelled])
+    grid = _aligned([[letter, *(column.name for column in columns)], *labelled])
     if max(map(width, grid)) <= _PAGE_WIDTH:
         return grid
     listed = [
@@ -113,34 +105,9 @@ def solved_document(found: Coupling) -> dict[str, Any]:
     return {key: getattr(found, key) for key in keys}
 
 
-def matrices_to_show(schedule: Schedule) -> list[Matrix]:
-    """For a report: C and S of the horizon's mean flows, of the whole hub or else of its first sites."""
-    sites = list(dict.fromkeys(carrier.site for carrier in schedule.hub.carriers.values() if carrier.site))
-    return _mean_matrices(schedule, None) or [
-        matrix for site in sites[:_MOST_SITES_SHOWN] for matrix in _mean_matrices(schedule, site)
-    ]
-
-
-def _mean_matrices(schedule: Schedule, site: str | None) -> list[Matrix]:
-    hub, network = schedule.hub, network_of(schedule.hub, site)
-    if max(len(network.outputs), len(network.inputs), len(network.stores)) > _MOST_LINES_SHOWN:
-        return []
-    flows = flows_of(schedule, network, case_weights(hub), as_one_step=True)
-    try:
-        found = matrices(hub, network, flows, np.array([0]))
-    except HubError:
-        return []  # `hubdsl matrix --solved` says why
-    rows, inputs, stores = (
-        [f"{tap.name} ({tap.unit.text})" for tap in taps]
-        for taps in (network.outputs, network.inputs, network.stores)
-    )
-    place, means = f" of {site}" if site else "", "L = C·P − S·Ė for the mean flows of the horizon"
-    parts = (
-        (f"C{place}", f"{means}: what one unit of each input gives each output.", inputs, found.C[0]),
-        (f"S{place}", "What each output loses for one unit that a store gains.", stores, found.S[0]),
-    )
+def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(width, column)) for column in zip(*rows, strict=True)]
     return [
-        Matrix(title, note, rows, columns, [[f"{value + 0.0:.3g}" for value in row] for row in cells])
-        for title, note, columns, cells in parts
-        if rows and columns
+        "   ".join(cell + " " * (room - width(cell)) for cell, room in zip(row, widths, strict=True)).rstrip()
+        for row in rows
     ]

@@ -2,55 +2,19 @@
 
 from __future__ import annotations
 
-import colorsys
 import html
 import itertools
-import re
 from collections.abc import Iterable, Iterator
 
 from hubdsl.model.hub import Hub
-from hubdsl.output.diagram_layout import Box, Point
-from hubdsl.output.diagram_plan import Arrow, Panel, Shape, plan, text_width
+from hubdsl.output.colours import carrier_colours
+from hubdsl.output.diagram.layout import Box, Point
+from hubdsl.output.diagram.plan import Arrow, Panel, Shape, plan, text_width
+from hubdsl.text import printable
 
-_CUSTOMARY = {
-    "hydrogen|h2": "#009e73",
-    "cool|cold|chill|kälte": "#56b4e9",
-    "heat|warm|therm|steam|hot|wärme": "#d1453b",
-    "elec|power|strom": "#e69f00",
-    "gas|methane": "#7b61a8",
-    "water|wasser": "#0072b2",
-    "wood|bio|pellet": "#6b8e23",
-    "oil|diesel|coal|fuel": "#8c613c",
-}
-_SPARE = ("#17a2b0", "#cc79a7", "#4d6a7f", "#a3a11b", "#8e1f4f", "#3d4fc4", "#f07c4a", "#1f6b45")
 _INK, _FAINT = "#1f2933", "#66727f"
 _KINDS = ("source", "converter", "link", "storage", "demand", "sink")
 _MARGIN, _KEY_HEIGHT, _KEY_PITCH = 8, 30, 104
-
-
-def carrier_colours(names: Iterable[str]) -> dict[str, str]:
-    """One colour a carrier, the customary one if its name tells. Namesakes at several sites share it."""
-    local = {name: name.rpartition(".")[2] for name in names}
-    kinds = list(dict.fromkeys(local.values()))
-    colours: dict[str, str] = {}
-    for words, colour in _CUSTOMARY.items():
-        fitting = [kind for kind in kinds if kind not in colours and re.search(words, kind.casefold())]
-        if fitting:
-            colours[min(fitting, key=len)] = colour
-    spare = itertools.chain(_SPARE, map(_hue, itertools.count()))
-    colours |= {kind: next(spare) for kind in kinds if kind not in colours}
-    return {name: colours[kind] for name, kind in local.items()}
-
-
-def _hue(number: int) -> str:
-    """Steps of the golden angle keep any number of hues apart."""
-    shares = colorsys.hls_to_rgb(number * 0.381966 % 1, 0.36 + 0.08 * (number % 3), 0.55)
-    return "#" + "".join(f"{round(255 * share):02x}" for share in shares)
-
-
-def printable(text: str) -> str:
-    """XML cannot hold control characters, even escaped, and a file's name may have them."""
-    return "".join(letter if letter.isprintable() else "\ufffd" for letter in text)
 
 
 def diagram_svg(hub: Hub) -> str:
