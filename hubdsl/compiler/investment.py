@@ -6,7 +6,7 @@ from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, Origin, origin_of
 from hubdsl.compiler.problem import NO_LIMIT
 from hubdsl.model.linear import Extent, Linear, Symbol
-from hubdsl.model.parts import Atom, Component, Size
+from hubdsl.model.parts import Atom, Component, Size, built_symbol
 from hubdsl.model.units import ONE
 
 
@@ -22,9 +22,8 @@ def emit(builder: Builder, component: Component) -> None:
             count = builder.columns(origin.but("modules", unit=ONE), 1.0, integer=True)
             builder.equal_zero(origin.but("modules"), new - count * size.module)
         if size.minimum > (size.module or 0.0):
-            stated = next((a for a in builder.hub.atoms.values() if _is_switch_of(a, size.new)), None)
-            if stated:
-                builder.lower(Linear.of(stated.symbol))
+            if built_symbol(size.new) in builder.hub.atoms:
+                builder.lower(Linear.of(built_symbol(size.new)))
             else:
                 _switch(builder, origin.but("built"), size.new, size.minimum)
         if size.new != size.installed:
@@ -32,10 +31,6 @@ def emit(builder: Builder, component: Component) -> None:
             builder.equal_zero(
                 origin.but("standing", is_stated=False), builder.lower(Linear.of(size.installed)) - standing
             )
-
-
-def _is_switch_of(atom: Atom, symbol: Symbol) -> bool:
-    return atom.kind == "built" and symbol in atom.arguments[0].terms
 
 
 def _standing(builder: Builder, size: Size, new: Affine) -> Affine:

@@ -21,9 +21,9 @@ def switched(hub: Hub) -> Hub:
     for name, component in hub.components.items():
         if component.commitment:
             times_on = _TimesOn(hub, component, atoms)
-            for symbol, atom in hub.atoms.items():
+            for atom in hub.atoms_of.get(name, ()):
                 if atom.gate == times_on.on:
-                    atoms[symbol] = attrs.evolve(atom, arguments=(times_on(atom.arguments[0]),))
+                    atoms[atom.symbol] = attrs.evolve(atom, arguments=(times_on(atom.arguments[0]),))
             relations = tuple(
                 attrs.evolve(relation, linear=times_on(relation.linear), while_on=False)
                 if relation.while_on

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections import ChainMap
+from collections.abc import Iterable, MutableMapping
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.parts import Component, Relation
 
-Ceilings = dict[Symbol, Numbers]
+Ceilings = MutableMapping[Symbol, Numbers]
 _ROUNDS = 6
 
 
@@ -29,16 +30,15 @@ def size_ceilings(hub: Hub) -> Ceilings:
 
 def flow_ceilings(hub: Hub, component: Component, sizes: Ceilings) -> Ceilings:
     """For each case and step; infinite or absent where there is none."""
-    found = dict(sizes)
+    found = ChainMap({}, sizes)
     sides = _sides(component.relations) + _curve_domains(hub, component.name)
     for variable in component.variables.values():
         if variable.definition:
             difference = Linear.of(variable.symbol) - variable.definition
             sides += [difference, -difference]
     _propagate(hub, sides, found, Extent.STEP)
-    return {
-        s: ceiling for s, ceiling in found.items() if s in sizes or hub.variables[s].owner == component.name
-    }
+    own = {s: ceiling for s, ceiling in found.maps[0].items() if hub.variables[s].owner == component.name}
+    return ChainMap(own, sizes)
 
 
 def highest(hub: Hub, linear: Linear, ceilings: Ceilings) -> Numbers:
@@ -65,20 +65,24 @@ def _sides(relations: Iterable[Relation]) -> list[Linear]:
 
 
 def _curve_domains(hub: Hub, owner: str | None) -> list[Linear]:
-    curves = (atom for atom in hub.atoms.values() if atom.kind == "curve")
+    curves = (
+        atom
+        for atom in (hub.atoms_of.get(owner, ()) if owner else hub.atoms.values())
+        if atom.kind == "curve"
+    )
     return [
         atom.arguments[0] - Linear({}, atom.points[0][-1])
         for atom in curves
-        if (atom.owner == owner if owner else atom.symbol.extent == Extent.PERIOD)
+        if owner or atom.symbol.extent == Extent.PERIOD
     ]
 
 
 def _propagate(hub: Hub, sides: list[Linear], found: Ceilings, extent: Extent) -> None:
     for _ in range(_ROUNDS):
         for side in sides:
+            room = highest(hub, -side, found)  # a term that is limited by it adds nothing to it
             for symbol, value in side.terms.items():
                 if symbol.extent == extent and symbol in hub.variables and np.any(value > 0):
                     with np.errstate(all="ignore"):
-                        room = highest(hub, -side.without(symbol), found) / value
-                    ceiling = np.where(value > 0, np.maximum(room, 0.0), np.inf)
+                        ceiling = np.where(value > 0, np.maximum(room / value, 0.0), np.inf)
                     found[symbol] = np.minimum(found.get(symbol, np.inf), ceiling)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections import defaultdict
 
 import attrs
 import networkx as nx
@@ -243,12 +244,14 @@ def _objectives(context: Context, kind: str) -> dict[str, Objective]:
 
 def _close_effects(context: Context) -> None:
     """Give each effect the sum of its charges, and refuse effects that charge each other in a circle."""
+    amounts = defaultdict(list)  # by `cost`, `north.cost` and `north.boiler.cost`
+    for charge in context.charges:
+        owners = charge.owner.split(".") if charge.owner else []
+        for depth in range(len(owners) + 1):
+            amounts[".".join([*owners[:depth], charge.effect])].append(charge.amount)
     for symbol, atom in context.atoms.items():
         if atom.kind == "effect":
-            effect, within = symbol.name.rpartition(".")[2], f"{atom.owner}.".lstrip(".")
-            charges = (c for c in context.charges if c.effect == effect and f"{c.owner}.".startswith(within))
-            amounts = (charge.amount for charge in charges)
-            context.atoms[symbol] = attrs.evolve(atom, arguments=(Linear.sum(amounts),))
+            context.atoms[symbol] = attrs.evolve(atom, arguments=(Linear.sum(amounts[symbol.name]),))
     needs = nx.DiGraph()
     for symbol, atom in context.atoms.items():
         needs.add_edges_from((symbol, s) for x in atom.arguments for s in x.terms if s in context.atoms)

@@ -18,6 +18,7 @@ from hubdsl.model.measures import checked, unit_of
 from hubdsl.model.parts import Commitment, Component, Exclusion, Port, Ramp, Relation, Shift, Storage
 from hubdsl.model.scope import Scope
 from hubdsl.model.settings import BLOCKS, KINDS, RAMP
+from hubdsl.model.timeline import SHORTEST
 from hubdsl.model.units import HOUR
 from hubdsl.model.values import fail
 from hubdsl.syntax import tree
@@ -84,13 +85,18 @@ def _evaluate(
 
 
 def _refuse_unknown_setting(draft: Draft, statement: tree.Relation, scope: Scope) -> None:
-    name = (assignment(statement) or [None])[0]
-    if name is None or name.text in draft.context.broken_words:
+    if not (sides := assignment(statement)) or sides[0].text in draft.context.broken_words:
         return
+    name = sides[0]
     for block in draft.blocks:
         if name.text in BLOCKS[block].settings:
             fail(f"`{name.text}` belongs inside the `{block} {{ }}` block", name.span)
-    if name.text in scope.visible("values") or any(name.text in b.variables for b in BLOCKS.values()):
+    if known := scope.find("values", name.text, name.span):
+        # `efficiency = efficiency` holds of a parameter of that name, and would set nothing.
+        sides_of = Evaluator(draft.context, scope).each
+        if known.kind != "parameter" or not all(side.is_data for side in sides_of(statement.operands)):
+            return
+    elif any(name.text in block.variables for block in BLOCKS.values()):
         return
     settings = [*KINDS[draft.kind].settings, *sorted(parameters_behind(draft.layers, 0))]
     settings += [setting for block in draft.blocks for setting in BLOCKS[block].settings]
@@ -269,4 +275,4 @@ def _duration(draft: Draft, name: str) -> float | None:
     if name in _ROUNDING and np.any(np.abs(hours / steps - np.round(hours / steps)) > 1e-9):
         message = f"`{name}` of `{draft.scope.path}` is not a whole number of steps: {_ROUNDING[name]}"
         draft.context.say(note(message, value.span), draft.scope)
-    return hours
+    return hours and max(hours, SHORTEST)

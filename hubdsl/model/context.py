@@ -135,6 +135,9 @@ class Context:
             wrong_length(value, self.horizon.steps)
         return value
 
+    def is_event(self, symbol: Symbol) -> bool:
+        return symbol in self.variables and self.variables[symbol].role == "event"
+
     def size(self, symbol: Symbol) -> Size:
         return self.value_of(self.sizes[symbol])
 
@@ -143,7 +146,7 @@ class Context:
             return parse_unit(word.text, self.currency)
         except UnknownUnit as unknown:
             hint = unknown.hint or did_you_mean(unknown.part, COMMON)
-            is_name = unknown.part in scope.visible("values") or unknown.part in scope.visible("members")
+            is_name = not unknown.hint and unknown.part in scope.visible("values") | scope.visible("members")
             if is_name and word.text.startswith(unknown.part) and number:
                 hint = f"to multiply, write `{number} * {word.text}`"
             elif is_name and "/" in word.text:

@@ -79,6 +79,14 @@ class Hub:
     def variables(self) -> dict[Symbol, Variable]:
         return {v.symbol: v for component in self.components.values() for v in component.variables.values()}
 
+    @functools.cached_property
+    def atoms_of(self) -> dict[str, list[Atom]]:
+        """By the component that they stand in."""
+        found: dict[str, list[Atom]] = {}
+        for atom in self.atoms.values():
+            found.setdefault(atom.owner, []).append(atom)
+        return found
+
     def relations(self) -> Iterator[Relation]:
         for component in self.components.values():
             yield from component.relations

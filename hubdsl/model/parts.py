@@ -70,6 +70,11 @@ class Atom:
     gate: Symbol | None = None  # a curve is 0 while this `on` is
 
 
+def built_symbol(size: Symbol) -> Symbol:
+    """A size has one `built`, wherever that is written."""
+    return Symbol(f"{size.name}.built", size.extent)
+
+
 @attrs.frozen(eq=False)
 class Relation:
     """linear <= 0, or linear = 0."""

@@ -99,6 +99,9 @@ def draws_of(context: Context, block: tree.Block, draw_all: Callable[[], list[Nu
     context.inputs.limits.check(
         "program_size", count * context.horizon.steps, "draws times steps", block.name.span
     )
+    if keep < count:
+        work, what = keep * count**2 / 10, "a tenth of the comparisons that keeping these draws takes"
+        context.inputs.limits.check("program_size", work, what, own["keep"].value.span)
     if keep < count and draw_all and (series := draw_all()):
         by_draw = [np.hstack(np.split(values, len(values) // count)) for values in series]
         return Draws(seed, count, *reduce_draws(by_draw, keep))

@@ -16,7 +16,8 @@ def reduce_draws(series: Sequence[Numbers], keep: int) -> tuple[Numbers, Numbers
     """
     squared = np.zeros((len(series[0]), len(series[0])))
     for values in series:
-        deviations = values - values.mean(axis=0)
+        shares = values / (np.abs(values).max() or 1.0)  # whose squares cannot overflow
+        deviations = shares - shares.mean(axis=0)
         if spread := np.sqrt(np.mean(deviations**2)):
             scaled = deviations / spread
             norms = np.sum(scaled**2, axis=1)

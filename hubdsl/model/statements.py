@@ -68,15 +68,16 @@ def _terms(node: tree.Expr, sign: float) -> Iterator[tuple[tree.Expr, float]]:
 
 def add_charge(context: Context, scope: Scope, node: tree.Charge) -> None:
     name = node.effect
-    effects = {word: b for word, b in context.root.values.items() if b.kind == "effect"}
-    if name.text not in effects:
+    effect = context.root.values.get(name.text)
+    if effect is None or effect.kind != "effect":
+        effects = [word for word, binding in context.root.values.items() if binding.kind == "effect"]
         if other := scope.visible("values").get(name.text):
             fail(f"`{name.text}` is a {other.kind}; only an effect can be added to", name.span)
         if name.text in context.broken_words:
             raise ModelError
         hint = did_you_mean(name.text, effects) or f"declare it, as in `effect {name.text} in EUR`"
         fail(f"unknown effect `{name.text}`", name.span, hint)
-    unit = context.value_of(effects[name.text], name.span).unit
+    unit = context.value_of(effect, name.span).unit
     for term, sign in _terms(node.value, 1.0 if node.operator == "+=" else -1.0):
         with context.recovering(scope):
             value = context.fitted(Evaluator(context, scope)(term))
@@ -96,11 +97,7 @@ def _amount(call: Call, term: Value, effect: str, unit: Unit) -> Linear:
         return decisions.total(call, term).linear
     if term.dimension != unit.dimension:
         _wrong_dimension(context, term, effect, unit)
-    events = {
-        s: c
-        for s, c in term.linear.terms.items()
-        if s in context.variables and context.variables[s].role == "event"
-    }
+    events = {s: c for s, c in term.linear.terms.items() if context.is_event(s)}
     once = Linear({s: c for s, c in term.linear.terms.items() if s not in events}, term.linear.constant)
     if once.extent == Extent.STEP or (term.length is not None and not events):
         hint = f"make it a rate, in {unit.per(HOUR).text}, or reduce it with `total`, `mean` or `peak`"

@@ -16,7 +16,7 @@ from hubdsl.model.units import HOUR, Unit
 from hubdsl.model.values import Value, fail
 from hubdsl.syntax import tree
 
-_SHORTEST, _LONGEST = 1e-6, 1e7  # hours
+SHORTEST, _LONGEST = 1e-6, 1e7  # hours
 
 BUILT_IN = {
     "hour": "The clock hour in which a step starts, 0 to 23. An undated horizon starts at midnight.",
@@ -37,7 +37,7 @@ def horizon_of(context: Context, node: tree.Time) -> Horizon:
     length = Evaluator(context, context.root)(written).expect(HOUR, "the length of a step")
     hours = length.data("the length of a step")
     context.require(length, hours > 0, "a step must be longer than zero")
-    context.require(length, (hours > _SHORTEST) & (hours < _LONGEST), "a step must be of a usual length")
+    context.require(length, (hours > SHORTEST) & (hours < _LONGEST), "a step must be of a usual length")
     if isinstance(node, tree.UnevenTime):
         limits.check("steps", np.size(hours), "steps", node.span)
         return Horizon(np.array(hours[0], dtype=float))

@@ -24,10 +24,11 @@ COMMON = tuple(
 _SPELLINGS = {"€": "EUR", "$": "USD", "£": "GBP", "%": "percent", "°C": "degC", "°F": "degF"}
 _MONEY_PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
 _CENTS = ("ct", "cent", "cents")
-# Each of these is read in two ways that lie a factor of a thousand or more apart.
+# Each of these is read in more than one way.
 _AMBIGUOUS = {
     "MBtu": "write `kBtu` for a thousand Btu, `MMBtu` for a million",
     "MBTU": "write `kBtu` for a thousand Btu, `MMBtu` for a million",
+    "month": "months differ in length: write `a` for the year, as in `12 * 5 EUR/kW/a`",
     "mt": "write `t` for the tonne, `Mt` for a million",
     "mW": "write `MW` for megawatts; a milliwatt is `0.001 W`",
     "mWh": "write `MWh` for megawatt hours; a milliwatt hour is `0.001 Wh`",

@@ -87,6 +87,8 @@ def unit_hint(value: Value, unit: Unit) -> str:
     text = value.span.text
     if text.replace(".", "").isdigit() or text.startswith("["):
         return f"write `{text if len(text) < 30 else '[…]'} {unit.text}`, if that is what you mean"
+    if unit.text == "%/h" and text.endswith("%"):
+        return f"write `{text}/h`, if it is a share of each hour"
     hint = f"give plain numbers a unit with `param NAME in {unit.text} = …`"
     return hint if unit.offset else f"{hint}, or multiply by `1 {unit.text}`"
 

@@ -8,10 +8,17 @@ money year by year.
 import itertools
 import random
 from collections import defaultdict
+from typing import NamedTuple
 
-from tests.compiler.scalar_program import BIG, ScalarProgram
+from tests.compiler.scalar_program import BIG, ScalarProgram, Sum
 
 CARRIERS = ("power", "heat", "far")
+
+
+class Reference(NamedTuple):
+    text: str
+    program: ScalarProgram
+    objective: Sum
 
 
 class Twin:
@@ -69,7 +76,6 @@ class Twin:
         return sum((1 + self.discount) ** (2030 - year) for year in range(first, last))
 
     def finish(self):
-        """The text, and the least objective."""
         for balance in self.surplus.values():
             self.program.equal(balance, 0)
         repeats = [self.worth(*years) * 8760 / self.duration for years in self.periods] or [1]
@@ -88,7 +94,7 @@ class Twin:
         for p, (first, last) in enumerate(self.periods):
             head.append(f"period y{p} {{ from = {first}; to = {last}; {'; '.join(self.in_period[p])} }}")
         head += [f"plan {{ discount = {self.discount} }}"] * bool(self.periods)
-        return "\n".join(head + self.lines), self.program.least(objective)
+        return Reference("\n".join(head + self.lines), self.program, objective)
 
     def tail(self, totals, level):
         """The worst way to fill 1 − level with scenarios."""
@@ -331,7 +337,6 @@ def demand(twin, body):
 
 
 def reference_hub(seed):
-    """A model's text and its least objective, which is None if it has no schedule."""
     twin = Twin(seed)
     for carrier in CARRIERS:
         market(twin, carrier)

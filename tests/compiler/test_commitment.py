@@ -142,3 +142,9 @@ def test_a_small_load_beside_a_huge_one_is_not_rounding(solver):
     body = """source free: power { flow <= [1e7, 0] kW }
       source unit: power { 1 kW <= flow <= 1e7 kW; commit {}; cost += 3 EUR/h * on }"""
     assert solved(solver, body, price=10, need=[1e7, 1]).objective == approx(3)
+
+
+def test_a_cap_on_an_effect_is_a_limit_on_a_size(solver):
+    body = """effect land in m2; constraint plot: land <= 5 m2
+      source unit: power { size r in kW; land += 5 m2/kW * r; 50% * r <= flow <= r; commit {} }"""
+    assert solved(solver, body, need=[2, 0.25]).objective == approx(1 + 0.25)

@@ -79,7 +79,8 @@ def test_effects_are_split_by_component_and_chain(solver):
     assert result.effects["co2"] == approx(0.002)
 
 
-SITES = """site north {{ carrier local in MW; demand town: local {{ load = 9 kW }}; source wind: local {{ flow <= [0, 30] kW }} }}
+SITES = """site north {{ carrier local in MW; demand town: local {{ load = 9 kW }}
+    source wind: local {{ flow <= [0, 30] kW }} }}
   link cable: power {} north.local {{ efficiency = 90%; flow <= 20 kW }}"""
 
 

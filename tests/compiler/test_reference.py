@@ -7,6 +7,9 @@ from tests.compiler.reference import reference_hub
 
 @pytest.mark.parametrize("seed", range(20))
 def test_a_random_hub_costs_what_its_reference_program_does(seed):
-    text, least = reference_hub(seed)
-    result = hubdsl.solve(hubdsl.loads(text), solver=("highs", "cbc")[seed % 2], gap=1e-7)
-    assert result.objective == approx(least, rel=1e-5, abs=1e-5)
+    text, program, objective = reference_hub(seed)
+    try:
+        cost = hubdsl.solve(hubdsl.loads(text), solver=("highs", "cbc")[seed % 2], gap=1e-7).objective
+    except hubdsl.InfeasibleError:
+        cost = None
+    assert cost == approx(program.least(objective), rel=1e-5, abs=1e-5)

@@ -24,6 +24,10 @@ MISTAKES = [
     (SOURCE.format("min_up = 2 h"), "min_up", "`commit { }`"),
     (SOURCE.format("commit {}; min_up = 2 h; flow <= 1 kW"), "min_up", "inside"),
     (SOURCE.format("commit { minup = 2 h }; flow <= 1 kW"), "minup", "did you mean `min_up`"),
+    ("param efficiency = 90%\n" + STORE.format("efficiency = efficiency"), "efficiency", "no setting"),
+    ("param load = 1 kW; sink s: power { load = 1 kW }", "load", "no setting"),
+    (STORE.format("loss = 2%"), "2%", "`2%/h`"),
+    ("cost += 5 EUR/month", "EUR/month", "differ in length"),
     (SOURCE.format("comit {}"), "comit", "did you mean `commit`"),
     (SOURCE.format("shed {}"), "shed", "`demand`"),
     (SOURCE.format("flow <= clp(need, 0, 1 kW)"), "clp", "did you mean `clip`"),
@@ -78,7 +82,7 @@ MISTAKES = [
     ("demand d: power {}", "d", "no `load`"),
     ("demand d: power { load = [1, -1] kW }", "[1, -1] kW", "step 2"),
     ("demand d: power { load = 1 kW; shift {} }", "shift {}", "`period`"),
-    (SOURCE.format("price = 3 EUR/kWh"), "price = 3 EUR/kWh", "does not hold"),
+    (SOURCE.format("price >= 3 EUR/kWh"), "price >= 3 EUR/kWh", "does not hold"),
     (BOILER.format("heat = -0.9 * power"), "heat = -0.9 * power", "negative"),
     # what a linear program cannot hold
     (SOURCE.format("flow * flow <= 4 kW^2"), "flow * flow", "flow^2"),
@@ -239,3 +243,8 @@ def test_energy_from_nothing_is_found_in_any_units(a, c):
 def test_what_a_solver_would_read_as_infinite_is_refused(body):
     with pytest.raises(hubdsl.ModelError, match="overflow"):
         hubdsl.solve(hubdsl.loads(model(body)))
+
+
+def test_the_total_of_starts_is_not_their_number():
+    hub = hubdsl.loads(model(SOURCE.format("flow <= 1 kW; commit {}; total(start) <= 1 h")))
+    assert [d.hint for d in hub.diagnostics] == ["their number is `count(start)`"]

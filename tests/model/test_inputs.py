@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 import hubdsl
+from tests.compiler.reference import reference_hub
 from tests.model.test_errors import MISTAKES
 from tests.support import ROOT, errors_in, model
 
@@ -102,32 +103,6 @@ def test_file_access_can_be_confined_or_forbidden(tmp_path):
     assert "may not read" in errors_in(model(FROM_TABLE), files=False)[0].message
 
 
-DOUBLING = "".join(f"template site t{n} {{ t{n + 1} a {{}}; t{n + 1} b {{}} }}\n" for n in range(40))
-
-
-@pytest.mark.parametrize(
-    ("text", "limit"),
-    [
-        (model("", time="1e12 steps of 1 h"), "steps"),
-        (model("sample { draws = 1e9 }"), "scenarios"),
-        (
-            model("sample { draws = 9000 }; param x = normal(0, 1)", time="1000000 steps of 1 h"),
-            "program_size",
-        ),
-        (model(DOUBLING + "template site t40 {}\nt0 top {}"), "components"),
-        (model("param x = " + "(" * 500 + "1" + ")" * 500), "nesting"),
-    ],
-    ids=lambda value: value if len(value) < 20 else "",
-)
-def test_past_a_limit_the_model_is_refused(text, limit):
-    assert f"--limit {limit}=" in str(errors_in(text, limits=hubdsl.Limits(components=500))[0])
-
-
-def test_a_limit_can_be_moved():
-    assert errors_in(model(""), limits=hubdsl.Limits(steps=1))
-    assert hubdsl.loads(model(""), limits=hubdsl.Limits(steps=2)).horizon.steps == 2
-
-
 def mutated(seed):
     """A model of the tests or examples with a few words swapped for others."""
     draw = random.Random(seed)
@@ -151,3 +126,23 @@ def test_any_text_gives_a_hub_or_a_diagnostic(batch):
         except hubdsl.ModelError as failure:
             outcome = [d for d in failure.diagnostics if d.severity == "error"] or None
         assert outcome is not None, seed
+
+
+WRAPPERS = ["abs(@)", "peak(@)", "mean(@)", "max(@, 0)", "(0 * @)", "(-@)", "expected(mean(@))", "(@ - @)"]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(30))
+def test_a_hub_with_odd_numbers_and_functions_is_solved_or_refused(seed):
+    draw, text = random.Random(seed), reference_hub(seed).text
+    for pattern, swaps in (
+        (r"(?<= )[\d.]+(?= kW| EUR)", ["0", "-1", "1e-3", "1e7", "1e300"]),
+        (r"(?<=\* )(flow|up|on|rating|capacity)\b", WRAPPERS),
+    ):
+        found = draw.choice(list(re.finditer(pattern, text)))
+        text = text[: found.start()] + draw.choice(swaps).replace("@", found[0]) + text[found.end() :]
+    try:
+        outcome = hubdsl.solve(hubdsl.loads(text), solver="highs").status
+    except (hubdsl.ModelError, hubdsl.InfeasibleError, hubdsl.UnboundedError) as failure:
+        outcome = failure.diagnostics[-1].severity
+    assert outcome in ("optimal", "error", "note")

@@ -11,15 +11,15 @@ from hubdsl.model.ceilings import Ceilings, flow_ceilings, size_ceilings
 from hubdsl.model.checks.cones import flows_of, growing
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Symbol
-from hubdsl.model.parts import Component
+from hubdsl.model.parts import LINEAR_ATOMS, Component
 from hubdsl.model.signs import is_never_negative
 
 
 def check(hub: Hub) -> Iterator[tuple[str, Diagnostic]]:
     committed = [component for component in hub.components.values() if component.commitment]
-    sizes = size_ceilings(hub) if committed else {}
+    sizes, capped = (size_ceilings(hub), _capped(hub)) if committed else ({}, set())
     for component in committed:
-        for finding in (*_unlimited_flows(hub, component, sizes), *_signed_factors(hub, component)):
+        for finding in (*_unlimited_flows(hub, component, sizes, capped), *_signed_factors(hub, component)):
             yield component.name, finding
 
 
@@ -36,15 +36,27 @@ def open_flows(hub: Hub, component: Component, sizes: Ceilings) -> dict[Symbol, 
     return {symbol: others for symbol, others in found.items() if others}
 
 
-def _unlimited_flows(hub: Hub, component: Component, sizes: Ceilings) -> Iterator[Diagnostic]:
+def _capped(hub: Hub) -> set[Symbol]:
+    """The variables that a `constraint` limits from above; sizes also through an effect, such as land."""
+    direct = {s for r in hub.constraints for s, value in r.linear.terms.items() if np.all(value > 0)}
+    seen, pending = set(direct), list(direct)
+    while pending:
+        if (atom := hub.atoms.get(pending.pop())) and atom.kind in LINEAR_ATOMS:
+            inner = {s for s, value in atom.arguments[0].terms.items() if np.all(value > 0)} - seen
+            seen |= inner
+            pending += inner
+    return direct | {symbol for symbol in seen if symbol.extent == Extent.PERIOD}
+
+
+def _unlimited_flows(
+    hub: Hub, component: Component, sizes: Ceilings, capped: set[Symbol]
+) -> Iterator[Diagnostic]:
     """A limit on one flow, here or in a `constraint`, will do: the solver derives the others from it."""
     flows = open_flows(hub, component, sizes)
     if len(flows) < len(flows_of(component)):
         return
-    own = {variable.symbol for variable in component.variables.values() if variable.role == "flow"}
-    for terms in (constraint.linear.terms for constraint in hub.constraints):
-        if any(np.all(terms[symbol] > 0) for symbol in terms.keys() & own):
-            return
+    if any(others & capped for others in flows.values()):
+        return
     symbol, others = next(iter(flows.items()))
     limited = hub.variables[min(others, key=lambda s: (s.extent, s != symbol))]
     name = limited.symbol.name.removeprefix(component.name + ".")

@@ -76,20 +76,21 @@ def growing(hub: Hub, rows: Sequence[Row], target: Linear) -> set[Symbol]:
     import highspy
 
     symbols = sorted({*target.terms, *(symbol for linear, _ in rows for symbol in linear.terms)})
-    factors = np.array([usual_factor(hub.variables[symbol].unit.dimension) for symbol in symbols])
-    columns = np.arange(len(symbols), dtype=np.int32)
+    numbers = {symbol: number for number, symbol in enumerate(symbols)}
+
+    def sparse(linear: Linear, place: tuple[int, int]) -> tuple[int, Numbers, Numbers]:
+        factors = np.array([usual_factor(hub.variables[symbol].unit.dimension) for symbol in linear.terms])
+        values = factors * [_at(value, place) for value in linear.terms.values()]
+        columns = np.array([numbers[symbol] for symbol in linear.terms], dtype=np.int32)
+        return len(columns), columns, values / (np.abs(values).max(initial=0.0) or 1.0)
+
     for place in _telling_places([*rows, (target, False)]):
-
-        def dense(linear: Linear, place: tuple[int, int] = place) -> Numbers:
-            values = factors * [_at(linear.terms.get(symbol, 0.0), place) for symbol in symbols]
-            return values / (np.abs(values).max() or 1.0)
-
         highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         highs.addVars(len(symbols), np.zeros(len(symbols)), np.ones(len(symbols)))
-        highs.changeColsCost(len(symbols), columns, -dense(target))
+        highs.changeColsCost(*sparse(-target, place))
         for linear, is_equation in rows:
-            highs.addRow(0.0 if is_equation else -np.inf, 0.0, len(symbols), columns, dense(linear))
+            highs.addRow(0.0 if is_equation else -np.inf, 0.0, *sparse(linear, place))
         highs.run()
         if highs.getInfo().objective_function_value < -1e-6:
             return {

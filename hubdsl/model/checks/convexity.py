@@ -9,7 +9,7 @@ import numpy as np
 from hubdsl.diagnostics import Diagnostic, Label, Span, error, warning
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Linear, Symbol
-from hubdsl.model.parts import LINEAR_ATOMS, Atom, Relation
+from hubdsl.model.parts import LINEAR_ATOMS, Atom, Relation, built_symbol
 from hubdsl.model.signs import is_never_negative
 
 DOWN, UP = 1, -1
@@ -85,20 +85,22 @@ def _size_and_switch(hub: Hub, relation: Relation) -> tuple[Symbol, float] | Non
     return None
 
 
-def _has_least_size(hub: Hub, atom: Atom) -> bool:
-    (symbol,) = atom.arguments[0].terms
-    sizes = (size for component in hub.components.values() for size in component.sizes)
-    if any(symbol in (size.new, size.installed) and (size.minimum or size.module) for size in sizes):
-        return True
-    found = ((relation, _size_and_switch(hub, relation)) for relation in hub.relations())
-    return any(pair and pair[0] == atom.symbol and (pair[1] < 0 or r.is_equation) for r, pair in found)
+def _backed_switches(hub: Hub) -> set[Symbol]:
+    """Each `built` whose size has a least value."""
+    sizes = (s for component in hub.components.values() for s in component.sizes if s.minimum or s.module)
+    backed = {built_symbol(symbol) for size in sizes for symbol in (size.new, size.installed)}
+    for relation in hub.relations():
+        if (pair := _size_and_switch(hub, relation)) and (pair[1] < 0 or relation.is_equation):
+            backed.add(pair[0])
+    return backed
 
 
 def unbacked_switches(hub: Hub, found: Pushes) -> Iterator[tuple[Atom, Diagnostic]]:
     """Each `built` that the solver may want at 1 with a size of 0, and what to say if it does."""
+    backed = _backed_switches(hub)
     for symbol, ways in found.items():
         atom = hub.atoms[symbol]
-        if atom.kind == "built" and UP in ways and not _has_least_size(hub, atom):
+        if atom.kind == "built" and UP in ways and symbol not in backed:
             message = "the model gains by this being 1, which the tiniest size would achieve"
             hint = "give the size a least value, as in `size rating in kW { minimum = 10 kW }`"
             yield atom, warning(message, atom.span, hint).also(ways[UP].span, ways[UP].text)

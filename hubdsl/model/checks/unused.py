@@ -7,18 +7,21 @@ from collections.abc import Iterator
 from hubdsl.diagnostics import Diagnostic, warning
 from hubdsl.model.context import Context
 from hubdsl.model.hub import Hub
+from hubdsl.model.linear import Symbol
 from hubdsl.model.scope import Binding
 from hubdsl.model.settings import KINDS
 
 
 def unused_declarations(context: Context, hub: Hub) -> Iterator[Diagnostic]:
     charged = {charge.effect for charge in hub.charges}
+    linears = [r.linear for r in hub.relations()] + [x for atom in hub.atoms.values() for x in atom.arguments]
+    mentioned = {symbol for linear in linears for symbol in linear.terms}
     for binding in context.bindings:
         if not binding.span or binding.span.source is not context.inputs.file.source:
             continue
         if binding.kind == "effect" and binding.name not in charged:
             yield warning(f"nothing adds to the effect `{binding.name}`", binding.span, "it is always zero")
-        elif binding.kind == "variable" and binding.name.endswith(".unmet") and _is_free(hub, binding):
+        elif binding.kind == "variable" and _is_free_shedding(hub, binding, mentioned):
             hint = "give it a price, as in `cost += 10 EUR/kWh * unmet`, or a limit"
             yield warning("shedding this load costs nothing, so all of it may be shed", binding.span, hint)
         elif _is_unused(context, hub, binding):
@@ -27,13 +30,11 @@ def unused_declarations(context: Context, hub: Hub) -> Iterator[Diagnostic]:
         yield warning("no parameter is random, so all the draws are alike", context.sample.span)
 
 
-def _is_free(hub: Hub, unmet: Binding) -> bool:
-    owner = hub.components[unmet.name.removesuffix(".unmet")]
-    if owner.kind != "demand":
+def _is_free_shedding(hub: Hub, variable: Binding, mentioned: set[Symbol]) -> bool:
+    owner, _, name = variable.name.rpartition(".")
+    if name != "unmet" or (demand := hub.components[owner]).kind != "demand":
         return False
-    own = {owner.variables[name].symbol for name in ("unmet", "flow")}
-    linears = [r.linear for r in hub.relations()] + [x for atom in hub.atoms.values() for x in atom.arguments]
-    return not any(linear.terms.keys() & own for linear in linears)
+    return mentioned.isdisjoint(demand.variables[own].symbol for own in ("unmet", "flow"))
 
 
 def _is_unused(context: Context, hub: Hub, binding: Binding) -> bool:

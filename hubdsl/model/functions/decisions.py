@@ -6,11 +6,12 @@ import functools
 
 import numpy as np
 
+from hubdsl.diagnostics import warning
 from hubdsl.model.context import Context
 from hubdsl.model.functions.call import Call
 from hubdsl.model.functions.numbers import table_of
 from hubdsl.model.linear import Extent, Linear, Numbers
-from hubdsl.model.parts import Atom
+from hubdsl.model.parts import Atom, built_symbol
 from hubdsl.model.schedule import tail_mean
 from hubdsl.model.units import ONE, TIME, Dimension
 from hubdsl.model.values import Value, alike, fail
@@ -36,6 +37,11 @@ def total(call: Call, x: Value) -> Value:
     constant = Linear({}, _over_steps(call, x, call.context.horizon.hours[None, :]))
     if x.is_data:
         return Value(constant, call.span, x.dimension * TIME, unit)
+    if call.name == "total" and all(map(call.context.is_event, x.linear.terms)):
+        hint = f"their number is `count({x.span.text})`"
+        call.context.say(
+            warning("this weighs each event by the length of its step", call.span, hint), call.scope
+        )
     varying = call.atom("total", [Linear(x.linear.terms)], Extent.CASE, unit)
     return varying.but(linear=varying.linear + constant)
 
@@ -125,10 +131,10 @@ def _size_symbol(call: Call, size: Value) -> Linear:
 def built(call: Call, size: Value) -> Value:
     """1 where the size is above zero, else 0."""
     (symbol,) = _size_symbol(call, size).terms
-    for atom in call.context.atoms.values():
-        if atom.kind == "built" and symbol in atom.arguments[0].terms:
-            return Value(Linear.of(atom.symbol), call.span, unit=ONE)
-    return call.atom("built", [size.linear], Extent.PERIOD, ONE)
+    switch = built_symbol(symbol)
+    atom = Atom(switch, "built", (size.linear,), ONE, call.scope.owner, call.span)
+    call.context.atoms.setdefault(switch, atom)
+    return Value(Linear.of(switch), call.span, unit=ONE)
 
 
 def new(call: Call, size: Value) -> Value:
