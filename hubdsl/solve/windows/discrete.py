@@ -77,9 +77,8 @@ def _tighten(search: Search, budgets: Budgets, window: int | None, known: float,
         _settle(search, budgets, window)
     settled_at, milestone = search.work, (search.work, search.gap)
     while search.schedule is not None and not search.over and not record.met(known):
-        if may_reprice and record.objective - max(search.bound, known) > 2 * max(
-            search.gap, record.allowed / 2
-        ):
+        true_gap = record.objective - max(search.bound, known)
+        if may_reprice and true_gap > max(2 * search.gap, record.allowed):
             return True
         if search.work > 4 * milestone[0]:
             if search.gap > 0.9 * milestone[1]:

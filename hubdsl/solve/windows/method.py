@@ -22,10 +22,10 @@ def solve(problem: Problem, control: Control, start: Floats | None, window: int 
     with Workers(control) as workers:
         relaxation = Relaxation(problem, workers, window)
         root = relaxation.solve_anyhow() if is_discrete else relaxation.solve(start=record.x)
-        if root is None or root.status == "unbounded":
-            return None
-        if root.status == "infeasible":
+        if root and root.status == "infeasible":
             return root if record.x is None else None
+        if root is None or (root.status != "optimal" and not workers.stopped):
+            return None
         if root.status == "optimal" and root.x is not None and not fractional(problem, root.x).any():
             return root
         if root.x is not None:
