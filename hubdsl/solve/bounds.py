@@ -47,13 +47,19 @@ def propagated(problem: Problem, frozen: Mask | None = None) -> Problem:
 def without_excess(problem: Problem, bounds: Problem) -> Problem:
     """`bounds`, with no column above the most that any row could need of it, unless more of it pays.
 
-    This may cut off solutions but keeps an optimum. It limits a size by the flows that it serves.
+    This may cut off solutions but keeps an optimum. It limits a size by the flows that it serves, and a
+    flow by its demand even where a surplus could be dumped, since the dump can fall along with it.
     """
     rows, columns, values, limits = _inequalities(problem)
     greatest = greatest_terms(values, bounds.col_lower[columns], bounds.col_upper[columns])
+    is_holding = values < 0  # such an entry keeps its column from falling
+    other_sides = (np.roll(limits, problem.rows) < NO_LIMIT / 2)[rows]
+    is_slack = ~is_holding & (np.bincount(columns, is_holding, problem.columns)[columns] == other_sides)
+    is_slack &= ((problem.cost >= 0) & ~problem.integer & np.isfinite(bounds.col_lower))[columns]
+    greatest = np.where(is_slack, values * bounds.col_lower[columns], greatest)
     wanted = _room(-greatest, rows, -limits) / -values
     needed = bounds.col_lower.copy()
-    np.maximum.at(needed, columns[values < 0], wanted[values < 0])
+    np.maximum.at(needed, columns[is_holding], wanted[is_holding])
     needed = np.where(problem.integer, np.ceil(needed), needed)
     lowerable = (problem.cost >= 0) & np.isfinite(needed) & ~binaries(problem)
     return attrs.evolve(bounds, col_upper=np.minimum(bounds.col_upper, np.where(lowerable, needed, np.inf)))

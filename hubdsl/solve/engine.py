@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import attrs
@@ -24,13 +25,15 @@ Caps = Sequence[tuple[Floats, float]]
 
 # Relative room on caps. One that sits on an optimum leaves no interior, and a solver may lose its way there.
 _CAP_ROOM = (1e-12, 1e-9, 1e-7)
+_NEEDLESS_ROOM = 1e-10  # scaled: the solvers' tolerance covers it, and it would only blur round answers
 
 
 class Engine:
     """Keeps the scaled arrays, the solver's basis, and the tangents and binaries found necessary."""
 
-    def __init__(self, problem: Problem, control: Control) -> None:
-        self.problem, self.control = problem, control
+    def __init__(self, problem: Problem, control: Control, patience: float = math.inf) -> None:
+        """`patience` is the most seconds that one solve may take."""
+        self.problem, self.control, self._patience = problem, control, patience
         self._scaled = scale(problem)
         self._program, limits = tighten(self._scaled.problem)
         self._learnt = Learnt(limits, np.zeros(len(limits), dtype=bool), Tangents.first(self._program))
@@ -59,9 +62,10 @@ class Engine:
             raise ValueError("an objective or a cap is not finite")
         if start is not None:
             start = self._if_solution(with_true_squares(self.problem.squares, start / col_unit), caps)
+        control = self.control.within(self._patience)
         for room in _CAP_ROOM if caps else _CAP_ROOM[:1]:
-            found = self._minimise(self._capped(caps, start, room), cost, offset, start, duals)
-            if found.status != "feasible" or not self.control.seconds_left():
+            found = self._minimise(self._capped(caps, start, room), cost, offset, start, duals, control)
+            if found.status != "feasible" or not control.seconds_left():
                 break
         return attrs.evolve(found, solver=self._linear.backend.name)
 
@@ -80,35 +84,33 @@ class Engine:
             if start is not None:
                 limit, size = max(limit, float(vector @ start)), float(np.abs(vector) @ np.abs(start))
             unit, columns = cap_unit(vector, limit), np.flatnonzero(vector)
-            program = with_rows(
-                program, columns[None], vector[None, columns] / unit, (limit + room * size) / unit
-            )
+            extra = room * size if room * size > _NEEDLESS_ROOM * unit else 0.0
+            program = with_rows(program, columns[None], vector[None, columns] / unit, (limit + extra) / unit)
         return program
 
     def _minimise(
-        self, program: Problem, cost: Floats, offset: float, start: Floats | None, duals: bool
+        self,
+        program: Problem,
+        cost: Floats,
+        offset: float,
+        start: Floats | None,
+        duals: bool,
+        control: Control,
     ) -> Outcome:
+        def search(cost: Floats, unit: float, start: Floats | None) -> Outcome:
+            scaled = attrs.evolve(program, cost=cost / unit, offset=offset / unit)
+            return Search(scaled, self._learnt, self._linear, _reporting_in(unit, control), duals).run(start)
+
         unit = cost_unit(cost)
-        found = self._search(program, cost, offset, unit, start, duals)
+        found = search(cost, unit, start)
         finer = None if found.x is None else finer_cost_unit(cost, unit, found.x)
         if finer is not None:
             # Lowering the penalties relaxes the problem, and changes nothing if they are still avoided.
             lowered = np.where(program.col_lower >= 0, np.minimum(cost, GREATEST_COST * finer), cost)
-            second = self._search(program, lowered, offset, finer, found.x, duals)
+            second = search(lowered, finer, found.x)
             if second.x is not None and not second.x[lowered != cost].any():
                 found, unit = second, finer
         return self._unscaled(found, unit, duals)
-
-    def _search(
-        self, program: Problem, cost: Floats, offset: float, unit: float, start: Floats | None, duals: bool
-    ) -> Outcome:
-        def report(progress: Progress) -> None:
-            objective, bound = (v if v is None else v * unit for v in (progress.objective, progress.bound))
-            self.control.report(attrs.evolve(progress, objective=objective, bound=bound))
-
-        control = attrs.evolve(self.control, progress=self.control.progress and report)
-        program = attrs.evolve(program, cost=cost / unit, offset=offset / unit)
-        return Search(program, self._learnt, self._linear, control, duals).run(start)
 
     def _unscaled(self, found: Outcome, unit: float, duals: bool) -> Outcome:
         prices = None
@@ -122,3 +124,11 @@ class Engine:
             duals=prices,
             decisions_fixed=found.decisions_fixed and prices is not None,
         )
+
+
+def _reporting_in(unit: float, control: Control) -> Control:
+    def report(progress: Progress) -> None:
+        objective, bound = (v if v is None else v * unit for v in (progress.objective, progress.bound))
+        control.report(attrs.evolve(progress, objective=objective, bound=bound))
+
+    return attrs.evolve(control, progress=control.progress and report)

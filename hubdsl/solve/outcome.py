@@ -49,6 +49,9 @@ class Control:
     def seconds_left(self) -> float:
         return 0.0 if self.interrupt.is_set() else max(0.0, self.deadline - time.monotonic())
 
+    def within(self, seconds: float) -> Control:
+        return attrs.evolve(self, deadline=min(self.deadline, time.monotonic() + seconds))
+
     def report(self, progress: Progress) -> None:
         if self.progress:
             self.progress(progress)

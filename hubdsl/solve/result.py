@@ -117,11 +117,15 @@ def outline(result: Result) -> Outline:
 
 
 def _tidy(values: Numbers) -> Numbers:
-    """Twelve digits: what lies beyond is the noise of converting units."""
+    """Twelve digits, beyond which is the noise of converting units; 39.9999999998 is a solver's 40."""
     values = np.asarray(values, dtype=float)
+    sizes = np.abs(values)
     with np.errstate(all="ignore"):
-        scale = 10.0 ** np.clip(11 - np.floor(np.log10(np.abs(values))), 0, 22)
-        return np.where(np.abs(values) > 1e-11, np.round(values * scale) / scale, values) + 0.0
+        exponents = np.floor(np.log10(sizes))
+        scales = (10.0 ** np.clip(digits - 1 - exponents, 0, 22) for digits in (7, 12))
+        short, long = (np.round(values * scale) / scale for scale in scales)
+        is_round = np.abs(short - values) <= np.minimum(3e-11 * sizes, 1e-4)
+    return np.where(sizes > 1e-11, np.where(is_round, short, long), values) + 0.0
 
 
 def _number(value: Numbers) -> float:

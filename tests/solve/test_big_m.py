@@ -36,11 +36,11 @@ def test_many_sizes_that_cost_nothing_per_unit(solver, count):
     assert (found.status, found.objective) == ("optimal", pytest.approx(28 * count))
 
 
-def unit_with_a_dump(loads, limit, dump=0):
-    """A step costs 10·load from the grid, or 20 + 2·load from the unit; no row limits the unit."""
+def unit_with_a_dump(loads, limit, dump=0, fuel=2):
+    """A step costs 10·load from the grid, or 20 + fuel·load from the unit; no row limits the unit."""
     sketch = Sketch()
     for step, load in enumerate(loads):
-        flow = sketch.column(2, step=step, typical=4)
+        flow = sketch.column(fuel, step=step, typical=4)
         sketch.row({flow: 1, sketch.binary(20, step): -limit}, upper=0)
         grid, waste = (sketch.column(price, step=step, typical=4) for price in (10, dump))
         sketch.equal({flow: 1, grid: 1, waste: -1}, load)
@@ -48,11 +48,12 @@ def unit_with_a_dump(loads, limit, dump=0):
 
 
 @pytest.mark.parametrize("limit", [1e9, NO_LIMIT])
-def test_many_binaries_with_no_limit_from_the_rows(solver, limit):
+@pytest.mark.parametrize(("dump", "fuel"), [(0, 2), (0, 0), (-1, 2)])
+def test_many_binaries_with_no_limit_from_the_rows(solver, limit, dump, fuel):
     loads = np.random.default_rng(1).uniform(1, 5, 240)
-    found = solve(unit_with_a_dump(loads, limit), solver)
+    found = solve(unit_with_a_dump(loads, limit, dump, fuel), solver)
     assert found.status == "optimal"
-    assert found.objective == pytest.approx(np.minimum(10 * loads, 20 + 2 * loads).sum())
+    assert found.objective == pytest.approx(np.minimum(10 * loads, 20 + fuel * loads).sum())
 
 
 @pytest.mark.parametrize("steps", [2, 240])
