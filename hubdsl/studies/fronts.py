@@ -10,7 +10,6 @@ import attrs
 import numpy as np
 
 from hubdsl.compiler.build import compile_hub
-from hubdsl.compiler.problem import Floats
 from hubdsl.diagnostics import AuditError, ModelError, UsageError, error
 from hubdsl.model.hub import Hub
 from hubdsl.solve.outcome import Outcome, Progress
@@ -20,10 +19,8 @@ from hubdsl.studies import grids
 from hubdsl.studies.checkpoints import Checkpoints
 from hubdsl.studies.compromise import choose, require_one_of
 from hubdsl.studies.records import Front
-from hubdsl.studies.tradeoffs import Point, Request, Tradeoff, has_many_decisions, solve_chain
+from hubdsl.studies.tradeoffs import Point, Request, Tradeoff, order_of_end, solve_chain
 from hubdsl.studies.workers import Workers
-
-_FINE_COLUMNS = 20_000  # beyond, a finer gap than the caller's could take for ever
 
 
 def with_objectives(hub: Hub, names: Any) -> Hub:
@@ -46,12 +43,12 @@ def trace_front(
     levels = grids.levels_for(points, len(hub.goals))
     tracer = _Tracer(hub, workers, checkpoints)
     with asking_for_limits(tracer.program):
-        ends = tracer.payoff_table()
-        is_whole = all(end and end.outcome.status == "optimal" for end in ends)
-        if all(ends):
-            tracer.fill(np.array([end.values for end in ends if end]), method, levels)
-    counts = tracer.counts
-    is_complete = is_whole and not counts["unfinished"]
+        tracer.payoff_table(cells=levels ** (len(hub.goals) - 1))
+        if all(tracer.ends()):
+            tracer.fill(method, levels)
+        tracer.use_time_left()
+    ends, counts = tracer.ends(), tracer.counts()
+    is_complete = not counts["unfinished"]
     if is_complete:
         checkpoints.drop_others()
     results = tracer.results(levels)
@@ -83,94 +80,99 @@ class _Tracer:
         self.tradeoff = Tradeoff(
             self.program.problem, self.program.goals, workers.control.gap, ones, ones, ones
         )
-        self.points: list[Point] = []  # in an order that timing has no part in
-        self.counts: Counter[str] = Counter()
+        self.points: dict[Request, Point] = {}  # in an order that timing has no part in
+        self._ends = [Request("end", (index,)) for index in range(len(hub.goals))]
+        self._cells: list[Request] = []
         self._answers: dict[Point, Answer] = {}
         self._resumed: set[Point] = set()
 
-    def payoff_table(self) -> list[Point | None]:
+    def ends(self) -> list[Point | None]:
+        """Each objective's, if it has a schedule."""
+        return [end if (end := self.points.get(r)) and end.values is not None else None for r in self._ends]
+
+    def counts(self) -> Counter[str]:
+        return Counter(map(self._fate, [*self._ends, *self._cells]))
+
+    def payoff_table(self, cells: int) -> None:
         """Ends that were solved too coarsely for the spans that they reveal are solved again."""
-        requests = [Request("end", (index,)) for index in range(len(self.program.goals))]
-        found = self._solve([[request] for request in requests], "payoff table", 0, len(requests))
-        for request in requests:
-            if (end := found.get(request)) and end.outcome.status in ("infeasible", "unbounded"):
-                raise failure(self.program, end.outcome, self.workers.control, explain=True, goal=end.goal)
-        ends = {
-            request: end for request in requests if (end := found.get(request)) and end.values is not None
-        }
-        if not ends:
-            raise failure(self.program, Outcome("stopped"), self.workers.control, explain=False)
-        self._measure(list(ends.values()))
-        if len(ends) == len(requests) and (gap := self._finer_gap(list(ends.values()))) < self.tradeoff.gap:
+        control, missing, patience = self.workers.control, self._ends, 0.0
+        while missing and patience < control.seconds_left():
+            patience = self._share_time(len(missing) + cells, patience)
+            self._solve([[request] for request in missing], "payoff table", 0, len(missing))
+            for point in self.points.values():
+                if point.outcome.status in ("infeasible", "unbounded"):
+                    raise self._failure(point)
+            missing = [request for request, end in zip(self._ends, self.ends(), strict=True) if not end]
+        if not (ends := list(filter(None, self.ends()))):
+            raise failure(self.program, Outcome("stopped"), control, explain=False)
+        self.tradeoff = self.tradeoff.measured(ends)
+        if not missing and (gap := self.tradeoff.finer_gap(ends)) < self.tradeoff.gap:
             self.tradeoff = attrs.evolve(self.tradeoff, gap=gap)
-            coarse = [[attrs.evolve(r, start=end.outcome.x)] for r, end in ends.items() if end.gap > gap]
-            finer = self._solve(coarse, "refining the payoff table", 0, len(coarse))
-            ends |= {request: end for request, end in finer.items() if end.values is not None}
-            self._measure(list(ends.values()))
-        self.points += ends.values()
-        self.counts.update(self._fate(ends.get(request)) for request in requests)
-        return [ends.get(request) for request in requests]
+            coarse = [[self._started(end.request)] for end in ends if end.gap > gap]
+            self._solve(coarse, "refining the payoff table", 0, len(coarse))
+            self.tradeoff = self.tradeoff.measured(list(filter(None, self.ends())))
 
-    def _measure(self, ends: list[Point]) -> None:
-        costs, typical = np.abs([cost for cost, _ in self.program.goals]), self.program.problem.col_typical
-        sizes = np.max([costs @ np.abs(end.outcome.x) for end in ends if end.outcome.x is not None], axis=0)
-        spans = np.ptp(np.array([end.values for end in ends]), axis=0)
-        usual = np.array([np.median(row[row > 0]) if row.any() else 1.0 for row in costs * typical])
-        tolerances = 1e-7 * spans + 3e-9 * sizes + 1e-10 * usual
-        spans = np.where(spans > tolerances, spans, np.maximum(sizes, usual))
-        self.tradeoff = attrs.evolve(self.tradeoff, spans=spans, sizes=sizes, tolerances=tolerances)
+    def _failure(self, end: Point) -> Exception:
+        """The explanation holds the objectives in the order in which this end took them."""
+        hub, order = self.program.hub, order_of_end(end.request, len(self._ends))
+        reordered = attrs.evolve(hub, goals=tuple(hub.goals[index] for index in order))
+        program = attrs.evolve(self.program, hub=reordered)
+        return failure(program, end.outcome, self.workers.control, explain=True, goal=order.index(end.goal))
 
-    def _finer_gap(self, ends: list[Point]) -> float:
-        """The gap is measured against ten times an objective's span, where that is less than its value."""
-        if self.program.problem.columns > _FINE_COLUMNS or has_many_decisions(self.program.problem):
-            return self.tradeoff.gap
-        offsets = [offset for _, offset in self.program.goals]
-        values = np.abs(np.array([end.values for end in ends]) + offsets).max(axis=0)
-        share = (10 * self.tradeoff.spans / np.maximum(values, self.tradeoff.spans)).min()
-        return self.tradeoff.gap * float(np.clip(share, 0.01, 1.0))
-
-    def fill(self, payoff: Floats, method: str, levels: int) -> None:
-        tolerances = self.tradeoff.tolerances
-        if len(grids.efficient(payoff, tolerances)) == 1:  # the objectives do not conflict
+    def fill(self, method: str, levels: int) -> None:
+        ends = list(filter(None, self.ends()))
+        payoff = np.array([end.values for end in ends])
+        if len(grids.efficient(payoff, self.tradeoff.tolerances_at(ends))) == 1:  # they do not conflict
             return
-        is_capped = method == "epsilon"
-        grid = (
-            grids.cap_grid(payoff, tolerances, levels)
-            if is_capped
-            else grids.weight_grid(len(payoff), levels)
-        )
-        grid, done = [request for request in grid if not self._settled_by(request)], 0
-        for wave in grids.waves(grid, self.program.problem.columns):
+        if method == "epsilon":
+            grid = grids.cap_grid(payoff, self.tradeoff.tolerances, levels)
+        else:
+            grid = grids.weight_grid(len(payoff), levels)
+        self._cells, done = [request for request in grid if not self._settled_by(request)], 0
+        for wave in grids.waves(self._cells, self.program.problem.columns):
+            self._share_time(len(self._cells) - done)
             chains = [[self._started(r) for r in chain if not self._settled_by(r)] for chain in wave]
-            requests = [request for chain in wave for request in chain]
-            found = self._solve(chains, "points", done + len(requests) - sum(map(len, chains)), len(grid))
-            self.points += (found[request] for request in requests if request in found)
-            self.counts.update(self._fate(found.get(r), r) for r in requests)
-            done += len(requests)
+            done += sum(map(len, wave))
+            self._solve(chains, "points", done - sum(map(len, chains)), len(self._cells))
+
+    def use_time_left(self) -> None:
+        """Points that their share of the time cut short go on from their schedules."""
+        patience, asked = self.tradeoff.patience, [*self._ends, *self._cells]
+        while patience < self.workers.control.seconds_left():
+            chains = [[self._started(request)] for request in asked if self._fate(request) == "unfinished"]
+            if not chains:
+                return
+            patience = self._share_time(len(chains), patience)
+            self._solve(chains, "improving points", 0, len(chains))
+
+    def _share_time(self, points: int, last: float = 0.0) -> float:
+        """A point takes about two searches. A linear program that is cut short gives nothing."""
+        patience = self.workers.share(2 * points, last) if self.program.problem.integer.any() else np.inf
+        self.tradeoff = attrs.evolve(self.tradeoff, patience=patience)
+        return patience
 
     def _settled_by(self, request: Request) -> Point | None:
-        return next((p for p in self.points if p.settles(request, self.tradeoff.tolerances)), None)
+        return next((p for p in self.points.values() if p.settles(request, self.tradeoff.tolerances)), None)
 
     def _started(self, request: Request) -> Request:
-        """From the best known schedule that meets its caps."""
-        limits = np.array(request.target) + self.tradeoff.tolerances
-        known = [
-            (point.values[0], index)
-            for index, point in enumerate(self.points)
-            if point.values is not None and request.kind == "caps" and (point.values <= limits).all()
-        ]
-        return attrs.evolve(request, start=self.points[min(known)[1]].outcome.x) if known else request
+        """From the best known schedule that meets its caps, or else from its own last one."""
+        best = self.points.get(request)
+        if request.kind == "caps":
+            limits = np.array(request.target) + self.tradeoff.tolerances
+            known = {p: p.values for p in self.points.values() if p.values is not None}
+            meeting = [point for point, values in known.items() if (values <= limits).all()]
+            best = min(meeting, key=lambda point: known[point][0], default=best)
+        return attrs.evolve(request, start=best.outcome.x) if best else request
 
-    def _fate(self, point: Point | None, request: Request | None = None) -> str:
-        if point is None and request and (other := self._settled_by(request)):
+    def _fate(self, request: Request) -> str:
+        point = self.points.get(request)
+        if point and point.outcome.status in ("optimal", "infeasible"):
+            return "infeasible" if point.values is None else "resumed" if point in self._resumed else "solved"
+        if other := self._settled_by(request):
             return "infeasible" if other.values is None else "redundant"
-        if point is None or point.outcome.status not in ("optimal", "infeasible"):
-            return "unfinished"
-        return "infeasible" if point.values is None else "resumed" if point in self._resumed else "solved"
+        return "unfinished"
 
-    def _solve(
-        self, chains: Sequence[list[Request]], stage: str, done: int, total: int
-    ) -> dict[Request, Point]:
+    def _solve(self, chains: Sequence[list[Request]], stage: str, done: int, total: int) -> None:
         requests, tolerances = [request for chain in chains for request in chain], self.tradeoff.tolerances
         found = {request: point for request in requests if (point := self._load(request))}
         open_ = {request for request in requests if request not in found}
@@ -194,7 +196,10 @@ class _Tracer:
         report()
         left = [[request for request in chain if request in open_] for chain in chains]
         self.workers.run(solve_chain, self.tradeoff, list(filter(None, left)), take)
-        return found
+        for request in filter(found.__contains__, requests):
+            known = self.points.get(request)
+            if known is None or known.values is None or found[request].values is not None:
+                self.points[request] = found[request]
 
     def _audit(self, point: Point) -> None:
         program, outcome = self.program, point.outcome
@@ -257,11 +262,12 @@ class _Tracer:
     def results(self, levels: int) -> list[Result]:
         """Of the efficient points, judged by the values that the flows give."""
         goals = self.program.hub.goals
-        results = [self.result(point) for point in self.points if point.values is not None]
+        points = [point for point in self.points.values() if point.values is not None]
+        results = [self.result(point) for point in points]
         rows = np.array([[result.objectives[goal.objective.name] for goal in goals] for result in results])
-        kept = grids.efficient(rows * [goal.sign for goal in goals], self.tradeoff.tolerances)
+        kept = grids.efficient(rows * [goal.sign for goal in goals], self.tradeoff.tolerances_at(points))
         problem, tradeoff = self.program.problem, self.tradeoff
         if problem.integer.any() or len(problem.squares):  # searches may end a little apart at one optimum
-            within_gap = tradeoff.gap * np.abs(rows).max(axis=0)
+            within_gap = tradeoff.gap * np.abs(rows)
             kept = grids.distinct(rows, kept, np.minimum(within_gap, tradeoff.spans / (10 * levels)))
         return [results[index] for index in sorted(kept, key=lambda index: tuple(rows[index]))]

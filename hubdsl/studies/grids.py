@@ -67,11 +67,15 @@ def waves(requests: list[Request], columns: int) -> list[list[list[Request]]]:
 
 
 def efficient(values: Floats, tolerances: Floats) -> list[int]:
-    """The rows that no other matches in every objective, by rising objectives; of equal rows, the first."""
+    """The rows that no other matches in every objective, by rising objectives; of equal rows, the first.
+
+    `tolerances` has a row for each, and the greater of two counts.
+    """
     kept: list[int] = []
     for index, row in enumerate(values):
-        if not (values[kept] <= row + tolerances).all(axis=1).any():
-            is_beaten = (row <= values[kept] + tolerances).all(axis=1)
+        allowed = np.maximum(tolerances[kept], tolerances[index])
+        if not (values[kept] <= row + allowed).all(axis=1).any():
+            is_beaten = (row <= values[kept] + allowed).all(axis=1)
             kept = [*itertools.compress(kept, ~is_beaten), index]
     return kept
 
@@ -80,6 +84,6 @@ def distinct(values: Floats, rows: list[int], distances: Floats) -> list[int]:
     """Of rows that lie within the distances of each other in every objective, the first."""
     kept: list[int] = []
     for index in rows:
-        if not (np.abs(values[kept] - values[index]) <= distances).all(axis=1).any():
+        if not (np.abs(values[kept] - values[index]) <= distances[index]).all(axis=1).any():
             kept.append(index)
     return kept

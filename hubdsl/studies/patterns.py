@@ -7,6 +7,7 @@ certifies all points along a straight stretch of the front.
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 
 import attrs
@@ -44,6 +45,7 @@ class Patterns:
         self._fixed: dict[bytes, Engine] = {}
         self._cuts: list[tuple[float, float]] = []  # λ and B
         self._misses = 0
+        self._under = functools.lru_cache(4 * _KEPT)(self._solve_under)
 
     def learn(self, x: Floats | None) -> None:
         problem: Problem = self._engine.problem
@@ -103,5 +105,5 @@ class Patterns:
         is_proven = relative_gap(found.objective, bound) <= self._engine.control.gap
         return attrs.evolve(found, status="optimal" if is_proven else "feasible", bound=bound), slope, engine
 
-    def _under(self, engine: Engine, cap: float) -> Outcome:
+    def _solve_under(self, engine: Engine, cap: float) -> Outcome:
         return engine.solve(*self._first, caps=[(self._second, cap)])

@@ -32,7 +32,7 @@ from hubdsl.model.values import Value
 from hubdsl.solve.audit import audit
 from hubdsl.solve.outcome import Control, Progress
 from hubdsl.solve.result import result_of
-from hubdsl.solve.run import Answer, require_goals
+from hubdsl.solve.run import Answer, goal_value, require_goals
 from hubdsl.studies.checkpoints import Checkpoints, fingerprint
 from hubdsl.studies.grids import MOST_POINTS
 from hubdsl.studies.records import Cell, Sweep
@@ -43,6 +43,7 @@ from hubdsl.studies.workers import Workers
 Params = dict[str, Any]
 Reading = tuple[float, Unit] | None  # a parameter's value in base units, if it is one number
 
+_CUT_SHORT = ("stopped", "feasible")
 _STATUSES: dict[type[HubError], str] = {
     ModelError: "invalid",
     InfeasibleError: "infeasible",
@@ -77,20 +78,25 @@ def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints)
     resumed = len(points)
 
     def take(point: _Point) -> None:
-        points[point.index] = point
+        points[point.index] = min(point, points.get(point.index, point), key=_rank)
         _save(point, checkpoints)
         control.report(Progress("points", done=len(points), total=len(grid)))
 
     control.report(Progress("points", done=resumed, total=len(grid)))
     left = [(index, params) for index, params in enumerate(grid) if index not in points]
-    workers.run(_solve_point, (hub, bool(checkpoints)), left, take)
+    seconds = 0.0
+    while left and seconds < control.seconds_left():  # what some points leave of their share goes to the rest
+        seconds = workers.share(len(left), seconds)
+        workers.run(_solve_point, (hub, bool(checkpoints), seconds), left, take)
+        left = [item for item in left if item[0] in points and points[item[0]].status in _CUT_SHORT]
     listed = [
         points.get(index) or _Point(index, "stopped", [None] * len(params))
         for index, params in enumerate(grid)
     ]
     if all(point.status == "invalid" for point in listed):
         raise ModelError(*listed[0].diagnostics)
-    is_complete = bool(control.seconds_left()) or not any(p.status in ("stopped", "feasible") for p in listed)
+    is_complete = seconds == math.inf and bool(control.seconds_left())
+    is_complete |= not any(point.status in _CUT_SHORT for point in listed)
     if is_complete:
         checkpoints.drop_others()
     names = list(grid[0])
@@ -111,15 +117,28 @@ def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints)
     )
 
 
-def _solve_point(shared: tuple[Hub, bool], item: tuple[int, Params], control: Control) -> Iterator[_Point]:
-    (base, is_saved), (index, params) = shared, item
+def _rank(point: _Point) -> tuple[bool, float]:
+    """Of two attempts at a point, the lesser is kept."""
+    if point.answer is None:
+        return point.status in _CUT_SHORT, math.inf
+    goal = point.answer.schedule.hub.goals[0]
+    return point.status in _CUT_SHORT, goal.sign * goal_value(point.answer.schedule, goal)
+
+
+def _solve_point(
+    shared: tuple[Hub, bool, float], item: tuple[int, Params], control: Control
+) -> Iterator[_Point]:
+    (base, is_saved, seconds), (index, params) = shared, item
     hub, point = _checked(base, index, params)
     if hub is None:
         yield point
         return
     point = attrs.evolve(point, key=fingerprint(hub) if is_saved else None)
     try:
-        answer = solve_compiled(compile_hub(hub), Workers(control, alone=True), explain=False)
+        program = compile_hub(hub)
+        if program.problem.integer.any():  # a linear program that is cut short gives nothing
+            control = control.within(seconds)
+        answer = solve_compiled(program, Workers(control, alone=True), explain=False)
     except HubError as failure:
         status = _STATUSES.get(type(failure), "failed" if control.seconds_left() else "stopped")
         yield attrs.evolve(point, status=status, diagnostics=failure.diagnostics)

@@ -15,8 +15,10 @@ from hubdsl.studies.patterns import Goal, Patterns
 
 _AUGMENTATION = 0.02  # of the first objective's span, for each other objective's whole span
 _FEW_DECISIONS = 40
+_FINE_COLUMNS = 20_000  # beyond, a finer gap than the caller's could take for ever
 _ROOM_GAPS = 30  # a search may miss so many gaps' worth of room under the caps
 _FAINTEST = 1e-5  # a share of the cost below which the solvers would not notice the augmentation
+_LOUDEST = 1e3  # a multiple of the cost above which they would notice little else
 
 
 @attrs.frozen
@@ -62,9 +64,41 @@ class Tradeoff:
     spans: Floats  # what each objective is measured against: its range over the payoff table
     sizes: Floats  # the sum of its terms without their signs
     tolerances: Floats  # values that differ by no more are the same
+    least_size: float = np.inf  # of the first objective at its own best
+    patience: float = np.inf  # seconds for one search
 
     def values(self, x: Floats) -> Floats:
         return np.array([cost @ x for cost, _ in self.goals])
+
+    def measured(self, ends: Sequence[Point]) -> Tradeoff:
+        """With the scales that these ends of the front reveal."""
+        by_end, usual = self._sizes_at(ends), self._term_sizes(0.5)
+        sizes, spans = by_end.max(axis=0), np.ptp(np.array([end.values for end in ends]), axis=0)
+        tolerances = 1e-7 * spans + 3e-9 * sizes + 1e-10 * usual
+        spans = np.where(spans > tolerances, spans, np.maximum(sizes, usual))
+        return attrs.evolve(self, spans=spans, sizes=sizes, tolerances=tolerances, least_size=by_end[0, 0])
+
+    def tolerances_at(self, points: Sequence[Point]) -> Floats:
+        """By point: a penalty that is paid at one end must not blur the points that avoid it."""
+        return np.minimum(self.tolerances, 1e-6 * (self._sizes_at(points) + self._term_sizes(0.1)))
+
+    def finer_gap(self, ends: Sequence[Point]) -> float:
+        """The gap is measured against ten times an objective's span, where that is less than its value."""
+        if self.problem.columns > _FINE_COLUMNS or has_many_decisions(self.problem):
+            return self.gap
+        offsets = [offset for _, offset in self.goals]
+        values = np.abs(np.array([end.values for end in ends]) + offsets).max(axis=0)
+        share = (10 * self.spans / np.maximum(values, self.spans)).min()
+        return self.gap * float(np.clip(share, 0.01, 1.0))
+
+    def _sizes_at(self, points: Sequence[Point]) -> Floats:
+        costs = np.abs([cost for cost, _ in self.goals])
+        return np.array([costs @ np.abs(point.outcome.x) for point in points if point.outcome.x is not None])
+
+    def _term_sizes(self, quantile: float) -> Floats:
+        """Of each objective's terms, with every column at its typical value."""
+        terms = np.abs([cost for cost, _ in self.goals]) * self.problem.col_typical
+        return np.array([np.quantile(t[t > 0], quantile, method="lower") if t.any() else 1.0 for t in terms])
 
     def blend(self, weights: Floats) -> Goal:
         """The objectives, each over its span, in the unit of the first."""
@@ -75,7 +109,7 @@ class Tradeoff:
 
 def solve_chain(tradeoff: Tradeoff, requests: Sequence[Request], control: Control) -> Iterator[Point]:
     """Neighbouring points on one engine. Those that an earlier one settles are left out."""
-    engine = Engine(tradeoff.problem, attrs.evolve(control, gap=tradeoff.gap))
+    engine = Engine(tradeoff.problem, attrs.evolve(control, gap=tradeoff.gap), tradeoff.patience)
     found: list[Point] = []
     patterns = None
     if (
@@ -114,10 +148,14 @@ def _by_patterns(
     return _under_caps(engine, tradeoff, started, weight)
 
 
+def order_of_end(request: Request, objectives: int) -> list[int]:
+    first = int(request.target[0])
+    return [first, *(index for index in range(objectives) if index != first)]
+
+
 def _end(engine: Engine, tradeoff: Tradeoff, request: Request) -> Point:
     """One objective, then the others in their order, each without giving up anything of those before."""
-    first = int(request.target[0])
-    order = [first, *(index for index in range(len(tradeoff.goals)) if index != first)]
+    order = order_of_end(request, len(tradeoff.goals))
     stages = in_order(engine, [tradeoff.goals[index] for index in order], start=request.start)
     bound = stages[order.index(0)].bound if len(stages) == len(order) else -np.inf
     return attrs.evolve(_point(tradeoff, request, stages, bound), goal=order[len(stages) - 1])
@@ -138,6 +176,8 @@ def _under_caps(engine: Engine, tradeoff: Tradeoff, request: Request, weight: fl
         found, is_efficient = _augmented(engine, tradeoff, request, caps, weight)
         if (start := found.x) is None:
             return Point(request, found)
+        if found.status != "optimal" and tradeoff.patience < np.inf:  # its share of the time is spent
+            return _point(tradeoff, request, [found], -np.inf)
         slack = (limits - tradeoff.values(start))[1:]
         if (slack <= np.maximum(tradeoff.tolerances, tradeoff.gap * tradeoff.spans / 10)[1:]).all():
             stages = [found] if is_efficient else [found, _most_room(engine, tradeoff, caps, start)]
@@ -159,8 +199,10 @@ def _is_hard(problem: Problem) -> bool:
 
 
 def _is_noticed(tradeoff: Tradeoff, weight: float) -> bool:
-    rewards = weight * tradeoff.spans[0] / tradeoff.spans[1:]
-    return bool((rewards * tradeoff.sizes[1:] > _FAINTEST * tradeoff.sizes[0]).all())
+    """Whether the solvers see both the reward and, where a penalty makes its span huge, the objective."""
+    rewards = weight * tradeoff.spans[0] / tradeoff.spans[1:] * tradeoff.sizes[1:]
+    is_swamping = 0 < tradeoff.least_size < rewards.max() / _LOUDEST
+    return bool((rewards > _FAINTEST * tradeoff.sizes[0]).all()) and not is_swamping
 
 
 def _augmented(

@@ -27,6 +27,7 @@ Work = Callable[[Any, Any, Control], Iterable[Any]]
 
 _SECONDS_ALONE = 0.4  # work that is done by then is not worth the start of a process
 _SECONDS_TO_RETURN = 4.0  # after the time limit
+_LEAST_SHARE = 1.0  # seconds; a search that is cut shorter has hardly begun
 _POLL_SECONDS = 0.05
 _BYTES_UNDER_WAY = 500_000_000
 
@@ -129,6 +130,11 @@ class Workers:
             process.shutdown(cancel_futures=True)
         for helper in self._helpers:
             helper.join()
+
+    def share(self, searches: int, last: float = 0.0) -> float:
+        """The seconds for each of so many searches: at least twice the `last` share, which was too small."""
+        even = self.control.seconds_left() * min(1.0, self._count / max(searches, 1))
+        return max(even, 2 * last, _LEAST_SHARE)
 
     def run(self, work: Work, shared: Any, items: Sequence[Any], take: Callable[[Any], None]) -> None:
         """`take` gets the results in any order, one at a time. Some are missing if the time runs out."""

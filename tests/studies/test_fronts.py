@@ -47,6 +47,16 @@ def test_a_steep_end_does_not_swallow_the_flat_part(solver):
     assert_rows(front, [*([1 + k, 10 - k] for k in range(10)), [1e6, 0]], atol=1e-4)
 
 
+@pytest.mark.parametrize("penalty", [1e9, 1e12])
+def test_a_penalty_at_one_end_does_not_blur_the_other(solver, penalty):
+    front = pareto(hub_of([[1, 2], [2, 1], [penalty, 0]]), 3, solver=solver)
+    assert_rows(front, [[1, 2], [2, 1], [penalty, 0]])
+
+
+def test_round_answers_are_round(solver):
+    assert pareto(hub_of(WEAK_ENDS, need=40), 3, solver=solver).front == [[40, 80], [80, 40], [120, 0]]
+
+
 def test_maximised_objectives_keep_their_sign_and_rows_rise(solver):
     front = pareto(hub_of([[-1, 2], [-3, 0], [-5, 0]], "maximize f0\nminimize f1"), 3, solver=solver)
     assert_rows(front, [[-3, 0], [-2, 1], [-1, 2]])
@@ -185,7 +195,7 @@ def test_failures():
         pareto(hub_of(WEAK_ENDS), time_limit=0)
     with pytest.raises(hubdsl.InfeasibleError):
         pareto(hub_of(WEAK_ENDS, need=9, limit=1))
-    with pytest.raises(hubdsl.UnboundedError, match="f1"):
+    with pytest.raises(hubdsl.UnboundedError, match="`f1` falls without limit through `s0` and `dump`"):
         pareto(hub_of([[1, -1]], more="sink dump: power {}"))
     with pytest.raises(hubdsl.ModelError, match="two objectives"):
         pareto(hub_of(WEAK_ENDS, "minimize f0"))
