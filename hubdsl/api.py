@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Mapping
-from numbers import Integral
+from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
+
+import attrs
 
 from hubdsl.diagnostics import UsageError, error
 from hubdsl.limits import Limits
 from hubdsl.model.checker import check
 from hubdsl.model.hub import Hub
 from hubdsl.model.inputs import Inputs
+from hubdsl.paths import as_path
 from hubdsl.solve.outcome import Progress
 from hubdsl.solve.result import Result, result_of
 from hubdsl.solve.run import require_goals
@@ -44,7 +48,9 @@ def load(
     "7 ct/kWh". `data` replaces tables with pandas frames or mappings of columns. `files` says what the
     model may read: anything, nothing (False), or what lies inside one folder.
     """
-    file, limits = Path(path), limits or Limits()
+    if isinstance(path, str) and "\n" in path and not os.path.exists(path):
+        raise UsageError(error("`load` takes the name of a file", None, "for a model's text, use `loads`"))
+    file, limits = as_path(path), _limits(limits)
     given = _given(params, data, files)
     return check(Inputs.parsing(read_source(file, limits), file.parent, limits, path=file, **given))
 
@@ -58,12 +64,27 @@ def loads(
     limits: Limits | None = None,
 ) -> Hub:
     """Check a model's text, as `load` does. File names start from the folder `files`, or the current one."""
-    if not isinstance(text, str):
+    if not isinstance(text, str) or re.fullmatch(r"[^\n#]*\.hub", text):
         raise UsageError(error("`loads` takes the text of a model", None, "for a file, use `load`"))
-    limits, given = limits or Limits(), _given(params, data, files)
+    limits, given = _limits(limits), _given(params, data, files)
     limits.check("model_size", len(text), "the size of the model")
     folder = Path() if isinstance(files, bool) else Path(files)
     return check(Inputs.parsing(make_source(text, "<text>"), folder, limits, **given))
+
+
+def _limits(limits: Limits | None) -> Limits:
+    if limits is None:
+        return Limits()
+    if not (isinstance(limits, Limits) and all(isinstance(most, Real) for most in attrs.astuple(limits))):
+        hint = "write `limits=hubdsl.Limits(steps=5_000_000)`"
+        raise UsageError(error("`limits` is a `Limits` of numbers", None, hint))
+    return limits
+
+
+def _require_solvable(hub: Hub, function: str) -> None:
+    if not isinstance(hub, Hub):
+        raise UsageError(error(f"`{function}` takes a hub", None, "make one with `hubdsl.load(path)`"))
+    require_goals(hub)
 
 
 def _given(params: Mapping[str, Any] | None, data: Mapping[str, Any] | None, files: Files) -> dict[str, Any]:
@@ -103,13 +124,15 @@ def solve(
     from hubdsl.studies.scenarios import solve_hub
 
     control = control_for(solver, gap, time_limit, windows, progress)
-    require_goals(hub)
+    _require_solvable(hub, "solve")
+    if not (progress is None or callable(progress)):
+        raise UsageError(error("`progress` is a function to call", None, "try `progress=print`"))
     if keep is not None and roll is None:
         raise UsageError(error("`keep` needs `roll`"))
     if roll is not None and merge is not None:
         raise UsageError(error("`roll` is for operation and `merge` for sizing: give one of them"))
     if merge is not None and not (isinstance(merge, Integral) and merge >= 1):
-        raise UsageError(error(f"`merge` is a number of steps, 1 or more, not {merge}"))
+        raise UsageError(error(f"`merge` is a number of steps, 1 or more, not {merge!r}"))
     with interruptible(control):
         if roll is not None:
             ahead = hours_in(roll, "roll")
@@ -123,12 +146,12 @@ def write_report(subject: Result | Front | Sweep | Ranges, path: str | os.PathLi
     """Write a result or a study as one HTML file that works offline."""
     from hubdsl.output import report
 
-    report.write_report(subject, path)
+    report.write_report(subject, as_path(path))
 
 
 def to_mip(hub: Hub, model: mip.Model | None = None) -> Emitted:
     """The hub as a python-mip model for its first goal, or added to a model of your own."""
     from hubdsl.solve.emit import emit
 
-    require_goals(hub)
+    _require_solvable(hub, "to_mip")
     return emit(hub, model)

@@ -22,6 +22,7 @@ class Source:
 
     name: str
     text: str
+    guessed_encoding: str | None = None
 
     @functools.cached_property
     def _line_starts(self) -> list[int]:
@@ -156,7 +157,9 @@ class HubError(Exception):
         self.diagnostics = diagnostics
 
     def __str__(self) -> str:
-        return "\n\n".join(map(str, self.diagnostics))
+        """It opens with an error, since a traceback shows the first line as the cause."""
+        first = next((n for n, said in enumerate(self.diagnostics) if said.severity == "error"), 0)
+        return "\n\n".join(map(str, self.diagnostics[first:] + self.diagnostics[:first]))
 
 
 class ModelError(HubError):

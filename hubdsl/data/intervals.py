@@ -12,11 +12,13 @@ from hubdsl.data.grid import Table
 from hubdsl.data.numbers import is_number
 from hubdsl.data.stamps import Stamps, read_stamps
 from hubdsl.data.zones import DAY, HOUR, Seconds, distinct
-from hubdsl.diagnostics import Diagnostic, ModelError, Severity, note
+from hubdsl.diagnostics import Diagnostic, ModelError, Severity, note, warning
 
 Rows = NDArray[np.intp]
 _SHORTEST_RUN, _SHORTEST_INNER_RUN = 3, 24  # equal distances in a row that make a step, not missing rows
 _SLACK = 1.25  # a logger's stamp may come this much late
+_STATION_CLOCKS = ("TMY3", "EPW")  # their zone tells where the weather was measured
+_FAR_APART = 2 * HOUR
 
 
 @attrs.frozen(eq=False)
@@ -95,7 +97,14 @@ def _zone(table: Table, stamps: Stamps, horizon_zone: str | None, remarks: list[
         return None
     if table.options.zone or not stamps.zone or carried.all():
         return table.options.zone or horizon_zone
-    if (zones.offsets(wall, stamps.zone) != zones.offsets(wall, horizon_zone)).any():
+    local = zones.offsets(wall, horizon_zone)
+    apart = np.abs(zones.offsets(wall, stamps.zone) - local)
+    if table.conventions.publisher in _STATION_CLOCKS and local.any() and apart.min() >= _FAR_APART:
+        message = f"{table.name} is from a station in {stamps.zone}, so its day is "
+        message += f"{zones.length_text(apart.min())} or more off the horizon's in {horizon_zone}"
+        hint = f'`zone = "UTC{zones.offset_text(int(local.min()))}"` moves its noon to the horizon\'s'
+        remarks.append(warning(message, hint=hint))
+    elif apart.any():
         publisher = table.conventions.publisher if stamps.zone == table.conventions.zone else None
         reason = f"as {publisher} files have them" if publisher else "as the file says"
         message = f"the stamps in {table.name} are read in {stamps.zone}, {reason}"

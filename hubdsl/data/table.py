@@ -18,6 +18,7 @@ from hubdsl.data.options import Options
 from hubdsl.decoding import decode
 from hubdsl.diagnostics import Diagnostic, Label, ModelError, Severity, Source, Span, error, note
 from hubdsl.limits import Limits
+from hubdsl.paths import without_detours
 
 __all__ = ["Table", "located", "read_table", "table_from_object"]
 
@@ -53,6 +54,7 @@ def table_from_object(obj: Any, name: str, options: Options, span: Span | None) 
 
 
 def read_table(path: Path, options: Options, limits: Limits, span: Span | None) -> Table:
+    path = without_detours(path)
     with located(span):
         raw, name = unpacking.read_bytes(path, limits), str(path)
         if raw.startswith(b"\x1f\x8b"):

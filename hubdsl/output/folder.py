@@ -14,6 +14,7 @@ from hubdsl.output.ledger import check_folder, write_folder
 from hubdsl.output.numbers import with_unit
 from hubdsl.output.saved import read_document, result_from, saved_document
 from hubdsl.output.tables import Column, Table, Times, Writer, table_files
+from hubdsl.paths import as_path
 from hubdsl.solve.result import Result
 
 RESULT_FILE = "result.json"
@@ -36,7 +37,8 @@ def write_result(result: Result, folder: str | os.PathLike[str], format: str = "
 
 def read_result(path: str | os.PathLike[str]) -> Result:
     """Reopen a saved result from its folder or its `result.json`, without the model or a solver."""
-    file = Path(path, RESULT_FILE) if os.path.isdir(path) else Path(path)
+    given = as_path(path)
+    file = given / RESULT_FILE if os.path.isdir(given) else given
     return result_from(read_document(file), file)
 
 

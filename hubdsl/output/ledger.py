@@ -16,6 +16,7 @@ from pathlib import Path
 from hubdsl.diagnostics import UsageError, error
 from hubdsl.files import write_text
 from hubdsl.output.tables import Writer
+from hubdsl.paths import as_path, check_writable
 
 LEDGER = ".hubdsl-files.json"
 Digests = dict[str, list[str]]  # two for a file while it is being replaced
@@ -24,12 +25,8 @@ Digests = dict[str, list[str]]  # two for a file while it is being replaced
 def check_folder(folder: str | os.PathLike[str], names: Iterable[str] = ()) -> None:
     """Raise now what `write_folder` would raise after a long solve. Nothing is written."""
     with _explaining(folder):
-        root = Path(folder)
-        nearest = next(path for path in (root, *root.absolute().parents) if os.path.lexists(path))
-        if not nearest.is_dir():
-            raise UsageError(error(f"cannot write into {folder}: {nearest} is not a folder"))
-        if not os.access(nearest, os.W_OK | os.X_OK):
-            raise UsageError(error(f"cannot write into {folder}: permission denied"))
+        root = as_path(folder)
+        check_writable(root)
         known = _read_ledger(root)
         for name in dict.fromkeys([*names, *known]):
             path = root / name
@@ -42,7 +39,7 @@ def check_folder(folder: str | os.PathLike[str], names: Iterable[str] = ()) -> N
 def write_folder(folder: str | os.PathLike[str], files: Mapping[str, Writer]) -> None:
     """No file changes until all are complete. Names may hold sub-folders, as in `points/1/series.csv`."""
     check_folder(folder, files)
-    root = Path(folder)
+    root = as_path(folder)
     with _explaining(folder):
         root.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".writing-", dir=root) as scratch:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import attrs
 
-from hubdsl.diagnostics import Diagnostic, Span, warning
+from hubdsl.diagnostics import Diagnostic, Source, Span, note, warning
 
 _MARKS = re.compile(r"[][(),]")
 _BETWEEN_DIGITS = re.compile(r"(?<![\w.^])[0-9]+,(?=([0-9]+)(?![0-9.]))")
@@ -66,3 +66,11 @@ def _comma(number: Span) -> Diagnostic:
     return warning(
         f"`{number.text}` is read as two values, not as a number with a decimal comma", number, hint
     )
+
+
+def guessed_letters(source: Source) -> Iterator[Diagnostic]:
+    """Shows the first letter that hangs on the guess, so that its writer can tell whether it is right."""
+    if source.guessed_encoding and (letter := re.search(r"[^\x00-\x7f]", source.text)):
+        how = "has faulty bytes" if source.guessed_encoding.startswith("utf") else "is not Unicode"
+        message = f"{source.name} {how}, and is read as {source.guessed_encoding}"
+        yield note(message, Span(source, *letter.span()), "save it as UTF-8 to leave no doubt")

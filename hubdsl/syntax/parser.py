@@ -13,7 +13,7 @@ from hubdsl.limits import Limits
 from hubdsl.syntax import tree
 from hubdsl.syntax.builder import Builder
 from hubdsl.syntax.characters import mask, spelling
-from hubdsl.syntax.doubts import doubts
+from hubdsl.syntax.doubts import doubts, guessed_letters
 from hubdsl.syntax.grammar import lark_parser
 from hubdsl.syntax.mistakes import Stop, explain
 from hubdsl.syntax.outline import Piece, outline, pair_brackets
@@ -26,7 +26,7 @@ _UNFINISHED = tuple("+-*/^,=<>≤≥→:\\")
 
 
 def parse(source: Source, limits: Limits = _DEFAULT_LIMITS) -> tuple[tree.File, list[Diagnostic]]:
-    """Never raises: a statement with an error becomes `tree.Broken`. The list may hold warnings too."""
+    """Never raises: a statement with an error becomes `tree.Broken`. The list may hold remarks too."""
     parser = Parser(source, limits)
     return parser.file(), parser.diagnostics
 
@@ -54,6 +54,7 @@ class Parser:
     def file(self) -> tree.File:
         self.pieces, self.diagnostics = outline(self.source, self.text)
         body = self._body(self.pieces, depth=0)
+        self.diagnostics += guessed_letters(self.source)
         self.diagnostics.sort(key=lambda diagnostic: diagnostic.labels[0].span.start)
         errors = [diagnostic for diagnostic in self.diagnostics if diagnostic.severity == "error"]
         if len(errors) > _MOST_ERRORS:

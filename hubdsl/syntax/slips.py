@@ -110,6 +110,7 @@ SLIPS = (
     Slip(
         r"\w\. *", '["0-9]', "a column with such a header is written in brackets", 'write `day["any header"]`'
     ),
+    Slip(r"\w\.\w+", r"\(", "a column with such a header is written in brackets", 'write `day["G(i)"]`'),
     Slip(
         "= *", r"\{", "a value cannot start with `{`", "a list is written `[1, 2]`, and a block takes no `=`"
     ),

@@ -156,6 +156,20 @@ def test_epw_on_any_year(tmp_path, typical_year):
     assert "covers 1995" in refusal(tmp_path, typical_year, NIGHT, "temperature", typical="false")
 
 
+def test_a_station_far_from_the_horizon_is_warned_of(tmp_path, typical_year):
+    def noon(local, **settings):
+        hour = dated("2030-01-01 12:00", "2030-01-01 13:00", zone=local)
+        found = read(tmp_path, typical_year, hour, "temperature", **settings)
+        return round(found.values[0] * 10000), said(found)
+
+    code, remarks = noon("America/New_York")
+    assert code == 118
+    assert "5 h or more off" in remarks
+    assert '`zone = "UTC-05:00"`' in remarks
+    for code, remarks in (noon("America/New_York", zone="UTC-05:00"), noon(BERLIN)):
+        assert (code, "warning" in remarks) == (112, False)
+
+
 def test_epw_markers_and_minutes(tmp_path):
     hour = dated("2025-01-01", "2025-01-01 01:00")
     assert "gap" in refusal(tmp_path, epw([("2001,1,1,1,0", 99.9), ("2001,1,1,2,0", 1)]), hour, "temperature")

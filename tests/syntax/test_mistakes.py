@@ -11,6 +11,7 @@ MISTAKES = [
     ("tme 24 steps of 1 h", "tme", "did you mean `time`"),
     ("constrant a: x <= 3", "constrant", "did you mean `constraint`"),
     ('include "a.hub"', "include", "did you mean `import`"),
+    ("param sun = weather.G(i)", "(", 'day["G(i)"]'),
     ("foo bar = 3", "foo", "unknown keyword"),
     ("source grid power { flow <= 1 kW }", "grid", "`:` is missing"),
     ("constraint cap x <= 3", "cap", "`:` is missing"),

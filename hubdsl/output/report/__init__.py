@@ -15,10 +15,12 @@ from hubdsl.output.report.contents import result_report
 from hubdsl.output.report.page import page_html
 from hubdsl.output.report.parts import Report
 from hubdsl.output.report.studies import front_report, ranges_report, sweep_report
+from hubdsl.paths import check_writable
 from hubdsl.solve.result import Result
 from hubdsl.studies.records import Front, Ranges, Sweep
 
 Subject = Result | Front | Sweep | Ranges
+_OTHER_SUFFIXES = (".pdf", ".png", ".svg", ".docx", ".md", ".xlsx", ".csv", ".json", ".hub")
 
 
 def report_of(subject: Subject) -> Report:
@@ -40,6 +42,10 @@ def check_report_path(path: str | os.PathLike[str]) -> None:
         raise UsageError(error(f"cannot write {path}: it is a folder", None, "name a file: report.html"))
     if os.path.exists(path) and Path(path).suffix.lower() not in (".html", ".htm"):
         raise UsageError(error(f"{path} exists and is no HTML file", None, "name the report NAME.html"))
+    if Path(path).suffix.lower() in _OTHER_SUFFIXES:
+        hint = "name it NAME.html; a browser can print it as PDF"
+        raise UsageError(error(f"a report is HTML, which {path} would not be taken for", None, hint))
+    check_writable(Path(path).parent)
 
 
 def write_report(subject: Subject, path: str | os.PathLike[str]) -> None:
