@@ -6,8 +6,10 @@ import io
 import os
 import sys
 from collections.abc import Callable
+from typing import Any
 
 import typer
+from typer.core import TyperCommand
 
 from hubdsl.cli import (
     check,
@@ -24,6 +26,9 @@ from hubdsl.cli import (
     solve,
     sweep,
 )
+from hubdsl.cli.shell import print_json
+from hubdsl.cli.streams import say
+from hubdsl.diagnostics import error
 
 app = typer.Typer(
     name="hubdsl",
@@ -49,15 +54,31 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "lsp": lsp.lsp,
     "example": example.example,
 }
+
+
+class _Command(TyperCommand):
+    """Keeps the promise of `--json` when the flags themselves are wrong."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        wants_json = "--json" in args
+        try:
+            return super().parse_args(ctx, args)
+        except Exception as failure:  # its class is click's or typer's own, by version
+            if wants_json and hasattr(failure, "format_message"):
+                print_json({"status": "error"}, [error(failure.format_message())])
+            raise
+
+
 for _name, _command in COMMANDS.items():
-    app.command(_name)(_command)
+    # Left to itself, typer cuts the line short instead of wrapping it.
+    app.command(_name, cls=_Command, short_help=(_command.__doc__ or "").partition(".\n")[0] + ".")(_command)
 
 
 def _show_version(is_asked: bool) -> None:
     if is_asked:
         from importlib.metadata import version
 
-        print(f"hubdsl {version('hubdsl')}")
+        say(f"hubdsl {version('hubdsl')}")
         raise typer.Exit
 
 

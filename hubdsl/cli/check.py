@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from hubdsl.cli import options
 from hubdsl.cli.shell import load_hub, print_json, reporting
+from hubdsl.cli.streams import say
 
 
 def check(
@@ -23,7 +24,7 @@ def check(
         if json:
             print_json({"status": "ok"}, hub.diagnostics)
         else:
-            print(
+            say(
                 f"{file} has no errors: "
                 + ", ".join(f"{n} {noun}{'s' * (n != 1)}" for noun, n in counts.items())
             )

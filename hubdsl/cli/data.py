@@ -7,10 +7,11 @@ import typer
 
 from hubdsl.cli import options
 from hubdsl.cli.shell import reporting
+from hubdsl.cli.streams import say
 from hubdsl.data.describe import describe, describe_text
 from hubdsl.data.options import parse_options
 from hubdsl.data.table import read_table
-from hubdsl.diagnostics import ModelError, Source, Span
+from hubdsl.diagnostics import ModelError, Source, Span, UsageError, error
 from hubdsl.model.tables import option_value
 from hubdsl.output.documents import to_json
 from hubdsl.syntax.parser import parse_expression
@@ -30,12 +31,15 @@ def data(file: File, option: Option = None, limit: options.Limit = None, json: o
     Example: hubdsl data prices.csv --option zone=Europe/Berlin
     """
     with reporting(json):
+        if file.suffix.lower() == ".hub" and file.exists():
+            hint = "give one of its data files; `hubdsl check` reads the model with all of them"
+            raise UsageError(error(f"{file} is a model, not a table", None, hint))
         settings = {
             name: _setting(name, text)
             for name, text in options.pairs(option, "--option", "dates=day_first").items()
         }
         description = describe(read_table(file, parse_options(settings), options.limits_from(limit), None))
-        print(to_json(description) if json else describe_text(description))
+        say(to_json(description) if json else describe_text(description))
 
 
 def _setting(name: str, text: str) -> tuple[Any, Span]:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from hubdsl.cli.shell import reporting
+from hubdsl.cli.streams import say
 from hubdsl.diagnostics import UsageError, did_you_mean, error, listing
 from hubdsl.files import replacing, shipped
 from hubdsl.limits import Limits
@@ -27,7 +28,7 @@ def example(name: Name = None, folder: Folder = Path()) -> None:
         if name is None:
             for stem, path in examples.items():
                 headline = path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
-                print(f"{stem:{max(map(len, examples))}}  {headline}")
+                say(f"{stem:{max(map(len, examples))}}  {headline}")
             return
         if (model := examples.get(name.removesuffix(".hub"))) is None:
             hint = did_you_mean(name, examples) or f"there are {listing(examples)}"
@@ -41,7 +42,7 @@ def example(name: Name = None, folder: Folder = Path()) -> None:
         for target, content in copies.items():
             with replacing(target) as scratch:
                 scratch.write_bytes(content)
-            print(f"wrote {target}")
+            say(f"wrote {target}")
 
 
 def _files_of(model: Path) -> list[str]:

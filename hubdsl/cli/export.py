@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +7,7 @@ import typer
 
 from hubdsl.cli import options
 from hubdsl.cli.shell import load_hub, reporting, show
+from hubdsl.cli.streams import remark, say
 from hubdsl.diagnostics import UsageError, error, note
 
 Output = Annotated[
@@ -41,11 +41,11 @@ def compile_(
             f"{problem.columns:,} variables ({problem.integer.sum():,} integer), {problem.rows:,} constraints"
         )
         if output is None:
-            print(size)
+            say(size)
             return
         write_program(problem, output, program.column_names(), program.row_names(), hub.goals[0].sign < 0)
         if len(hub.goals) > 1:
             show([note(f"the file holds the first objective alone, `{hub.goals[0].objective.name}`")])
         if len(program.problem.squares):
             show([note("squares are written as tangents round the optimum; elsewhere they lie a little low")])
-        print(f"wrote {output}: {size}", file=sys.stderr)
+        remark(f"wrote {output}: {size}")

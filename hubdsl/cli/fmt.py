@@ -7,6 +7,7 @@ import typer
 
 from hubdsl.cli import options
 from hubdsl.cli.shell import reporting, show
+from hubdsl.cli.streams import say
 from hubdsl.diagnostics import ModelError
 
 Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help=".hub files, or folders of them.")]
@@ -28,7 +29,7 @@ def fmt(files: Files, check: Check = False, limit: options.Limit = None) -> None
         ):
             try:
                 if format_file(path, check, limits):
-                    print(f"{'would reformat' if check else 'reformatted'} {path}")
+                    say(f"{'would reformat' if check else 'reformatted'} {path}")
                     has_failed |= check
             except ModelError as failure:
                 show(failure.diagnostics)

@@ -1,7 +1,6 @@
 from __future__ import annotations
 
 import enum
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +8,7 @@ import typer
 
 from hubdsl.cli import options
 from hubdsl.cli.shell import load_hub, reporting
+from hubdsl.cli.streams import remark, say
 from hubdsl.diagnostics import UsageError, error, listing
 from hubdsl.files import write_text
 
@@ -54,6 +54,6 @@ def graph(
         text = WRITERS[chosen](load_hub(file, settings, limit))
         if output:
             write_text(output, text)
-            print(f"wrote {output}", file=sys.stderr)
+            remark(f"wrote {output}")
         else:
-            sys.stdout.write(text)
+            say(text, end="")

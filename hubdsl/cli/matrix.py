@@ -1,7 +1,6 @@
 from __future__ import annotations
 
 import enum
-import sys
 from typing import Annotated, Any
 
 import typer
@@ -10,6 +9,7 @@ from hubdsl import api
 from hubdsl.cli import options
 from hubdsl.cli.progress import showing_progress
 from hubdsl.cli.shell import load_hub, print_json, reporting, show
+from hubdsl.cli.streams import say
 from hubdsl.diagnostics import UsageError, error, note
 from hubdsl.model.hub import Hub
 from hubdsl.solve.result import Result
@@ -85,7 +85,7 @@ def matrix(
         if json:
             print_json({"status": "ok", **sheet_document(sheet)}, hub.diagnostics)
         else:
-            sys.stdout.write(write(sheet))
+            say(write(sheet), end="")
 
 
 def _refuse_clashes(forms: dict[str, bool], step: int | None) -> None:
@@ -98,7 +98,7 @@ def _refuse_clashes(forms: dict[str, bool], step: int | None) -> None:
 
 
 def _solve(hub: Hub, **choices: Any) -> Result:
-    with showing_progress(hub.goals[0].sign if hub.goals else 1.0) as progress:
+    with showing_progress(hub) as progress:
         return api.solve(hub, progress=progress, **choices)
 
 

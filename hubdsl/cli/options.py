@@ -9,6 +9,7 @@ from typing import Annotated
 import attrs
 import typer
 
+from hubdsl.cli.amounts import seconds, share
 from hubdsl.diagnostics import UsageError, did_you_mean, error, listing
 from hubdsl.limits import Limits
 
@@ -41,10 +42,13 @@ Solver = Annotated[
     SolverName, typer.Option(help="auto takes CBC for short horizons and HiGHS for long ones.")
 ]
 Gap = Annotated[
-    float, typer.Option(metavar="SHARE", help="Stop within this relative distance of the optimum.")
+    float, typer.Option(metavar="SHARE", parser=share, help="Stop this close to the optimum: 0.001 or 0.1%.")
 ]
 TimeLimit = Annotated[
-    float | None, typer.Option(metavar="SECONDS", help="Then return the best schedule so far, with its gap.")
+    float | None,
+    typer.Option(
+        metavar="SECONDS", parser=seconds, help="Then return the best schedule so far, with its gap."
+    ),
 ]
 NoWindows = Annotated[
     bool, typer.Option("--no-windows", help="Give a long horizon to the solver in one piece.")
@@ -52,6 +56,23 @@ NoWindows = Annotated[
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write the results into this folder.")]
 Format = Annotated[TableFormat, typer.Option(help="Of the tables that --out writes.")]
 Report = Annotated[Path | None, typer.Option("--report", metavar="FILE", help="Also write an HTML report.")]
+Workers = Annotated[
+    int | None,
+    typer.Option(min=1, metavar="N", help="Use so many cores.  [default: all]", show_default=False),
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on the dask cluster whose scheduler is there.")
+]
+StudyTimeLimit = Annotated[
+    float | None,
+    typer.Option(metavar="SECONDS", parser=seconds, help="For the whole study; finished points are kept."),
+]
+StudyOut = Annotated[
+    Path | None,
+    typer.Option(
+        "--out", metavar="DIR", help="Write the table and every schedule here, and resume from here."
+    ),
+]
 
 
 def pairs(texts: list[str] | None, flag: str, example: str) -> dict[str, str]:
@@ -85,3 +106,7 @@ def limits_from(texts: list[str] | None) -> Limits:
         except (ValueError, OverflowError):
             raise UsageError(error(f"the limit `{name}` must be a number, not `{value}`")) from None
     return Limits(**raised)
+
+
+def params_from(texts: list[str] | None) -> dict[str, str]:
+    return pairs(texts, "--set", "'price=7 ct/kWh'")

@@ -6,9 +6,10 @@ from typing import Annotated, Any
 import typer
 
 from hubdsl.cli import options
-from hubdsl.cli import workers as team
+from hubdsl.cli.outputs import Outputs
 from hubdsl.cli.progress import showing_progress
 from hubdsl.cli.shell import load_hub, print_json, reporting
+from hubdsl.cli.workers import executor_at
 from hubdsl.studies import api
 
 
@@ -45,15 +46,15 @@ def pareto(
     ] = Compromise.fuzzy,
     settings: options.Set = None,
     json: options.Json = False,
-    out: team.Out = None,
+    out: options.StudyOut = None,
     format: options.Format = options.TableFormat.csv,
     report: options.Report = None,
     solver: options.Solver = options.SolverName.auto,
     gap: options.Gap = 1e-4,
-    time_limit: team.TimeLimit = None,
+    time_limit: options.StudyTimeLimit = None,
     no_windows: options.NoWindows = False,
-    workers: team.Workers = None,
-    scheduler: team.Scheduler = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     limit: options.Limit = None,
 ) -> None:
     """Trade the objectives off against each other, and choose a compromise.
@@ -64,10 +65,11 @@ def pareto(
     from hubdsl.output.studies import front_text
     from hubdsl.studies.values import split_list
 
+    outputs = Outputs(out, format.value, report)
     with reporting(json, _no_front):
-        checkpoint = team.checkpoint_in(out, "front", format.value, report)
+        outputs.check("front")
         hub = load_hub(file, settings, limit)
-        with team.executor_at(scheduler, workers) as executor, showing_progress() as progress:
+        with executor_at(scheduler, workers) as executor, showing_progress() as progress:
             front = api.pareto(
                 hub,
                 points,
@@ -80,11 +82,9 @@ def pareto(
                 windows=not no_windows,
                 workers=workers,
                 executor=executor,
-                checkpoint=checkpoint,
+                checkpoint=outputs.checkpoint,
                 progress=progress,
             )
-        if not json:
-            print(front_text(front), flush=True)
-        team.save(front, out, format.value, report)
+        outputs.deliver(front, None if json else front_text(front))
         if json:
             print_json(front_document(front), hub.diagnostics)

@@ -10,6 +10,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from hubdsl.cli.streams import remark
+from hubdsl.model.hub import Hub
 from hubdsl.solve.outcome import Progress, relative_gap
 
 _QUIET_SECONDS = 1.5  # short runs show nothing
@@ -35,7 +37,9 @@ def describe(progress: Progress, sign: float) -> str:
 
 
 @contextmanager
-def showing_progress(sign: float = 1.0) -> Iterator[Callable[[Progress], None]]:
+def showing_progress(hub: Hub | None = None) -> Iterator[Callable[[Progress], None]]:
+    """With a `hub`, the figures are those of its first goal."""
+    sign = hub.goals[0].sign if hub and hub.goals else 1.0
     latest, began, finished = Progress("solving"), time.monotonic(), threading.Event()
     is_live = sys.stderr.isatty()
 
@@ -48,15 +52,10 @@ def showing_progress(sign: float = 1.0) -> Iterator[Callable[[Progress], None]]:
         while not finished.wait(pause):
             line = f"{time.monotonic() - began:4.0f} s  {describe(latest, sign)}"
             width = shutil.get_terminal_size().columns - 1
-            print(
-                f"\r{line[:width]}\033[K" if is_live else line,
-                end="" if is_live else "\n",
-                file=sys.stderr,
-                flush=True,
-            )
+            remark(f"\r{line[:width]}\033[K" if is_live else f"{line}\n", end="")
             pause = 0.25 if is_live else _LOG_SECONDS
         if is_live and pause != _QUIET_SECONDS:
-            print("\r\033[K", end="", file=sys.stderr, flush=True)
+            remark("\r\033[K", end="")
 
     painter = threading.Thread(target=draw, daemon=True)
     painter.start()

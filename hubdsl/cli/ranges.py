@@ -5,9 +5,11 @@ from typing import Annotated
 import typer
 
 from hubdsl.cli import options
-from hubdsl.cli import workers as team
+from hubdsl.cli.amounts import share
 from hubdsl.cli.progress import showing_progress
 from hubdsl.cli.shell import load_hub, print_json, reporting
+from hubdsl.cli.streams import say
+from hubdsl.cli.workers import executor_at
 from hubdsl.diagnostics import UsageError, error
 from hubdsl.studies import api
 
@@ -23,10 +25,10 @@ def ranges(
     json: options.Json = False,
     solver: options.Solver = options.SolverName.auto,
     gap: options.Gap = 1e-4,
-    time_limit: team.TimeLimit = None,
+    time_limit: options.StudyTimeLimit = None,
     no_windows: options.NoWindows = False,
-    workers: team.Workers = None,
-    scheduler: team.Scheduler = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     limit: options.Limit = None,
 ) -> None:
     """Find how small and how large each size can be at almost the optimal cost.
@@ -36,13 +38,15 @@ def ranges(
     from hubdsl.output.studies import ranges_document, ranges_text
 
     with reporting(json, lambda status: {"status": status, "sizes": []}):
-        share = _share(within)
+        fraction = share(within)
+        if fraction >= 1 and "%" not in within:
+            hint = f"write {within}%, if you mean that"
+            raise UsageError(error(f"`--within {within}` would be {100 * fraction:g}%", None, hint))
         hub = load_hub(file, settings, limit)
-        sign = hub.goals[0].sign if hub.goals else 1.0
-        with team.executor_at(scheduler, workers) as executor, showing_progress(sign) as progress:
+        with executor_at(scheduler, workers) as executor, showing_progress(hub) as progress:
             found = api.ranges(
                 hub,
-                share,
+                fraction,
                 size,
                 solver=solver.value,
                 gap=gap,
@@ -55,17 +59,4 @@ def ranges(
         if json:
             print_json(ranges_document(found), hub.diagnostics)
         else:
-            print(ranges_text(found))
-
-
-def _share(text: str) -> float:
-    is_percentage = text.strip().endswith("%")
-    try:
-        number = float(text.strip().removesuffix("%"))
-    except ValueError:
-        raise UsageError(error(f"`--within {text}` is not a share", None, "write 5% or 0.05")) from None
-    if number >= 1 and not is_percentage:
-        raise UsageError(
-            error(f"`--within {text}` would be {100 * number:g}%", None, f"write {text}%, if you mean that")
-        )
-    return number / 100 if is_percentage else number
+            say(ranges_text(found))

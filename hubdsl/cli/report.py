@@ -9,6 +9,7 @@ from hubdsl import api
 from hubdsl.cli import options
 from hubdsl.cli.progress import showing_progress
 from hubdsl.cli.shell import load_hub, reporting
+from hubdsl.cli.streams import say
 from hubdsl.diagnostics import ModelError, UsageError, error
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ def report(
             subject = _saved(file)
         else:
             hub = load_hub(file, settings, limit)
-            with showing_progress(hub.goals[0].sign if hub.goals else 1.0) as progress:
+            with showing_progress(hub) as progress:
                 subject = api.solve(
                     hub,
                     solver=solver.value,
@@ -60,7 +61,7 @@ def report(
                     progress=progress,
                 )
         write_report(subject, output)
-        print(f"wrote {output}")
+        say(f"wrote {output}")
 
 
 def _saved(path: Path) -> Subject:

@@ -13,7 +13,8 @@ from typing import Any
 import typer
 
 from hubdsl import api
-from hubdsl.cli.options import limits_from, pairs
+from hubdsl.cli.options import limits_from, params_from
+from hubdsl.cli.streams import remark, say
 from hubdsl.diagnostics import (
     Diagnostic,
     HubError,
@@ -37,7 +38,7 @@ _MOST_SHOWN = 50
 
 
 def load_hub(file: Path, settings: list[str] | None, limits: list[str] | None) -> Hub:
-    hub = api.load(file, pairs(settings, "--set", "'price=7 ct/kWh'"), limits=limits_from(limits))
+    hub = api.load(file, params_from(settings), limits=limits_from(limits))
     show(hub.diagnostics)
     return hub
 
@@ -52,13 +53,13 @@ def show(diagnostics: Iterable[Diagnostic]) -> None:
         if is_coloured:
             colour = rf"\033[1;{_COLOURS[diagnostic.severity]}m\g<0>\033[0m"
             text = re.sub(r"\A\w+:|(?<= )\^+(?= |$)", colour, text, flags=re.MULTILINE)
-        print(text, end="\n\n", file=sys.stderr)
+        remark(text, end="\n\n")
     if len(listed) > _MOST_SHOWN:
-        print(f"… and {len(listed) - _MOST_SHOWN} more", file=sys.stderr)
+        remark(f"… and {len(listed) - _MOST_SHOWN} more")
 
 
 def print_json(document: dict[str, Any], diagnostics: Iterable[Diagnostic] = ()) -> None:
-    print(to_json({**document, "diagnostics": [diagnostic.to_dict() for diagnostic in diagnostics]}))
+    say(to_json({**document, "diagnostics": [diagnostic.to_dict() for diagnostic in diagnostics]}))
 
 
 @contextmanager
@@ -67,6 +68,8 @@ def reporting(as_json: bool = False, empty: Callable[[str], dict[str, Any]] | No
     try:
         try:
             yield
+        except typer.BadParameter as failure:
+            raise UsageError(error(failure.message)) from None
         except KeyboardInterrupt:
             raise NoSolutionError(error("interrupted")) from None
         except MemoryError:

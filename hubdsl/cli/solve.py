@@ -6,11 +6,11 @@ import typer
 
 from hubdsl import api
 from hubdsl.cli import options
-from hubdsl.cli import workers as team
+from hubdsl.cli.outputs import Outputs
 from hubdsl.cli.progress import showing_progress
 from hubdsl.cli.shell import load_hub, print_json, reporting
+from hubdsl.cli.workers import executor_at
 from hubdsl.output.documents import result_document, unsolved_document
-from hubdsl.output.folder import check_result_folder, write_result
 from hubdsl.output.summary import summary_text
 
 Roll = Annotated[str | None, typer.Option(metavar="DURATION", help="Plan in windows of this length: 48h.")]
@@ -37,24 +37,19 @@ def solve(
     roll: Roll = None,
     keep: Keep = None,
     merge: Merge = None,
-    workers: team.Workers = None,
-    scheduler: team.Scheduler = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     limit: options.Limit = None,
 ) -> None:
     """Find the best operation and sizes.
 
     Example: hubdsl solve site.hub --set 'price=7 ct/kWh' --out results
     """
+    outputs = Outputs(out, format.value, report)
     with reporting(json, unsolved_document):
-        if out:
-            check_result_folder(out, format.value)
-        if report:
-            from hubdsl.output.report import check_report_path
-
-            check_report_path(report)
+        outputs.check("result")
         hub = load_hub(file, settings, limit)
-        sign = hub.goals[0].sign if hub.goals else 1.0
-        with team.executor_at(scheduler, workers) as executor, showing_progress(sign) as progress:
+        with executor_at(scheduler, workers) as executor, showing_progress(hub) as progress:
             result = api.solve(
                 hub,
                 solver=solver.value,
@@ -68,11 +63,6 @@ def solve(
                 executor=executor,
                 progress=progress,
             )
-        if not json:  # first, so that a full disk does not cost the answer
-            print(summary_text(result), flush=True)
-        if out:
-            write_result(result, out, format.value)
-        if report:
-            api.write_report(result, report)
+        outputs.deliver(result, None if json else summary_text(result))
         if json:
             print_json(result_document(result), hub.diagnostics)

@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-import sys
 import tempfile
 from contextlib import suppress
 from pathlib import Path
@@ -10,9 +9,10 @@ import typer
 
 from hubdsl.api import load
 from hubdsl.cli import options
-from hubdsl.cli import workers as team
+from hubdsl.cli.outputs import Outputs
 from hubdsl.cli.progress import showing_progress
 from hubdsl.cli.shell import print_json, reporting, show
+from hubdsl.cli.workers import executor_at
 from hubdsl.diagnostics import ModelError, UsageError, error
 from hubdsl.model.hub import Hub
 from hubdsl.studies import api
@@ -43,15 +43,15 @@ def sweep(
     settings: options.Set = None,
     json: options.Json = False,
     csv: Annotated[bool, typer.Option("--csv", help="Print the table as CSV.")] = False,
-    out: team.Out = None,
+    out: options.StudyOut = None,
     format: options.Format = options.TableFormat.csv,
     report: options.Report = None,
     solver: options.Solver = options.SolverName.auto,
     gap: options.Gap = 1e-4,
-    time_limit: team.TimeLimit = None,
+    time_limit: options.StudyTimeLimit = None,
     no_windows: options.NoWindows = False,
-    workers: team.Workers = None,
-    scheduler: team.Scheduler = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     limit: options.Limit = None,
 ) -> None:
     """Solve for each value of one or more parameters.
@@ -61,16 +61,15 @@ def sweep(
     from hubdsl.output.saved_studies import sweep_document, sweep_status
     from hubdsl.output.studies import sweep_text
 
+    outputs = Outputs(out, format.value, report)
     with reporting(json, _no_points):
         if json and csv:
             raise UsageError(error("give `--json` or `--csv`, but not both"))
-        values, checkpoint = (
-            options.pairs(vary, "--vary", _EXAMPLE),
-            team.checkpoint_in(out, "sweep", format.value, report),
-        )
+        values = options.pairs(vary, "--vary", _EXAMPLE)
+        outputs.check("sweep")
         hub = _load(file, values, settings, limit)
         show(hub.diagnostics)
-        with team.executor_at(scheduler, workers) as executor, showing_progress() as progress:
+        with executor_at(scheduler, workers) as executor, showing_progress() as progress:
             table = api.sweep(
                 hub,
                 values,
@@ -80,13 +79,10 @@ def sweep(
                 windows=not no_windows,
                 workers=workers,
                 executor=executor,
-                checkpoint=checkpoint,
+                checkpoint=outputs.checkpoint,
                 progress=progress,
             )
-        if not json:
-            sys.stdout.write(_as_csv(table) if csv else f"{sweep_text(table)}\n")
-            sys.stdout.flush()
-        team.save(table, out, format.value, report)
+        outputs.deliver(table, None if json else _as_csv(table) if csv else sweep_text(table))
         if json:
             print_json(sweep_document(table), hub.diagnostics)
     raise typer.Exit(_EXIT_STATUSES.get(sweep_status(table), 0))
@@ -96,7 +92,7 @@ def _load(file: Path, values: dict[str, str], settings: list[str] | None, limit:
     """A model may lack the very value that is varied, and then be valid only at the points."""
     from hubdsl.studies.sweeps import combinations
 
-    fixed, limits = options.pairs(settings, "--set", "'price=7 ct/kWh'"), options.limits_from(limit)
+    fixed, limits = options.params_from(settings), options.limits_from(limit)
     if both := [name for name in values if name in fixed]:
         raise UsageError(error(f"`{both[0]}` is both in `--set` and in `--vary`"))
     grid = combinations(values)
@@ -119,4 +115,4 @@ def _as_csv(table: Sweep) -> str:
     with tempfile.TemporaryDirectory() as folder:
         ((name, write),) = table_files({"sweep": study_table(table)}, "csv").items()
         write(Path(folder, name))
-        return Path(folder, name).read_text(encoding="utf-8")
+        return Path(folder, name).read_text(encoding="utf-8").removesuffix("\n")
