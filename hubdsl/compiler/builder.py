@@ -81,7 +81,7 @@ class Builder:
             col_upper=upper / factor,
             integer=integer,
             col_step=np.arange(self.steps) if origin.extent == Extent.STEP else WHOLE_HORIZON,
-            col_typical=magnitude / factor,
+            col_typical=np.clip(magnitude / factor, 1e-30, 1e30),
         )
         index = cases.by_period(index[:, 0]) if by_period else index
         self.column_blocks.append(self._block(origin, index, "column"))
@@ -147,9 +147,10 @@ class Builder:
 
     def _sum(self, atom: Atom) -> Affine:
         (x,) = atom.arguments
-        if atom.kind in ("effect", "expected"):
-            by_case = self.lower(x, Extent.CASE)
-            return by_case if atom.kind == "effect" else by_case.summed(self.hub.shape(Extent.CASE), 0)
+        if atom.kind in ("effect", "ratio"):
+            return self.lower(x, Extent.CASE)
+        if atom.kind == "expected":
+            return self.lower(x, Extent.CASE).summed(self.hub.shape(Extent.CASE), 0)
         is_last = np.arange(self.steps)[None, :] == self.steps - 1
         weights = {"total": self.hub.hours, "count": 1.0, "last": is_last}[atom.kind]
         return (self.lower(x) * weights).summed(self.hub.shape(Extent.STEP), 1)

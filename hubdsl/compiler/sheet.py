@@ -11,6 +11,7 @@ from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.problem import NO_LIMIT, Floats, Ints, Problem
 from hubdsl.model.linear import Numbers
 
+_NOTHING = 1e-60  # dividing by smaller coefficients would overflow in the solving methods
 _COLUMN_FIELDS = {
     "col_lower": float,
     "col_upper": float,
@@ -111,7 +112,7 @@ def entries(affine: Affine, row_of: Ints) -> tuple[Ints, Ints, Floats]:
     width = 1 + max((int(columns.max()) for columns, _ in affine.terms), default=0)
     for columns, coefficient in affine.terms:
         key, value = np.broadcast_arrays(row_of * width + columns, coefficient)
-        keep = (key >= 0) & (value != 0)
+        keep = (key >= 0) & ~(np.abs(value) < _NOTHING)  # a NaN stays, to be refused
         keys.append(key[keep])
         values.append(value[keep])
     key, value = np.concatenate(keys), np.concatenate(values)

@@ -22,6 +22,7 @@ from hubdsl.model.timeline import SHORTEST
 from hubdsl.model.units import HOUR
 from hubdsl.model.values import fail
 from hubdsl.syntax import tree
+from hubdsl.syntax.peers import peer_hint
 
 # These cost a binary in every step, and so exist only where the model names them.
 ON_REQUEST = ("charging", "discharging", "initial", "final")
@@ -98,17 +99,20 @@ def _refuse_unknown_setting(draft: Draft, statement: tree.Relation, scope: Scope
             return
     elif any(name.text in block.variables for block in BLOCKS.values()):
         return
-    settings = [*KINDS[draft.kind].settings, *sorted(parameters_behind(draft.layers, 0))]
-    settings += [setting for block in draft.blocks for setting in BLOCKS[block].settings]
-    variables = [word for word, binding in scope.values.items() if binding.kind in ("variable", "size")]
-    home = next((block for block, spec in BLOCKS.items() if name.text in spec.settings), None)
-    hint = (
-        f"it is a setting of the `{home} {{ }}` block"
-        if home
-        else did_you_mean(name.text, settings + variables)
-    )
-    hint = hint or f"it has {listing(dict.fromkeys(settings + variables))}"
-    fail(f"the {draft.kind} `{draft.scope.path}` has no setting or variable `{name.text}`", name.span, hint)
+    message = f"the {draft.kind} `{draft.scope.path}` has no setting or variable `{name.text}`"
+    fail(message, name.span, peer_hint(name.text) or _setting_hint(draft, scope, name.text))
+
+
+def _setting_hint(draft: Draft, scope: Scope, name: str) -> str:
+    if home := next((block for block, spec in BLOCKS.items() if name in spec.settings), None):
+        return f"it is a setting of the `{home} {{ }}` block"
+    if (name, draft.kind, len(draft.layers)) == ("efficiency", "converter", 1):
+        taken, made = (side[0].parts[-1].text for side in (draft.node.inputs, draft.node.outputs))
+        return f"write a relation, such as `{made} = 90% * {taken}`"
+    known = [*KINDS[draft.kind].settings, *sorted(parameters_behind(draft.layers, 0))]
+    known += [setting for block in draft.blocks for setting in BLOCKS[block].settings]
+    known += [word for word, binding in scope.values.items() if binding.kind in ("variable", "size")]
+    return did_you_mean(name, known) or f"it has {listing(dict.fromkeys(known))}"
 
 
 def _ramp(draft: Draft, node: tree.Ramp, scope: Scope) -> Ramp:

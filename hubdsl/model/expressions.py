@@ -14,7 +14,7 @@ from hubdsl.diagnostics import Diagnostic, Label, ModelError, Span
 from hubdsl.model import values
 from hubdsl.model.context import Context
 from hubdsl.model.functions import Call, apply
-from hubdsl.model.functions.decisions import square
+from hubdsl.model.functions.decisions import as_ratio, square
 from hubdsl.model.linear import Linear
 from hubdsl.model.lookup import look_up, look_up_column
 from hubdsl.model.scope import Binding, Scope
@@ -122,6 +122,8 @@ class Evaluator:
         for operator, factor in zip(node.operators, factors, strict=True):
             combine = values.multiply if operator == "*" else values.divide
             result = combine(result, factor, result.span.to(factor.span), self.context.known_steps)
+            if operator == "/" and factor.is_total:
+                result = as_ratio(Call(self.context, self.scope, result.span, "/"), result)
         return attrs.evolve(result, span=node.span)
 
     def _power(self, node: tree.Power) -> Value:

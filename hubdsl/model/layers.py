@@ -13,6 +13,7 @@ from hubdsl.model.scope import Binding, Scope
 from hubdsl.model.settings import KINDS
 from hubdsl.model.values import fail
 from hubdsl.syntax import tree
+from hubdsl.syntax.peers import peer_hint
 
 
 @attrs.frozen(eq=False)
@@ -64,7 +65,8 @@ def _template(context: Context, layer: Layer, kinds: Collection[str]) -> tuple[A
         known = [*kinds, *layer.scope.visible("templates")]
         if isinstance(layer.node, tree.Group):
             known += ["scenario", "period"]
-        hint = did_you_mean(kind.text, known) or f"write {listing(known[:8], 'or')}, or import a template"
+        hint = peer_hint(kind.text) or did_you_mean(kind.text, known)
+        hint = hint or f"write {listing(known[:8], 'or')}, or import a template"
         fail(f"`{kind.text}` is no kind of declaration, and no template", kind.span, hint)
     pattern = context.value_of(binding, kind.span)
     if type(pattern) is not type(layer.node):

@@ -43,6 +43,7 @@ AtomKind = Literal[
     "total",  # Σ Δt·x over the steps
     "count",  # Σ x over the steps
     "last",  # x in the last step
+    "ratio",  # x itself: a total per time or per another total, which does not add up over the periods
     "expected",  # Σ x over the cases; the weights are in x
     "max",  # of its arguments; also `abs` and `min`
     "peak",
@@ -52,7 +53,7 @@ AtomKind = Literal[
     "curve",
     "product",  # of a non-negative x and an `on`; the compiler makes these
 ]
-LINEAR_ATOMS = ("effect", "total", "count", "last", "expected")
+LINEAR_ATOMS = ("effect", "total", "count", "last", "ratio", "expected")
 
 
 @attrs.frozen(eq=False)

@@ -59,7 +59,7 @@ class Schedule:
     def _atom(self, atom: Atom) -> Numbers:
         x = atom.arguments[0]
         match atom.kind:
-            case "effect":
+            case "effect" | "ratio":
                 return self(x)
             case "total":
                 return np.sum(self.by_step(x) * self.hub.hours, axis=1, keepdims=True)

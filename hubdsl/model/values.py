@@ -30,6 +30,7 @@ class Value:
     # How many readings on the Celsius scale it adds up to: 1 for a temperature, 0 for a difference of two.
     celsius: float | None = None
     header_unit: str | None = None  # of a data column
+    is_total: bool = False  # data that is summed over the horizon
 
     @classmethod
     def of(cls, numbers: Numbers, span: Span, unit: Unit | None = None, length: int | None = None) -> Value:
@@ -166,6 +167,7 @@ def add(values: Sequence[Value], signs: Sequence[float], span: Span, steps: int 
         longest.length,
         longest.origin,
         celsius=celsius,
+        is_total=any(value.is_total for value in values),
     )
 
 
@@ -189,6 +191,7 @@ def multiply(left: Value, right: Value, span: Span, steps: int | None) -> Value:
         longest.origin,
         is_bare_zero=left.is_bare_zero or right.is_bare_zero,
         celsius=_celsius_of_product(left, right),
+        is_total=left.is_total or right.is_total,
     )
 
 
@@ -215,7 +218,7 @@ def divide(left: Value, right: Value, span: Span, steps: int | None) -> Value:
     # A ratio of temperatures, as in a Carnot factor, is taken in kelvin.
     if right.dimension == TEMPERATURE:
         left = left.but(celsius=None)
-    quotient = multiply(left, inverse, span, steps)
+    quotient = multiply(left, inverse, span, steps).but(is_total=left.is_total and not right.is_total)
     if left.is_data:  # exact where the quotient is whole, which comparisons rely on
         return quotient.but(linear=Linear({}, np.divide(left.linear.constant, right.linear.constant)))
     return quotient

@@ -160,3 +160,20 @@ def test_a_size_that_limits_things_far_apart(solver):
       size rating in kW; capacity = 1e9 h * rating; discharge <= rating; site.load <= rating
       cost += 1 EUR/h * charging + 1 EUR/kW * rating }"""
     assert solved(solver, store, price=[5, 1], need=1).objective == approx(2 + 1 + 1)
+
+
+@pytest.mark.parametrize(
+    ("figure", "value"),
+    [
+        ("total(grid.flow)", 8760 * (2 * 1 + 3 * 3)),
+        ("mean(grid.flow) / 1 kW", (2 * 1 + 3 * 3) / 5),
+        ("total(grid.flow) / total(site.load)", (2 * 1 / 2 + 3 * 3 / 4) / 5),
+        ("cost / (2 * total(need))", (2 * 1 / 4 + 3 * 3 / 8) / 5),
+    ],
+)
+def test_totals_add_up_over_the_years_and_ratios_do_not(solver, figure, value):
+    body = f"""period early {{ from = 2030; to = 2032 }}
+      period late {{ from = 2032; to = 2035; need = 4 kW }}
+      source free: power {{ flow <= 1 kW }}
+      minimize {figure}"""
+    assert solved(solver, body, need=2).objective == approx(value)

@@ -12,4 +12,5 @@ def test_a_random_hub_costs_what_its_reference_program_does(seed):
         cost = hubdsl.solve(hubdsl.loads(text), solver=("highs", "cbc")[seed % 2], gap=1e-7).objective
     except hubdsl.InfeasibleError:
         cost = None
-    assert cost == approx(program.least(objective), rel=1e-5, abs=1e-5)
+    least = program.least(objective)
+    assert cost == (None if least is None else approx(least, rel=1e-5, abs=1e-5))

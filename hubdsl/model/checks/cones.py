@@ -27,7 +27,7 @@ def skeleton(hub: Hub, linear: Linear, flows: Iterable[Symbol]) -> Linear:
     flows = set(flows)
     parts = [Linear({symbol: value for symbol, value in linear.terms.items() if symbol in flows})]
     for symbol, coefficient in linear.terms.items():
-        if (atom := hub.atoms.get(symbol)) and atom.kind == "total":
+        if (atom := hub.atoms.get(symbol)) and atom.kind in ("total", "ratio"):
             parts.append(skeleton(hub, atom.arguments[0], flows) * coefficient)
         elif atom and symbol.extent == Extent.STEP:
             inner = skeleton(hub, Linear.sum(x.map(np.abs) for x in atom.arguments), flows)

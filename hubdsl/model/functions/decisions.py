@@ -36,7 +36,7 @@ def total(call: Call, x: Value) -> Value:
     unit = call.unit_of(x).times_hour()
     constant = Linear({}, _over_steps(call, x, call.context.horizon.hours[None, :]))
     if x.is_data:
-        return Value(constant, call.span, x.dimension * TIME, unit)
+        return Value(constant, call.span, x.dimension * TIME, unit, is_total=True)
     if call.name == "total" and all(map(call.context.is_event, x.linear.terms)):
         hint = f"their number is `count({x.span.text})`"
         call.context.say(
@@ -49,14 +49,21 @@ def total(call: Call, x: Value) -> Value:
 def mean(call: Call, x: Value) -> Value:
     """The time-weighted mean over the horizon."""
     linear = total(call, x).linear * (1 / call.context.horizon.duration)
-    return x.but(linear=linear, span=call.span, length=None, origin=None)
+    return as_ratio(call, x.but(linear=linear, span=call.span, length=None, origin=None))
+
+
+def as_ratio(call: Call, x: Value) -> Value:
+    """Marks a total that was divided by the horizon's length or by another total."""
+    if not call.context.groups["period"] or x.is_data or x.length is not None:
+        return x
+    return call.atom("ratio", [x.linear], Extent.CASE, call.unit_of(x))
 
 
 def count(call: Call, x: Value) -> Value:
     """The sum over the steps, whatever their length: `count(start)` is the number of starts."""
     constant = Linear({}, _over_steps(call, x, np.ones((1, call.context.horizon.steps))))
     if x.is_data:
-        return Value(constant, call.span, x.dimension, x.unit)
+        return Value(constant, call.span, x.dimension, x.unit, is_total=True)
     varying = call.atom("count", [Linear(x.linear.terms)], Extent.CASE, call.unit_of(x))
     return varying.but(linear=varying.linear + constant)
 
