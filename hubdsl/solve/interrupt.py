@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import signal
 import threading
 import time
@@ -15,6 +16,7 @@ from hubdsl.solve.outcome import Control
 
 _THREAD_NAME = "hubdsl solver"
 _POLL_SECONDS = 0.05
+_ECHO_SECONDS = 0.3  # under a wrapper that forwards signals, one Ctrl-C arrives twice
 _SECONDS_TO_STOP = 1.0
 _SECONDS_TO_HAND_OVER = 10.0
 _SECONDS_TO_FINISH = 3.0
@@ -26,10 +28,15 @@ def interruptible(control: Control) -> Iterator[None]:
 
     Nothing changes outside the main thread, or where the caller handles or ignores the signal itself.
     """
+    pressed = -math.inf
 
     def on_signal(number: int, frame: FrameType | None) -> None:
+        nonlocal pressed
+        if time.monotonic() < pressed + _ECHO_SECONDS:
+            return
         if control.interrupt.is_set():
             raise KeyboardInterrupt
+        pressed = time.monotonic()
         control.interrupt.set()
 
     in_main_thread = threading.current_thread() is threading.main_thread()

@@ -34,6 +34,7 @@ class Progress:
     bound: float | None = None
     done: int | None = None
     total: int | None = None
+    goal: int = 0  # the index of the goal that the figures belong to; they are negated if it is maximised
 
 
 @attrs.frozen(kw_only=True)

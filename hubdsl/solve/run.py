@@ -17,7 +17,7 @@ from hubdsl.model.parts import Goal
 from hubdsl.model.schedule import Schedule
 from hubdsl.solve.audit import audit, failed_audit
 from hubdsl.solve.engine import Engine
-from hubdsl.solve.outcome import Control, NoLimitError, Outcome
+from hubdsl.solve.outcome import Control, NoLimitError, Outcome, Progress
 
 
 @attrs.frozen(eq=False)
@@ -73,17 +73,26 @@ def in_order(
 ) -> list[Outcome]:
     """One outcome a goal, up to the first without a solution. Duals are those of the first goal."""
     stages: list[Outcome] = []
-    held, x = list(caps), None
-    for cost, offset in goals:
+    held, x, control = list(caps), None, engine.control
+    for goal, (cost, offset) in enumerate(goals):
+        engine.control = _reporting_on(goal, control)
         stages.append(
             engine.solve(cost, offset, caps=held, start=start if x is None else x, duals=duals and x is None)
         )
+        engine.control = control
         if stages[-1].status == "stopped" and x is not None:
             stages[-1] = Outcome("feasible", x)
         if (x := stages[-1].x) is None:
             break
         held = [*held, (cost, float(cost @ x))]
     return stages
+
+
+def _reporting_on(goal: int, control: Control) -> Control:
+    def report(progress: Progress) -> None:
+        control.report(attrs.evolve(progress, goal=goal))
+
+    return attrs.evolve(control, progress=control.progress and report)
 
 
 def _with_decisions_of(program: Program, x: Floats, control: Control) -> Outcome:

@@ -28,6 +28,7 @@ from hubdsl.solve.run import (
     in_order,
     require_goals,
 )
+from hubdsl.solve.settings import shown
 from hubdsl.studies.records import Ranges, SizeRange
 from hubdsl.studies.workers import Workers
 
@@ -44,7 +45,7 @@ class _Region:
 def size_ranges(hub: Hub, within: Any, names: Sequence[str] | None, workers: Workers) -> Ranges:
     require_goals(hub)
     if isinstance(within, bool) or not (isinstance(within, Real) and 0 <= float(within) < math.inf):
-        raise UsageError(error(f"`within` must be a share from 0, not {within}", None, "0.05 is 5 %"))
+        raise UsageError(error(f"`within` must be a share from 0, not {shown(within)}", None, "0.05 is 5 %"))
     places = [(size, period) for size in _sizes(hub, names) for period in range(hub.cases.period_count)]
     program, control, goal = compile_hub(hub), workers.control, hub.goals[0]
     ends: dict[tuple[Place, int], tuple[str, float | None]] = {}

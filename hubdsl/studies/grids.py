@@ -11,19 +11,20 @@ import numpy as np
 
 from hubdsl.compiler.problem import Floats
 from hubdsl.diagnostics import UsageError, error
+from hubdsl.solve.settings import shown
 from hubdsl.studies.tradeoffs import Request
 
 MOST_POINTS = 100_000
 _USUAL_LEVELS = {2: 11, 3: 5}
 _CHAIN_COLUMNS = 40_000  # of all programs in a chain: a large one is a task of its own
-_LONGEST_CHAIN = 6
+_CHAIN_LENGTHS = (6, 10)  # half of a row, within these: neighbours share their proofs, and cores the row
 
 
 def levels_for(points: Any, objectives: int) -> int:
     if points is None:
         points = _USUAL_LEVELS.get(objectives, 3)
     if isinstance(points, bool) or not isinstance(points, Integral) or points < 2:
-        raise UsageError(error(f"the number of points must be a whole number from 2, not {points}"))
+        raise UsageError(error(f"the number of points must be a whole number from 2, not {shown(points)}"))
     if int(points) ** (objectives - 1) > MOST_POINTS:
         message = f"{points} points for each objective after the first make a grid of over {MOST_POINTS:,}"
         raise UsageError(error(message, None, "take fewer points"))
@@ -55,10 +56,11 @@ def waves(requests: list[Request], columns: int) -> list[list[list[Request]]]:
 
     They depend on the program alone and never on the number of workers, and so the front does too.
     """
-    longest = min(max(_CHAIN_COLUMNS // max(columns, 1), 1), _LONGEST_CHAIN)
+    affordable = max(_CHAIN_COLUMNS // max(columns, 1), 1)
     chains = []
     for _, group in itertools.groupby(requests, lambda r: r.target[:-1] if r.kind == "caps" else ()):
         row = list(group)
+        longest = min(affordable, int(np.clip(math.ceil(len(row) / 2), *_CHAIN_LENGTHS)))
         ends = np.linspace(0, len(row), math.ceil(len(row) / longest) + 1).round().astype(int)
         chains += [row[begin:end] for begin, end in itertools.pairwise(ends)]
     if len(chains) < 8 or requests[0].kind != "caps":

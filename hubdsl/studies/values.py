@@ -14,6 +14,7 @@ _NUMBER = r"[-+]?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d{1,3})?"
 _RANGE = re.compile(
     rf"((?>{_NUMBER}))\s*(\S*?)\s*\.\.\s*((?>{_NUMBER}))(.*?)\s(step|count)\s+({_NUMBER})\s*(.*)", re.DOTALL
 )
+_SLICE = re.compile(rf"((?>{_NUMBER}))\s*:\s*((?>{_NUMBER}))(?:\s*:\s*((?>{_NUMBER})))?(.*)")
 _QUANTITY = re.compile(rf"(?>{_NUMBER})(\s*[^\s\d*/+\-^.()_][^\s*]*)")
 _MULTIPLE = re.compile(rf"{_NUMBER}\s*\*")
 _FORMS = "write a list, `4, 6, 8 ct/kWh`, or a range, `4..8 ct/kWh step 2` or `1..3 * price count 5`"
@@ -47,6 +48,10 @@ def _from_text(name: str, text: str) -> list[str]:
     items = split_list(text)
     if not all(items):
         raise _refusal(name, "have an empty place" if text else "are missing", _FORMS)
+    if sliced := _SLICE.fullmatch(text):
+        first, last, step, unit = sliced.groups()
+        hint = f"write `{first}..{last}{unit} step {step or 1}`"
+        raise _refusal(name, f"hold `{text}`, which is no range", hint)
     if any(".." in item for item in items):
         values = [value for item in items for value in (_range(name, item) if ".." in item else [item])]
     else:

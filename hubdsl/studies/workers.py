@@ -20,6 +20,7 @@ import attrs
 
 from hubdsl.diagnostics import HubError, UsageError, error
 from hubdsl.solve.outcome import Control
+from hubdsl.solve.settings import shown
 from hubdsl.studies import spawned
 
 # work(shared, item, control) gives its results one by one, so that each can be saved when it is there.
@@ -104,7 +105,9 @@ class Workers:
     ) -> None:
         """`alone` is for work inside a task, which starts no processes of its own."""
         if count is not None and (isinstance(count, bool) or not isinstance(count, Integral) or count < 1):
-            raise UsageError(error(f"the number of workers must be a whole number from 1, not {count}"))
+            raise UsageError(
+                error(f"the number of workers must be a whole number from 1, not {shown(count)}")
+            )
         if executor is not None and not callable(getattr(executor, "submit", None)):
             raise UsageError(error("`executor` must be a `concurrent.futures.Executor`"))
         if executor is not None and count is not None:

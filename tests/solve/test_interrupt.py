@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 import pytest
 
+from hubdsl.solve import interrupt
 from hubdsl.solve.engine import Engine
 from hubdsl.solve.interrupt import interruptible, solver_left_running, supervise
 from hubdsl.solve.outcome import Control
@@ -62,7 +63,16 @@ def test_with_no_time_the_start_is_the_answer(solver):
     assert (found.status, found.objective) == ("feasible", pytest.approx(co2 @ start))
 
 
-def test_a_second_ctrl_c_raises():
+def test_the_echo_of_a_ctrl_c_is_no_second_one(monkeypatch):
+    monkeypatch.setattr(interrupt, "_ECHO_SECONDS", 3600)
+    with interruptible(control := Control()):
+        signal.raise_signal(signal.SIGINT)
+        signal.raise_signal(signal.SIGINT)
+    assert control.interrupt.is_set()
+
+
+def test_a_second_ctrl_c_raises(monkeypatch):
+    monkeypatch.setattr(interrupt, "_ECHO_SECONDS", 0)
     with interruptible(Control()):
         signal.raise_signal(signal.SIGINT)
         with pytest.raises(KeyboardInterrupt):
