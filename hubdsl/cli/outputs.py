@@ -39,7 +39,7 @@ class Outputs:
         if self.folder and kind == "result":
             check_result_folder(self.folder, self.format)
         elif self.folder:
-            from hubdsl.output.saved_studies import check_study_folder
+            from hubdsl.output.saved.studies import check_study_folder
 
             check_study_folder(self.folder, kind, self.format)
         elif self.format != "csv":
@@ -57,7 +57,7 @@ class Outputs:
         if self.folder and isinstance(subject, Result):
             write_result(subject, self.folder, self.format)
         elif self.folder and not isinstance(subject, Result):
-            from hubdsl.output.saved_studies import write_study
+            from hubdsl.output.saved.studies import write_study
 
             write_study(subject, self.folder, self.format)
         if self.report:

@@ -10,6 +10,7 @@ from hubdsl.cli.outputs import Outputs
 from hubdsl.cli.progress import showing_progress
 from hubdsl.cli.shell import load_hub, print_json, reporting
 from hubdsl.cli.workers import executor_at
+from hubdsl.output.documents import front_document
 from hubdsl.studies import api
 
 
@@ -61,7 +62,6 @@ def pareto(
 
     Example: hubdsl pareto site.hub --points 20 --out front
     """
-    from hubdsl.output.saved_studies import front_document
     from hubdsl.output.studies import front_text
     from hubdsl.studies.values import split_list
 

@@ -11,6 +11,7 @@ from hubdsl.cli.shell import load_hub, print_json, reporting
 from hubdsl.cli.streams import say
 from hubdsl.cli.workers import executor_at
 from hubdsl.diagnostics import UsageError, error
+from hubdsl.output.documents import ranges_document
 from hubdsl.studies import api
 
 
@@ -35,7 +36,7 @@ def ranges(
 
     Example: hubdsl ranges site.hub --within 5% --size pv.rating
     """
-    from hubdsl.output.studies import ranges_document, ranges_text
+    from hubdsl.output.studies import ranges_text
 
     with reporting(json, lambda status: {"status": status, "sizes": []}):
         fraction = share(within)

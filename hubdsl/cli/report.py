@@ -65,7 +65,7 @@ def report(
 
 
 def _saved(path: Path) -> Subject:
-    from hubdsl.output.saved import FORMAT, read_document, result_from
+    from hubdsl.output.saved.result import FORMAT, read_document, result_from
 
     if path.suffix.lower() in _TABLE_SUFFIXES and not path.is_dir():
         raise UsageError(
@@ -79,6 +79,6 @@ def _saved(path: Path) -> Subject:
     document = read_document(path)
     if document["format"] == FORMAT:
         return result_from(document, path)
-    from hubdsl.output.saved_studies import read_study
+    from hubdsl.output.saved.studies import read_study
 
     return read_study(path)

@@ -15,6 +15,7 @@ from hubdsl.cli.shell import print_json, reporting, show
 from hubdsl.cli.workers import executor_at
 from hubdsl.diagnostics import ModelError, UsageError, error
 from hubdsl.model.hub import Hub
+from hubdsl.output.documents import sweep_document, sweep_status
 from hubdsl.studies import api
 from hubdsl.studies.records import Sweep
 
@@ -58,7 +59,6 @@ def sweep(
 
     Example: hubdsl sweep site.hub --vary 'price=4..8 ct/kWh step 2' --vary 'tank.capacity=0, 200 kWh'
     """
-    from hubdsl.output.saved_studies import sweep_document, sweep_status
     from hubdsl.output.studies import sweep_text
 
     outputs = Outputs(out, format.value, report)
@@ -109,7 +109,7 @@ def _load(file: Path, values: dict[str, str], settings: list[str] | None, limit:
 
 
 def _as_csv(table: Sweep) -> str:
-    from hubdsl.output.saved_studies import study_table
+    from hubdsl.output.saved.studies import study_table
     from hubdsl.output.tables import table_files
 
     with tempfile.TemporaryDirectory() as folder:

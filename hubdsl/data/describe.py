@@ -8,14 +8,16 @@ import attrs
 import numpy as np
 
 from hubdsl.data import zones
-from hubdsl.data.dates import NO_OFFSET, month_of
+from hubdsl.data.dates import NO_OFFSET
 from hubdsl.data.gaps import counted
 from hubdsl.data.grid import Table, shown
-from hubdsl.data.intervals import Intervals, over_years, row_intervals
+from hubdsl.data.intervals import Intervals, row_intervals
+from hubdsl.data.months import month_of
 from hubdsl.data.numbers import column_numbers
 from hubdsl.data.options import SEPARATORS
 from hubdsl.data.stamps import read_stamps
 from hubdsl.data.time_columns import has_stamps
+from hubdsl.data.typical import over_years
 from hubdsl.data.zones import HOUR
 from hubdsl.diagnostics import Diagnostic, ModelError
 

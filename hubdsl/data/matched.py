@@ -10,9 +10,10 @@ import numpy as np
 from hubdsl.data import gaps, zones
 from hubdsl.data.grid import Table, shown
 from hubdsl.data.horizon import Floats, Horizon
-from hubdsl.data.intervals import Intervals, over_years, row_intervals, skipped_hour
+from hubdsl.data.intervals import Intervals, row_intervals, skipped_hour
 from hubdsl.data.numbers import Numbers
 from hubdsl.data.stamps import read_stamps
+from hubdsl.data.typical import over_years
 from hubdsl.data.zones import DAY, HOUR, Seconds
 from hubdsl.diagnostics import Diagnostic, ModelError, Severity, note
 

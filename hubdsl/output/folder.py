@@ -12,7 +12,7 @@ import numpy as np
 from hubdsl.output.documents import to_json
 from hubdsl.output.ledger import check_folder, write_folder
 from hubdsl.output.numbers import with_unit
-from hubdsl.output.saved import read_document, result_from, saved_document
+from hubdsl.output.saved.result import read_document, result_from, saved_document
 from hubdsl.output.tables import Column, Table, Times, Writer, table_files
 from hubdsl.paths import as_path
 from hubdsl.solve.result import Result

@@ -1,20 +1,14 @@
-"""Fronts, sweeps and ranges as text, JSON and tables."""
+"""Fronts, sweeps and ranges as the command line prints them."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
-import attrs
-
 from hubdsl.output.digest import Listing
 from hubdsl.output.numbers import aligned, counted, distinguished, percent, quantity, with_unit
-from hubdsl.output.saved_studies import read_study
 from hubdsl.output.summary import listing_text
 from hubdsl.studies.records import Column, Front, Ranges, Sweep
-
-__all__ = ["front_text", "ranges_document", "ranges_text", "read_study", "sweep_text"]
 
 _MOST_COLUMNS = 8  # of figures in a terminal
 _MOST_REASONS = 10
@@ -111,14 +105,3 @@ def ranges_text(ranges: Ranges) -> str:
         rows.append([name, *cells, *([] if ranges.complete else [row.status])])
     headings = ["least", "optimal", "greatest", *([] if ranges.complete else ["status"])]
     return f"{heading}\n\n{listing_text(Listing('Size', headings, rows))}"
-
-
-def ranges_document(ranges: Ranges) -> dict[str, Any]:
-    """JSON has no infinity: a size that nothing limits has a null `greatest`, and `unbounded` set."""
-    sizes = [
-        attrs.asdict(row) | {"unbounded": False} | ({"greatest": None, "unbounded": True} if free else {})
-        for row in ranges.sizes
-        for free in [row.greatest == math.inf]
-    ]
-    facts = {name: getattr(ranges, name) for name in ("objective", "unit", "optimum", "within", "limit")}
-    return {"status": "optimal" if ranges.complete else "feasible", **facts, "sizes": sizes}

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 import hubdsl
 from hubdsl.cli import app
-from hubdsl.output.studies import read_study
+from hubdsl.output.saved.studies import read_study
 from tests.studies.hubs import TWO_TIERS, two_tier_cost
 from tests.studies.tasks import wait_for
 from tests.support import model

@@ -8,7 +8,7 @@ import hubdsl
 from hubdsl.output.documents import to_json
 from hubdsl.output.report import report_of
 from hubdsl.output.report.page import page_html
-from hubdsl.output.saved import result_from, saved_document
+from hubdsl.output.saved.result import result_from, saved_document
 from tests.output.hubs import PLAN
 
 # PLAN as format version 1 saved it. Never write this file anew: every later release must open it.

@@ -1,4 +1,4 @@
-"""A front or a sweep as JSON, and as a folder: its table, its JSON, and `points/N/` for each schedule."""
+"""A front or a sweep as a folder: its table, its JSON, and `points/N/` for each schedule."""
 
 from __future__ import annotations
 
@@ -7,11 +7,23 @@ from pathlib import Path
 from typing import Any
 
 from hubdsl.diagnostics import Diagnostic, ModelError, error
-from hubdsl.output import saved
-from hubdsl.output.documents import to_json
+from hubdsl.output.documents import front_document, sweep_document, to_json
 from hubdsl.output.folder import RESULT_FILE, read_result, result_files
 from hubdsl.output.ledger import check_folder, write_folder
 from hubdsl.output.numbers import with_unit
+from hubdsl.output.saved.result import VERSION, read_document
+from hubdsl.output.saved.schema import (
+    Damage,
+    among,
+    any_number,
+    any_text,
+    fields,
+    list_of,
+    of_type,
+    optional,
+    require,
+    table_of,
+)
 from hubdsl.output.tables import Table, table_files
 from hubdsl.solve.result import Result
 from hubdsl.studies.compromise import RULES
@@ -19,70 +31,6 @@ from hubdsl.studies.records import Front, Ranges, Sweep
 
 _KINDS = ("front", "sweep")
 _STATUSES = ("optimal", "feasible", "infeasible", "unbounded", "invalid", "failed", "stopped")
-
-
-def _figures(status: str, result: Result | None) -> dict[str, Any]:
-    tables: dict[str, Any] = {
-        kind: getattr(result, kind) if result else {} for kind in ("objectives", "effects", "sizes")
-    }
-    numbers = {name: getattr(result, name) if result else None for name in ("objective", "bound", "gap")}
-    return {"status": status, **numbers, **tables}
-
-
-def _units(results: list[Result] | list[Result | None]) -> dict[str, Any]:
-    return {
-        kind: {name: unit for result in results if result for name, unit in result.units[kind].items()}
-        for kind in ("objectives", "effects", "sizes")
-    }
-
-
-def front_document(front: Front) -> dict[str, Any]:
-    names = (
-        "objectives",
-        "senses",
-        "front",
-        "chosen",
-        "payoff",
-        "method",
-        "compromise",
-        "complete",
-        "counts",
-    )
-    return {
-        "status": "optimal" if front.complete else "feasible",
-        **{name: getattr(front, name) for name in names},
-        "units": _units(front.results),
-        "points": [_figures(result.status, result) | result.details for result in front.results],
-    }
-
-
-def sweep_status(sweep: Sweep) -> str:
-    """`optimal` if each point has its verdict and one has an optimum; without any schedule, the reason."""
-    if any(sweep.results):
-        return "optimal" if {"feasible", "failed", "stopped"}.isdisjoint(sweep.statuses) else "feasible"
-    return next(word for word in ("stopped", "infeasible", "unbounded", "failed") if word in sweep.statuses)
-
-
-def sweep_document(sweep: Sweep) -> dict[str, Any]:
-    points = [
-        {
-            "values": dict(zip(sweep.parameters, values, strict=True)),
-            **_figures(status, result),
-            "diagnostics": [diagnostic.to_dict() for diagnostic in said],
-        }
-        for values, status, result, said in zip(
-            sweep.values, sweep.statuses, sweep.results, sweep.diagnostics, strict=True
-        )
-    ]
-    return {
-        "status": sweep_status(sweep),
-        **{name: getattr(sweep, name) for name in ("parameters", "complete", "resumed")},
-        "units": {
-            "parameters": dict(zip(sweep.parameters, sweep.units, strict=True)),
-            **_units(sweep.results),
-        },
-        "points": points,
-    }
 
 
 def study_table(study: Front | Sweep | Ranges) -> Table:
@@ -107,7 +55,7 @@ def write_study(study: Front | Sweep, folder: str | os.PathLike[str], format: st
         tables = {"payoff": {"at its best": study.objectives, **dict(zip(headings, columns, strict=True))}}
     else:
         kind, document, tables = "sweep", sweep_document(study), {}
-    text = to_json({"format": f"hubdsl {kind}", "version": saved.VERSION, **document})
+    text = to_json({"format": f"hubdsl {kind}", "version": VERSION, **document})
     files = table_files({kind: study_table(study), **tables}, format, kind)
     files[f"{kind}.json"] = lambda path: path.write_text(text, encoding="ascii")
     for number, result in enumerate(study.results, 1):
@@ -126,12 +74,12 @@ def read_study(path: str | os.PathLike[str]) -> Front | Sweep:
         if not found:
             raise ModelError(error(f"{path} holds no saved result", None, "save one with `--out DIR`"))
         file = found[0]
-    document = saved.read_document(file)
+    document = read_document(file)
     if document["format"] not in ("hubdsl front", "hubdsl sweep"):
         raise ModelError(error(f"{file} holds neither a front nor a sweep"))
     try:
         return (_front if document["format"] == "hubdsl front" else _sweep)(document, file.parent)
-    except saved.Damage as damage:
+    except Damage as damage:
         message = f"{file} is damaged: `{'/'.join(map(str, damage.args))}` is missing or wrong"
         raise ModelError(error(message, None, "run the study again")) from None
 
@@ -141,51 +89,51 @@ def _point(folder: Path, index: int) -> Result:
 
 
 def _front(document: dict[str, Any], folder: Path) -> Front:
-    row = saved._list(saved._number)
-    parts = saved._fields(
+    row = list_of(any_number)
+    parts = fields(
         {
-            "objectives": saved._list(saved._text),
-            "senses": saved._list(saved._among(("minimize", "maximize"))),
-            "front": saved._list(row),
-            "chosen": saved._of_type(int),
-            "payoff": saved._list(saved._optional(row)),
-            "method": saved._text,
-            "compromise": saved._among(RULES),
-            "complete": saved._of_type(bool),
-            "counts": saved._table(saved._of_type(int)),
+            "objectives": list_of(any_text),
+            "senses": list_of(among(("minimize", "maximize"))),
+            "front": list_of(row),
+            "chosen": of_type(int),
+            "payoff": list_of(optional(row)),
+            "method": any_text,
+            "compromise": among(RULES),
+            "complete": of_type(bool),
+            "counts": table_of(of_type(int)),
         }
     )(document)
     names, rows = parts["objectives"], parts["front"]
-    saved._require(0 <= parts["chosen"] < len(rows), "chosen")
+    require(0 <= parts["chosen"] < len(rows), "chosen")
     lists = [parts["senses"], parts["payoff"], *rows, *filter(None, parts["payoff"])]
-    saved._require(len(names) > 1 and all(len(listed) == len(names) for listed in lists), "objectives")
+    require(len(names) > 1 and all(len(listed) == len(names) for listed in lists), "objectives")
     results = [_point(folder, index) for index in range(len(rows))]
-    saved._require([[result.objectives.get(name) for name in names] for result in results] == rows, "front")
+    require([[result.objectives.get(name) for name in names] for result in results] == rows, "front")
     units = [results[0].units["objectives"][name] for name in names]
     return Front(**parts, units=units, statuses=[result.status for result in results], results=results)
 
 
 def _sweep(document: dict[str, Any], folder: Path) -> Sweep:
     def cell(value: Any) -> Any:
-        return saved._text(value) if isinstance(value, str) else saved._number(value)
+        return any_text(value) if isinstance(value, str) else any_number(value)
 
     head = {
-        "parameters": saved._list(saved._text),
-        "complete": saved._of_type(bool),
-        "resumed": saved._of_type(int),
+        "parameters": list_of(any_text),
+        "complete": of_type(bool),
+        "resumed": of_type(int),
     }
-    parts = saved._fields(head)(document)
+    parts = fields(head)(document)
     names = parts["parameters"]
-    said = saved._fields({"severity": saved._among(("error", "warning")), "message": saved._text}, Diagnostic)
+    said = fields({"severity": among(("error", "warning")), "message": any_text}, Diagnostic)
     point = {
-        "values": saved._fields(dict.fromkeys(names, cell)),
-        "status": saved._among(_STATUSES),
-        "diagnostics": saved._list(said),
+        "values": fields(dict.fromkeys(names, cell)),
+        "status": among(_STATUSES),
+        "diagnostics": list_of(said),
     }
-    units = saved._fields({"parameters": saved._fields(dict.fromkeys(names, saved._text))})
-    body = saved._fields({"units": units, "points": saved._list(saved._fields(point))})(document)
+    units = fields({"parameters": fields(dict.fromkeys(names, any_text))})
+    body = fields({"units": units, "points": list_of(fields(point))})(document)
     statuses = [point["status"] for point in body["points"]]
-    saved._require(statuses and names and len(set(names)) == len(names), "points")
+    require(statuses and names and len(set(names)) == len(names), "points")
     return Sweep(
         **parts,
         units=list(body["units"]["parameters"].values()),
