@@ -3,8 +3,7 @@
 import pytest
 
 import hubdsl
-from hubdsl.syntax.peers import peer_hint
-from tests.support import model
+from tests.support import errors_in, model
 
 TEXT = model("", need=2)
 
@@ -69,7 +68,14 @@ def test_an_exception_opens_with_its_error():
     assert "note:" in str(caught.value)
 
 
-def test_the_words_of_other_tools_have_a_hint():
-    assert "`source`" in peer_hint("Generator")
-    assert "`loss =" in peer_hint("standing_loss")
-    assert peer_hint("flow") is None
+@pytest.mark.parametrize(
+    ("line", "hint"),
+    [
+        ("Generator g: power {}", "`source`"),
+        ("source g: power { p_nom = 5 kW }", "`flow <="),
+        ("storage s: power { capacity = 1 kWh; standing_loss = 0.01 }", "`loss ="),
+    ],
+)
+def test_the_words_of_other_tools_have_a_hint(line, hint):
+    (mistake,) = errors_in(model(line))
+    assert hint in mistake.hint

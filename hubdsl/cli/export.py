@@ -9,9 +9,11 @@ from hubdsl.cli import options
 from hubdsl.cli.shell import load_hub, reporting, show
 from hubdsl.cli.streams import remark, say
 from hubdsl.diagnostics import UsageError, error, note
+from hubdsl.paths import as_path
 
 Output = Annotated[
-    Path | None, typer.Option("--output", "-o", metavar="FILE", help="The .lp or .mps file to write.")
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", parser=as_path, help="The .lp or .mps file to write."),
 ]
 
 

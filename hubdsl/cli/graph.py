@@ -11,6 +11,7 @@ from hubdsl.cli.shell import load_hub, reporting
 from hubdsl.cli.streams import remark, say
 from hubdsl.diagnostics import UsageError, error, listing
 from hubdsl.files import write_text
+from hubdsl.paths import as_path
 
 
 class GraphFormat(enum.StrEnum):
@@ -26,7 +27,9 @@ Format = Annotated[
     GraphFormat | None,
     typer.Option("--format", case_sensitive=False, help="By default the suffix of -o tells, or else dot."),
 ]
-Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="The file to write.")]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", parser=as_path, help="The file to write.")
+]
 
 
 def graph(

@@ -12,6 +12,7 @@ import typer
 from hubdsl.cli.amounts import seconds, share
 from hubdsl.diagnostics import UsageError, did_you_mean, error, listing
 from hubdsl.limits import Limits
+from hubdsl.paths import as_path
 
 
 class SolverName(enum.StrEnum):
@@ -53,9 +54,14 @@ TimeLimit = Annotated[
 NoWindows = Annotated[
     bool, typer.Option("--no-windows", help="Give a long horizon to the solver in one piece.")
 ]
-Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write the results into this folder.")]
+Out = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="DIR", parser=as_path, help="Write the results into this folder."),
+]
 Format = Annotated[TableFormat, typer.Option(help="Of the tables that --out writes.")]
-Report = Annotated[Path | None, typer.Option("--report", metavar="FILE", help="Also write an HTML report.")]
+Report = Annotated[
+    Path | None, typer.Option("--report", metavar="FILE", parser=as_path, help="Also write an HTML report.")
+]
 Workers = Annotated[
     int | None,
     typer.Option(min=1, metavar="N", help="Use so many cores.  [default: all]", show_default=False),
@@ -70,7 +76,10 @@ StudyTimeLimit = Annotated[
 StudyOut = Annotated[
     Path | None,
     typer.Option(
-        "--out", metavar="DIR", help="Write the table and every schedule here, and resume from here."
+        "--out",
+        metavar="DIR",
+        parser=as_path,
+        help="Write the table and every schedule here, and resume from here.",
     ),
 ]
 

@@ -12,20 +12,15 @@ from hubdsl.cli.shell import show
 from hubdsl.cli.streams import say
 from hubdsl.diagnostics import warning
 from hubdsl.output.folder import check_result_folder, write_result
-from hubdsl.paths import as_path
 from hubdsl.solve.result import Result
 from hubdsl.studies.records import Front, Sweep
 
 
-def _optional_path(given: Path | None) -> Path | None:
-    return given and as_path(given)
-
-
 @attrs.frozen
 class Outputs:
-    folder: Path | None = attrs.field(converter=_optional_path)
+    folder: Path | None
     format: str
-    report: Path | None = attrs.field(converter=_optional_path)
+    report: Path | None
 
     @property
     def checkpoint(self) -> Path | None:

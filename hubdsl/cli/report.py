@@ -11,6 +11,7 @@ from hubdsl.cli.progress import showing_progress
 from hubdsl.cli.shell import load_hub, reporting
 from hubdsl.cli.streams import say
 from hubdsl.diagnostics import ModelError, UsageError, error
+from hubdsl.paths import as_path
 
 if TYPE_CHECKING:
     from hubdsl.output.report import Subject
@@ -25,7 +26,7 @@ def report(
         typer.Argument(metavar="FILE", help="A .hub file, or a folder that --out wrote.", show_default=False),
     ],
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FILE", help="The HTML file to write.")
+        Path, typer.Option("--output", "-o", metavar="FILE", parser=as_path, help="The HTML file to write.")
     ] = Path("report.html"),
     settings: options.Set = None,
     solver: options.Solver = options.SolverName.auto,

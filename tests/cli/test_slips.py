@@ -87,4 +87,7 @@ def test_a_tilde_that_the_shell_left_is_the_home_folder(folder, monkeypatch):
     monkeypatch.setenv("HOME", str(folder / "home"))
     invoke("solve", "m.hub", "--out=~/results")
     assert (folder / "home/results/result.json").exists()
+    for command, name in (("graph", "m.svg"), ("compile", "m.lp"), ("report", "m.html")):
+        invoke(command, "m.hub", f"--output=~/{name}")
+        assert (folder / "home" / name).exists()
     assert not (folder / "~").exists()
