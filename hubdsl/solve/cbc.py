@@ -196,6 +196,9 @@ class CbcBackend(Backend):
             precision.feasibility,
             1e-7,
         )
+        if precision.feasibility < 1e-7 and control.gap < 1e-5:
+            # The search ignores `infeas_tol`, and at its own 1e-6 the bound is too low for such a gap.
+            mip.cbc.cbc_set_parameter(model.solver, "primalTolerance", f"{precision.feasibility:g}")
         # CBC's preprocessing does not keep to a finer tolerance.
         model.preprocess = -1 if precision.presolve and precision.feasibility >= 1e-7 else 0
         _follow(model, incumbent)

@@ -8,13 +8,13 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from hubdsl.compiler.problem import Floats, Problem
+from hubdsl.compiler.problem import Floats, Ints, Problem
 from hubdsl.solve.backend import Precision
-from hubdsl.solve.edit import with_rows
+from hubdsl.solve.edit import with_fixed, with_rows
 from hubdsl.solve.linear import Linear, choose_solver
 from hubdsl.solve.outcome import Control, NoLimitError, Outcome, Progress
 from hubdsl.solve.scaling import GREATEST_COST, cap_unit, cost_unit, finer_cost_unit, scale
-from hubdsl.solve.search import Learnt, Search
+from hubdsl.solve.search import SMALL, Learnt, Search
 from hubdsl.solve.settle import ROW_TOLERANCE, is_solution
 from hubdsl.solve.switches import tighten
 from hubdsl.solve.tangents import Tangents, with_true_squares
@@ -25,6 +25,7 @@ Caps = Sequence[tuple[Floats, float]]
 
 # Relative room on caps. One that sits on an optimum leaves no interior, and a solver may lose its way there.
 _CAP_ROOM = (1e-12, 1e-9, 1e-7)
+_TELLING = 1e-5  # the share of an objective from which a square settles its flow
 _NEEDLESS_ROOM = 1e-10  # scaled: the solvers' tolerance covers it, and it would only blur round answers
 
 
@@ -48,10 +49,11 @@ class Engine:
         caps: Caps = (),
         start: Floats | None = None,
         duals: bool = False,
+        pinned: Ints | None = None,
     ) -> Outcome:
         """Minimise cost·x + offset with vector·x <= limit for each cap.
 
-        If `start` is a solution that meets the caps, the answer is no worse.
+        If `start` is a solution that meets the caps, the answer is no worse, and keeps its `pinned` columns.
         """
         col_unit = self._scaled.col_unit
         cost = cost * col_unit
@@ -64,10 +66,25 @@ class Engine:
             start = self._if_solution(with_true_squares(self.problem.squares, start / col_unit), caps)
         control = self.control.within(self._patience)
         for room in _CAP_ROOM if caps else _CAP_ROOM[:1]:
-            found = self._minimise(self._capped(caps, start, room), cost, offset, start, duals, control)
+            program = self._capped(caps, start, room)
+            if pinned is not None and start is not None and room == _CAP_ROOM[0]:
+                program = with_fixed(program, pinned, start[pinned])
+            found = self._minimise(program, cost, offset, start, duals, control)
             if found.status != "feasible" or not control.seconds_left():
                 break
         return attrs.evolve(found, solver=self._linear.backend.name)
+
+    def same_in_every_optimum(self, cost: Floats, x: Floats) -> Ints:
+        """The columns of the squares that `cost` charges for, if the program is convex and x is precise.
+
+        A cap at the optimum would hold them only to the square root of the solvers' tolerance.
+        """
+        problem = self.problem
+        if problem.integer.any() or len(problem.exclusive) or problem.columns > SMALL:
+            return np.empty(0, dtype=np.int64)
+        squares = problem.squares[:, 0]
+        is_charged = cost[squares] * self._scaled.col_unit[squares] > _TELLING * np.abs(cost) @ np.abs(x)
+        return problem.squares[is_charged].ravel()
 
     def _if_solution(self, x: Floats, caps: Caps) -> Floats | None:
         within_caps = all(

@@ -66,25 +66,27 @@ def answer_in_order(
 def in_order(
     engine: Engine,
     goals: Sequence[tuple[Floats, float]],
-    caps: Sequence[tuple[Floats, float]] = (),
     *,
     duals: bool = False,
     start: Floats | None = None,
 ) -> list[Outcome]:
     """One outcome a goal, up to the first without a solution. Duals are those of the first goal."""
     stages: list[Outcome] = []
-    held, x, control = list(caps), None, engine.control
+    held: list[tuple[Floats, float]] = []
+    x, pinned, control = None, np.empty(0, dtype=np.int64), engine.control
     for goal, (cost, offset) in enumerate(goals):
         engine.control = _reporting_on(goal, control)
-        stages.append(
-            engine.solve(cost, offset, caps=held, start=start if x is None else x, duals=duals and x is None)
-        )
+        if x is None:
+            stages.append(engine.solve(cost, offset, start=start, duals=duals))
+        else:
+            stages.append(engine.solve(cost, offset, caps=held, start=x, pinned=pinned))
         engine.control = control
         if stages[-1].status == "stopped" and x is not None:
             stages[-1] = Outcome("feasible", x)
         if (x := stages[-1].x) is None:
             break
         held = [*held, (cost, float(cost @ x))]
+        pinned = np.union1d(pinned, engine.same_in_every_optimum(cost, x))
     return stages
 
 

@@ -23,7 +23,7 @@ from hubdsl.solve.settle import ROW_TOLERANCE, Settler, is_solution, rounding
 from hubdsl.solve.switches import UNSAFE
 from hubdsl.solve.tangents import Tangents, with_true_squares
 
-_SMALL = 3000  # columns, up to which more accuracy than was asked for costs no time worth saving
+SMALL = 3000  # columns, up to which more accuracy than was asked for costs no time worth saving
 _NEARBY_STEPS = np.arange(-12, 13)
 _MOST_IDLE_ROUNDS = 8
 
@@ -47,7 +47,7 @@ class Search:
     ) -> None:
         self.problem, self.learnt, self.linear, self.control = problem, learnt, linear, control
         self.quiet = attrs.evolve(control, progress=None)
-        self.wants_duals, self.small = duals, problem.columns <= _SMALL
+        self.wants_duals, self.small = duals, problem.columns <= SMALL
         precise = self.small and (duals or not problem.integer.any())
         ratios = exclusive.netting_ratios(problem)
         self.settler = Settler(problem, linear, ratios, 1e-10 if precise else control.gap / 8)

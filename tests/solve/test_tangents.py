@@ -5,9 +5,11 @@ import itertools
 import numpy as np
 import pytest
 
+import hubdsl
 from hubdsl.solve.engine import Engine
 from hubdsl.solve.outcome import Control
 from tests.solve.programs import INF, SOLVERS, Sketch, assert_solves, district, in_other_units, solve
+from tests.support import model
 
 pytestmark = pytest.mark.parametrize("solver", SOLVERS)
 
@@ -80,3 +82,28 @@ def test_a_lexicographic_cap_on_a_square_cost(solver, units):
     assert second.objective <= co2 @ first.x
     assert problem.cost @ second.x <= first.objective * (1 + 1e-7)
     assert_solves(problem, second.x)
+
+
+def test_a_fine_gap_is_proven_with_commitment_and_a_cap(solver):
+    # Two units share 20 kW, and the third is too dear to run. The cap binds: a² + 2·b² = 275 at a = 15.
+    units = [(0.01, 1, 1), (0.17, 3, 2), (0.1, 400, 1)]
+    body = "".join(
+        f"source u{number}: power {{ commit {{}}; 4 kW <= flow <= 20 kW; co2 += {dirt} kg/kW^2/h * flow^2\n"
+        f"cost += {square} EUR/kW^2/h * flow^2 + 2 EUR/kWh * flow + {fixed} EUR/h * on }}\n"
+        for number, (square, fixed, dirt) in enumerate(units)
+    )
+    text = model(f"{body}effect co2 in kg\nconstraint cap: co2 <= 550 kg", price=1000, need=20)
+    result = hubdsl.solve(hubdsl.loads(text), solver=solver, gap=1e-8)
+    hourly = 0.01 * 15**2 + 0.17 * 5**2 + 2 * 20 + 1 + 3
+    assert (result.status, result.objective) == ("optimal", pytest.approx(2 * hourly, rel=1e-6))
+
+
+def test_a_second_goal_does_not_wear_away_a_square(solver):
+    # The unit's marginal cost 4·flow meets the price at 250 kW; the clean source takes 100 kW more.
+    body = """effect co2 in kg
+    co2 += 1 kg/kWh * grid.flow
+    source unit: power { cost += 2 EUR/kW^2/h * flow^2 }
+    source clean: power { flow <= 100 kW; cost += price * flow }
+    minimize cost, co2"""
+    result = hubdsl.solve(hubdsl.loads(model(body, price=1000, need=[1000])), solver=solver)
+    assert (result.status, result.effects["co2"]) == ("optimal", pytest.approx(650, rel=1e-4))
