@@ -7,7 +7,8 @@ from tests.support import model
 
 BOILER = """carrier heat in MW
   converter boiler: power -> heat { heat = 50% * power }
-  source stove: heat { size rating in kW; flow <= rating; cost += 5 EUR/kWh * flow + 1 EUR/kW * rating + 7 EUR }
+  source stove: heat { size rating in kW; flow <= rating; cost += 5 EUR/kWh * flow
+    cost += 1 EUR/kW * rating + 7 EUR }
   demand rooms: heat { load = 4 kW }"""
 
 
