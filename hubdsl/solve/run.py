@@ -69,13 +69,18 @@ def in_order(
     *,
     duals: bool = False,
     start: Floats | None = None,
+    later_gap: float = 0.0,
 ) -> list[Outcome]:
-    """One outcome a goal, up to the first without a solution. Duals are those of the first goal."""
+    """One outcome a goal, up to the first without a solution. Duals are those of the first goal.
+
+    The goals after the first stop at `later_gap`, if that is wider than the engine's.
+    """
     stages: list[Outcome] = []
     held: list[tuple[Floats, float]] = []
     x, pinned, control = None, np.empty(0, dtype=np.int64), engine.control
     for goal, (cost, offset) in enumerate(goals):
-        engine.control = _reporting_on(goal, control)
+        gap = max(control.gap, later_gap) if goal else control.gap
+        engine.control = _reporting_on(goal, attrs.evolve(control, gap=gap))
         if x is None:
             stages.append(engine.solve(cost, offset, start=start, duals=duals))
         else:

@@ -15,6 +15,7 @@ from hubdsl.studies.patterns import Goal, Patterns
 
 _AUGMENTATION = 0.02  # of the first objective's span, for each other objective's whole span
 _FEW_DECISIONS = 40
+_LONG_STEPS = 168  # beyond, proving an end's later objectives takes far longer than the rest of the front
 _FINE_COLUMNS = 20_000  # beyond, a finer gap than the caller's could take for ever
 _ROOM_GAPS = 30  # a search may miss so many gaps' worth of room under the caps
 _FAINTEST = 1e-5  # a share of the cost below which the solvers would not notice the augmentation
@@ -156,8 +157,12 @@ def order_of_end(request: Request, objectives: int) -> list[int]:
 def _end(engine: Engine, tradeoff: Tradeoff, request: Request) -> Point:
     """One objective, then the others in their order, each without giving up anything of those before."""
     order = order_of_end(request, len(tradeoff.goals))
-    stages = in_order(engine, [tradeoff.goals[index] for index in order], start=request.start)
-    bound = stages[order.index(0)].bound if len(stages) == len(order) else -np.inf
+    is_long = has_many_decisions(tradeoff.problem) and len(tradeoff.problem.hours) > _LONG_STEPS
+    later_gap = _room_gap(tradeoff.gap) if is_long else 0.0
+    goals = [tradeoff.goals[index] for index in order]
+    stages = in_order(engine, goals, start=request.start, later_gap=later_gap)
+    has_bound = len(stages) == len(order) and not (is_long and order[0])
+    bound = stages[order.index(0)].bound if has_bound else -np.inf
     return attrs.evolve(_point(tradeoff, request, stages, bound), goal=order[len(stages) - 1])
 
 
@@ -221,13 +226,17 @@ def _augmented(
     return found, (found.objective - found.bound) / weight <= _ROOM_GAPS * max(tradeoff.gap, 1e-7) * scale
 
 
+def _room_gap(gap: float) -> float:
+    return min(_ROOM_GAPS * gap, 0.5)
+
+
 def _most_room(engine: Engine, tradeoff: Tradeoff, caps: list[Goal], x: Floats) -> Outcome:
     """The first objective keeps a weight: without one, stores would be free to waste, and need binaries."""
     first = tradeoff.goals[0][0]
     goal = tradeoff.blend(np.ones(len(tradeoff.goals)))
     control = engine.control
     if _is_hard(tradeoff.problem):
-        engine.control = attrs.evolve(control, gap=min(_ROOM_GAPS * control.gap, 0.5))
+        engine.control = attrs.evolve(control, gap=_room_gap(control.gap))
     found = engine.solve(*goal, caps=[*caps, (first, float(first @ x))], start=x)
     engine.control = control
     return Outcome("feasible", x) if found.x is None else found

@@ -164,6 +164,14 @@ def test_many_decisions_against_an_independent_program(solver):
         assert found <= result.bound * (1 + 1.001e-4)
 
 
+def test_the_ends_of_a_long_front_claim_no_bound_that_is_wider_than_the_gap():
+    unit = "source unit: power { 2 kW <= flow <= 6 kW; commit {}; cost += 2 EUR/kWh * flow + 1 EUR/h * on }"
+    body = f"{unit}\neffect co2 in kg\nco2 += 1 kg/kWh * grid.flow\nminimize cost, co2"
+    front = pareto(hubdsl.loads(model(body, need=[1, 3] * 90)), 2, workers=1)
+    assert_rows(front, [[90 * 4, 90 * 4], [90 * 8, 90]])
+    assert [result.bound for result in front.results] == [pytest.approx(360), None]
+
+
 def test_a_point_cut_short_settles_no_other():
     point = Point(Request("caps", (np.inf, 5.0)), Outcome("feasible", np.zeros(1)), np.array([9.0, 0.0]))
     assert not point.settles(Request("caps", (np.inf, 2.0)), np.zeros(2))
