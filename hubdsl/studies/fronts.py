@@ -130,7 +130,7 @@ class _Tracer:
             grid = grids.weight_grid(len(payoff), levels)
         self._cells, done = [request for request in grid if not self._settled_by(request)], 0
         for wave in grids.waves(self._cells, self.program.problem.columns):
-            self._share_time(len(self._cells) - done)
+            self._share_time(len(self._cells) - done, self.tradeoff.patience / 2)  # no less than the ends had
             chains = [[self._started(r) for r in chain if not self._settled_by(r)] for chain in wave]
             done += sum(map(len, wave))
             self._solve(chains, "points", done - sum(map(len, chains)), len(self._cells))

@@ -13,6 +13,7 @@ import numpy as np
 
 from hubdsl.compiler.build import compile_hub
 from hubdsl.compiler.magnitudes import magnitudes
+from hubdsl.compiler.program import Program
 from hubdsl.compiler.switching import switched
 from hubdsl.diagnostics import (
     AuditError,
@@ -20,6 +21,7 @@ from hubdsl.diagnostics import (
     HubError,
     InfeasibleError,
     ModelError,
+    NoSolutionError,
     UnboundedError,
     UsageError,
     error,
@@ -38,7 +40,7 @@ from hubdsl.studies.grids import MOST_POINTS
 from hubdsl.studies.records import Cell, Sweep
 from hubdsl.studies.scenarios import solve_compiled
 from hubdsl.studies.values import values_of
-from hubdsl.studies.workers import Workers
+from hubdsl.studies.workers import Share, Workers
 
 Params = dict[str, Any]
 Reading = tuple[float, Unit] | None  # a parameter's value in base units, if it is one number
@@ -86,8 +88,10 @@ def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints)
     left = [(index, params) for index, params in enumerate(grid) if index not in points]
     seconds = 0.0
     while left and seconds < control.seconds_left():  # what some points leave of their share goes to the rest
-        seconds = workers.share(len(left), seconds)
-        workers.run(_solve_point, (hub, bool(checkpoints), seconds), left, take)
+        shares = workers.shares(len(left), seconds)
+        seconds = shares[0].seconds(control)
+        items = [(*item, share) for item, share in zip(left, shares, strict=True)]
+        workers.run(_solve_point, (hub, bool(checkpoints)), items, take)
         left = [item for item in left if item[0] in points and points[item[0]].status in _CUT_SHORT]
     listed = [
         points.get(index) or _Point(index, "stopped", [None] * len(params))
@@ -126,25 +130,34 @@ def _rank(point: _Point) -> tuple[bool, float]:
 
 
 def _solve_point(
-    shared: tuple[Hub, bool, float], item: tuple[int, Params], control: Control
+    shared: tuple[Hub, bool], item: tuple[int, Params, Share], control: Control
 ) -> Iterator[_Point]:
-    (base, is_saved, seconds), (index, params) = shared, item
+    (base, is_saved), (index, params, share) = shared, item
     hub, point = _checked(base, index, params)
     if hub is None:
         yield point
         return
     point = attrs.evolve(point, key=fingerprint(hub) if is_saved else None)
     try:
-        program = compile_hub(hub)
-        if program.problem.integer.any():  # a linear program that is cut short gives nothing
-            control = control.within(seconds)
-        answer = solve_compiled(program, Workers(control, alone=True), explain=False)
+        answer = _solve_within(compile_hub(hub), share, control)
     except HubError as failure:
         status = _STATUSES.get(type(failure), "failed" if control.seconds_left() else "stopped")
         yield attrs.evolve(point, status=status, diagnostics=failure.diagnostics)
         return
     status = "optimal" if answer.is_optimal else "feasible"
     yield attrs.evolve(point, status=status, answer=_with_inputs(answer, None))
+
+
+def _solve_within(program: Program, share: Share, control: Control) -> Answer:
+    """A share that ends with no schedule grows, or a tight limit could leave every point without one."""
+    seconds = share.seconds(control) if program.problem.integer.any() else math.inf  # an LP has none midway
+    while True:
+        try:
+            return solve_compiled(program, Workers(control.within(seconds), alone=True), explain=False)
+        except NoSolutionError:
+            if seconds == math.inf or not control.seconds_left():
+                raise
+            seconds = 2 * seconds if 2 * seconds < control.seconds_left() else math.inf
 
 
 def _checked(base: Hub, index: int, params: Params) -> tuple[Hub | None, _Point]:

@@ -92,6 +92,17 @@ def run_packed(wanted_version: str, batch: bytes, item: bytes) -> bytes:
     return pickle.dumps((results, None), pickle.HIGHEST_PROTOCOL)
 
 
+@attrs.frozen
+class Share:
+    """Of the time that is left."""
+
+    fraction: float
+    least: float
+
+    def seconds(self, control: Control) -> float:
+        return max(self.fraction * control.seconds_left(), self.least)
+
+
 class Workers:
     """Without an executor this process is the first worker, and the others start once the work lasts."""
 
@@ -136,8 +147,12 @@ class Workers:
 
     def share(self, searches: int, last: float = 0.0) -> float:
         """The seconds for each of so many searches: at least twice the `last` share, which was too small."""
-        even = self.control.seconds_left() * min(1.0, self._count / max(searches, 1))
-        return max(even, 2 * last, _LEAST_SHARE)
+        return self.shares(searches, last)[0].seconds(self.control)
+
+    def shares(self, searches: int, last: float = 0.0) -> list[Share]:
+        """For searches in their order. Each divides what is left when it begins, so overruns even out."""
+        least = max(2 * last, _LEAST_SHARE)
+        return [Share(min(1.0, self._count / left), least) for left in range(max(searches, 1), 0, -1)]
 
     def run(self, work: Work, shared: Any, items: Sequence[Any], take: Callable[[Any], None]) -> None:
         """`take` gets the results in any order, one at a time. Some are missing if the time runs out."""

@@ -56,6 +56,14 @@ def test_a_sweep_shares_its_time_and_returns_to_points_cut_short(monkeypatch):
     assert [result.objective for result in table.results[:3]] == [1, 5, 10]
 
 
+def test_a_sweep_stays_with_a_point_until_it_has_a_schedule(monkeypatch):
+    shares = cut_short(monkeypatch, lambda seconds: seconds < LIMIT / 3, lambda found: Outcome("stopped"))
+    hub = hub_of(RATES, "minimize f0", whole=True)
+    table = hubdsl.sweep(hub, {"need": [1, 2, 3, 4]}, time_limit=LIMIT, workers=1, solver="highs")
+    assert shares[:2] == pytest.approx([LIMIT / 4, LIMIT / 2], rel=0.01)
+    assert table.statuses == ["optimal"] * 4
+
+
 def test_linear_programs_are_not_cut_short(monkeypatch):
     shares = cut_short(monkeypatch, lambda seconds: False, None)
     hubdsl.pareto(hub_of(RATES), 3, time_limit=LIMIT, workers=1, solver="highs")
