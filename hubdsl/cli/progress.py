@@ -7,20 +7,22 @@ import shutil
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from hubdsl.cli.streams import remark
 from hubdsl.model.hub import Hub
+from hubdsl.model.parts import Goal
 from hubdsl.solve.outcome import Progress, relative_gap
 
 _QUIET_SECONDS = 1.5  # short runs show nothing
 _LOG_SECONDS = 5.0
 
 
-def describe(progress: Progress, sign: float) -> str:
-    """`sign` is −1 where the solver minimises the opposite of the goal."""
-    parts = [progress.stage]
+def describe(progress: Progress, goals: Sequence[Goal] = ()) -> str:
+    goal = goals[progress.goal] if goals else None
+    sign = goal.sign if goal else 1.0  # the solver minimises the opposite of a goal that is maximised
+    parts = [f"{progress.stage} for {goal.objective.name}" if goal and len(goals) > 1 else progress.stage]
     if progress.total:
         parts.append(f"{progress.done or 0} of {progress.total}")
     best, bound = (
@@ -38,8 +40,7 @@ def describe(progress: Progress, sign: float) -> str:
 
 @contextmanager
 def showing_progress(hub: Hub | None = None) -> Iterator[Callable[[Progress], None]]:
-    """With a `hub`, the figures are those of its first goal."""
-    sign = hub.goals[0].sign if hub and hub.goals else 1.0
+    """With a `hub`, the figures are those of its goals."""
     latest, began, finished = Progress("solving"), time.monotonic(), threading.Event()
     is_live = sys.stderr.isatty()
 
@@ -50,7 +51,7 @@ def showing_progress(hub: Hub | None = None) -> Iterator[Callable[[Progress], No
     def draw() -> None:
         pause = _QUIET_SECONDS
         while not finished.wait(pause):
-            line = f"{time.monotonic() - began:4.0f} s  {describe(latest, sign)}"
+            line = f"{time.monotonic() - began:4.0f} s  {describe(latest, hub.goals if hub else ())}"
             width = shutil.get_terminal_size().columns - 1
             remark(f"\r{line[:width]}\033[K" if is_live else f"{line}\n", end="")
             pause = 0.25 if is_live else _LOG_SECONDS
