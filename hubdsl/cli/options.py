@@ -40,7 +40,7 @@ Limit = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Solver = Annotated[
-    SolverName, typer.Option(help="auto takes CBC for short horizons and HiGHS for long ones.")
+    SolverName, typer.Option(help="auto takes CBC for small on/off models, else HiGHS.")
 ]
 Gap = Annotated[
     float, typer.Option(metavar="SHARE", parser=share, help="Stop this close to the optimum: 0.001 or 0.1%.")

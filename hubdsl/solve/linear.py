@@ -25,7 +25,9 @@ def choose_solver(problem: Problem, control: Control) -> str:
     if control.solver != "auto":
         return control.solver
     discrete = problem.integer.sum()
-    if len(problem.squares) and (discrete or len(problem.exclusive)):
+    if not discrete:
+        return "highs"  # loading CBC takes ten times as long as solving a day's LP
+    if len(problem.squares):
         return "highs"  # CBC's branching is slow and inexact among nearly parallel tangents
     small = problem.columns <= _CBC_COLUMNS and discrete <= _CBC_INTEGERS
     return "cbc" if small and len(problem.hours) <= _CBC_STEPS else "highs"
