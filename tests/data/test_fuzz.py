@@ -101,7 +101,7 @@ def test_every_input_gives_a_result_or_a_diagnostic(tmp_path):
     samples += [
         epw([("2001,6,1,1,0", 1), ("2001,6,1,2,0", 2)]),
         "price\n1\n\n2\n3\n",
-        gzip.compress(b"price\n1\n"),
+        gzip.compress(b"price\n1\n", mtime=0),
     ]
     samples += [
         "timestamp,price\n1749855600,1\n1749859200,2\n",
