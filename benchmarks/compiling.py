@@ -25,7 +25,7 @@ def quickest(work: Callable[[], object], repeats: int) -> float:
 
 
 def main() -> None:
-    repeats = int(sys.argv[1]) if sys.argv[1:] else 3
+    repeats = int(sys.argv[1]) if sys.argv[1:] else 15
     data = {"series": series.district(series.YEAR)}
     hub = hubdsl.load(MODEL, data=data)
     checking = quickest(lambda: hubdsl.load(MODEL, data=data), repeats)
