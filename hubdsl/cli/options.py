@@ -39,9 +39,7 @@ Limit = Annotated[
     typer.Option("--limit", metavar="NAME=N", help="Raise a limit on the input: --limit steps=5000000."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
-Solver = Annotated[
-    SolverName, typer.Option(help="auto takes CBC for small on/off models, else HiGHS.")
-]
+Solver = Annotated[SolverName, typer.Option(help="auto takes CBC for small on/off models, else HiGHS.")]
 Gap = Annotated[
     float, typer.Option(metavar="SHARE", parser=share, help="Stop this close to the optimum: 0.001 or 0.1%.")
 ]
