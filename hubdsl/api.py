@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Mapping
 from numbers import Integral, Real
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
@@ -17,7 +17,7 @@ from hubdsl.model.checker import check
 from hubdsl.model.hub import Hub
 from hubdsl.model.inputs import Inputs
 from hubdsl.paths import as_path
-from hubdsl.solve.outcome import Progress
+from hubdsl.solve.outcome import Progress, SolverName
 from hubdsl.solve.result import Result, result_of
 from hubdsl.solve.run import require_goals
 from hubdsl.solve.settings import control_for, hours_in
@@ -100,7 +100,7 @@ def _given(params: Mapping[str, Any] | None, data: Mapping[str, Any] | None, fil
 def solve(
     hub: Hub,
     *,
-    solver: Literal["auto", "cbc", "highs"] = "auto",
+    solver: SolverName = "auto",
     gap: float = 1e-4,
     time_limit: float | None = None,
     windows: bool = True,
@@ -119,14 +119,10 @@ def solve(
     merged steps. Independent scenarios are shared among `workers` processes, or given to the `executor`.
     """
     from hubdsl.solve.interrupt import interruptible
-    from hubdsl.studies.merging import solve_merged
-    from hubdsl.studies.rolling import solve_rolling
     from hubdsl.studies.scenarios import solve_hub
 
     control = control_for(solver, gap, time_limit, windows, progress)
     _require_solvable(hub, "solve")
-    if not (progress is None or callable(progress)):
-        raise UsageError(error("`progress` is a function to call", None, "try `progress=print`"))
     if keep is not None and roll is None:
         raise UsageError(error("`keep` needs `roll`"))
     if roll is not None and merge is not None:
@@ -135,9 +131,13 @@ def solve(
         raise UsageError(error(f"`merge` is a number of steps, 1 or more, not {merge!r}"))
     with interruptible(control):
         if roll is not None:
+            from hubdsl.studies.rolling import solve_rolling
+
             ahead = hours_in(roll, "roll")
             return solve_rolling(hub, control, ahead, ahead / 2 if keep is None else hours_in(keep, "keep"))
         if merge is not None:
+            from hubdsl.studies.merging import solve_merged
+
             return solve_merged(hub, control, int(merge))
         return result_of(solve_hub(hub, control, executor, workers))
 

@@ -11,3 +11,7 @@ def width(text: str) -> int:
 def printable(text: str) -> str:
     """Control characters must not reach a terminal, and XML cannot hold them, even escaped."""
     return text if text.isprintable() else "".join(c if c.isprintable() else "\ufffd" for c in text)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -7,11 +7,9 @@ import numpy as np
 from hubdsl.compiler.builder import Builder, Origin
 from hubdsl.compiler.problem import NO_LIMIT
 from hubdsl.model.checks.commitment import open_flows
-from hubdsl.model.hub import Hub
+from hubdsl.model.hub import INSTANT, Hub
 from hubdsl.model.linear import Linear
 from hubdsl.model.parts import Component
-
-_INSTANT = 1e-7  # hours
 
 
 def emit(builder: Builder, component: Component) -> None:
@@ -33,10 +31,10 @@ def emit(builder: Builder, component: Component) -> None:
         if not hours:
             continue
         stated = origin.but(name, span=component.place(name), is_stated=True)
-        first = np.searchsorted(begins, begins - hours + _INSTANT, side="right")
+        first = np.searchsorted(begins, begins - hours + INSTANT, side="right")
         first = np.minimum(first, np.arange(builder.steps))
         is_held = commitment.initially_on == (name == "min_up")
-        carried = is_held & (begins[None, :] + commitment.since < hours - _INSTANT)
+        carried = is_held & (begins[None, :] + commitment.since < hours - INSTANT)
         builder.at_most_zero(stated, builder.recent(event, first, stated.span) + carried * 1.0 - state)
 
 

@@ -5,13 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from hubdsl.compiler.builder import Builder, Origin
+from hubdsl.model.hub import INSTANT
 from hubdsl.model.parts import Component
-
-_INSTANT = 1e-7  # hours
 
 
 def period_numbers(begins: np.ndarray, period: float) -> np.ndarray:
-    return np.floor((begins + _INSTANT) / period).astype(np.int64)
+    return np.floor((begins + INSTANT) / period).astype(np.int64)
 
 
 def emit(builder: Builder, component: Component) -> None:
@@ -57,6 +56,6 @@ def _by_delay(builder: Builder, component: Component, origin: Origin, delay: flo
     builder.equal_zero(
         origin.but("owed", span=component.place("shift")), owed - owed.earlier(steps) - down + up
     )
-    first = np.searchsorted(hub.step_starts[:-1], hub.step_starts[1:] - delay - _INSTANT)
+    first = np.searchsorted(hub.step_starts[:-1], hub.step_starts[1:] - delay - INSTANT)
     builder.at_most_zero(origin.but("later"), owed - builder.recent(down, first, origin.span), is_open)
     builder.at_most_zero(origin.but("earlier"), -owed - builder.recent(up, first, origin.span), is_open)

@@ -9,7 +9,6 @@ import numpy as np
 
 from hubdsl.data import zones
 from hubdsl.data.dates import NO_OFFSET
-from hubdsl.data.gaps import counted
 from hubdsl.data.grid import Table, shown
 from hubdsl.data.intervals import Intervals, row_intervals
 from hubdsl.data.months import month_of
@@ -20,6 +19,7 @@ from hubdsl.data.time_columns import has_stamps
 from hubdsl.data.typical import over_years
 from hubdsl.data.zones import HOUR
 from hubdsl.diagnostics import Diagnostic, ModelError
+from hubdsl.text import counted
 
 _LISTED = 5
 _YEAR_2001 = (978307200, 1009843200)

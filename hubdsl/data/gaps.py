@@ -8,12 +8,9 @@ from hubdsl.data.grid import Table, shown
 from hubdsl.data.horizon import Floats
 from hubdsl.data.numbers import Numbers, is_number
 from hubdsl.diagnostics import Diagnostic, note
+from hubdsl.text import counted
 
 FILL_HINT = "to fill gaps, give the data the option `gaps = interpolate`, `gaps = hold` or `gaps = 0`"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def gap_error(table: Table, column: int, row: int, step: str, count: int) -> Diagnostic:

@@ -9,7 +9,6 @@ import numpy as np
 
 from hubdsl.data import gaps, zones
 from hubdsl.data.dates import NO_OFFSET
-from hubdsl.data.gaps import counted
 from hubdsl.data.grid import JOINT, Table, shown
 from hubdsl.data.horizon import Floats, Horizon
 from hubdsl.data.numbers import Numbers
@@ -17,6 +16,7 @@ from hubdsl.data.stamps import read_stamps, times_of_day
 from hubdsl.data.time_columns import has_stamps
 from hubdsl.data.zones import DAY, HOUR, Seconds
 from hubdsl.diagnostics import Diagnostic, ModelError, note
+from hubdsl.text import counted
 
 
 def in_order(

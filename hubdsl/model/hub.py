@@ -25,9 +25,12 @@ from hubdsl.model.parts import (
     Relation,
     Variable,
 )
+from hubdsl.model.units import Dimension
 
 if TYPE_CHECKING:
     from hubdsl.model.inputs import Inputs
+
+INSTANT = 1e-7  # hours; times that lie closer differ by rounding alone
 
 
 def carrier_node(name: str) -> str:
@@ -101,6 +104,10 @@ class Hub:
     def step_starts(self) -> Numbers:
         """Hours since the horizon began, for each step and for its end."""
         return np.concatenate(([0.0], np.cumsum(self.horizon.hours)))
+
+    def case_weights(self, dimension: Dimension) -> Numbers:
+        """What each case's horizon counts in an expected total of this dimension."""
+        return self.cases.probability * self.cases.repeats(dimension, self.horizon.duration)
 
     def shape(self, extent: Extent) -> tuple[int, int]:
         """Of the values of a symbol. Sizes repeat for each scenario only where there are several periods."""

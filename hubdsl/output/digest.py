@@ -10,9 +10,10 @@ import attrs
 import numpy as np
 
 from hubdsl.output.flows import MANY_SITES, by_carrier, by_case, flows_of, overview_names, site_count
-from hubdsl.output.numbers import NOISE, aligned, counted, horizon_text, percent, quantity, rounded, with_unit
+from hubdsl.output.numbers import NOISE, aligned, horizon_text, percent, quantity, rounded, with_unit
 from hubdsl.solve.outline import Outline
 from hubdsl.solve.result import Result
+from hubdsl.text import counted
 
 SOLVERS = {"cbc": "CBC", "highs": "HiGHS"}
 

@@ -10,11 +10,12 @@ from hubdsl.model.hub import Hub
 from hubdsl.output import digest
 from hubdsl.output.diagram import diagram_svg
 from hubdsl.output.markup import escaped, listing_html, picture_html
-from hubdsl.output.numbers import counted, horizon_text
+from hubdsl.output.numbers import horizon_text
 from hubdsl.output.report import style
 from hubdsl.output.report.contents import result_report
 from hubdsl.output.report.parts import Chart, Figure
 from hubdsl.solve.result import Result, outline
+from hubdsl.text import counted
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go

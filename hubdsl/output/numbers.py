@@ -9,6 +9,7 @@ import numpy as np
 
 from hubdsl.data import zones
 from hubdsl.data.horizon import Horizon
+from hubdsl.text import counted
 
 NOISE = 1e-9  # a solver's zero
 _MOST_DECIMALS = 6
@@ -62,10 +63,6 @@ def percent(share: float, digits: int = 3) -> str:
 def with_unit(name: str, unit: str) -> str:
     """The heading of a column or an axis."""
     return f"{name} [{unit}]" if unit else name
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def horizon_text(horizon: Horizon) -> str:

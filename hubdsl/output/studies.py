@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from hubdsl.output.digest import Listing
-from hubdsl.output.numbers import aligned, counted, distinguished, percent, quantity, with_unit
+from hubdsl.output.numbers import aligned, distinguished, percent, quantity, with_unit
 from hubdsl.output.summary import listing_text
 from hubdsl.studies.records import Column, Front, Ranges, Sweep
+from hubdsl.text import counted
 
 _MOST_COLUMNS = 8  # of figures in a terminal
 _MOST_REASONS = 10

@@ -13,7 +13,7 @@ import attrs
 import numpy as np
 
 from hubdsl.compiler.problem import Floats, Ints, Problem
-from hubdsl.solve.edit import NO_PAIRS, connected_columns, only_rows
+from hubdsl.solve.edit import NO_PAIRS, connected_columns, independent_part
 from hubdsl.solve.outcome import Control, Outcome, Progress
 
 Solver = Callable[[Problem, Control, Floats | None], Outcome]
@@ -76,18 +76,7 @@ def solve_apart(
 
 
 def _part(problem: Problem, columns: Ints) -> Problem:
-    places = np.full(problem.columns, -1)
-    places[columns] = np.arange(len(columns))
-    part = only_rows(problem, places[problem.entry_col[problem.row_start[:-1]]] >= 0)
-    return attrs.evolve(
-        part,
-        cost=problem.cost[columns],
-        offset=0.0,
-        col_lower=problem.col_lower[columns],
-        col_upper=problem.col_upper[columns],
-        integer=problem.integer[columns],
-        col_step=problem.col_step[columns],
-        col_typical=problem.col_typical[columns],
-        entry_col=places[part.entry_col],
-        exclusive=NO_PAIRS,
-    )
+    has_column = np.zeros(problem.columns, dtype=bool)
+    has_column[columns] = True
+    has_row = has_column[problem.entry_col[problem.row_start[:-1]]]
+    return independent_part(attrs.evolve(problem, exclusive=NO_PAIRS), has_column, has_row)

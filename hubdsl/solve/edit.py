@@ -76,6 +76,20 @@ def only_rows(problem: Problem, kept: Mask) -> Problem:
     )
 
 
+def independent_part(problem: Problem, has_column: Mask, has_row: Mask) -> Problem:
+    """Columns that no row or pair joins to the others, with their rows and without the offset."""
+    rows, places = only_rows(problem, has_row), np.cumsum(has_column) - 1
+    by_column = ("cost", "col_lower", "col_upper", "integer", "col_step", "col_typical")
+    return attrs.evolve(
+        rows,
+        **{name: getattr(problem, name)[has_column] for name in by_column},
+        offset=0.0,
+        entry_col=places[rows.entry_col],
+        exclusive=places[problem.exclusive[has_column[problem.exclusive[:, 0]]]],
+        squares=places[problem.squares[has_column[problem.squares[:, 0]]]],
+    )
+
+
 def with_fixed(problem: Problem, columns: Ints, values: ArrayLike) -> Problem:
     lower, upper = problem.col_lower.copy(), problem.col_upper.copy()
     lower[columns] = upper[columns] = values

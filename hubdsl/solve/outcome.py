@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import threading
 import time
 from collections.abc import Callable
@@ -12,7 +13,12 @@ import attrs
 
 from hubdsl.compiler.problem import Floats
 
+SolverName = Literal["auto", "cbc", "highs"]
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "stopped"]
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def relative_gap(objective: float, bound: float) -> float:
@@ -39,7 +45,7 @@ class Progress:
 
 @attrs.frozen(kw_only=True)
 class Control:
-    solver: Literal["auto", "cbc", "highs"] = "auto"
+    solver: SolverName = "auto"
     gap: float = 1e-4
     deadline: float = math.inf  # on the clock of time.monotonic
     windows: bool = True

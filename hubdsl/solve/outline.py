@@ -8,9 +8,7 @@ import numpy as np
 from hubdsl.compiler.problem import Floats
 from hubdsl.model.parts import Component, Port
 from hubdsl.model.schedule import Schedule
-from hubdsl.model.units import Dimension
-
-_POWER = Dimension.of(energy=1, time=-1)
+from hubdsl.model.units import POWER
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -81,7 +79,7 @@ def outline_of(schedule: Schedule) -> Outline:
                 site=carrier.site,
                 unit=carrier.unit.text,
                 amount_unit=carrier.unit.times_hour().text,
-                kilowatts=carrier.unit.factor if carrier.unit.dimension == _POWER else None,
+                kilowatts=carrier.unit.factor if carrier.unit.dimension == POWER else None,
             )
             for name, carrier in hub.carriers.items()
         },

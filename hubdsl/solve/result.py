@@ -215,7 +215,7 @@ def _by_component(schedule: Schedule) -> dict[str, dict[str, float]]:
     amounts: dict[str, dict[str, float]] = {name: defaultdict(float) for name in hub.effects}
     for charge in hub.charges:
         unit = hub.effects[charge.effect].unit
-        weights = hub.cases.probability * hub.cases.repeats(unit.dimension, hub.horizon.duration)
+        weights = hub.case_weights(unit.dimension)
         amounts[charge.effect][charge.owner or TOP_LEVEL] += (
             schedule.by_case(charge.amount) @ weights[:, 0] / unit.factor
         )

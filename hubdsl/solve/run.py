@@ -16,6 +16,7 @@ from hubdsl.model.linear import Extent, Numbers
 from hubdsl.model.parts import Goal
 from hubdsl.model.schedule import Schedule
 from hubdsl.solve.audit import audit, failed_audit
+from hubdsl.solve.edit import with_fixed
 from hubdsl.solve.engine import Engine
 from hubdsl.solve.outcome import Control, NoLimitError, Outcome, Progress
 
@@ -104,9 +105,8 @@ def _reporting_on(goal: int, control: Control) -> Control:
 
 def _with_decisions_of(program: Program, x: Floats, control: Control) -> Outcome:
     """The first goal's duals, with the on/off choices of the schedule that is reported."""
-    problem = program.problem
-    lower, upper = (np.where(problem.integer, x, bound) for bound in (problem.col_lower, problem.col_upper))
-    fixed = attrs.evolve(problem, col_lower=lower, col_upper=upper)
+    decisions = np.flatnonzero(program.problem.integer)
+    fixed = with_fixed(program.problem, decisions, x[decisions])
     outcome = Engine(fixed, attrs.evolve(control, progress=None)).solve(
         *program.goals[0], start=x, duals=True
     )
@@ -129,7 +129,7 @@ def _prices(program: Program, duals: Floats) -> dict[str, Numbers]:
     """Per amount, and in a case's own terms: without its probability or discount."""
     hub = program.hub
     dimension = hub.goals[0].objective.unit.dimension
-    weights = hub.cases.probability * hub.cases.repeats(dimension, hub.horizon.duration) * hub.hours
+    weights = hub.case_weights(dimension) * hub.hours
     shape = hub.shape(Extent.STEP)
     return {name: np.reshape(duals[block.index], shape) / weights for name, block in program.balances.items()}
 

@@ -9,13 +9,13 @@ import time
 from collections.abc import Callable
 from datetime import timedelta
 from numbers import Real
-from typing import Any
+from typing import Any, get_args
 
 from hubdsl.diagnostics import UsageError, did_you_mean, error, listing
 from hubdsl.model.units import TIME, UnknownUnit, parse_unit
-from hubdsl.solve.outcome import Control, Progress
+from hubdsl.solve.outcome import Control, Progress, SolverName
 
-SOLVERS = ("auto", "cbc", "highs")
+SOLVERS = get_args(SolverName)
 
 
 def shown(value: Any) -> str:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from hubdsl.diagnostics import UsageError, error
 from hubdsl.model.hub import Hub
-from hubdsl.solve.outcome import Control, Progress
+from hubdsl.solve.outcome import Control, Progress, SolverName
 from hubdsl.solve.settings import control_for
 from hubdsl.studies.compromise import RULES, require_one_of
 from hubdsl.studies.records import Front, Ranges, Sweep
@@ -19,8 +19,6 @@ if TYPE_CHECKING:
 
     from hubdsl.studies.workers import Workers
 
-Solver = Literal["auto", "cbc", "highs"]
-
 
 def pareto(
     hub: Hub,
@@ -29,7 +27,7 @@ def pareto(
     objectives: Sequence[str] | None = None,
     method: Literal["epsilon", "weighted"] = "epsilon",
     compromise: Literal["fuzzy", "ideal"] = "fuzzy",
-    solver: Solver = "auto",
+    solver: SolverName = "auto",
     gap: float = 1e-4,
     time_limit: float | None = None,
     windows: bool = True,
@@ -60,7 +58,7 @@ def sweep(
     hub: Hub,
     values: Mapping[str, str | Iterable[Any]],
     *,
-    solver: Solver = "auto",
+    solver: SolverName = "auto",
     gap: float = 1e-4,
     time_limit: float | None = None,
     windows: bool = True,
@@ -87,7 +85,7 @@ def ranges(
     within: float = 0.05,
     sizes: Sequence[str] | None = None,
     *,
-    solver: Solver = "auto",
+    solver: SolverName = "auto",
     gap: float = 1e-4,
     time_limit: float | None = None,
     windows: bool = True,

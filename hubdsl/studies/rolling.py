@@ -16,14 +16,12 @@ from hubdsl.compiler.build import compile_hub
 from hubdsl.compiler.problem import Floats, Problem
 from hubdsl.compiler.program import Program
 from hubdsl.diagnostics import InfeasibleError, UsageError, error
-from hubdsl.model.hub import Hub
+from hubdsl.model.hub import INSTANT, Hub
 from hubdsl.solve.engine import Engine
 from hubdsl.solve.outcome import Control, NoLimitError, Outcome, Progress
 from hubdsl.solve.result import Result, result_of
 from hubdsl.solve.run import answer_at, asking_for_limits, check_objective, failure, in_order, solve_program
 from hubdsl.studies.rolling_window import Roller
-
-_INSTANT = 1e-7  # hours
 
 
 def solve_rolling(hub: Hub, control: Control, roll: float, keep: float) -> Result:
@@ -35,28 +33,28 @@ def solve_rolling(hub: Hub, control: Control, roll: float, keep: float) -> Resul
     if len(windows) == 1:
         return attrs.evolve(result_of(solve_program(program, control)), details=details)
     roller, duals = Roller.of(program), np.zeros(program.problem.rows)
-    outcomes: list[Outcome] = []
+    has_prices, decisions_fixed, solver = True, False, ""
     with asking_for_limits(program):
         for number, (first, kept, end) in enumerate(windows):
             control.report(Progress("windows", done=number, total=len(windows)))
             window = roller.window(first, end)
-            goals = [(window.restrict(cost), 0.0) for cost, _ in program.goals]
+            goals = [(cost[window.columns], 0.0) for cost, _ in program.goals]
             stages = _solve(window.problem, goals, control, window.columns)
             if stages[-1].x is None:
                 _give_up(program, roller, stages, control, first, end)
             roller.keep(window, stages[-1].x, kept)
-            outcomes.append(
-                attrs.evolve(stages[0], x=None, duals=None if stages[0].duals is None else np.empty(0))
-            )
-            if stages[0].duals is not None:
+            solver = solver or stages[0].solver
+            decisions_fixed |= stages[0].decisions_fixed
+            if stages[0].duals is None:
+                has_prices = False
+            else:
                 duals[window.rows] = stages[0].duals
-    has_prices = all(outcome.duals is not None for outcome in outcomes)
     whole = Outcome(
         "feasible",
         roller.x,
         duals=duals if has_prices else None,
-        decisions_fixed=any(outcome.decisions_fixed for outcome in outcomes),
-        solver=outcomes[0].solver,
+        decisions_fixed=decisions_fixed,
+        solver=solver,
         method="rolling",
     )
     answer = answer_at(program, whole, False, -np.inf)
@@ -69,7 +67,7 @@ def _windows(hub: Hub, roll: float, keep: float) -> Iterator[tuple[int, int, int
     """The first step, the first that is not kept, and the first beyond the window."""
     starts, steps, first = hub.step_starts, hub.horizon.steps, 0
     while first < steps:
-        ends = np.searchsorted(starts, starts[first] + np.array([keep, roll]) - _INSTANT)
+        ends = np.searchsorted(starts, starts[first] + np.array([keep, roll]) - INSTANT)
         kept, end = np.clip(ends, first + 1, steps).tolist()
         kept = steps if end == steps else kept
         yield first, kept, end

@@ -24,9 +24,6 @@ class Window:
     rows: Ints
     stand_ins: Ints  # the columns that are the cyclic stores' last levels, in the first window
 
-    def restrict(self, cost: Floats) -> Floats:
-        return cost[self.columns]
-
 
 @attrs.define(eq=False)
 class Roller:

@@ -19,7 +19,7 @@ from hubdsl.diagnostics import HubError, InfeasibleError, UnboundedError
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Numbers
 from hubdsl.model.reshape import reshaped
-from hubdsl.solve.edit import only_rows
+from hubdsl.solve.edit import independent_part
 from hubdsl.solve.engine import Engine
 from hubdsl.solve.outcome import Control, NoLimitError, Outcome, Progress, relative_gap
 from hubdsl.solve.run import (
@@ -98,17 +98,7 @@ def _owners(program: Program) -> tuple[Ints, Ints] | None:
 
 
 def _part(program: Program, number: int, has_column: Numbers, has_row: Numbers) -> _Part:
-    whole, places = program.problem, np.cumsum(has_column) - 1
-    rows = only_rows(whole, has_row)
-    by_column = ("cost", "col_lower", "col_upper", "integer", "col_step", "col_typical")
-    problem = attrs.evolve(
-        rows,
-        **{name: getattr(whole, name)[has_column] for name in by_column},
-        offset=0.0,
-        entry_col=places[rows.entry_col],
-        exclusive=places[whole.exclusive[has_column[whole.exclusive[:, 0]]]],
-        squares=places[whole.squares[has_column[whole.squares[:, 0]]]],
-    )
+    problem = independent_part(program.problem, has_column, has_row)
     return _Part(number, problem, [cost[has_column] for cost, _ in program.goals], np.flatnonzero(has_column))
 
 

@@ -6,7 +6,6 @@ A task depends on nothing but its arguments, so the answer is the same wherever 
 from __future__ import annotations
 
 import functools
-import os
 import pickle
 import threading
 import time
@@ -19,7 +18,7 @@ from typing import Any
 import attrs
 
 from hubdsl.diagnostics import HubError, UsageError, error
-from hubdsl.solve.outcome import Control
+from hubdsl.solve.outcome import Control, cores
 from hubdsl.solve.settings import shown
 from hubdsl.studies import spawned
 
@@ -31,10 +30,6 @@ _SECONDS_TO_RETURN = 4.0  # after the time limit
 _LEAST_SHARE = 1.0  # seconds; a search that is cut shorter has hardly begun
 _POLL_SECONDS = 0.05
 _BYTES_UNDER_WAY = 500_000_000
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @functools.cache

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import itertools
 from collections.abc import Iterable, Iterator
 
@@ -10,7 +9,7 @@ from hubdsl.model.hub import Hub
 from hubdsl.output.colours import carrier_colours
 from hubdsl.output.diagram.layout import Box, Point
 from hubdsl.output.diagram.plan import Arrow, Panel, Shape, plan, text_width
-from hubdsl.text import printable
+from hubdsl.output.markup import escaped
 
 _INK, _FAINT = "#1f2933", "#66727f"
 _KINDS = ("source", "converter", "link", "storage", "demand", "sink")
@@ -26,7 +25,7 @@ def diagram_svg(hub: Hub) -> str:
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" role="img" '
         f'viewBox="{-_MARGIN} {-_MARGIN} {width} {height}" font-family="Helvetica, Arial, sans-serif" '
         f'font-size="13" text-anchor="middle" fill="{_INK}">',
-        f"<title>{_escaped(hub.name)}</title>",
+        f"<title>{escaped(hub.name)}</title>",
         f'<rect x="{-_MARGIN}" y="{-_MARGIN}" width="{width}" height="{height}" fill="#fff"/>',
         *(line for panel in layout.panels for line in _panel(hub, panel, colours)),
         *(_arrow(arrow, colours[arrow.carrier]) for arrow in layout.arrows),
@@ -36,12 +35,8 @@ def diagram_svg(hub: Hub) -> str:
     return "\n".join(lines)
 
 
-def _escaped(text: str) -> str:
-    return html.escape(printable(text))
-
-
 def _text(x: float, y: float, text: str, style: str = "") -> str:
-    return f'<text x="{x:.1f}" y="{y:.1f}"{style and " "}{style}>{_escaped(text)}</text>'
+    return f'<text x="{x:.1f}" y="{y:.1f}"{style and " "}{style}>{escaped(text)}</text>'
 
 
 def _rectangle(box: Box, radius: float, style: str) -> str:
@@ -63,7 +58,7 @@ def _panel(hub: Hub, panel: Panel, colours: dict[str, str]) -> Iterator[str]:
     for shape in panel.shapes:
         if shape.kind != "gate":
             title = shape.name if shape.kind == "tag" else f"{shape.kind} {shape.name}"
-            yield f"<g><title>{_escaped(title)}</title>{_shape(hub, shape, colours[shape.carrier])}</g>"
+            yield f"<g><title>{escaped(title)}</title>{_shape(hub, shape, colours[shape.carrier])}</g>"
     yield "</g>"
 
 

@@ -12,7 +12,7 @@ import attrs
 
 from hubdsl.output import digest
 from hubdsl.output.digest import Listing
-from hubdsl.output.numbers import counted, distinguished, percent, rounded, with_unit
+from hubdsl.output.numbers import distinguished, percent, rounded, with_unit
 from hubdsl.output.pictures import pictured_outline
 from hubdsl.output.report import style
 from hubdsl.output.report.contents import result_report
@@ -20,6 +20,7 @@ from hubdsl.output.report.parts import Block, Chart, Figure, Picture, Report, Se
 from hubdsl.output.report.style import axis, figure, hover, text
 from hubdsl.solve.outline import Outline
 from hubdsl.studies.records import Column, Front, Ranges, Sweep
+from hubdsl.text import counted
 
 _COMPROMISES = {"fuzzy": "by the max-min fuzzy grade", "ideal": "as the nearest to the ideal point"}
 _MOST_FIGURES = 40  # of a sweep, each with a chart

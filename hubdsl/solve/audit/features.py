@@ -6,12 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hubdsl.model.hub import INSTANT
 from hubdsl.model.linear import Linear
 from hubdsl.model.parts import Component, Size
 from hubdsl.model.units import ONE
 from hubdsl.solve.audit.rule import Auditor, Rule
-
-_INSTANT = 1e-7  # hours
 
 
 def storage(auditor: Auditor, component: Component) -> Iterator[Rule]:
@@ -75,7 +74,7 @@ def commitment(auditor: Auditor, component: Component) -> Iterator[Rule]:
         ("min_up", commitment.min_up, change < 0),
         ("min_down", commitment.min_down, change > 0),
     ):
-        yield Rule(f"`{name}`", component.place(name), (ends & (lasted < hours - _INSTANT)) * 1.0, 0.0, ONE)
+        yield Rule(f"`{name}`", component.place(name), (ends & (lasted < hours - INSTANT)) * 1.0, 0.0, ONE)
 
 
 def ramps(auditor: Auditor, component: Component) -> Iterator[Rule]:
@@ -115,11 +114,11 @@ def shift(auditor: Auditor, component: Component) -> Iterator[Rule]:
         + 1e-6 * up[:, -1:]
     )
     if shift.period:
-        ends = np.diff((begins + _INSTANT) // shift.period, append=np.inf) > 0
+        ends = np.diff((begins + INSTANT) // shift.period, append=np.inf) > 0
         excess = np.zeros_like(up)
         excess[:, ends] = np.abs(np.diff((up - down)[:, ends], axis=1, prepend=0.0))
     else:  # first in, first out: all that is moved by a step has arrived by the last step in its reach
-        reach = np.searchsorted(begins, begins + (shift.delay or 0.0) + _INSTANT) - 1
+        reach = np.searchsorted(begins, begins + (shift.delay or 0.0) + INSTANT) - 1
         excess = np.maximum(down - up[:, reach], up - down[:, reach])
     yield Rule("the balance of shifted load", span, excess, scale, unit.times_hour())
 

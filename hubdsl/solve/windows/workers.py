@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import math
-import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, TypeVar
@@ -16,7 +15,7 @@ import numpy as np
 from hubdsl.compiler.problem import Floats, Problem
 from hubdsl.solve import exclusive, highs
 from hubdsl.solve.edit import Mask
-from hubdsl.solve.outcome import Control
+from hubdsl.solve.outcome import Control, cores
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -59,7 +58,7 @@ class Attempt:
 class Workers:
     def __init__(self, control: Control) -> None:
         self.control = control
-        self._pool = ThreadPoolExecutor(control.threads or _cores(), thread_name_prefix="hubdsl-window")
+        self._pool = ThreadPoolExecutor(control.threads or cores(), thread_name_prefix="hubdsl-window")
         self._closed = False
         self._running: set[highspy.Highs] = set()
 
@@ -158,7 +157,3 @@ def _attempt(solver: highspy.Highs, integer: bool) -> Attempt:
         bound = info.objective_function_value
     x = np.array(solver.getSolution().col_value) if info.primal_solution_status == _FEASIBLE else None
     return Attempt(x, bound if math.isfinite(bound) else -math.inf, work=max(info.simplex_iteration_count, 0))
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
