@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from hubdsl.diagnostics import UsageError, error
+from hubdsl.diagnostics import OutOfMemoryError, UsageError, error
 from hubdsl.limits import Limits
 from hubdsl.model.checker import check
 from hubdsl.model.hub import Hub
@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 Files = bool | str | os.PathLike[str]
 
 
+@OutOfMemoryError.guard()
 def load(
     path: str | os.PathLike[str],
     params: Mapping[str, Any] | None = None,
@@ -55,6 +56,7 @@ def load(
     return check(Inputs.parsing(read_source(file, limits), file.parent, limits, path=file, **given))
 
 
+@OutOfMemoryError.guard()
 def loads(
     text: str,
     params: Mapping[str, Any] | None = None,
@@ -97,6 +99,7 @@ def _given(params: Mapping[str, Any] | None, data: Mapping[str, Any] | None, fil
     return {"params": dict(params or {}), "data": dict(data or {}), "files": allowed}
 
 
+@OutOfMemoryError.guard()
 def solve(
     hub: Hub,
     *,
@@ -142,6 +145,7 @@ def solve(
         return result_of(solve_hub(hub, control, executor, workers))
 
 
+@OutOfMemoryError.guard()
 def write_report(subject: Result | Front | Sweep | Ranges, path: str | os.PathLike[str]) -> None:
     """Write a result or a study as one HTML file that works offline."""
     from hubdsl.output import report
@@ -149,6 +153,7 @@ def write_report(subject: Result | Front | Sweep | Ranges, path: str | os.PathLi
     report.write_report(subject, as_path(path))
 
 
+@OutOfMemoryError.guard()
 def to_mip(hub: Hub, model: mip.Model | None = None) -> Emitted:
     """The hub as a python-mip model for its first goal, or added to a model of your own."""
     from hubdsl.solve.emit import emit

@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import bisect
 import difflib
+import errno
 import functools
-from collections.abc import Iterable
+import re
+import traceback
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, Literal
 
 import attrs
@@ -14,6 +18,8 @@ from hubdsl.text import width
 
 Severity = Literal["error", "warning", "note"]
 _EXCERPT_WIDTH = 140
+# What C++, the loader of libraries, `threading` and pybind11 say when they get no memory.
+_NO_MEMORY = re.compile("bad_alloc|failed to map segment|can't start new thread|(not|n't) allocate", re.I)
 
 
 @attrs.frozen(slots=False, repr=False)
@@ -184,3 +190,34 @@ class NoSolutionError(HubError):
 
 class AuditError(HubError):
     """The solver's answer breaks the model, and is withheld."""
+
+
+class OutOfMemoryError(HubError, MemoryError):
+    """The work needs more memory than the process may have."""
+
+    def __init__(self, *diagnostics: Diagnostic) -> None:
+        hint = "free some memory, or use fewer steps, scenarios or workers; `--roll` and `--merge` need less"
+        super().__init__(*diagnostics or [error("there is not enough memory for this model", None, hint)])
+
+    @classmethod
+    @contextmanager
+    def guard(cls) -> Iterator[None]:
+        """Raises this error for any failure that comes of a lack of memory. It is also a decorator."""
+        try:
+            yield
+        except HubError:
+            raise
+        except Exception as failure:
+            if not _is_lack_of_memory(failure):
+                raise
+            traceback.clear_frames(failure.__traceback__)  # their variables hold the memory
+            raise cls from None
+
+
+def _is_lack_of_memory(failure: BaseException | None) -> bool:
+    if failure is None:
+        return False
+    if isinstance(failure, MemoryError) or getattr(failure, "errno", None) == errno.ENOMEM:
+        return True
+    is_told = isinstance(failure, ImportError | OSError | RuntimeError) and _NO_MEMORY.search(str(failure))
+    return bool(is_told) or _is_lack_of_memory(failure.__cause__)
