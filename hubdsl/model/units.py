@@ -26,12 +26,20 @@ _MONEY_PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
 _CENTS = ("ct", "cent", "cents")
 # Each of these is read in more than one way.
 _AMBIGUOUS = {
-    "MBtu": "write `kBtu` for a thousand Btu, `MMBtu` for a million",
-    "MBTU": "write `kBtu` for a thousand Btu, `MMBtu` for a million",
     "month": "months differ in length: write `a` for the year, as in `12 * 5 EUR/kW/a`",
     "mt": "write `t` for the tonne, `Mt` for a million",
     "mW": "write `MW` for megawatts; a milliwatt is `0.001 W`",
     "mWh": "write `MWh` for megawatt hours; a milliwatt hour is `0.001 Wh`",
+}
+# The trades' own spellings, in which `M` is a thousand to some and a million to others.
+_TRADE_SPELLINGS = {
+    r"(?i:mm|mio|mil|b|bn)[NS]?m\^?3|(?i:k|m|mm|b)s?cm": (
+        "write the number out in `m3` or `Nm3`, as in `1e6 m3`; `Ml` is 1000 m3, and `Gl` a million"
+    ),
+    r"(?i:[ckmbt]?|mm)(?i:s?cf)|(?i:mm)ft\^?3": "write `1000 ft3` for an Mcf, `1e6 ft3` for an MMcf",
+    r"(?i:(k|m|mm)?gal(lon)?s?)": "write `3.785 l` for each US gallon, `4.546 l` for each imperial one",
+    r"(?!MMBtu|MMBTU|mBtu|mBTU)(?i:mm?btu)": "write `kBtu` for a thousand Btu, `MMBtu` for a million",
+    r"(?i:mm)(lb|therm)s?|(?i:(m|mm)?dth)": "write the number out, as in `1e6 lb`, or `10 therm` for a Dth",
 }
 _PART = re.compile(r"(.*?)(?:\^(-?\d{1,2})|(?<=[a-z])([23]))?")
 
@@ -142,7 +150,10 @@ def parse_unit(text: str, currency: str | None = "EUR") -> Unit:
     for position, part in enumerate(parts):
         if position == 0 and part == "1":
             continue
-        unit, exponent = _split_exponent(part, currency)
+        name, exponent = split_exponent(part)
+        if hint := refused_spelling(part):
+            raise UnknownUnit(part, hint)
+        unit = _named_unit(name, currency)
         try:
             factor = factor / unit.factor**exponent if position else unit.factor**exponent
         except ArithmeticError:
@@ -155,12 +166,17 @@ def parse_unit(text: str, currency: str | None = "EUR") -> Unit:
     return Unit(text, factor, dimension, offset)
 
 
-def _split_exponent(part: str, currency: str | None) -> tuple[Unit, int]:
-    if part == "Nm3":
-        return _named_unit(part, currency), 1
+def split_exponent(part: str) -> tuple[str, int]:
+    if part.endswith("Nm3"):
+        return part, 1
     match = _PART.fullmatch(part)
     assert match  # the pattern takes any text
-    return _named_unit(match[1], currency), int(match[2] or match[3] or 1)
+    return match[1], int(match[2] or match[3] or 1)
+
+
+def refused_spelling(part: str) -> str | None:
+    """What to write instead."""
+    return next((hint for pattern, hint in _TRADE_SPELLINGS.items() if re.fullmatch(pattern, part)), None)
 
 
 def _named_unit(name: str, currency: str | None) -> Unit:
@@ -178,10 +194,10 @@ def _named_unit(name: str, currency: str | None) -> Unit:
 
 
 @functools.lru_cache(maxsize=4096)
-def physical_unit(name: str) -> Unit:
-    registry = _registry()
+def prefix_and_stem(name: str) -> tuple[str, str]:
+    """Their names in units.txt: `mega` and `pound` for `Mlb`."""
     spelt = _SPELLINGS.get(name, name)
-    readings = registry.parse_unit_name(spelt) if spelt.isidentifier() else ()
+    readings = _registry().parse_unit_name(spelt) if spelt.isidentifier() else ()
     # Only `ms` has a use among the prefixed times, and `ha`, `Pa` and `cd` must not be read as such.
     readings = [
         r for r in readings if not (r[0] and re.match("hour|minute|day|week|year|degree|percent", r[1]))
@@ -189,6 +205,12 @@ def physical_unit(name: str) -> Unit:
     if not readings:
         raise UnknownUnit(name)
     prefix, stem, _ = min(readings, key=lambda reading: len(reading[0]))
+    return prefix, stem
+
+
+@functools.lru_cache(maxsize=4096)
+def physical_unit(name: str) -> Unit:
+    registry, (prefix, stem) = _registry(), prefix_and_stem(name)
     zero, one = (registry.Quantity(amount, prefix + stem).to_root_units() for amount in (0.0, 1.0))
     powers = {axis.strip("[]"): power for axis, power in one.dimensionality.items()}
     factor = one.magnitude if not zero.magnitude else round(one.magnitude - zero.magnitude, 12)
