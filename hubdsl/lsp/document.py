@@ -13,6 +13,7 @@ from pygls.workspace import PositionCodec
 
 from hubdsl.diagnostics import Diagnostic, Source, Span
 from hubdsl.limits import Limits
+from hubdsl.lsp.text import offset_at
 from hubdsl.model.checker import Analysis, analyse
 from hubdsl.model.inputs import Inputs
 from hubdsl.model.scope import Binding
@@ -56,20 +57,19 @@ class Document:
         return self.file.source
 
     def offset(self, position: types.Position) -> int:
-        lines = self.source.text.split("\n")
-        if position.line >= len(lines):
-            return len(self.source.text)
-        line, column = lines[position.line], 0
-        units = position.character
-        while column < len(line) and units > 0:
-            units -= self.codec.client_num_units(line[column])
-            column += 1
-        return sum(len(before) + 1 for before in lines[: position.line]) + column
+        return max(offset_at(self._marks + self.source.text, position, self.codec) - len(self._marks), 0)
+
+    @property
+    def _marks(self) -> str:
+        """Byte order marks, which the source lacks and an editor that sends them counts."""
+        return self.text[: len(self.text) - len(self.text.lstrip("\ufeff"))]
 
     def range(self, span: Span) -> types.Range:
         def position(offset: int) -> types.Position:
             line, column = span.source.locate(offset)
-            return types.Position(line - 1, self.codec.client_num_units(span.source.line(line)[: column - 1]))
+            marks = self._marks if line == 1 and span.source is self.source else ""
+            before = marks + span.source.line(line)[: column - 1]
+            return types.Position(line - 1, self.codec.client_num_units(before))
 
         return types.Range(position(span.start), position(span.end))
 

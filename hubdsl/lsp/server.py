@@ -3,21 +3,38 @@
 from __future__ import annotations
 
 import asyncio
+from collections.abc import Iterator
 from importlib.metadata import version
+from typing import Any
 
+import attrs
 from lsprotocol import types
 from pygls.lsp.server import LanguageServer
+from pygls.protocol import LanguageServerProtocol, lsp_method
 
 from hubdsl.diagnostics import ModelError, Span
 from hubdsl.lsp.completion import completions
 from hubdsl.lsp.describe import hover_text
 from hubdsl.lsp.document import Document
 from hubdsl.lsp.outline import outline
+from hubdsl.lsp.text import edited
 from hubdsl.syntax.format import format_source
 
 _PAUSE_SECONDS = 0.2  # after a keystroke, before the file is checked
 
-server = LanguageServer("hubdsl", version("hubdsl"))
+
+class _Protocol(LanguageServerProtocol):
+    """Hands pygls whole texts, since it would also end lines at a form feed, U+2028 and the like."""
+
+    @lsp_method(types.TEXT_DOCUMENT_DID_CHANGE)
+    def lsp_text_document__did_change(self, params: types.DidChangeTextDocumentParams) -> Iterator[Any]:
+        before = self.workspace.get_text_document(params.text_document.uri).source
+        after = edited(before, params.content_changes, self.workspace.position_codec)
+        whole = types.TextDocumentContentChangeWholeDocument(after)
+        yield from super().lsp_text_document__did_change(attrs.evolve(params, content_changes=[whole]))
+
+
+server = LanguageServer("hubdsl", version("hubdsl"), protocol_cls=_Protocol)
 _documents: dict[str, Document] = {}
 
 

@@ -13,6 +13,7 @@ from hubdsl.lsp.completion import completions
 from hubdsl.lsp.describe import hover_text
 from hubdsl.lsp.document import Document
 from hubdsl.lsp.outline import outline
+from hubdsl.lsp.text import edited
 from tests.model.test_inputs import mutated
 
 TEXT = """import "library"
@@ -52,14 +53,27 @@ class Editor:
         self.version += 1
         return self.wait(self._send(text.replace("|", ""))).diagnostics
 
+    def edit(self, *edits):
+        """Each is (line, character, line, character, new text). Returns the diagnostics."""
+        self.version += 1
+        changes = [
+            types.TextDocumentContentChangePartial(
+                types.Range(types.Position(*edit[:2]), types.Position(*edit[2:4])), edit[4]
+            )
+            for edit in edits
+        ]
+        return self.wait(self._change(changes)).diagnostics
+
+    async def _change(self, changes):
+        name = types.VersionedTextDocumentIdentifier(self.version, self.document.uri)
+        self.client.text_document_did_change(types.DidChangeTextDocumentParams(name, changes))
+        return await self.published.get()
+
     async def _send(self, text):
-        if self.version == 1:
-            item = types.TextDocumentItem(self.document.uri, "hub", 1, text)
-            self.client.text_document_did_open(types.DidOpenTextDocumentParams(item))
-        else:
-            name = types.VersionedTextDocumentIdentifier(self.version, self.document.uri)
-            change = types.TextDocumentContentChangeWholeDocument(text)
-            self.client.text_document_did_change(types.DidChangeTextDocumentParams(name, [change]))
+        if self.version > 1:
+            return await self._change([types.TextDocumentContentChangeWholeDocument(text)])
+        item = types.TextDocumentItem(self.document.uri, "hub", 1, text)
+        self.client.text_document_did_open(types.DidOpenTextDocumentParams(item))
         return await self.published.get()
 
     def ask(self, request, params, *more):
@@ -151,6 +165,51 @@ def test_formatting(editor):
     assert (edit.new_text, edit.range.end) == (TEXT, types.Position(10, 0))
     editor.type(TEXT + "{")
     assert not editor.ask("formatting", types.DocumentFormattingParams, options)
+
+
+NO_LINE_ENDS = "\f\v\x1c\x1d\x1e\x85\u2028\u2029"
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_only_the_protocols_line_ends_end_a_line(editor, line_end):
+    comment = f"# a{NO_LINE_ENDS}b\n"
+    editor.type((comment + TEXT.replace("{ cost +=", "{\fparam 𝜂 = 1; cost += 𝜂 *")).replace("\n", line_end))
+    # On line 7, `price` follows 46 characters, of which two take two UTF-16 units.
+    (found,) = editor.edit((7, 50, 7, 51, ""))
+    assert "`prce`" in found.message
+    assert found.range == types.Range(types.Position(7, 48), types.Position(7, 52))
+    assert not editor.edit((7, 50, 7, 50, "xi"), (7, 50, 7, 51, ""))
+    inside = types.Position(7, 50)
+    assert editor.ask("hover", types.HoverParams, inside).contents.value.startswith("parameter price")
+    assert "flow" in [item.label for item in editor.ask("completion", types.CompletionParams, inside)]
+    assert editor.ask("definition", types.DefinitionParams, inside).range.start == types.Position(6, 6)
+    (edit,) = editor.ask("formatting", types.DocumentFormattingParams, types.FormattingOptions(2, True))
+    assert edit.range == types.Range(types.Position(0, 0), types.Position(11, 0))
+    assert edit.new_text.startswith(comment + 'import "library"\n')
+
+
+@pytest.mark.parametrize(
+    ("encoding", "place", "expected"),
+    [
+        ("utf-16", (0, 3), "𝜂\u2028|a\r\nb"),
+        ("utf-8", (0, 7), "𝜂\u2028|a\r\nb"),
+        ("utf-32", (0, 2), "𝜂\u2028|a\r\nb"),
+        ("utf-16", (0, 99), "𝜂\u2028a|\r\nb"),
+        ("utf-16", (1, 0), "𝜂\u2028a\r\n|b"),
+        ("utf-16", (1, 99), "𝜂\u2028a\r\nb|"),
+        ("utf-16", (2, 0), "𝜂\u2028a\r\nb|"),
+    ],
+)
+def test_an_insertion_in_each_encoding_and_beyond_the_ends(encoding, place, expected):
+    at = types.Position(*place)
+    change = types.TextDocumentContentChangePartial(types.Range(at, at), "|")
+    assert edited("𝜂\u2028a\r\nb", [change], PositionCodec(encoding)) == expected
+
+
+def test_a_byte_order_mark_counts_in_the_first_line():
+    document = Document.of("untitled:1", "\ufeffparam a = b\n", PositionCodec(), None)
+    assert document.diagnostics()[0].range.start == types.Position(0, 11)
+    assert document.offset(types.Position(0, 11)) == 10
 
 
 def test_every_request_has_an_answer_in_a_broken_file():
