@@ -1,12 +1,12 @@
 """Where the package's own files are, and how outputs reach the disk."""
 
 import os
-import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from hubdsl.diagnostics import UsageError, error
+from hubdsl.scratch import scratch_folder
 
 
 def shipped(folder: str) -> Path:
@@ -19,19 +19,17 @@ def shipped(folder: str) -> Path:
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """A scratch path with the same suffix, which takes the place of `path` only if all goes well."""
     target = Path(os.path.realpath(path))
-    scratch = target.parent / f".{secrets.token_hex(6)}{target.suffix}"
     try:
         if target.exists() and not target.is_file():
             raise UsageError(error(f"cannot write {path}: it is not a regular file"))
         target.parent.mkdir(parents=True, exist_ok=True)
-        scratch.touch(exist_ok=False)
-        try:
+        with scratch_folder(target.parent) as folder:
+            scratch = folder / f"new{target.suffix}"
+            scratch.touch()
             yield scratch
             if target.exists():
                 scratch.chmod(target.stat().st_mode)
             scratch.replace(target)
-        finally:
-            scratch.unlink(missing_ok=True)
     except OSError as failure:
         raise UsageError(error(f"cannot write {path}: {failure.strerror or failure}")) from None
 

@@ -22,6 +22,15 @@ def without_detours(path: str | os.PathLike[str]) -> Path:
     return short if os.path.realpath(short) == os.path.realpath(given) else given
 
 
+def check_movable(file: Path) -> None:
+    """Windows will not move a file that a program such as Excel has open, even to its own name."""
+    try:
+        os.rename(file, file)
+    except PermissionError:
+        hint = "close it, or choose another place"
+        raise UsageError(error(f"cannot replace {file}: another program has it open", None, hint)) from None
+
+
 def check_writable(folder: Path) -> None:
     """For before a long solve. The folder need not exist yet."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))

@@ -1,6 +1,10 @@
 """Users' text as a terminal or a document shows it."""
 
+import re
 import unicodedata
+
+# What a terminal obeys instead of showing it, and the marks that reorder the text round them.
+_COMMANDS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def width(text: str) -> int:
@@ -11,6 +15,11 @@ def width(text: str) -> int:
 def printable(text: str) -> str:
     """Control characters must not reach a terminal, and XML cannot hold them, even escaped."""
     return text if text.isprintable() else "".join(c if c.isprintable() else "\ufffd" for c in text)
+
+
+def harmless(text: str) -> str:
+    """Lines of text that a terminal will show, and not obey."""
+    return _COMMANDS.sub("\ufffd", text)
 
 
 def counted(count: int, noun: str) -> str:

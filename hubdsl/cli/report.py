@@ -7,6 +7,7 @@ import typer
 
 from hubdsl import api
 from hubdsl.cli import options
+from hubdsl.cli.outputs import Outputs
 from hubdsl.cli.progress import showing_progress
 from hubdsl.cli.shell import load_hub, reporting
 from hubdsl.cli.streams import say
@@ -49,11 +50,11 @@ def report(
                 raise UsageError(
                     error(f"{file} is solved already, so flags for solving do not apply", None, hint)
                 )
-            subject = _saved(file)
+            write_report(_saved(file), output)
         else:
             hub = load_hub(file, settings, limit)
             with showing_progress(hub) as progress:
-                subject = api.solve(
+                result = api.solve(
                     hub,
                     solver=solver.value,
                     gap=gap,
@@ -61,7 +62,7 @@ def report(
                     windows=not no_windows,
                     progress=progress,
                 )
-        write_report(subject, output)
+            Outputs(report=output).hand_over(result, None)
         say(f"wrote {output}")
 
 

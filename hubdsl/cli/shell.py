@@ -20,6 +20,7 @@ from hubdsl.diagnostics import (
     HubError,
     InfeasibleError,
     NoSolutionError,
+    OutOfMemoryError,
     UnboundedError,
     UsageError,
     error,
@@ -62,22 +63,46 @@ def print_json(document: dict[str, Any], diagnostics: Iterable[Diagnostic] = ())
     say(to_json({**document, "diagnostics": [diagnostic.to_dict() for diagnostic in diagnostics]}))
 
 
+def ending_of(failure: BaseException) -> tuple[int, str]:
+    """The exit status, and the `status` in JSON."""
+    return next((ending for kind, ending in _ENDINGS.items() if isinstance(failure, kind)), (1, "error"))
+
+
 @contextmanager
 def reporting(as_json: bool = False, empty: Callable[[str], dict[str, Any]] | None = None) -> Iterator[None]:
     """With `as_json` a failure is a JSON document too; `empty` gives its keys for a status."""
     try:
-        try:
+        with _as_hub_errors(), OutOfMemoryError.guard():
             yield
-        except typer.BadParameter as failure:
-            raise UsageError(error(failure.message)) from None
-        except KeyboardInterrupt:
-            raise NoSolutionError(error("interrupted")) from None
-        except MemoryError:
-            hint = "shorten the horizon, take fewer scenarios, or merge steps"
-            raise HubError(error("there is not enough memory for this model", None, hint)) from None
     except HubError as failure:
-        code, status = _ENDINGS.get(type(failure), (1, "error"))
+        code, status = ending_of(failure)
         show(failure.diagnostics)
         if as_json:
-            print_json(empty(status) if empty else {"status": status}, failure.diagnostics)
+            with reporting():  # standard output may fail in its turn
+                print_json(empty(status) if empty else {"status": status}, failure.diagnostics)
         raise typer.Exit(code) from None
+
+
+@contextmanager
+def _as_hub_errors() -> Iterator[None]:
+    try:
+        yield
+    except typer.BadParameter as failure:
+        raise UsageError(error(failure.message)) from None
+    except (HubError, typer.Exit):
+        raise
+    except BaseException as failure:
+        if _comes_of_ctrl_c(failure):
+            raise NoSolutionError(error("interrupted")) from None
+        if isinstance(failure, OSError) and failure.filename is not None:
+            raise UsageError(error(f"cannot use {failure.filename}: {failure.strerror}")) from None
+        raise
+
+
+def _comes_of_ctrl_c(failure: BaseException | None) -> bool:
+    """A library that is interrupted while it is imported may raise an error of its own."""
+    if failure is None:
+        return False
+    return isinstance(failure, KeyboardInterrupt) or _comes_of_ctrl_c(
+        failure.__cause__ or failure.__context__
+    )

@@ -8,9 +8,9 @@ from hubdsl import api
 from hubdsl.cli import options
 from hubdsl.cli.outputs import Outputs
 from hubdsl.cli.progress import showing_progress
-from hubdsl.cli.shell import load_hub, print_json, reporting
+from hubdsl.cli.shell import load_hub, reporting
 from hubdsl.cli.workers import executor_at
-from hubdsl.output.documents import result_document, unsolved_document
+from hubdsl.output.documents import unsolved_document
 from hubdsl.output.summary import summary_text
 
 Roll = Annotated[str | None, typer.Option(metavar="DURATION", help="Plan in windows of this length: 48h.")]
@@ -45,10 +45,11 @@ def solve(
 
     Example: hubdsl solve site.hub --set 'price=7 ct/kWh' --out results
     """
-    outputs = Outputs(out, format.value, report)
+    outputs = Outputs(out, format.value, report, json)
     with reporting(json, unsolved_document):
         outputs.check("result")
         hub = load_hub(file, settings, limit)
+        outputs.check_fit(hub)
         with executor_at(scheduler, workers) as executor, showing_progress(hub) as progress:
             result = api.solve(
                 hub,
@@ -63,6 +64,4 @@ def solve(
                 executor=executor,
                 progress=progress,
             )
-        outputs.deliver(result, None if json else summary_text(result))
-        if json:
-            print_json(result_document(result), hub.diagnostics)
+        outputs.hand_over(result, summary_text, hub.diagnostics)

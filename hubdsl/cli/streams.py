@@ -2,22 +2,28 @@
 
 import os
 import sys
+from contextlib import suppress
 from typing import TextIO
 
-import typer
+from hubdsl.diagnostics import UsageError, error
+from hubdsl.text import harmless
 
 
 def say(text: str, end: str = "\n") -> None:
     """A result, on standard output."""
     failure = _write(sys.stdout, text + end)
     if failure and not isinstance(failure, BrokenPipeError):
-        remark(f"error: cannot write to standard output: {failure.strerror or failure}")
-        raise typer.Exit(2)
+        raise UsageError(error(f"cannot write to standard output: {failure.strerror or failure}"))
 
 
 def remark(text: str, end: str = "\n") -> None:
     """A diagnostic or progress, on standard error."""
     _write(sys.stderr, text + end)
+
+
+def redraw(line: str) -> None:
+    """Replace the terminal's current line on standard error."""
+    _write(sys.stderr, f"\r{harmless(line)}\033[K")
 
 
 def _write(stream: TextIO | None, text: str) -> OSError | None:
@@ -27,7 +33,8 @@ def _write(stream: TextIO | None, text: str) -> OSError | None:
         stream.write(text)
         stream.flush()
     except OSError as failure:
-        with open(os.devnull, "wb") as nowhere:  # or Python fails again when it flushes at exit
+        # Or Python fails again when it flushes at exit.
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:
             os.dup2(nowhere.fileno(), stream.fileno())
         return failure
     return None

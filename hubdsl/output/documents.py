@@ -13,6 +13,18 @@ from hubdsl.solve.result import Result
 from hubdsl.studies.records import Front, Ranges, Sweep
 
 
+def document_of(subject: Result | Front | Sweep | Ranges) -> dict[str, Any]:
+    """What `--json` prints."""
+    match subject:
+        case Front():
+            return front_document(subject)
+        case Sweep():
+            return sweep_document(subject)
+        case Ranges():
+            return ranges_document(subject)
+    return result_document(subject)
+
+
 def result_document(result: Result) -> dict[str, Any]:
     """It holds arrays, which `to_json` turns into lists."""
     public = (field.name for field in attrs.fields(Result) if not field.name.startswith("_"))

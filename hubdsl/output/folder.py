@@ -9,13 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from hubdsl.diagnostics import OutOfMemoryError
+from hubdsl.model.hub import Hub
+from hubdsl.model.linear import Extent
 from hubdsl.output.documents import to_json
 from hubdsl.output.ledger import check_folder, write_folder
 from hubdsl.output.numbers import with_unit
 from hubdsl.output.saved.result import read_document, result_from, saved_document
-from hubdsl.output.tables import Column, Table, Times, Writer, table_files
+from hubdsl.output.tables import Column, Table, Times, Writer, check_sheet, table_files
 from hubdsl.paths import as_path
-from hubdsl.solve.result import Result
+from hubdsl.solve.result import QUANTILES, Result
 
 RESULT_FILE = "result.json"
 TABLES = (
@@ -29,12 +32,27 @@ def check_result_folder(folder: str | os.PathLike[str], format: str = "csv") -> 
     check_folder(folder, [RESULT_FILE, *table_files(dict.fromkeys(TABLES, {}), format)])  # noqa: RUF024
 
 
+def check_sheets(hub: Hub) -> None:
+    """For before the solve: raise if a table of the hub's result would not fit on a sheet."""
+    steps, cases = hub.horizon.steps, hub.cases
+    series = sum(symbol.extent == Extent.STEP for symbol in hub.variables)
+    series += sum(component.load is not None for component in hub.components.values())
+    columns = series + 2 + hub.horizon.dated  # with the step's number, length and start
+    check_sheet("series", steps, columns)
+    if labels := bool(cases.periods) + (cases.scenarios != ("",)):
+        check_sheet("series_by_case", steps * cases.count, columns + labels)
+    if len(cases.scenarios) > 1:
+        check_sheet("series_quantiles", steps * len(QUANTILES), columns + 1)
+
+
+@OutOfMemoryError.guard()
 def write_result(result: Result, folder: str | os.PathLike[str], format: str = "csv") -> None:
     # Every table's name counts, so that nobody takes their own `sizes.csv` for a part of this result.
     check_result_folder(folder, format)
     write_folder(folder, result_files(result, format))
 
 
+@OutOfMemoryError.guard()
 def read_result(path: str | os.PathLike[str]) -> Result:
     """Reopen a saved result from its folder or its `result.json`, without the model or a solver."""
     given = as_path(path)
@@ -42,11 +60,14 @@ def read_result(path: str | os.PathLike[str]) -> Result:
     return result_from(read_document(file), file)
 
 
-def result_files(result: Result, format: str = "csv") -> dict[str, Writer]:
+def result_files(result: Result, format: str | None = "csv") -> dict[str, Writer]:
+    """Without a format there are no tables."""
+
     def write_document(path: Path) -> None:
         path.write_text(to_json(saved_document(result)), encoding="ascii")
 
-    return {**table_files(result_tables(result), format), RESULT_FILE: write_document}
+    tables = table_files(result_tables(result), format) if format else {}
+    return {**tables, RESULT_FILE: write_document}
 
 
 def result_tables(result: Result) -> dict[str, Table]:

@@ -1,6 +1,7 @@
 """Writes a set of files into a folder, in place of the set from the run before and of nothing else.
 
 A hidden ledger holds a digest of each file written, so a user's file, or one that they edited, is known.
+Runs complete their files side by side, and take turns to put them in place.
 """
 
 from __future__ import annotations
@@ -9,16 +10,18 @@ import contextlib
 import hashlib
 import json
 import os
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from hubdsl.diagnostics import UsageError, error
 from hubdsl.files import write_text
+from hubdsl.locks import locked
 from hubdsl.output.tables import Writer
-from hubdsl.paths import as_path, check_writable
+from hubdsl.paths import as_path, check_movable, check_writable
+from hubdsl.scratch import scratch_folder
 
 LEDGER = ".hubdsl-files.json"
+_LOCK = ".hubdsl-files.lock"
 Digests = dict[str, list[str]]  # two for a file while it is being replaced
 
 
@@ -27,35 +30,72 @@ def check_folder(folder: str | os.PathLike[str], names: Iterable[str] = ()) -> N
     with _explaining(folder):
         root = as_path(folder)
         check_writable(root)
-        known = _read_ledger(root)
-        for name in dict.fromkeys([*names, *known]):
-            path = root / name
-            if os.path.lexists(path) and not _is_ours(root, name, known):
-                fault = "was changed after hubdsl wrote it" if name in known else "was not written by hubdsl"
-                hint = "nothing was written; move that file away, or choose another folder"
-                raise UsageError(error(f"{path} is in the way, and {fault}", None, hint))
+        if root.is_dir():
+            with locked(root / _LOCK):
+                _check_replaceable(root, names, _read_ledger(root))
 
 
 def write_folder(folder: str | os.PathLike[str], files: Mapping[str, Writer]) -> None:
-    """No file changes until all are complete. Names may hold sub-folders, as in `points/1/series.csv`."""
-    check_folder(folder, files)
+    """All files change or none. Names may hold sub-folders, as in `points/1/series.csv`.
+
+    The last file is the first to go and the last to come, so a folder that holds it is complete.
+    """
     root = as_path(folder)
     with _explaining(folder):
+        check_writable(root)
         root.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=root) as scratch:
-            for name, write in files.items():
-                Path(scratch, name).parent.mkdir(parents=True, exist_ok=True)
-                write(Path(scratch, name))
-            old, new = _read_ledger(root), {name: [_digest(Path(scratch, name))] for name in files}
-            both = {name: old.get(name, []) + new.get(name, []) for name in old | new}
-            write_text(root / LEDGER, json.dumps(both))
-            # The old files go first, so that a crash may leave too few, but never a mixture of two runs.
-            for name in old:
-                _remove(root, name)
-            for name in new:
-                (root / name).parent.mkdir(parents=True, exist_ok=True)
-                Path(scratch, name).replace(root / name)
-            write_text(root / LEDGER, json.dumps(new))
+        with scratch_folder(root) as scratch:
+            new = {}
+            for number, (name, write) in enumerate(files.items()):
+                write(scratch / str(number))
+                new[name] = [_digest(scratch / str(number))]
+            with locked(root / _LOCK):
+                _exchange(root, scratch, new)
+
+
+def _check_replaceable(root: Path, names: Iterable[str], known: Digests) -> None:
+    for name in dict.fromkeys([*names, *known]):
+        path = root / name
+        if not os.path.lexists(path):
+            continue
+        if not _is_ours(root, name, known):
+            fault = "was changed after hubdsl wrote it" if name in known else "was not written by hubdsl"
+            hint = "nothing was written there; move that file away, or choose another folder"
+            raise UsageError(error(f"{path} is in the way, and {fault}", None, hint))
+        check_movable(path)
+
+
+def _exchange(root: Path, scratch: Path, new: Digests) -> None:
+    """The old files leave before the new ones come: a kill may leave too few, but never a mixture."""
+    old = _read_ledger(root)
+    _check_replaceable(root, new, old)
+    present = [name for name in reversed(old) if (root / name).exists()]
+    moves = [(root / name, scratch / f"old-{number}") for number, name in enumerate(present)]
+    moves += [(scratch / str(number), root / name) for number, name in enumerate(new)]
+    # Written first, so that a full disk is met before anything has moved.
+    (scratch / LEDGER).write_text(json.dumps(new), encoding="ascii")
+    both = {name: old.get(name, []) + new.get(name, []) for name in old | new}
+    write_text(root / LEDGER, json.dumps(both))
+    try:
+        _move_all([*moves, (scratch / LEDGER, root / LEDGER)])
+    finally:
+        _prune(root, both)
+
+
+def _move_all(moves: Iterable[tuple[Path, Path]]) -> None:
+    """After a failure or Ctrl-C, what has moved goes back."""
+    begun = []
+    try:
+        for source, target in moves:
+            begun.append((source, target))
+            target.parent.mkdir(parents=True, exist_ok=True)
+            source.replace(target)
+    except BaseException:
+        with contextlib.suppress(OSError):  # going on past a file that will not go back would mix the runs
+            for source, target in reversed(begun):
+                if not source.exists():
+                    target.replace(source)
+        raise
 
 
 @contextlib.contextmanager
@@ -89,8 +129,8 @@ def _read_ledger(root: Path) -> Digests:
         return {}
 
 
-def _remove(root: Path, name: str) -> None:
-    (root / name).unlink(missing_ok=True)
-    with contextlib.suppress(OSError):  # a sub-folder goes once it is empty
-        for parent in Path(name).parents[:-1]:
+def _prune(root: Path, names: Iterable[str]) -> None:
+    """A sub-folder goes once it is empty."""
+    for parent in sorted({parent for name in names for parent in Path(name).parents[:-1]}, reverse=True):
+        with contextlib.suppress(OSError):
             (root / parent).rmdir()

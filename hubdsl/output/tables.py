@@ -53,6 +53,14 @@ def table_files(tables: Mapping[str, Table], format: str, workbook: str = "resul
     return {f"{name}.{format}": functools.partial(write, table) for name, table in tables.items()}
 
 
+def check_sheet(name: str, rows: int, columns: int) -> None:
+    """`rows` is without the headings."""
+    if rows >= _SHEET_ROWS or columns > _SHEET_COLUMNS:
+        size = f"{rows:,} rows" if rows >= _SHEET_ROWS else f"{columns:,} columns"
+        hint = f"xlsx takes {_SHEET_ROWS - 1:,} rows and {_SHEET_COLUMNS:,} columns; write CSV or Parquet"
+        raise UsageError(error(f"the table `{name}` has {size}, too many for a sheet", None, hint))
+
+
 def _length(table: Table) -> int:
     return len(next(iter(table.values()), ()))
 
@@ -100,13 +108,10 @@ def _write_xlsx(tables: Mapping[str, Table], path: Path) -> None:
     import xlsxwriter
 
     for name, table in tables.items():
-        if _length(table) >= _SHEET_ROWS or len(table) > _SHEET_COLUMNS:
-            size = f"{_length(table):,} rows and {len(table):,} columns"
-            raise UsageError(
-                error(f"the table `{name}` has {size}, too many for a sheet", None, "write CSV or Parquet")
-            )
+        check_sheet(name, _length(table), len(table))
+    options = {"constant_memory": True, "use_zip64": True, "tmpdir": path.parent}
     try:
-        with xlsxwriter.Workbook(path, {"constant_memory": True, "use_zip64": True}) as book:
+        with xlsxwriter.Workbook(path, options) as book:
             for name, table in tables.items():
                 _fill_sheet(book, book.add_worksheet(name), table)
     except xlsxwriter.exceptions.FileCreateError as failure:

@@ -1,4 +1,4 @@
-"""A front or a sweep as a folder: its table, its JSON, and `points/N/` for each schedule."""
+"""A study as a folder: its table, its JSON, and `points/N/` for each schedule."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from hubdsl.diagnostics import Diagnostic, ModelError, error
-from hubdsl.output.documents import front_document, sweep_document, to_json
+from hubdsl.output.documents import document_of, to_json
 from hubdsl.output.folder import RESULT_FILE, read_result, result_files
 from hubdsl.output.ledger import check_folder, write_folder
 from hubdsl.output.numbers import with_unit
@@ -24,7 +24,7 @@ from hubdsl.output.saved.schema import (
     require,
     table_of,
 )
-from hubdsl.output.tables import Table, table_files
+from hubdsl.output.tables import Table, Writer, table_files
 from hubdsl.solve.result import Result
 from hubdsl.studies.compromise import RULES
 from hubdsl.studies.records import Front, Ranges, Sweep
@@ -46,24 +46,29 @@ def check_study_folder(folder: str | os.PathLike[str], kind: str, format: str) -
     check_folder(folder, [f"{kind}.json", *table_files(tables, format, kind)])
 
 
-def write_study(study: Front | Sweep, folder: str | os.PathLike[str], format: str = "csv") -> None:
-    tables: dict[str, Table]
-    if isinstance(study, Front):
-        kind, document = "front", front_document(study)
-        columns = ([row[place] if row else None for row in study.payoff] for place in range(len(study.units)))
-        headings = map(with_unit, study.objectives, study.units)
-        tables = {"payoff": {"at its best": study.objectives, **dict(zip(headings, columns, strict=True))}}
-    else:
-        kind, document, tables = "sweep", sweep_document(study), {}
-    text = to_json({"format": f"hubdsl {kind}", "version": VERSION, **document})
-    files = table_files({kind: study_table(study), **tables}, format, kind)
-    files[f"{kind}.json"] = lambda path: path.write_text(text, encoding="ascii")
-    for number, result in enumerate(study.results, 1):
+def write_study(study: Front | Sweep | Ranges, folder: str | os.PathLike[str], format: str = "csv") -> None:
+    write_folder(folder, study_files(study, format))
+
+
+def study_files(study: Front | Sweep | Ranges, format: str | None) -> dict[str, Writer]:
+    """Without a format there are no tables. Ranges have one schedule, the optimum."""
+    kind, files = type(study).__name__.lower(), dict[str, Writer]()
+    for number, result in enumerate([study.result] if isinstance(study, Ranges) else study.results, 1):
         if result:
             files |= {
                 f"points/{number}/{name}": write for name, write in result_files(result, format).items()
             }
-    write_folder(folder, files)
+    if format:
+        more = {"payoff": _payoff_table(study)} if isinstance(study, Front) else {}
+        files |= table_files({kind: study_table(study), **more}, format, kind)
+    text = to_json({"format": f"hubdsl {kind}", "version": VERSION, **document_of(study)})
+    return files | {f"{kind}.json": lambda path: path.write_text(text, encoding="ascii")}
+
+
+def _payoff_table(front: Front) -> Table:
+    columns = ([row[place] if row else None for row in front.payoff] for place in range(len(front.units)))
+    headings = map(with_unit, front.objectives, front.units)
+    return {"at its best": front.objectives, **dict(zip(headings, columns, strict=True))}
 
 
 def read_study(path: str | os.PathLike[str]) -> Front | Sweep:
