@@ -28,7 +28,7 @@ from hubdsl.compiler.unbacked import Unbacked
 from hubdsl.diagnostics import ModelError, error
 from hubdsl.model.checks.convexity import unbacked_switches
 from hubdsl.model.hub import Hub
-from hubdsl.model.linear import Extent, Linear, Symbol
+from hubdsl.model.linear import Extent, Linear
 from hubdsl.model.parts import Atom, Component, Relation
 
 # Each is shown every component, and emits what that has of its feature.
@@ -131,15 +131,9 @@ def _add_relation(builder: Builder, relation: Relation) -> None:
 
 def _add_curves_of_charges(builder: Builder) -> None:
     """A curve keeps its argument between its ends, even where no goal depends on it."""
-    hub = builder.hub
-    pending = [charge.amount for charge in hub.charges] + [o.by_case for o in hub.objectives.values()]
-    seen: set[Symbol] = set()
-    while pending:
-        for symbol in sorted(pending.pop().terms.keys() & hub.atoms.keys() - seen):
-            seen.add(symbol)
-            if hub.atoms[symbol].kind == "curve":
-                builder.lower(Linear.of(symbol))
-            pending += hub.atoms[symbol].arguments
+    for atom in builder.hub.used_atoms.values():
+        if atom.kind == "curve":
+            builder.lower(Linear.of(atom.symbol))
 
 
 def _refuse_overflow(program: Program) -> None:

@@ -19,8 +19,11 @@ from hubdsl.model.ceilings import Ceilings, size_ceilings
 from hubdsl.model.checks.convexity import Pushes, pushes
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
-from hubdsl.model.parts import LINEAR_ATOMS, Atom
+from hubdsl.model.nesting import depths, innermost_first
+from hubdsl.model.parts import LINEAR_ATOMS, TRANSPARENT_ATOMS, Atom
 from hubdsl.model.units import ONE, Unit
+
+_DEEPEST_INLINE = 8  # sums inside sums; deeper ones get columns, as spelling out may double with each
 
 
 @attrs.frozen
@@ -62,6 +65,10 @@ class Builder:
     @functools.cached_property
     def size_ceilings(self) -> Ceilings:
         return size_ceilings(self.hub)
+
+    @functools.cached_property
+    def depths(self) -> dict[Symbol, int]:
+        return depths(self.hub.atoms)
 
     def columns(
         self,
@@ -130,15 +137,34 @@ class Builder:
 
     def lower(self, linear: Linear, extent: Extent = Extent.STEP) -> Affine:
         """The expression in columns, for use in rows of this extent."""
-        parts = (self._symbol(symbol, extent) * value for symbol, value in linear.terms.items())
+        if self.hub.shape(extent) == self.hub.shape(Extent.CASE):
+            linear = self._spelt_out(linear)
+        parts = [self._symbol(symbol, extent) * value for symbol, value in linear.terms.items()]
         return Affine.sum((Affine((), linear.constant), *parts))
+
+    def _spelt_out(self, linear: Linear) -> Linear:
+        """With each effect replaced by its charges, once, however many ways lead to it."""
+        sums = innermost_first(linear.terms, self.hub.atoms, lambda atom: atom.kind in TRANSPARENT_ATOMS)
+        if not sums:
+            return linear
+        weights: dict[Symbol, Numbers] = {atom.symbol: 0.0 for atom in sums}
+
+        def passed_on(x: Linear) -> Linear:
+            for symbol in (symbol for symbol in x.terms if symbol in weights):
+                weights[symbol] = weights[symbol] + x.terms[symbol]
+            return Linear({s: value for s, value in x.terms.items() if s not in weights}, x.constant)
+
+        parts = [passed_on(linear)]
+        parts += [passed_on(atom.arguments[0] * weights[atom.symbol]) for atom in reversed(sums)]
+        return Linear.sum(parts)
 
     def _symbol(self, symbol: Symbol, extent: Extent) -> Affine:
         if symbol in self.substitutions:
             return self.lower(self.substitutions[symbol], extent)
         atom = self.hub.atoms.get(symbol)
         is_sum = atom is not None and atom.kind in LINEAR_ATOMS
-        if atom and is_sum and self.hub.shape(symbol.extent) == self.hub.shape(extent):
+        is_inline = is_sum and self.depths[symbol] <= _DEEPEST_INLINE
+        if atom and is_inline and self.hub.shape(symbol.extent) == self.hub.shape(extent):
             return self._sum(atom)
         if symbol not in self.known:
             assert atom  # variables get their columns first
@@ -147,7 +173,7 @@ class Builder:
 
     def _sum(self, atom: Atom) -> Affine:
         (x,) = atom.arguments
-        if atom.kind in ("effect", "ratio"):
+        if atom.kind in TRANSPARENT_ATOMS:
             return self.lower(x, Extent.CASE)
         if atom.kind == "expected":
             return self.lower(x, Extent.CASE).summed(self.hub.shape(Extent.CASE), 0)

@@ -40,10 +40,7 @@ def _standing(builder: Builder, size: Size, new: Affine) -> Affine:
         return new + size.existing[0]
     ((columns, factor),) = new.terms
     terms = []
-    for number, period in enumerate(cases.periods):
-        lives = [
-            period.start <= p.start and p.end <= period.start + size.lifetime + 1e-9 for p in cases.periods
-        ]
+    for number, lives in enumerate(cases.lives(size.lifetime)):
         terms.append((columns[number * len(cases.scenarios)][None, :], factor * cases.by_period(lives)))
     return Affine(tuple(terms), cases.by_period(size.existing))
 

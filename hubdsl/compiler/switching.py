@@ -56,6 +56,8 @@ class _TimesOn:
         if atom and atom.gate == self.on:
             return Linear.of(symbol)
         product = Symbol(f"{symbol.name}.times.{self.on.name}", Extent.STEP)
+        if product in self.atoms:
+            return Linear.of(product)
         if atom and symbol.extent == Extent.STEP and atom.kind in ("max", "square"):
             self.atoms[product] = attrs.evolve(
                 atom, symbol=product, arguments=tuple(map(self, atom.arguments))

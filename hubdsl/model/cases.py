@@ -62,9 +62,17 @@ class Cases:
         years = [self._discounted(period, rate, period.end - period.start) for period in self.periods]
         return self.by_period(years) * HOURS_A_YEAR / horizon_hours
 
-    def one_off_share(self, dimension: Dimension, lifetime_years: float) -> Numbers:
-        """What counts of an outlay at each period's start: life beyond the plan's end is credited."""
-        rate = self.discount if dimension.is_money else 0.0
+    def lives(self, lifetime_years: float) -> Numbers:
+        """By the period of an addition and then by period: whether it stands throughout that."""
+        lives = [
+            [added.start <= p.start and p.end <= added.start + lifetime_years + 1e-9 for p in self.periods]
+            for added in self.periods
+        ]
+        return np.array(lives or [[True]])
+
+    def outlay_share(self, lifetime_years: float) -> Numbers:
+        """What counts of money paid at each period's start: life beyond the plan's end is credited."""
+        rate = self.discount
         if np.isinf(lifetime_years):
             return self.by_period([self._discounted(period, rate, 1.0) for period in self.periods])
         used = [

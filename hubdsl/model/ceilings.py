@@ -9,23 +9,42 @@ import numpy as np
 
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
-from hubdsl.model.parts import Component, Relation
+from hubdsl.model.parts import Component, Relation, Size
 
 Ceilings = MutableMapping[Symbol, Numbers]
 _ROUNDS = 6
 
 
 def size_ceilings(hub: Hub) -> Ceilings:
-    """From the relations that hold sizes alone."""
+    """From the relations that hold sizes alone: the most that each can be in any period."""
     found: Ceilings = {}
     relations = [r for r in hub.relations() if all(s.extent == Extent.PERIOD for s in r.linear.terms)]
-    sides = _sides(relations)
-    for size in (size for component in hub.components.values() for size in component.sizes):
-        if size.new != size.installed:
-            added = Linear({size.new: hub.cases.period_count}, max(size.existing))
-            sides.append(Linear.of(size.installed) - added)
-    _propagate(hub, sides + _curve_domains(hub, None), found, Extent.PERIOD)
+    sides = _sides(relations) + _curve_domains(hub, None)
+    growing = [size for c in hub.components.values() for size in c.sizes if size.new != size.installed]
+    for _ in range(_ROUNDS):
+        _tighten(hub, sides, found, Extent.PERIOD)
+        for size in growing:
+            _tighten_over_periods(hub, size, found)
     return {symbol: float(np.max(ceiling)) for symbol, ceiling in found.items()}
+
+
+def _tighten_over_periods(hub: Hub, size: Size, found: Ceilings) -> None:
+    """What stands is what exists and what was added and still lives, so each limits the other."""
+    cases = hub.cases
+
+    def by_period(symbol: Symbol) -> Numbers:
+        ceiling = np.atleast_2d(found.get(symbol, np.inf)).min(axis=1)
+        return np.broadcast_to(ceiling, cases.count).reshape(cases.period_count, -1).min(axis=1)
+
+    lives, existing, installed = (
+        cases.lives(size.lifetime),
+        np.array(size.existing),
+        by_period(size.installed),
+    )
+    room = np.where(lives, np.maximum(installed - existing, 0.0)[None, :], np.inf).min(axis=1)
+    new = np.minimum(by_period(size.new), room)
+    installed = np.minimum(installed, existing + np.where(lives, new[:, None], 0.0).sum(axis=0))
+    found[size.new], found[size.installed] = cases.by_period(new), cases.by_period(installed)
 
 
 def flow_ceilings(hub: Hub, component: Component, sizes: Ceilings) -> Ceilings:
@@ -36,7 +55,8 @@ def flow_ceilings(hub: Hub, component: Component, sizes: Ceilings) -> Ceilings:
         if variable.definition:
             difference = Linear.of(variable.symbol) - variable.definition
             sides += [difference, -difference]
-    _propagate(hub, sides, found, Extent.STEP)
+    for _ in range(_ROUNDS):
+        _tighten(hub, sides, found, Extent.STEP)
     own = {s: ceiling for s, ceiling in found.maps[0].items() if hub.variables[s].owner == component.name}
     return ChainMap(own, sizes)
 
@@ -68,7 +88,7 @@ def _curve_domains(hub: Hub, owner: str | None) -> list[Linear]:
     curves = (
         atom
         for atom in (hub.atoms_of.get(owner, ()) if owner else hub.atoms.values())
-        if atom.kind == "curve"
+        if atom.kind == "curve" and atom.symbol in hub.used_atoms
     )
     return [
         atom.arguments[0] - Linear({}, atom.points[0][-1])
@@ -77,12 +97,11 @@ def _curve_domains(hub: Hub, owner: str | None) -> list[Linear]:
     ]
 
 
-def _propagate(hub: Hub, sides: list[Linear], found: Ceilings, extent: Extent) -> None:
-    for _ in range(_ROUNDS):
-        for side in sides:
-            room = highest(hub, -side, found)  # a term that is limited by it adds nothing to it
-            for symbol, value in side.terms.items():
-                if symbol.extent == extent and symbol in hub.variables and np.any(value > 0):
-                    with np.errstate(all="ignore"):
-                        ceiling = np.where(value > 0, np.maximum(room / value, 0.0), np.inf)
-                    found[symbol] = np.minimum(found.get(symbol, np.inf), ceiling)
+def _tighten(hub: Hub, sides: list[Linear], found: Ceilings, extent: Extent) -> None:
+    for side in sides:
+        room = highest(hub, -side, found)  # a term that is limited by it adds nothing to it
+        for symbol, value in side.terms.items():
+            if symbol.extent == extent and symbol in hub.variables and np.any(value > 0):
+                with np.errstate(all="ignore"):
+                    ceiling = np.where(value > 0, np.maximum(room / value, 0.0), np.inf)
+                found[symbol] = np.minimum(found.get(symbol, np.inf), ceiling)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import functools
-from collections import defaultdict
 
 import attrs
 import networkx as nx
 
 from hubdsl.diagnostics import Diagnostic, Label, ModelError, Span, did_you_mean, error, warning
 from hubdsl.model import plan, statements
+from hubdsl.model.accounts import close_accounts
 from hubdsl.model.checks import check_hub
 from hubdsl.model.checks.unused import unused_declarations
 from hubdsl.model.components import finish_component
@@ -19,7 +19,7 @@ from hubdsl.model.expressions import Evaluator
 from hubdsl.model.functions import RANDOM, Call, decisions
 from hubdsl.model.hub import Hub
 from hubdsl.model.inputs import Inputs
-from hubdsl.model.linear import Linear, Numbers
+from hubdsl.model.linear import Numbers
 from hubdsl.model.parts import Component, Goal, Objective, Relation
 from hubdsl.model.scope import Binding, Scope
 from hubdsl.model.timeline import built_in_names, horizon_of
@@ -53,9 +53,7 @@ def analyse(inputs: Inputs) -> Analysis:
                 "components", inputs.limits.components + 1, "components", failure.args[0].span
             )
         except RecursionError:
-            fail(
-                "the definitions of this model refer to each other too deeply", None, "look for a long cycle"
-            )
+            fail("the definitions of this model refer to each other too deeply", None)
     diagnostics = _in_order(context)
     if hub is None or _has_errors(context):
         return Analysis(None, diagnostics, context)
@@ -143,7 +141,6 @@ def _evaluate(declared: Declared) -> Hub | None:
             components[draft.scope.path] = finish_component(draft)
     constraints, goals = _evaluate_statements(declared)
     objectives = _objectives(context, "effect"), _objectives(context, "objective")
-    _close_effects(context)
     hub = Hub(
         context.horizon,
         context.cases,
@@ -157,6 +154,7 @@ def _evaluate(declared: Declared) -> Hub | None:
         tuple(goals),
         context.inputs,
     )
+    hub = close_accounts(context, hub)
     is_whole, uses = (
         not _has_errors(context),
         {draft.scope.path: draft.scope.uses for draft in declared.drafts},
@@ -233,31 +231,9 @@ def _goal(context: Context, sense: str, value: Value, earlier: list[Goal]) -> Go
 
 def _objective(context: Context, name: str, value: Value) -> Objective:
     overall = decisions.expected(Call(context, context.root, value.span, "expected"), value)
-    by_scenario = decisions.weighted(context, value.linear, value.dimension, 1.0)
-    return Objective(name, value.shown_unit, value.linear, by_scenario, overall.linear, value.span)
+    return Objective(name, value.shown_unit, value.linear, value.linear, overall.linear, value.span)
 
 
 def _objectives(context: Context, kind: str) -> dict[str, Objective]:
     found = (binding for binding in context.root.values.values() if binding.kind == kind and binding.value)
     return {binding.name: _objective(context, binding.name, binding.value) for binding in found}
-
-
-def _close_effects(context: Context) -> None:
-    """Give each effect the sum of its charges, and refuse effects that charge each other in a circle."""
-    amounts = defaultdict(list)  # by `cost`, `north.cost` and `north.boiler.cost`
-    for charge in context.charges:
-        owners = charge.owner.split(".") if charge.owner else []
-        for depth in range(len(owners) + 1):
-            amounts[".".join([*owners[:depth], charge.effect])].append(charge.amount)
-    for symbol, atom in context.atoms.items():
-        if atom.kind == "effect":
-            context.atoms[symbol] = attrs.evolve(atom, arguments=(Linear.sum(amounts[symbol.name]),))
-    needs = nx.DiGraph()
-    for symbol, atom in context.atoms.items():
-        needs.add_edges_from((symbol, s) for x in atom.arguments for s in x.terms if s in context.atoms)
-    if not nx.is_directed_acyclic_graph(needs):
-        cycle = [symbol for symbol, _ in nx.find_cycle(needs)]
-        names = [symbol.name for symbol in cycle if context.atoms[symbol].kind == "effect"]
-        spans = [c.span for c in context.charges if c.amount.terms.keys() & cycle]
-        message = f"effects charge each other in a cycle: {' → '.join([*names, names[0]])}"
-        fail(message, spans[0], None, *(Label(span, "part of the cycle") for span in spans[1:]))

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,12 @@ from hubdsl.model.scope import Binding, Scope
 from hubdsl.model.units import COMMON, Dimension, Unit, UnknownUnit, parse_unit, unit_for
 from hubdsl.model.values import Value, fail, wrong_length
 from hubdsl.syntax import tree
+
+_MOST_STACKED = 16  # definitions inside each other; each takes a dozen or more of Python's 1000 frames
+
+
+class _Postponed(Exception):
+    """Unwinds Python's stack. What was being evaluated stays listed, to be taken up again."""
 
 
 @attrs.frozen(eq=False)
@@ -66,6 +73,7 @@ class Context:
     exclusions: list[Exclusion] = attrs.field(factory=list)
     drawn: dict[str, Numbers] = attrs.field(factory=dict)  # by stream
     tolerates_infinity: bool = False  # inside `where` and `clip`, which may discard it
+    _stacked: int = 0  # how many of `evaluating` are on Python's stack
 
     @contextmanager
     def recovering(self, scope: Scope | None = None) -> Iterator[None]:
@@ -95,22 +103,46 @@ class Context:
         if binding.value is None and not binding.has_failed:
             if binding in self.evaluating:
                 self._cycle(self.evaluating[self.evaluating.index(binding) :])
-            self.evaluating.append(binding)
-            tolerated, self.tolerates_infinity = self.tolerates_infinity, False
-            try:
-                with self.recovering(binding.scope):
-                    binding.value = binding.compute()
-            finally:
-                self.evaluating.pop()
-                self.tolerates_infinity = tolerated
-            binding.has_failed = binding.value is None
+            if self._stacked >= _MOST_STACKED:
+                self.evaluating.append(binding)
+                raise _Postponed
+            (self._compute if self._stacked else self._compute_with_postponed)(binding)
         if binding.has_failed:
             raise ModelError
         return binding.value
 
+    def _compute(self, binding: Binding) -> None:
+        self.evaluating.append(binding)
+        tolerated, self.tolerates_infinity = self.tolerates_infinity, False
+        self._stacked += 1
+        try:
+            with self.recovering(binding.scope):
+                try:
+                    binding.value = binding.compute()
+                except RecursionError:
+                    fail(f"the definition of `{binding.name}` is nested too deeply", binding.span)
+        finally:
+            self._stacked -= 1
+            self.tolerates_infinity = tolerated
+        while self.evaluating.pop() is not binding:
+            pass
+        binding.has_failed = binding.value is None
+
+    def _compute_with_postponed(self, binding: Binding) -> None:
+        """A long chain of definitions is broken off, and begun again from its far end."""
+        self.evaluating.append(binding)
+        while self.evaluating:
+            binding = self.evaluating.pop()
+            for number in itertools.count():  # a second try draws the same numbers
+                if self.drawn.pop(f"{binding.name}#{number}", None) is None:
+                    break
+            with suppress(_Postponed):
+                self._compute(binding)
+
     @staticmethod
     def _cycle(members: list[Binding]) -> None:
-        route = " → ".join(binding.name for binding in (*members, members[0]))
+        names = [binding.name for binding in members]
+        route = " → ".join([*names[:_MOST_STACKED], *["…"] * (len(names) > _MOST_STACKED), names[0]])
         others = [Label(binding.span, "part of the cycle") for binding in members[1:6] if binding.span]
         message = f"`{members[0].name}` is defined in terms of itself, in a cycle: {route}"
         fail(message, members[0].span, None, *others)

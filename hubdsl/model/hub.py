@@ -14,6 +14,7 @@ from hubdsl.data.horizon import Horizon
 from hubdsl.diagnostics import Diagnostic
 from hubdsl.model.cases import Cases
 from hubdsl.model.linear import Extent, Numbers, Symbol
+from hubdsl.model.nesting import innermost_first
 from hubdsl.model.parts import (
     Atom,
     Carrier,
@@ -49,7 +50,7 @@ class Hub:
     cases: Cases
     carriers: Mapping[str, Carrier]
     components: Mapping[str, Component]
-    atoms: Mapping[Symbol, Atom]
+    atoms: Mapping[Symbol, Atom]  # each after those inside it
     constraints: tuple[Relation, ...]
     exclusions: tuple[Exclusion, ...]
     charges: tuple[Charge, ...]
@@ -89,6 +90,14 @@ class Hub:
         for atom in self.atoms.values():
             found.setdefault(atom.owner, []).append(atom)
         return found
+
+    @functools.cached_property
+    def used_atoms(self) -> dict[Symbol, Atom]:
+        """Those in charges, objectives and relations. One in a parameter that nothing uses is not."""
+        linears = [charge.amount for charge in self.charges] + [r.linear for r in self.relations()]
+        linears += [o.by_case for o in (*self.objectives.values(), *(g.objective for g in self.goals))]
+        symbols = (symbol for linear in linears for symbol in linear.terms)
+        return {atom.symbol: atom for atom in innermost_first(symbols, self.atoms)}
 
     def relations(self) -> Iterator[Relation]:
         for component in self.components.values():

@@ -39,6 +39,8 @@ def _add(left: Numbers, right: Numbers) -> Numbers:
 class Linear:
     terms: Mapping[Symbol, Numbers] = attrs.field(factory=dict)
     constant: Numbers = 0.0
+    # Parts of the constant, by the symbols that each was written beside: it is paid as often as they are.
+    addends: Mapping[frozenset[Symbol], Numbers] = attrs.field(factory=dict)
 
     @classmethod
     def of(cls, symbol: Symbol) -> Linear:
@@ -48,12 +50,15 @@ class Linear:
     def sum(cls, parts: Iterable[Linear]) -> Linear:
         terms: dict[Symbol, Numbers] = {}
         constant: Numbers = 0.0
+        addends: dict[frozenset[Symbol], Numbers] = {}
         for part in parts:
+            for beside, addend in part.addends.items():
+                addends[beside] = addends.get(beside, 0.0) + addend
             if np.ndim(part.constant) or part.constant:
                 constant = _add(constant, part.constant) if np.ndim(constant) or constant else part.constant
             for symbol, coefficient in part.terms.items():
                 terms[symbol] = _add(terms[symbol], coefficient) if symbol in terms else coefficient
-        return cls(terms, constant)
+        return cls(terms, constant, addends)
 
     def __add__(self, other: Linear) -> Linear:
         return Linear.sum((self, other))
@@ -67,7 +72,8 @@ class Linear:
     def __mul__(self, factor: Numbers) -> Linear:
         terms = {symbol: coefficient * factor for symbol, coefficient in self.terms.items()}
         is_zero = bool(terms) and np.ndim(self.constant) == 0 and self.constant == 0
-        return Linear(terms, 0.0 if is_zero else self.constant * factor)
+        addends = {beside: addend * factor for beside, addend in self.addends.items()}
+        return Linear(terms, 0.0 if is_zero else self.constant * factor, addends)
 
     def map(self, change: Callable[[Numbers], Numbers]) -> Linear:
         return Linear({symbol: change(value) for symbol, value in self.terms.items()}, change(self.constant))

@@ -13,7 +13,7 @@ from hubdsl.data.align import column_values
 from hubdsl.data.options import parse_options
 from hubdsl.data.table import table_from_object
 from hubdsl.diagnostics import Label, Span, warning
-from hubdsl.model.context import Context
+from hubdsl.model.context import Context, Override
 from hubdsl.model.expressions import Evaluator
 from hubdsl.model.layers import Written, declare_in
 from hubdsl.model.linear import Linear
@@ -113,10 +113,34 @@ def resolve(context: Context, binding: Binding, written: Written | Value | None,
         )
         for override in overrides:
             other = conform(_evaluator_over(context, binding, lambda base=base: base)(override.value))  # type: ignore[misc]
+            if kind == "scenario":
+                _warn_if_periods_hidden(context, binding, override, base, other)
             value = _merged(context, value, other, _cases_of(context, override.group))
         if binding.name in context.inputs.params and groups and len(overrides) == len(groups):
             _warn_if_hidden(context, binding, [override.value for override in overrides], kind)
     return value
+
+
+def _warn_if_periods_hidden(
+    context: Context, binding: Binding, scenario: Override, before: Value, after: Value
+) -> None:
+    """A scenario has the last word, so a plain value in it undoes what the periods set."""
+
+    def differs_by_period(value: Value) -> bool:
+        numbers = np.atleast_2d(value.linear.constant)
+        by_period = numbers.reshape(min(len(numbers), context.cases.period_count), -1)
+        return bool(np.any(by_period != by_period[0]))
+
+    periods = [o for o in context.overrides[binding.name] if o.group.kind.text == "period"]
+    name = binding.name.rpartition(".")[2]
+    builds_on_it = any(isinstance(n, tree.Path) and n.text == name for n in tree.walk(scenario.value))
+    if periods and not builds_on_it and differs_by_period(before) and not differs_by_period(after):
+        message = f"the scenario `{scenario.group.name.text}` hides what the periods set `{binding.name}` to"
+        hint = f"to build on each period's value, write `{binding.name} = 120% * {name}` or the like"
+        finding = warning(message, scenario.target.span.to(scenario.value.span), hint)
+        context.say(
+            finding.also(periods[0].target.span, f"set for the period `{periods[0].group.name.text}`")
+        )
 
 
 def _warn_if_hidden(context: Context, binding: Binding, values: list[tree.Expr], kind: str) -> None:

@@ -54,6 +54,7 @@ AtomKind = Literal[
     "product",  # of a non-negative x and an `on`; the compiler makes these
 ]
 LINEAR_ATOMS = ("effect", "total", "count", "last", "ratio", "expected")
+TRANSPARENT_ATOMS = ("effect", "ratio")  # each equals its argument
 
 
 @attrs.frozen(eq=False)
@@ -74,6 +75,11 @@ class Atom:
 def built_symbol(size: Symbol) -> Symbol:
     """A size has one `built`, wherever that is written."""
     return Symbol(f"{size.name}.built", size.extent)
+
+
+def part_symbol(whole: Symbol, part: str) -> Symbol:
+    """In a plan: what `recurring` amounts an effect holds, and what its outlays are `paid` and `worth`."""
+    return Symbol(f"{whole.name}#{part}", whole.extent)
 
 
 @attrs.frozen(eq=False)
@@ -179,11 +185,29 @@ class Exclusion:
 
 
 @attrs.frozen(eq=False)
+class Outlay:
+    """An amount that is paid once, at the start of each period."""
+
+    amount: Linear
+    lifetime: float  # years
+
+
+@attrs.frozen(eq=False)
 class Charge:
     effect: str
-    amount: Linear  # over the horizon, by case
+    amount: Linear  # over the horizon, by case, with outlays spread over their period
     owner: str  # a component, or nothing
     span: Span
+    is_rate: bool = False
+    is_lump_sum: bool = False  # plain data that says nothing of time
+    outlays: tuple[Outlay, ...] = ()  # as written, these and the `rest` make up the charge
+    rest: Linear = attrs.field(factory=Linear)
+
+    @property
+    def accounts(self) -> list[str]:
+        """What it counts in, such as `cost`, `north.cost` and `north.boiler.cost`."""
+        owners = self.owner.split(".") if self.owner else []
+        return [".".join([*owners[:depth], self.effect]) for depth in range(len(owners) + 1)]
 
 
 @attrs.frozen(eq=False)

@@ -10,6 +10,7 @@ import numpy as np
 
 from hubdsl.model.cases import Cases
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
+from hubdsl.model.nesting import innermost_first
 from hubdsl.model.parts import Atom
 
 if TYPE_CHECKING:
@@ -36,13 +37,18 @@ class Schedule:
         if symbol in self.values:
             return self.values[symbol]
         if symbol not in self._atoms:
-            value = self._atom(self.hub.atoms[symbol])
-            self._atoms[symbol] = np.broadcast_to(value, self.hub.shape(symbol.extent))
+            for atom in innermost_first([symbol], self.hub.atoms, self._is_open):
+                self._atoms[atom.symbol] = np.broadcast_to(
+                    self._atom(atom), self.hub.shape(atom.symbol.extent)
+                )
         return self._atoms[symbol]
 
     def __call__(self, linear: Linear) -> Numbers:
         parts = (coefficient * self[symbol] for symbol, coefficient in linear.terms.items())
         return np.atleast_2d(sum(parts, linear.constant))
+
+    def _is_open(self, atom: Atom) -> bool:
+        return atom.symbol not in self._atoms and atom.symbol not in self.values
 
     def has_needed(self, atom: Symbol) -> bool:
         return atom in self._atoms

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hubdsl.diagnostics import warning
 from hubdsl.model.cases import HOURS_A_YEAR
 from hubdsl.model.context import Context
 from hubdsl.model.expressions import Evaluator
@@ -74,4 +75,14 @@ def _details(
         if lifetime < period.end - period.start - 1e-9:
             message = f"this lifetime is shorter than the period `{period.name}`"
             fail(message, given["lifetime"].span, "split the period, so that the plant can be replaced")
+    if "retires" not in given and cases.periods and existing[0] and np.all(existing == existing[0]):
+        _warn_if_never_retired(context, written["existing"], lifetime)
     return Size(installed, new, numbers.get("module"), numbers.get("minimum", 0.0), lifetime, tuple(existing))
+
+
+def _warn_if_never_retired(context: Context, existing: Written, lifetime: float) -> None:
+    start, end = context.cases.periods[0].start, context.cases.periods[-1].end
+    if start + lifetime < end - 1e-9:
+        message = f"the existing plant stands until {end:g}, as `lifetime` applies to additions alone"
+        hint = f"say when it `retires`, as in `retires = {start + lifetime:g}`"
+        context.say(warning(message, existing.name.span.to(existing.value.span), hint), existing.scope)

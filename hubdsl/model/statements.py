@@ -5,14 +5,15 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator
 
+import attrs
 import numpy as np
 
 from hubdsl.diagnostics import ModelError, Span, did_you_mean, warning
 from hubdsl.model.context import Context
 from hubdsl.model.expressions import Evaluator
 from hubdsl.model.functions import Call, decisions
-from hubdsl.model.linear import Extent, Linear, Symbol
-from hubdsl.model.parts import Charge, Exclusion, Relation, Size
+from hubdsl.model.linear import Extent, Linear
+from hubdsl.model.parts import Charge, Exclusion, Relation
 from hubdsl.model.scope import Scope
 from hubdsl.model.units import HOUR, PLAIN, TIME, Unit, unit_for
 from hubdsl.model.values import Value, alike, fail
@@ -82,7 +83,10 @@ def add_charge(context: Context, scope: Scope, node: tree.Charge) -> None:
         with context.recovering(scope):
             value = context.fitted(Evaluator(context, scope)(term))
             amount = _amount(Call(context, scope, value.span, "+="), value, name.text, unit)
-            context.charges.append(Charge(name.text, amount * sign, scope.owner or scope.site, value.span))
+            is_rate, owner = value.dimension != unit.dimension, scope.owner or scope.site
+            is_derived = value.is_total or any(isinstance(part, tree.Call) for part in tree.walk(term))
+            is_lump_sum = value.is_data and not (is_rate or is_derived)
+            context.charges.append(Charge(name.text, amount * sign, owner, value.span, is_rate, is_lump_sum))
 
 
 def _amount(call: Call, term: Value, effect: str, unit: Unit) -> Linear:
@@ -91,14 +95,11 @@ def _amount(call: Call, term: Value, effect: str, unit: Unit) -> Linear:
     if term.is_bare_zero:
         return Linear()
     if term.dimension == unit.dimension / TIME:
-        if context.cases.periods and any(_outlay_on(context, symbol) for symbol in term.linear.terms):
-            hint = "charge `new(…)` once, as in `800 EUR/kW * new(rating)`, or the size itself by time"
-            fail("what is added in a period cannot be charged by time", term.span, hint)
         return decisions.total(call, term).linear
     if term.dimension != unit.dimension:
         _wrong_dimension(context, term, effect, unit)
     events = {s: c for s, c in term.linear.terms.items() if context.is_event(s)}
-    once = Linear({s: c for s, c in term.linear.terms.items() if s not in events}, term.linear.constant)
+    once = attrs.evolve(term.linear, terms={s: c for s, c in term.linear.terms.items() if s not in events})
     if once.extent == Extent.STEP or (term.length is not None and not events):
         hint = f"make it a rate, in {unit.per(HOUR).text}, or reduce it with `total`, `mean` or `peak`"
         fail(
@@ -108,7 +109,7 @@ def _amount(call: Call, term: Value, effect: str, unit: Unit) -> Linear:
         )
     if events:
         once += decisions.count(call, term.but(linear=Linear(events))).linear
-    return _with_outlays(context, once, unit)
+    return once
 
 
 def _wrong_dimension(context: Context, term: Value, effect: str, unit: Unit) -> None:
@@ -119,30 +120,6 @@ def _wrong_dimension(context: Context, term: Value, effect: str, unit: Unit) -> 
     message = f"a term of `{effect}` must be in {unit.text} or {rate.text}, but this is "
     message += "a plain number" if term.dimension == PLAIN else f"in {own.text}"
     fail(message, term.span, f"a unit is missing or wrong: the term lacks a factor in {missing.text}")
-
-
-def _outlay_on(context: Context, symbol: Symbol) -> Size | None:
-    """The size whose addition this symbol is, or is a function of."""
-    if symbol in context.sizes:
-        size = context.size(symbol)
-        return size if symbol == size.new != size.installed else None
-    if symbol in context.atoms and symbol.extent != Extent.STEP:
-        inner = (s for argument in context.atoms[symbol].arguments for s in argument.terms)
-        return next(filter(None, (_outlay_on(context, s) for s in inner)), None)
-    return None
-
-
-def _with_outlays(context: Context, once: Linear, unit: Unit) -> Linear:
-    """A case's charges recur with each horizon of its period; an outlay is spread so as to count once."""
-    cases = context.cases
-    if not cases.periods:
-        return once
-    repeats = cases.repeats(unit.dimension, context.horizon.duration)
-    terms = dict(once.terms)
-    for symbol in terms:
-        if size := _outlay_on(context, symbol):
-            terms[symbol] = terms[symbol] * cases.one_off_share(unit.dimension, size.lifetime) / repeats
-    return Linear(terms, once.constant)
 
 
 def add_exclusion(context: Context, scope: Scope, node: tree.Exclusive) -> None:

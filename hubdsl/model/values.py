@@ -159,8 +159,13 @@ def add(values: Sequence[Value], signs: Sequence[float], span: Span, steps: int 
     celsius = sum(readings) if readings else None
     if celsius == -1 and any(sign > 0 and v.celsius is None and not v.is_bare_zero for v, sign in pairs):
         celsius = 0.0  # a temperature in K less one in °C
+    linear = Linear.sum(value.linear if sign > 0 else -value.linear for value, sign in pairs)
+    if linear.terms and longest.length is None:
+        addend = sum(value.linear.constant * sign for value, sign in pairs if value.is_data)
+        if np.any(addend):
+            linear += Linear({}, 0.0, {frozenset(linear.terms): addend})
     return Value(
-        Linear.sum(value.linear if sign > 0 else -value.linear for value, sign in pairs),
+        linear,
         span,
         first.dimension,
         next((value.unit for value in (first, *values) if value.unit and not value.unit.offset), None),

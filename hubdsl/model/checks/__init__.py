@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from hubdsl.diagnostics import Diagnostic
-from hubdsl.model.checks import commitment, conversion, convexity, loops, reach
+from hubdsl.model.checks import commitment, conversion, convexity, loops, plans, reach
 from hubdsl.model.hub import Hub
 
 
@@ -17,3 +17,4 @@ def check_hub(hub: Hub, is_whole: bool) -> Iterator[tuple[str, Diagnostic]]:
         yield from commitment.check(hub)
         yield from reach.check(hub)
         yield from loops.check(hub)
+        yield from plans.check(hub)

@@ -9,7 +9,8 @@ import numpy as np
 
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
-from hubdsl.model.parts import Component
+from hubdsl.model.nesting import innermost_first
+from hubdsl.model.parts import Atom, Component
 from hubdsl.model.units import Dimension, unit_for
 
 Row = tuple[Linear, bool]  # linear <= 0, or = 0 if true
@@ -24,22 +25,28 @@ def usual_factor(dimension: Dimension) -> float:
 
 def skeleton(hub: Hub, linear: Linear, flows: Iterable[Symbol]) -> Linear:
     """The terms in these flows. A total, curve or square stands for a straight line through its argument."""
-    flows = set(flows)
-    parts = [Linear({symbol: value for symbol, value in linear.terms.items() if symbol in flows})]
-    for symbol, coefficient in linear.terms.items():
-        if (atom := hub.atoms.get(symbol)) and atom.kind in ("total", "ratio"):
-            parts.append(skeleton(hub, atom.arguments[0], flows) * coefficient)
-        elif atom and symbol.extent == Extent.STEP:
-            inner = skeleton(hub, Linear.sum(x.map(np.abs) for x in atom.arguments), flows)
-            slope = (
-                atom.points[1][-1] / atom.points[0][-1]
-                if atom.kind == "curve" and atom.points[0][-1]
-                else 1.0
-            )
-            if atom.kind == "square":
-                slope = np.sqrt(atom.unit.factor)
-            parts.append(inner * (coefficient * slope))
-    return Linear.sum(parts)
+    flows, lines = set(flows), dict[Symbol, Linear]()
+
+    def of(x: Linear) -> Linear:
+        own = Linear({symbol: value for symbol, value in x.terms.items() if symbol in flows})
+        return Linear.sum([own, *(lines[s] * value for s, value in x.terms.items() if s in lines)])
+
+    for atom in innermost_first(linear.terms, hub.atoms, _follows_flows):
+        if atom.kind in ("total", "ratio"):
+            lines[atom.symbol] = of(atom.arguments[0])
+        else:
+            lines[atom.symbol] = of(Linear.sum(x.map(np.abs) for x in atom.arguments)) * _slope(atom)
+    return of(linear)
+
+
+def _follows_flows(atom: Atom) -> bool:
+    return atom.kind in ("total", "ratio") or atom.symbol.extent == Extent.STEP
+
+
+def _slope(atom: Atom) -> float:
+    if atom.kind == "curve" and atom.points[0][-1]:
+        return atom.points[1][-1] / atom.points[0][-1]
+    return float(np.sqrt(atom.unit.factor)) if atom.kind == "square" else 1.0
 
 
 def flows_of(component: Component) -> list[Symbol]:

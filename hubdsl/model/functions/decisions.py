@@ -7,13 +7,12 @@ import functools
 import numpy as np
 
 from hubdsl.diagnostics import warning
-from hubdsl.model.context import Context
 from hubdsl.model.functions.call import Call
 from hubdsl.model.functions.numbers import table_of
 from hubdsl.model.linear import Extent, Linear, Numbers
 from hubdsl.model.parts import Atom, built_symbol
 from hubdsl.model.schedule import tail_mean
-from hubdsl.model.units import ONE, TIME, Dimension
+from hubdsl.model.units import ONE, TIME
 from hubdsl.model.values import Value, alike, fail
 
 
@@ -150,42 +149,21 @@ def new(call: Call, size: Value) -> Value:
     return size.but(linear=Linear.of(call.context.size(symbol).new), span=call.span)
 
 
-def weighted(context: Context, linear: Linear, dimension: Dimension, probability: Numbers) -> Linear:
-    """Each case's part of a figure for the whole plan: totals recur in their period, others are averaged."""
-    cases = context.cases
-
-    def recurs(atom: Atom | None) -> bool:
-        if atom is None or atom.kind not in ("effect", "total", "count"):
-            return False
-        return atom.unit.dimension != dimension * TIME  # else it is a mean over time
-
-    def weight(atom: Atom | None) -> Numbers:
-        if atom and recurs(atom):
-            measure = dimension if dimension.is_money else atom.unit.dimension
-            return probability * cases.repeats(measure, context.horizon.duration)
-        return probability * cases.share / cases.probability
-
-    atoms = [context.atoms.get(symbol) for symbol in linear.terms]
-    terms = {s: value * weight(atom) for (s, value), atom in zip(linear.terms.items(), atoms, strict=True)}
-    # A constant beside a total is stated for one horizon, as the total is.
-    return Linear(terms, linear.constant * weight(next(filter(recurs, atoms), None)))
-
-
 def expected(call: Call, x: Value) -> Value:
     """The mean over the scenarios, by their probabilities; totals are summed over the periods."""
-    parts = weighted(call.context, call.scalar(x).linear, x.dimension, call.context.cases.probability)
-    if x.is_data:
-        return x.but(linear=Linear({}, np.sum(parts.constant)), span=call.span)
+    if call.scalar(x).is_data:
+        return x.but(linear=Linear({}, np.sum(x.linear.constant * call.context.cases.share)), span=call.span)
     if x.linear.extent == Extent.ONCE:
         return x
-    return call.atom("expected", [parts], Extent.ONCE, call.unit_of(x))
+    return call.atom("expected", [x.linear], Extent.ONCE, call.unit_of(x))
 
 
 def cvar(call: Call, x: Value, confidence: Value) -> Value:
     """The mean of x over the worst (highest) 1 − confidence of the scenarios."""
     level = confidence.expect(ONE, "the confidence").number("the confidence")
     call.context.require(confidence, 0 <= level < 1, "the confidence must be at least 0% and below 100%")
-    parts = weighted(call.context, call.scalar(x).linear, x.dimension, 1.0)
-    if x.is_data:
-        return x.but(linear=Linear({}, tail_mean(parts.constant, call.context.cases, level)), span=call.span)
-    return call.atom("cvar", [parts], Extent.ONCE, call.unit_of(x), level=level)
+    if call.scalar(x).is_data:
+        cases = call.context.cases
+        by_case = x.linear.constant * cases.share / cases.probability
+        return x.but(linear=Linear({}, tail_mean(by_case, cases, level)), span=call.span)
+    return call.atom("cvar", [x.linear], Extent.ONCE, call.unit_of(x), level=level)

@@ -9,12 +9,18 @@ import numpy as np
 from hubdsl.diagnostics import AuditError, Diagnostic, Span, error
 from hubdsl.model.linear import Extent, Symbol
 from hubdsl.model.schedule import Schedule
-from hubdsl.solve.audit import features, statements
+from hubdsl.solve.audit import accounts, features, statements
 from hubdsl.solve.audit.rule import Auditor, Rule
 
 TOLERANCE = 2e-6  # of the largest term
 
-OF_THE_HUB = (statements.variables, statements.balances, statements.relations, statements.curves)
+OF_THE_HUB = (
+    statements.variables,
+    statements.balances,
+    statements.relations,
+    statements.curves,
+    accounts.effects,
+)
 OF_A_COMPONENT = (features.storage, features.commitment, features.ramps, features.shift, features.sizes)
 
 

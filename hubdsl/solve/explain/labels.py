@@ -54,7 +54,7 @@ def label_of(book: Rulebook, rule: Rule, rows: Ints) -> Label:
 
 def charge_labels(hub: Hub, cap: Relation) -> list[Label]:
     """What adds to the effects that a cap holds, if that is little enough to show."""
-    effects = {symbol.name for symbol in cap.linear.terms if symbol.name in hub.effects}
+    effects = {symbol.name.removesuffix("#paid") for symbol in cap.linear.terms}
     labels = [
         Label(charge.span, f"{f'`{charge.owner}`' if charge.owner else 'this'} counts in `{charge.effect}`")
         for charge in hub.charges

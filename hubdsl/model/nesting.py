@@ -1,0 +1,42 @@
+"""Atoms inside atoms. Effects can charge each other in chains of any length, so nothing here recurses."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+
+from hubdsl.model.linear import Symbol
+from hubdsl.model.parts import TRANSPARENT_ATOMS, Atom
+
+
+def inner_symbols(atom: Atom) -> Iterator[Symbol]:
+    return (symbol for x in atom.arguments for symbol in x.terms)
+
+
+def innermost_first(
+    symbols: Iterable[Symbol], atoms: Mapping[Symbol, Atom], enters: Callable[[Atom], bool] = lambda _: True
+) -> list[Atom]:
+    """The atoms among and inside the symbols, each once and after those that it holds."""
+    found: list[Atom] = []
+    seen: set[Symbol] = set()
+    stack: list[tuple[Atom | None, Iterator[Symbol]]] = [(None, iter(symbols))]
+    while stack:
+        outer, rest = stack[-1]
+        for symbol in rest:
+            if symbol not in seen and (atom := atoms.get(symbol)) and enters(atom):
+                seen.add(symbol)
+                stack.append((atom, inner_symbols(atom)))
+                break
+        else:
+            stack.pop()
+            if outer:
+                found.append(outer)
+    return found
+
+
+def depths(atoms: Mapping[Symbol, Atom]) -> dict[Symbol, int]:
+    """How many functions stand inside each other in each atom. A mere sum is none."""
+    found: dict[Symbol, int] = {}
+    for atom in innermost_first(atoms, atoms):
+        inner = max((found.get(symbol, 0) for symbol in inner_symbols(atom)), default=0)
+        found[atom.symbol] = inner + (atom.kind not in TRANSPARENT_ATOMS)
+    return found
