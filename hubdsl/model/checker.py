@@ -11,6 +11,7 @@ from hubdsl.diagnostics import Diagnostic, Label, ModelError, Span, did_you_mean
 from hubdsl.model import plan, statements
 from hubdsl.model.accounts import close_accounts
 from hubdsl.model.checks import check_hub
+from hubdsl.model.checks.library import warn_of_energy_made
 from hubdsl.model.checks.unused import unused_declarations
 from hubdsl.model.components import finish_component
 from hubdsl.model.context import Context
@@ -165,6 +166,7 @@ def _evaluate(declared: Declared) -> Hub | None:
         )
     if is_whole:
         context.diagnostics += unused_declarations(context, hub)
+        warn_of_energy_made(declared.drafts)
     return hub
 
 

@@ -18,6 +18,7 @@ from hubdsl.model.inputs import Inputs
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.parts import Atom, AtomKind, Charge, Exclusion, Size, Variable
 from hubdsl.model.scope import Binding, Scope
+from hubdsl.model.trade_units import doubts_of_unit
 from hubdsl.model.units import COMMON, Dimension, Unit, UnknownUnit, parse_unit, unit_for
 from hubdsl.model.values import Value, fail, wrong_length
 from hubdsl.syntax import tree
@@ -174,6 +175,8 @@ class Context:
         return self.value_of(self.sizes[symbol])
 
     def unit(self, word: tree.Word, scope: Scope, number: str | None = None) -> Unit:
+        for doubt in doubts_of_unit(word.text, word.span):
+            self.say(doubt, scope)
         try:
             return parse_unit(word.text, self.currency)
         except UnknownUnit as unknown:

@@ -18,6 +18,7 @@ from hubdsl.model.expressions import Evaluator
 from hubdsl.model.layers import Written, declare_in
 from hubdsl.model.linear import Linear
 from hubdsl.model.scope import Binding, Scope
+from hubdsl.model.trade_units import doubt_of_header
 from hubdsl.model.units import PLAIN, Unit, UnknownUnit, parse_unit
 from hubdsl.model.values import Value, alike, check_reading, common_length, fail
 from hubdsl.syntax import tree
@@ -78,6 +79,9 @@ def _in_unit(context: Context, value: Value, unit: Unit | None, name: tree.Word,
 
 
 def _compare_with_header(context: Context, value: Value, unit: Unit, scope: Scope) -> None:
+    if doubt := doubt_of_header(value.header_unit, unit, value.span):
+        context.say(doubt, scope)
+        return
     try:
         stated = parse_unit((value.header_unit or unit.text).replace(" ", ""), context.currency)
     except UnknownUnit:

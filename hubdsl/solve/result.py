@@ -12,11 +12,13 @@ import numpy as np
 
 from hubdsl.compiler.problem import Floats
 from hubdsl.data.horizon import Horizon
+from hubdsl.diagnostics import Diagnostic
 from hubdsl.model.linear import Extent, Linear, Numbers
 from hubdsl.model.parts import Objective
 from hubdsl.model.schedule import Schedule
 from hubdsl.solve.outcome import relative_gap
 from hubdsl.solve.outline import Outline, outline_of
+from hubdsl.solve.remarks import diagnostics_of, saved_diagnostics
 from hubdsl.solve.run import Answer
 
 if TYPE_CHECKING:
@@ -65,6 +67,11 @@ class Result:
     _horizon: Horizon
     _schedule: Schedule | None = None
     _outline: Outline | None = None  # takes the schedule's place in a result that was saved
+
+    @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        """The model's warnings and notes, then the schedule's. A saved result keeps only their messages."""
+        return diagnostics_of(self._schedule) if self._schedule else saved_diagnostics(outline(self).remarks)
 
     def to_frame(self) -> pd.DataFrame:
         """The series and prices, one row a step, indexed by time or else by the step's number from 1."""

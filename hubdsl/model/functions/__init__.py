@@ -6,7 +6,7 @@ import inspect
 from collections.abc import Callable, Iterable
 
 from hubdsl.diagnostics import did_you_mean
-from hubdsl.model.functions import decisions, numbers, randomness, weather
+from hubdsl.model.functions import daily, decisions, numbers, randomness, weather
 from hubdsl.model.functions.call import Call, Function
 from hubdsl.model.values import Value, fail
 from hubdsl.syntax import tree
@@ -44,6 +44,7 @@ FUNCTIONS = {
     "uniform": Function(randomness.uniform),
     "weibull": Function(randomness.weibull),
     "beta": Function(randomness.beta),
+    **daily.FUNCTIONS,
 }
 RANDOM = frozenset({"normal", "uniform", "weibull", "beta"})
 
