@@ -1,24 +1,11 @@
-"""hubdsl: a small language and compiler for energy hubs. The names in `__all__` are the public interface."""
+"""hubdsl: a small language and compiler for energy hubs. The names in `__all__` are the public interface.
 
-from hubdsl.api import load, loads, solve, to_mip, write_report
-from hubdsl.compiler.dispatch import Coupling, coupling
-from hubdsl.diagnostics import (
-    AuditError,
-    Diagnostic,
-    HubError,
-    InfeasibleError,
-    ModelError,
-    NoSolutionError,
-    UnboundedError,
-    UsageError,
-)
-from hubdsl.limits import Limits
-from hubdsl.model.hub import Hub
-from hubdsl.output.folder import read_result as load_result
-from hubdsl.solve.result import Result
-from hubdsl.studies.api import pareto, ranges, sweep
-from hubdsl.studies.compromise import choose
-from hubdsl.studies.records import Front, Ranges, Sweep
+They are imported on first use, so that the command line can take care of Ctrl-C before the long imports.
+"""
+
+import sys
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 __all__ = [
     "AuditError",
@@ -48,3 +35,26 @@ __all__ = [
     "to_mip",
     "write_report",
 ]
+
+if TYPE_CHECKING:
+    from hubdsl.interface import *
+else:
+
+    class _Package(ModuleType):
+        def __getattr__(self, name: str) -> object:
+            if name not in __all__:
+                raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+            from hubdsl import interface
+
+            setattr(self, name, getattr(interface, name))
+            return vars(self)[name]
+
+        def __setattr__(self, name: str, value: object) -> None:
+            """Importing a sub-package must not hide the function of the same name."""
+            if not (name in __all__ and isinstance(value, ModuleType)):
+                super().__setattr__(name, value)
+
+        def __dir__(self) -> list[str]:
+            return sorted({*__all__, *vars(self)})
+
+    sys.modules[__name__].__class__ = _Package

@@ -17,7 +17,7 @@ from hubdsl.paths import as_path
 if TYPE_CHECKING:
     from hubdsl.output.report import Subject
 
-_SAVED_FILES = ("result.json", "front.json", "sweep.json")
+_SAVED_FILES = ("result.json", "front.json", "sweep.json", "ranges.json")
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".parquet")
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import functools
+import io
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -84,11 +85,21 @@ def _inert(text: str) -> str:
 
 
 def _write_csv(table: Table, path: Path) -> None:
-    columns = [(c.horizon.stamps() or []) * c.repeats if isinstance(c, Times) else c for c in table.values()]
     with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(map(_inert, table))
-        writer.writerows(_rows(columns, _inert))
+        _fill_csv(csv.writer(file), table)
+
+
+def csv_text(table: Table) -> str:
+    """With line feeds, for standard output."""
+    text = io.StringIO()
+    _fill_csv(csv.writer(text), table)
+    return text.getvalue().replace("\r\n", "\n").removesuffix("\n")
+
+
+def _fill_csv(writer: Any, table: Table) -> None:
+    columns = [(c.horizon.stamps() or []) * c.repeats if isinstance(c, Times) else c for c in table.values()]
+    writer.writerow(map(_inert, table))
+    writer.writerows(_rows(columns, _inert))
 
 
 def _write_parquet(table: Table, path: Path) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from pathlib import Path
 from typing import Any
@@ -24,12 +25,12 @@ from hubdsl.output.saved.schema import (
     require,
     table_of,
 )
-from hubdsl.output.tables import Table, Writer, table_files
+from hubdsl.output.tables import Table, Writer, csv_text, table_files
 from hubdsl.solve.result import Result
 from hubdsl.studies.compromise import RULES
-from hubdsl.studies.records import Front, Ranges, Sweep
+from hubdsl.studies.records import Front, Ranges, SizeRange, Sweep
 
-_KINDS = ("front", "sweep")
+KINDS = ("front", "sweep", "ranges")
 _STATUSES = ("optimal", "feasible", "infeasible", "unbounded", "invalid", "failed", "stopped")
 
 
@@ -38,6 +39,10 @@ def study_table(study: Front | Sweep | Ranges) -> Table:
     if isinstance(study, Ranges):
         return table
     return {"point_" if "point" in table else "point": list(range(1, len(study.results) + 1)), **table}
+
+
+def study_csv(study: Front | Sweep | Ranges) -> str:
+    return csv_text(study_table(study))
 
 
 def check_study_folder(folder: str | os.PathLike[str], kind: str, format: str) -> None:
@@ -71,19 +76,20 @@ def _payoff_table(front: Front) -> Table:
     return {"at its best": front.objectives, **dict(zip(headings, columns, strict=True))}
 
 
-def read_study(path: str | os.PathLike[str]) -> Front | Sweep:
+def read_study(path: str | os.PathLike[str]) -> Front | Sweep | Ranges:
     """Reopen what `write_study` wrote, from the folder or its JSON file."""
     file = Path(path)
     if file.is_dir():
-        found = [file / f"{kind}.json" for kind in _KINDS if (file / f"{kind}.json").exists()]
+        found = [file / f"{kind}.json" for kind in KINDS if (file / f"{kind}.json").exists()]
         if not found:
             raise ModelError(error(f"{path} holds no saved result", None, "save one with `--out DIR`"))
         file = found[0]
     document = read_document(file)
-    if document["format"] not in ("hubdsl front", "hubdsl sweep"):
+    readers = {"hubdsl front": _front, "hubdsl sweep": _sweep, "hubdsl ranges": _ranges}
+    if document["format"] not in readers:
         raise ModelError(error(f"{file} holds neither a front nor a sweep"))
     try:
-        return (_front if document["format"] == "hubdsl front" else _sweep)(document, file.parent)
+        return readers[document["format"]](document, file.parent)
     except Damage as damage:
         message = f"{file} is damaged: `{'/'.join(map(str, damage.args))}` is missing or wrong"
         raise ModelError(error(message, None, "run the study again")) from None
@@ -129,21 +135,49 @@ def _sweep(document: dict[str, Any], folder: Path) -> Sweep:
     }
     parts = fields(head)(document)
     names = parts["parameters"]
-    said = fields({"severity": among(("error", "warning")), "message": any_text}, Diagnostic)
+    said = fields({"severity": among(("error", "warning", "note")), "message": any_text}, Diagnostic)
     point = {
         "values": fields(dict.fromkeys(names, cell)),
         "status": among(_STATUSES),
+        "objective": optional(any_number),
         "diagnostics": list_of(said),
     }
     units = fields({"parameters": fields(dict.fromkeys(names, any_text))})
     body = fields({"units": units, "points": list_of(fields(point))})(document)
     statuses = [point["status"] for point in body["points"]]
     require(statuses and names and len(set(names)) == len(names), "points")
+    results = [_point(folder, index) if s in _STATUSES[:2] else None for index, s in enumerate(statuses)]
+    objectives = [result.objective if result else None for result in results]
+    require(objectives == [point["objective"] for point in body["points"]], "points")
     return Sweep(
         **parts,
         units=list(body["units"]["parameters"].values()),
         values=[list(point["values"].values()) for point in body["points"]],
         statuses=statuses,
-        results=[_point(folder, index) if s in _STATUSES[:2] else None for index, s in enumerate(statuses)],
+        results=results,
         diagnostics=[tuple(point["diagnostics"]) for point in body["points"]],
     )
+
+
+def _ranges(document: dict[str, Any], folder: Path) -> Ranges:
+    def size_range(unbounded: bool, **row: Any) -> SizeRange:
+        return SizeRange(**row | ({"greatest": math.inf} if unbounded else {}))
+
+    row = {
+        **dict.fromkeys(("size", "unit"), any_text),
+        **dict.fromkeys(("least", "greatest"), optional(any_number)),
+        "period": optional(any_text),
+        "optimal": any_number,
+        "status": among(_STATUSES),
+        "unbounded": of_type(bool),
+    }
+    parts = fields(
+        {
+            **dict.fromkeys(("objective", "unit"), any_text),
+            **dict.fromkeys(("optimum", "within", "limit"), any_number),
+            "status": among(_STATUSES[:2]),
+            "sizes": list_of(fields(row, size_range)),
+        }
+    )(document)
+    is_complete = parts.pop("status") == "optimal"
+    return Ranges(**parts, complete=is_complete, result=_point(folder, 0))
