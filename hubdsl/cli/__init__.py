@@ -6,12 +6,13 @@ This file imports little, so that Ctrl-C is taken care of before the long import
 import atexit
 import gc
 import io
+import json
 import os
 import signal
 import sys
 
 _STOPPED = 4
-_INTERRUPTED_JSON = '{"status":"stopped","diagnostics":[{"severity":"error","message":"interrupted","hint":null,"places":[]}]}'
+_INTERRUPTED: dict[str, object] = {"severity": "error", "message": "interrupted", "hint": None, "places": []}
 
 
 def main() -> None:
@@ -50,7 +51,7 @@ def main() -> None:
 def _quit(*_: object) -> None:
     try:
         if "--json" in sys.argv:
-            print(_INTERRUPTED_JSON, flush=True)
+            print(json.dumps({"status": "stopped", "diagnostics": [_INTERRUPTED]}), flush=True)
         print("error: interrupted", file=sys.stderr, flush=True)
     finally:
         os._exit(_STOPPED)

@@ -9,7 +9,7 @@ from hubdsl import api
 from hubdsl.cli import options
 from hubdsl.cli.outputs import Outputs
 from hubdsl.cli.progress import showing_progress
-from hubdsl.cli.shell import load_hub, reporting
+from hubdsl.cli.shell import load_hub, reporting, show
 from hubdsl.cli.streams import say
 from hubdsl.diagnostics import ModelError, UsageError, error
 from hubdsl.paths import as_path
@@ -62,6 +62,7 @@ def report(
                     windows=not no_windows,
                     progress=progress,
                 )
+            show(said for said in result.diagnostics if said not in hub.diagnostics)
             Outputs(report=output).hand_over(result, None)
         say(f"wrote {output}")
 

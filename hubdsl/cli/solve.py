@@ -8,7 +8,7 @@ from hubdsl import api
 from hubdsl.cli import options
 from hubdsl.cli.outputs import Outputs
 from hubdsl.cli.progress import showing_progress
-from hubdsl.cli.shell import load_hub, reporting
+from hubdsl.cli.shell import load_hub, reporting, show
 from hubdsl.cli.workers import executor_at
 from hubdsl.output.documents import unsolved_document
 from hubdsl.output.summary import summary_text
@@ -64,4 +64,5 @@ def solve(
                 executor=executor,
                 progress=progress,
             )
-        outputs.hand_over(result, summary_text, hub.diagnostics)
+        show(said for said in result.diagnostics if said not in hub.diagnostics)
+        outputs.hand_over(result, summary_text, result.diagnostics)
