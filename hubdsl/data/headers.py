@@ -20,6 +20,9 @@ _SUFFIX = re.compile(
     rf"(?:^|[_ ,/]+(?:in )?)((?:(?:{_MONEY}|k?g|t)(?:_per_|_|/| per ))?"
     rf"(?:{_ENERGY})(?:(?:_per_|_|/)(?:m[2²]|kWp?|h))?)$"
 )
+# Gas and steam are traded in multiples whose prefixes are read in several ways; a model must be told of them.
+_BULK = r"(?:(?:MM|mm|[hkMG])(?:N?m|ft)(?:\^?3|³)|(?i:(?:k|mm?|b)s?c[fm]|mm?(?:lbs?|btu|therms?|gal)))"
+_BULK_UNIT = re.compile(rf"(?:^|[_ ,(]+)((?:{_ATOM}(?:_per_|/))?{_BULK}(?:(?:_per_|/){_ATOM})?)\)?$")
 _CELSIUS = re.compile(r"(?:deg(?:rees?)?\.? ?|[°º] ?)?(?:C|Celsius)|℃")
 
 
@@ -43,7 +46,7 @@ def unit_of_header(header: str) -> str | None:
     bracketed = [unit for found in _BRACKETS.finditer(header) if (unit := unit_of_cell(found[0]))]
     if bracketed:
         return next((unit for unit in reversed(bracketed) if is_unit(unit)), bracketed[-1])
-    if suffix := _SUFFIX.search(header):
+    if suffix := _BULK_UNIT.search(header) or _SUFFIX.search(header):
         return re.sub(r"_per_| per |_(?!el|th|e$)", "/", suffix[1])
     _, found_in, rest = header.rpartition(" in ")
     return unit_of_cell(rest) if found_in and len(rest) > 1 else None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -36,5 +37,6 @@ def cut_runs(schedule: Schedule) -> Iterator[Diagnostic]:
             message += f" (it is cut in {len(cut)} of {hub.cases.count} cases)" * (len(cut) > 1)
         hint = "the rest of the run is not counted"
         if (latest := hub.step_starts[-1] - commitment.min_up) >= 0:
-            hint += f"; to forbid so late a start, add `start <= (elapsed <= {latest + 0.0:.12g} h)`"
+            rounded_up = math.ceil((latest - INSTANT) * 1e4) / 1e4  # so that the last whole run stays allowed
+            hint += f"; to forbid so late a start, add `start <= (elapsed <= {rounded_up:.12g} h)`"
         yield note(message, component.place("min_up"), hint)
