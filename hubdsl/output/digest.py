@@ -12,7 +12,7 @@ import numpy as np
 from hubdsl.output.flows import MANY_SITES, by_carrier, by_case, flows_of, overview_names, site_count
 from hubdsl.output.numbers import NOISE, aligned, horizon_text, percent, quantity, rounded, with_unit
 from hubdsl.solve.outline import Outline
-from hubdsl.solve.result import Result
+from hubdsl.solve.result import Result, outline
 from hubdsl.text import counted
 
 SOLVERS = {"cbc": "CBC", "highs": "HiGHS"}
@@ -42,7 +42,10 @@ def proof(result: Result) -> str:
         return "no bound on the optimum is known"
     if result.gap < NOISE and result.status == "optimal":
         return ""
-    return f"bound {quantity(result.bound, result.units['objective'], 6)}, gap {percent(result.gap, 2)}"
+    figures = f"bound {quantity(result.bound, result.units['objective'], 6)}, gap {percent(result.gap, 2)}"
+    if result.status == "optimal" or len(outline(result).goals) < 2:
+        return figures
+    return f"{figures} for {next(iter(result.objectives))} alone; not every goal is proven"
 
 
 def scope(result: Result, shape: Outline) -> str:

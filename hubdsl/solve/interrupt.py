@@ -83,7 +83,8 @@ def supervise(
             tick()
     finally:
         worth_waiting = not finished.is_set() and stop()
-    if not finished.wait(_SECONDS_TO_HAND_OVER if worth_waiting else _SECONDS_TO_STOP):
+    polls = round((_SECONDS_TO_HAND_OVER if worth_waiting else _SECONDS_TO_STOP) / _POLL_SECONDS)
+    if not any(finished.wait(_POLL_SECONDS) for _ in range(polls)):  # on Windows a wait hears no Ctrl-C
         return False
     if failures:
         raise failures[0]

@@ -25,11 +25,11 @@ from hubdsl.solve.run import (
     answer_in_order,
     asking_for_limits,
     check_objective,
-    in_order,
     require_goals,
 )
 from hubdsl.solve.settings import shown
 from hubdsl.studies.records import Ranges, SizeRange
+from hubdsl.studies.shares import HALF, Share
 from hubdsl.studies.workers import Workers
 
 Place = tuple[Symbol, int]  # a size, and the number of an investment period
@@ -52,18 +52,28 @@ def size_ranges(hub: Hub, within: Any, names: Sequence[str] | None, workers: Wor
 
     def take(found: tuple[Place, int, Outcome]) -> None:
         place, way, outcome = found
-        ends[place, way] = _end(program, place, way, outcome)
+        end = _end(program, place, way, outcome)
+        ends[place, way] = min(end, ends.get((place, way), end), key=lambda end: _rank(end, way))
         control.report(Progress("sizes", done=len(ends), total=2 * len(places)))
 
     with asking_for_limits(program):
-        stages = in_order(Engine(program.problem, control), program.goals, duals=True)
+        stages = HALF.stages(program.problem, program.goals, _reporting_the_optimum(control))
         answer = answer_in_order(program, stages, control)
         result, (cost, offset), optimum = result_of(answer), program.goals[0], stages[-1].x
         assert optimum is not None
         room = float(within) * abs(float(cost @ optimum) + offset)
         region = _Region(program.problem, (cost, float(cost @ optimum) + room), optimum)
-        items = [(place, way, *_direction(program, place, way)) for place in places for way in (1, -1)]
-        workers.run(_push, region, items, take)
+        left, seconds = [(place, way) for place in places for way in (1, -1)], 0.0
+        while (
+            left and seconds < control.seconds_left()
+        ):  # what some ends leave of their share goes to the rest
+            shares = workers.shares(len(left), seconds)
+            seconds = shares[0].seconds(control)
+            items = [
+                (*end, *_direction(program, *end), share) for end, share in zip(left, shares, strict=True)
+            ]
+            workers.run(_push, region, items, take)
+            left = [end for end in left if end in ends and ends[end][0] != "optimal"]
     rows = []
     for place in places:
         (low, least), (high, greatest) = (ends.get((place, way), ("stopped", None)) for way in (1, -1))
@@ -89,6 +99,21 @@ def size_ranges(hub: Hub, within: Any, names: Sequence[str] | None, workers: Wor
         result=result,
         complete=all(row.status == "optimal" for row in rows),
     )
+
+
+def _reporting_the_optimum(control: Control) -> Control:
+    """Its gap says nothing of the ranges."""
+
+    def report(progress: Progress) -> None:
+        control.report(attrs.evolve(progress, stage="finding the optimum"))
+
+    return attrs.evolve(control, progress=control.progress and report)
+
+
+def _rank(end: tuple[str, float | None], way: int) -> tuple[bool, float]:
+    """Of two attempts at an end, the lesser is kept."""
+    status, value = end
+    return status != "optimal", math.inf if value is None else way * value
 
 
 def _sizes(hub: Hub, names: Sequence[str] | None) -> list[Symbol]:
@@ -123,12 +148,12 @@ def _direction(program: Program, place: Place, way: int) -> tuple[dict[int, floa
 
 
 def _push(
-    region: _Region, item: tuple[Place, int, dict[int, float], float], control: Control
+    region: _Region, item: tuple[Place, int, dict[int, float], float, Share], control: Control
 ) -> Iterator[tuple[Place, int, Outcome]]:
-    place, way, costs, offset = item
+    place, way, costs, offset, share = item
     cost = np.zeros(region.problem.columns)
     cost[list(costs)] = list(costs.values())
-    engine = Engine(region.problem, control)
+    engine = Engine(region.problem, control, next(share.attempts(region.problem, control)))
     yield place, way, engine.solve(cost, offset, caps=[region.cap], start=region.optimum)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Literal
 
-from hubdsl.diagnostics import UsageError, error
+from hubdsl.diagnostics import OutOfMemoryError, UsageError, error
 from hubdsl.model.hub import Hub
 from hubdsl.solve.outcome import Control, Progress, SolverName
 from hubdsl.solve.settings import control_for
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from hubdsl.studies.workers import Workers
 
 
+@OutOfMemoryError.guard()
 def pareto(
     hub: Hub,
     points: int | None = None,
@@ -51,9 +52,11 @@ def pareto(
     control = control_for(solver, gap, time_limit, windows, progress)
     with _working(hub, control, workers, executor) as team:
         hub = hub if objectives is None else with_objectives(hub, objectives)
-        return trace_front(hub, points, method, compromise, team, Checkpoints(checkpoint, hub, control))
+        with Checkpoints(checkpoint, hub, control).in_use() as saved:
+            return trace_front(hub, points, method, compromise, team, saved)
 
 
+@OutOfMemoryError.guard()
 def sweep(
     hub: Hub,
     values: Mapping[str, str | Iterable[Any]],
@@ -76,10 +79,14 @@ def sweep(
     from hubdsl.studies.sweeps import run_sweep
 
     control = control_for(solver, gap, time_limit, windows, progress)
-    with _working(hub, control, workers, executor) as team:
-        return run_sweep(hub, values, team, Checkpoints(checkpoint, hub, control))
+    with (
+        _working(hub, control, workers, executor) as team,
+        Checkpoints(checkpoint, hub, control).in_use() as saved,
+    ):
+        return run_sweep(hub, values, team, saved)
 
 
+@OutOfMemoryError.guard()
 def ranges(
     hub: Hub,
     within: float = 0.05,

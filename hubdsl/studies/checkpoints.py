@@ -12,8 +12,8 @@ import os
 import re
 import zipfile
 import zlib
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -24,10 +24,13 @@ from hubdsl.diagnostics import Span, UsageError, error
 from hubdsl.files import replacing
 from hubdsl.model.hub import Hub
 from hubdsl.solve.outcome import Control
-from hubdsl.studies.workers import version
+from hubdsl.studies.presence import at_work, present
+from hubdsl.studies.workers import version, warn
 
 _NAME = re.compile(r"([0-9a-f]{16})-[0-9a-f]{32}\.npz")
+_SCRATCH = ".*.npz"  # what `replacing` leaves if the run is killed
 _FACTS = "facts"
+_DAMAGE = OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error
 
 
 def digest(*items: Any) -> str:
@@ -68,6 +71,8 @@ class Checkpoints:
         if not isinstance(folder, str | os.PathLike | None) or folder == "":
             raise UsageError(error("`checkpoint` must be the name of a folder"))
         self._folder = None if folder is None else Path(folder)
+        self._saved: set[str] = set()  # the names of the files that earlier runs left
+        self._has_failed = False
         if self._folder:
             self._run = digest(fingerprint(hub), version(), control.solver, control.gap, control.windows)[:16]
             try:
@@ -78,34 +83,58 @@ class Checkpoints:
     def __bool__(self) -> bool:
         return self._folder is not None
 
-    def has_points(self) -> bool:
-        return self._folder is not None and any(self._folder.glob(f"{self._run}-*.npz"))
+    @contextmanager
+    def in_use(self) -> Iterator[Checkpoints]:
+        """Several runs may use one folder at a time."""
+        if self._folder is None:
+            yield self
+            return
+        with present(self._folder, self._run):
+            scratch = list(self._folder.glob(_SCRATCH))
+            if len(at_work(self._folder)) <= 1:
+                _delete(scratch)
+            self._saved = {path.name for path in self._folder.glob(f"{self._run}-*.npz")}
+            yield self
 
-    def _path(self, key: Any) -> Path:
-        assert self._folder
-        return self._folder / f"{self._run}-{digest(key)}.npz"
+    def has_points(self) -> bool:
+        return bool(self._saved)
+
+    def _name(self, key: Any) -> str:
+        return f"{self._run}-{digest(key)}.npz"
 
     def save(self, key: Any, facts: dict[str, Any], arrays: Mapping[str, Any]) -> None:
-        if self:
-            path = self._path(key)
-            text = json.dumps({**facts, "file": path.name})
+        """A point that cannot be saved is still a point of this run."""
+        if self._folder is None:
+            return
+        path = self._folder / self._name(key)
+        text = json.dumps({**facts, "file": path.name})
+        try:
             with replacing(path) as scratch, scratch.open("wb") as stream:
                 np.savez(stream, **{_FACTS: np.frombuffer(text.encode(), np.uint8), **arrays})
+        except UsageError as failure:
+            if not self._has_failed:
+                warn(f"{failure.diagnostics[0].message}; the run goes on, but cannot be resumed in full")
+            self._has_failed = True
 
     def load(self, key: Any) -> tuple[dict[str, Any], dict[str, Any]] | None:
         """None also for a damaged file: its point is solved again."""
-        if self:
-            path = self._path(key)
-            damage = OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error
-            with suppress(*damage), path.open("rb") as stream, np.load(stream, allow_pickle=False) as saved:
+        if self._folder and self._saved and (name := self._name(key)) in self._saved:
+            path = self._folder / name
+            with suppress(*_DAMAGE), path.open("rb") as stream, np.load(stream, allow_pickle=False) as saved:
                 facts = json.loads(saved[_FACTS].tobytes())
-                if facts["file"] == path.name:
-                    return facts, {name: saved[name].astype(float) for name in saved if name != _FACTS}
+                if facts["file"] == name:
+                    return facts, {part: saved[part].astype(float) for part in saved if part != _FACTS}
         return None
 
     def drop_others(self) -> None:
-        """Once a run has finished, the points of other inputs are of no more use."""
-        for path in self._folder.glob("*.npz") if self._folder else ():
-            if (name := _NAME.fullmatch(path.name)) and name[1] != self._run:
-                with suppress(OSError):
-                    path.unlink()
+        """Once a run has finished, the points of other inputs are of no use, unless their run goes on."""
+        if self._folder:
+            paths = list(self._folder.glob("*.npz"))
+            kept = {self._run, *at_work(self._folder)}
+            _delete([path for path in paths if (name := _NAME.fullmatch(path.name)) and name[1] not in kept])
+
+
+def _delete(paths: list[Path]) -> None:
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()

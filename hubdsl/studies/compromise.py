@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from hubdsl.compiler.problem import Floats
-from hubdsl.diagnostics import UsageError, did_you_mean, error, listing
+from hubdsl.diagnostics import OutOfMemoryError, UsageError, did_you_mean, error, listing
 from hubdsl.studies.records import Front
 
 RULES = ("fuzzy", "ideal")
@@ -22,6 +22,7 @@ def require_one_of(word: Any, known: Sequence[str], what: str) -> None:
         raise UsageError(error(f"unknown {what} `{word}`", None, hint))
 
 
+@OutOfMemoryError.guard()
 def choose(
     front: Front | Sequence[Sequence[float]],
     rule: Literal["fuzzy", "ideal"] = "fuzzy",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import attrs
@@ -14,7 +14,7 @@ from hubdsl.diagnostics import AuditError, ModelError, UsageError, error
 from hubdsl.model.hub import Hub
 from hubdsl.solve.outcome import Outcome, Progress
 from hubdsl.solve.result import Result, result_of
-from hubdsl.solve.run import Answer, answer_at, asking_for_limits, check_objective, failure, require_goals
+from hubdsl.solve.run import answer_at, asking_for_limits, check_objective, failure, require_goals
 from hubdsl.studies import grids
 from hubdsl.studies.checkpoints import Checkpoints
 from hubdsl.studies.compromise import choose, require_one_of
@@ -83,7 +83,8 @@ class _Tracer:
         self.points: dict[Request, Point] = {}  # in an order that timing has no part in
         self._ends = [Request("end", (index,)) for index in range(len(hub.goals))]
         self._cells: list[Request] = []
-        self._answers: dict[Point, Answer] = {}
+        self._settled = grids.Settled([], ones)
+        self._results: dict[Point, Result] = {}
         self._resumed: set[Point] = set()
 
     def ends(self) -> list[Point | None]:
@@ -108,8 +109,8 @@ class _Tracer:
         self.tradeoff = self.tradeoff.measured(ends)
         if not missing and (gap := self.tradeoff.finer_gap(ends)) < self.tradeoff.gap:
             self.tradeoff = attrs.evolve(self.tradeoff, gap=gap)
-            coarse = [[self._started(end.request)] for end in ends if end.gap > gap]
-            self._solve(coarse, "refining the payoff table", 0, len(coarse))
+            coarse = [[end.request] for end in ends if end.gap > gap]
+            self._solve(self._started(coarse), "refining the payoff table", 0, len(coarse))
             self.tradeoff = self.tradeoff.measured(list(filter(None, self.ends())))
 
     def _failure(self, end: Point) -> Exception:
@@ -128,22 +129,46 @@ class _Tracer:
             grid = grids.cap_grid(payoff, self.tradeoff.tolerances, levels)
         else:
             grid = grids.weight_grid(len(payoff), levels)
-        self._cells, done = [request for request in grid if not self._settled_by(request)], 0
-        for wave in grids.waves(self._cells, self.program.problem.columns):
+        self._settled = grids.Settled(grid, self.tradeoff.tolerances)
+        for end in self.points.values():
+            self._settled.add(end)
+        self._cells, done = [request for request in grid if not self._settled.by(request)], 0
+        waves = grids.waves(self._cells, self.program.problem.columns)
+        self._resume(request for wave in waves for chain in wave for request in chain)
+        for wave in waves:
+            if not self.workers.control.seconds_left():
+                return
             self._share_time(len(self._cells) - done, self.tradeoff.patience / 2)  # no less than the ends had
-            chains = [[self._started(r) for r in chain if not self._settled_by(r)] for chain in wave]
+            chains = [[r for r in chain if self._fate(r) == "unfinished"] for chain in wave]
             done += sum(map(len, wave))
-            self._solve(chains, "points", done - sum(map(len, chains)), len(self._cells))
+            self._solve(self._started(chains), "points", done - sum(map(len, chains)), len(self._cells))
+
+    def _resume(self, requests: Iterable[Request]) -> None:
+        with self.workers.resuming():
+            control = self.workers.control
+            for request in requests if self.checkpoints.has_points() else ():
+                if control.interrupt.is_set():
+                    return
+                if point := self._load(request):
+                    self._keep(point)
+                    control.report(Progress("reading saved points", done=len(self.points), total=self._size))
+
+    @property
+    def _size(self) -> int:
+        return len(self._ends) + len(self._cells)
 
     def use_time_left(self) -> None:
         """Points that their share of the time cut short go on from their schedules."""
         patience, asked = self.tradeoff.patience, [*self._ends, *self._cells]
         while patience < self.workers.control.seconds_left():
-            chains = [[self._started(request)] for request in asked if self._fate(request) == "unfinished"]
+            chains = [[request] for request in asked if self._fate(request) == "unfinished"]
             if not chains:
                 return
             patience = self._share_time(len(chains), patience)
-            self._solve(chains, "improving points", 0, len(chains))
+            for done in range(0, len(chains), grids.WAVE_CHAINS):
+                if self.workers.control.seconds_left():
+                    wave = self._started(chains[done : done + grids.WAVE_CHAINS])
+                    self._solve(wave, "improving points", done, len(chains))
 
     def _share_time(self, points: int, last: float = 0.0) -> float:
         """A point takes about two searches. A linear program that is cut short gives nothing."""
@@ -151,34 +176,37 @@ class _Tracer:
         self.tradeoff = attrs.evolve(self.tradeoff, patience=patience)
         return patience
 
-    def _settled_by(self, request: Request) -> Point | None:
-        return next((p for p in self.points.values() if p.settles(request, self.tradeoff.tolerances)), None)
+    def _started(self, chains: list[list[Request]]) -> list[list[Request]]:
+        """Each from the best known schedule that meets its caps, or else from its own last one."""
+        known = [point for point in self.points.values() if point.values is not None]
+        columns = np.array([point.values for point in known]).T.copy()
 
-    def _started(self, request: Request) -> Request:
-        """From the best known schedule that meets its caps, or else from its own last one."""
-        best = self.points.get(request)
-        if request.kind == "caps":
-            limits = np.array(request.target) + self.tradeoff.tolerances
-            known = {p: p.values for p in self.points.values() if p.values is not None}
-            meeting = [point for point, values in known.items() if (values <= limits).all()]
-            best = min(meeting, key=lambda point: known[point][0], default=best)
-        return attrs.evolve(request, start=best.outcome.x) if best else request
+        def started(request: Request) -> Request:
+            best = self.points.get(request)
+            if request.kind == "caps":
+                limits = np.array(request.target) + self.tradeoff.tolerances
+                if len(meeting := np.flatnonzero((columns <= limits[:, None]).all(axis=0))):
+                    best = known[meeting[columns[0, meeting].argmin()]]
+            return attrs.evolve(request, start=best.outcome.x) if best else request
+
+        return [list(map(started, chain)) for chain in chains]
 
     def _fate(self, request: Request) -> str:
         point = self.points.get(request)
         if point and point.outcome.status in ("optimal", "infeasible"):
             return "infeasible" if point.values is None else "resumed" if point in self._resumed else "solved"
-        if other := self._settled_by(request):
+        if other := self._settled.by(request):
             return "infeasible" if other.values is None else "redundant"
         return "unfinished"
 
     def _solve(self, chains: Sequence[list[Request]], stage: str, done: int, total: int) -> None:
         requests, tolerances = [request for chain in chains for request in chain], self.tradeoff.tolerances
-        found = {request: point for request in requests if (point := self._load(request))}
+        chain_of = {request: chain for chain in chains for request in chain}
+        found = {r: point for r in requests if r.kind == "end" and (point := self._load(r))}
         open_ = {request for request in requests if request not in found}
 
         def strike(point: Point) -> None:
-            chain = next(chain for chain in chains if point.request in chain)
+            chain = chain_of[point.request]
             open_.difference_update(r for r in chain if r == point.request or point.settles(r, tolerances))
 
         def report() -> None:
@@ -197,9 +225,13 @@ class _Tracer:
         left = [[request for request in chain if request in open_] for chain in chains]
         self.workers.run(solve_chain, self.tradeoff, list(filter(None, left)), take)
         for request in filter(found.__contains__, requests):
-            known = self.points.get(request)
-            if known is None or known.values is None or found[request].values is not None:
-                self.points[request] = found[request]
+            self._keep(found[request])
+
+    def _keep(self, point: Point) -> None:
+        known = self.points.get(point.request)
+        if known is None or known.values is None or point.values is not None:
+            self.points[point.request] = point
+            self._settled.add(point)
 
     def _audit(self, point: Point) -> None:
         program, outcome = self.program, point.outcome
@@ -210,7 +242,7 @@ class _Tracer:
             check_objective(
                 answer.schedule, goal, cost * outcome.x, offset, -np.inf if index else outcome.bound
             )
-        self._answers[point] = answer
+        self._results[point] = result_of(answer)  # at once, so that the time limit covers it
 
     def _key(self, request: Request) -> tuple[Any, ...]:
         spans = self.tradeoff.spans if request.kind == "weights" else None
@@ -244,7 +276,7 @@ class _Tracer:
         return point
 
     def result(self, point: Point) -> Result:
-        result, goals = result_of(self._answers[point]), self.program.hub.goals
+        result, goals = self._results[point], self.program.hub.goals
         numbers = dict(zip((goal.objective.name for goal in goals), point.request.target, strict=False))
         if point.request.kind == "caps":
             stated = zip(goals, self.program.goals, point.request.target, strict=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Sequence
 from numbers import Integral
 from typing import Any
 
@@ -12,12 +13,14 @@ import numpy as np
 from hubdsl.compiler.problem import Floats
 from hubdsl.diagnostics import UsageError, error
 from hubdsl.solve.settings import shown
-from hubdsl.studies.tradeoffs import Request
+from hubdsl.studies.tradeoffs import Point, Request
 
 MOST_POINTS = 100_000
 _USUAL_LEVELS = {2: 11, 3: 5}
 _CHAIN_COLUMNS = 40_000  # of all programs in a chain: a large one is a task of its own
 _CHAIN_LENGTHS = (6, 10)  # half of a row, within these: neighbours share their proofs, and cores the row
+_FEW_CHAINS = 8
+WAVE_CHAINS = 256  # enough for a cluster, and few enough to be prepared in a moment
 
 
 def levels_for(points: Any, objectives: int) -> int:
@@ -47,8 +50,8 @@ def weight_grid(objectives: int, levels: int) -> list[Request]:
     """All weights in steps of 1/(levels − 1) that add up to 1, but for the ends, which are known."""
     parts = levels - 1
     cuts = itertools.combinations_with_replacement(range(parts, -1, -1), objectives - 1)
-    shares = (np.diff([0, *reversed(cut), parts]) / parts for cut in cuts)
-    return [Request("weights", tuple(map(float, weights))) for weights in shares if weights.max() < 1]
+    shares = np.diff(np.array(list(cuts))[:, ::-1], prepend=0, append=parts) / parts
+    return [Request("weights", tuple(weights)) for weights in shares.tolist() if max(weights) < 1]
 
 
 def waves(requests: list[Request], columns: int) -> list[list[list[Request]]]:
@@ -63,29 +66,73 @@ def waves(requests: list[Request], columns: int) -> list[list[list[Request]]]:
         longest = min(affordable, int(np.clip(math.ceil(len(row) / 2), *_CHAIN_LENGTHS)))
         ends = np.linspace(0, len(row), math.ceil(len(row) / longest) + 1).round().astype(int)
         chains += [row[begin:end] for begin, end in itertools.pairwise(ends)]
-    if len(chains) < 8 or requests[0].kind != "caps":
+    if len(chains) < _FEW_CHAINS:
         return [chains]
-    return [chains[::2], chains[1::2]]
+    halves = [chains[::2], chains[1::2]] if requests[0].kind == "caps" else [chains]
+    return [
+        half[first : first + WAVE_CHAINS]
+        for half in map(_coarse_to_fine, halves)
+        for first in range(0, len(half), WAVE_CHAINS)
+    ]
+
+
+def _coarse_to_fine(chains: list[list[Request]]) -> list[list[Request]]:
+    """In bit-reversed order, so that a run that is stopped has points all over the front."""
+    order = sorted(range(len(chains)), key=lambda place: f"{place:032b}"[::-1])
+    return [chains[place] for place in order]
+
+
+class Settled:
+    """The cells of a grid that need no solve of their own, by the rule of `Point.settles`."""
+
+    def __init__(self, cells: Sequence[Request], tolerances: Floats) -> None:
+        capped = [cell for cell in cells if cell.kind == "caps"]
+        self._places = {cell: place for place, cell in enumerate(capped)}
+        self._caps = np.array([cell.target for cell in capped]).reshape(-1, len(tolerances)).T.copy()
+        self._tolerances = tolerances[:, None]
+        self._by = np.full(len(capped), -1)  # the place in `_points` of the first that settles each cell
+        self._points: list[Point] = []
+
+    def add(self, point: Point) -> None:
+        own, proof = point.caps, "infeasible" if point.values is None else "optimal"
+        if own is None or point.outcome.status != proof:
+            return
+        is_settled = (self._by < 0) & (self._caps <= own[:, None] + self._tolerances).all(axis=0)
+        if point.values is not None:
+            is_settled &= (point.values[:, None] - self._tolerances <= self._caps).all(axis=0)
+        self._by[is_settled] = len(self._points)
+        self._points.append(point)
+
+    def by(self, request: Request) -> Point | None:
+        place = self._places.get(request)
+        return None if place is None or self._by[place] < 0 else self._points[self._by[place]]
 
 
 def efficient(values: Floats, tolerances: Floats) -> list[int]:
-    """The rows that no other matches in every objective, by rising objectives; of equal rows, the first.
+    """The rows that no other matches in every objective, in their order; of equal rows, the first.
 
     `tolerances` has a row for each, and the greater of two counts.
     """
-    kept: list[int] = []
+    columns, widest = values.T.copy(), tolerances.max(axis=0)
+    is_kept = np.zeros(len(values), dtype=bool)
     for index, row in enumerate(values):
-        allowed = np.maximum(tolerances[kept], tolerances[index])
-        if not (values[kept] <= row + allowed).all(axis=1).any():
-            is_beaten = (row <= values[kept] + allowed).all(axis=1)
-            kept = [*itertools.compress(kept, ~is_beaten), index]
-    return kept
+        earlier, low, high = columns[:, :index], (row - widest)[:, None], (row + widest)[:, None]
+        may_compare = (earlier <= high).all(axis=0) | (earlier >= low).all(axis=0)
+        rivals = np.flatnonzero(is_kept[:index] & may_compare)
+        allowed = np.maximum(tolerances[rivals], tolerances[index])
+        if not (values[rivals] <= row + allowed).all(axis=1).any():
+            is_kept[rivals[(row <= values[rivals] + allowed).all(axis=1)]] = False
+            is_kept[index] = True
+    return np.flatnonzero(is_kept).tolist()
 
 
 def distinct(values: Floats, rows: list[int], distances: Floats) -> list[int]:
     """Of rows that lie within the distances of each other in every objective, the first."""
     kept: list[int] = []
+    columns = np.empty((values.shape[1], len(rows)))
     for index in rows:
-        if not (np.abs(values[kept] - values[index]) <= distances[index]).all(axis=1).any():
+        apart = np.abs(columns[:, : len(kept)] - values[index, :, None])
+        if not (apart <= distances[index, :, None]).all(axis=0).any():
+            columns[:, len(kept)] = values[index]
             kept.append(index)
     return kept

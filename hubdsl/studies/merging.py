@@ -16,9 +16,11 @@ from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Numbers
 from hubdsl.model.reshape import reshaped
 from hubdsl.model.schedule import Schedule
-from hubdsl.solve.outcome import Control
+from hubdsl.solve.interrupt import with_time_to_finish
+from hubdsl.solve.outcome import Control, Progress
 from hubdsl.solve.result import Result, result_of
 from hubdsl.solve.run import solve_program
+from hubdsl.studies.shares import HALF
 
 
 def solve_merged(hub: Hub, control: Control, steps: int) -> Result:
@@ -28,22 +30,25 @@ def solve_merged(hub: Hub, control: Control, steps: int) -> Result:
     program = compile_hub(hub)
     if steps >= hub.horizon.steps:
         return result_of(solve_program(program, control))
+    merged = compile_hub(merged_hub(hub, steps))
+    sizing = _reporting(control, "sizing on merged steps", is_schedule=False)
     try:
-        coarse = solve_program(compile_hub(merged_hub(hub, steps)), control, explain=False)
+        coarse = HALF.answer(lambda part: solve_program(merged, part, explain=False), merged.problem, sizing)
     except (InfeasibleError, UnboundedError):
         details: dict[str, Any] = {
             "steps": steps,
             "outcome": "the merged hub has no optimum, so all steps were used",
         }
         return attrs.evolve(result_of(solve_program(program, control)), details={"merging": details})
+    running = _reporting(with_time_to_finish(control), "running the sizes on all steps", is_schedule=True)
     try:
-        answer = solve_program(_with_sizes(program, coarse.schedule, may_grow=False), control, explain=False)
+        answer = solve_program(_with_sizes(program, coarse.schedule, may_grow=False), running, explain=False)
         outcome = "the sizes serve every step"
     except InfeasibleError:
         outcome = "the sizes did not serve every step, and were raised"
         try:
             answer = solve_program(
-                _with_sizes(program, coarse.schedule, may_grow=True), control, explain=False
+                _with_sizes(program, coarse.schedule, may_grow=True), running, explain=False
             )
         except InfeasibleError:
             answer, outcome = solve_program(program, control), "the sizes did not serve, and were chosen anew"
@@ -63,6 +68,16 @@ def solve_merged(hub: Hub, control: Control, steps: int) -> Result:
     if not np.allclose(list(result.sizes.values()), list(estimate.sizes.values()), rtol=1e-7, atol=0):
         details["merged_sizes"] = estimate.sizes
     return attrs.evolve(result, details={"merging": details})
+
+
+def _reporting(control: Control, stage: str, *, is_schedule: bool) -> Control:
+    """No bound of a merged hub, or of one with held sizes, is a bound of the hub."""
+
+    def report(progress: Progress) -> None:
+        control.report(Progress(stage, progress.objective if is_schedule else None, goal=progress.goal))
+
+    control.report(Progress(stage))
+    return attrs.evolve(control, progress=control.progress and report)
 
 
 def _with_sizes(program: Program, design: Schedule, *, may_grow: bool) -> Program:

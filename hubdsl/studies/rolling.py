@@ -20,8 +20,9 @@ from hubdsl.model.hub import INSTANT, Hub
 from hubdsl.solve.engine import Engine
 from hubdsl.solve.outcome import Control, NoLimitError, Outcome, Progress
 from hubdsl.solve.result import Result, result_of
-from hubdsl.solve.run import answer_at, asking_for_limits, check_objective, failure, in_order, solve_program
+from hubdsl.solve.run import answer_at, asking_for_limits, check_objective, failure, solve_program
 from hubdsl.studies.rolling_window import Roller
+from hubdsl.studies.shares import LEAST_FOR_A_PART, Share
 
 
 def solve_rolling(hub: Hub, control: Control, roll: float, keep: float) -> Result:
@@ -39,7 +40,8 @@ def solve_rolling(hub: Hub, control: Control, roll: float, keep: float) -> Resul
             control.report(Progress("windows", done=number, total=len(windows)))
             window = roller.window(first, end)
             goals = [(cost[window.columns], 0.0) for cost, _ in program.goals]
-            stages = _solve(window.problem, goals, control, window.columns)
+            share = Share(1 / (len(windows) - number), LEAST_FOR_A_PART)
+            stages = _solve(window.problem, goals, share, control, window.columns)
             if stages[-1].x is None:
                 _give_up(program, roller, stages, control, first, end)
             roller.keep(window, stages[-1].x, kept)
@@ -75,12 +77,12 @@ def _windows(hub: Hub, roll: float, keep: float) -> Iterator[tuple[int, int, int
 
 
 def _solve(
-    problem: Problem, goals: list[tuple[Floats, float]], control: Control, columns: np.ndarray
+    problem: Problem, goals: list[tuple[Floats, float]], share: Share, control: Control, columns: np.ndarray
 ) -> list[Outcome]:
     if not control.seconds_left():
         return [Outcome("stopped")]
     try:
-        return in_order(Engine(problem, attrs.evolve(control, progress=None)), goals, duals=True)
+        return share.stages(problem, goals, attrs.evolve(control, progress=None))
     except NoLimitError as need:
         raise NoLimitError(int(columns[need.column])) from None
 
@@ -91,7 +93,10 @@ def _give_up(
     """A window without a schedule: either the hub has none, or the earlier windows left it none."""
     if stages[-1].status != "infeasible":
         raise failure(program, stages[-1], control, explain=True, goal=len(stages) - 1)
-    whole = Engine(program.problem, control).solve(np.zeros(program.problem.columns))
+    control.report(Progress("explaining"))
+    whole = Engine(program.problem, attrs.evolve(control, progress=None)).solve(
+        np.zeros(program.problem.columns)
+    )
     if whole.status == "infeasible":
         raise failure(program, whole, control, explain=True)
     horizon = program.hub.horizon

@@ -20,17 +20,16 @@ from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Numbers
 from hubdsl.model.reshape import reshaped
 from hubdsl.solve.edit import independent_part
-from hubdsl.solve.engine import Engine
 from hubdsl.solve.outcome import Control, NoLimitError, Outcome, Progress, relative_gap
 from hubdsl.solve.run import (
     Answer,
     answer_in_order,
     asking_for_limits,
     failure,
-    in_order,
     require_goals,
     solve_program,
 )
+from hubdsl.studies.shares import ALL, LEAST_FOR_A_PART, Share
 from hubdsl.studies.workers import Workers
 
 _PARTS = 16  # many small scenarios are solved several at a time
@@ -102,13 +101,11 @@ def _part(program: Program, number: int, has_column: Numbers, has_row: Numbers) 
     return _Part(number, problem, [cost[has_column] for cost, _ in program.goals], np.flatnonzero(has_column))
 
 
-def _solve_part(_: None, part: _Part, control: Control) -> Iterator[tuple[int, list[Outcome]]]:
-    engine = Engine(part.problem, attrs.evolve(control, gap=part.gap))
+def _solve_part(_: None, item: tuple[_Part, Share], control: Control) -> Iterator[tuple[int, list[Outcome]]]:
+    part, share = item
+    goals = [(cost, 0.0) for cost in part.costs]
     try:
-        yield (
-            part.number,
-            in_order(engine, [(cost, 0.0) for cost in part.costs], duals=True, start=part.start),
-        )
+        yield part.number, share.stages(part.problem, goals, attrs.evolve(control, gap=part.gap), part.start)
     except NoLimitError as need:
         raise NoLimitError(int(part.columns[need.column])) from None
 
@@ -139,8 +136,9 @@ def _solve_parts(program: Program, parts: list[_Part], workers: Workers) -> dict
 
     gap = max(control.gap, _FIRST_GAP) if program.problem.integer.any() else control.gap
     pending = [attrs.evolve(part, gap=gap) for part in parts]
-    for _ in range(_MOST_PASSES):
-        workers.run(_solve_part, None, pending, take)
+    for passes_left in reversed(range(_MOST_PASSES)):
+        shares = workers.shares(len(pending), least=LEAST_FOR_A_PART) if passes_left else [ALL] * len(pending)
+        workers.run(_solve_part, None, list(zip(pending, shares, strict=True)), take)
         if not (is_solved() and control.seconds_left()):
             break
         objectives, bounds = figures("objective"), figures("bound")
@@ -198,7 +196,11 @@ def _naming(
     program: Program, suspects: Ints, stages: list[Outcome], control: Control, explain: bool
 ) -> Exception:
     """The error of the first scenario that has no optimum by itself."""
-    hub = program.hub
+    control.report(Progress("explaining"))
+    hub, control = (
+        program.hub,
+        attrs.evolve(control, progress=None),
+    )  # one scenario's figures are not the hub's
     for scenario in suspects:
         try:
             solve_program(compile_hub(_alone(hub, int(scenario))), control, explain=explain)
@@ -207,6 +209,8 @@ def _naming(
             if label not in first.message:
                 first = attrs.evolve(first, message=f"in {label}, {first.message}")
             return type(found)(first, *found.diagnostics[1:])
+        except MemoryError:
+            raise
         except HubError:
             break
     return failure(program, stages[-1], control, explain=explain, goal=len(stages) - 1)

@@ -13,7 +13,6 @@ import numpy as np
 
 from hubdsl.compiler.build import compile_hub
 from hubdsl.compiler.magnitudes import magnitudes
-from hubdsl.compiler.program import Program
 from hubdsl.compiler.switching import switched
 from hubdsl.diagnostics import (
     AuditError,
@@ -21,7 +20,7 @@ from hubdsl.diagnostics import (
     HubError,
     InfeasibleError,
     ModelError,
-    NoSolutionError,
+    OutOfMemoryError,
     UnboundedError,
     UsageError,
     error,
@@ -33,14 +32,15 @@ from hubdsl.model.units import Unit
 from hubdsl.model.values import Value
 from hubdsl.solve.audit import audit
 from hubdsl.solve.outcome import Control, Progress
-from hubdsl.solve.result import result_of
+from hubdsl.solve.result import Result, result_of
 from hubdsl.solve.run import Answer, goal_value, require_goals
 from hubdsl.studies.checkpoints import Checkpoints, fingerprint
 from hubdsl.studies.grids import MOST_POINTS
 from hubdsl.studies.records import Cell, Sweep
 from hubdsl.studies.scenarios import solve_compiled
+from hubdsl.studies.shares import Share
 from hubdsl.studies.values import values_of
-from hubdsl.studies.workers import Share, Workers
+from hubdsl.studies.workers import Workers
 
 Params = dict[str, Any]
 Reading = tuple[float, Unit] | None  # a parameter's value in base units, if it is one number
@@ -61,6 +61,7 @@ class _Point:
     diagnostics: tuple[Diagnostic, ...] = ()
     answer: Answer | None = None
     key: str | None = None  # the fingerprint of its hub
+    lacks_memory: bool = False
 
 
 def combinations(values: Any) -> list[Params]:
@@ -75,15 +76,25 @@ def combinations(values: Any) -> list[Params]:
 
 def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints) -> Sweep:
     require_goals(hub)
-    grid, control = combinations(values), workers.control
-    points = {point.index: point for point in _resumed(hub, grid, checkpoints, control)}
-    resumed = len(points)
+    grid, points, results = combinations(values), dict[int, _Point](), dict[int, Result]()
+
+    def keep(point: _Point, stage: str) -> None:
+        """Its result is made at once, so that the time limit covers that too."""
+        if min(point, points.get(point.index, point), key=_rank) is point:
+            if point.answer:
+                inputs = hub.inputs.updated(grid[point.index], {})
+                results[point.index] = result_of(_with_inputs(point.answer, inputs))
+            points[point.index] = point
+        workers.control.report(Progress(stage, done=len(points), total=len(grid)))
 
     def take(point: _Point) -> None:
-        points[point.index] = min(point, points.get(point.index, point), key=_rank)
-        _save(point, checkpoints)
-        control.report(Progress("points", done=len(points), total=len(grid)))
+        _save(point, grid[point.index], checkpoints)
+        keep(point, "points")
 
+    with workers.resuming():
+        for point in _resumed(hub, grid, checkpoints, workers.control):
+            keep(point, "reading saved points")
+    resumed, control = len(points), workers.control
     control.report(Progress("points", done=resumed, total=len(grid)))
     left = [(index, params) for index, params in enumerate(grid) if index not in points]
     seconds = 0.0
@@ -99,6 +110,8 @@ def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints)
     ]
     if all(point.status == "invalid" for point in listed):
         raise ModelError(*listed[0].diagnostics)
+    if not results and any(point.lacks_memory for point in listed):
+        raise OutOfMemoryError
     is_complete = seconds == math.inf and bool(control.seconds_left())
     is_complete |= not any(point.status in _CUT_SHORT for point in listed)
     if is_complete:
@@ -108,13 +121,12 @@ def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints)
         _column([params[name] for params in grid], [point.readings[place] for point in listed])
         for place, name in enumerate(names)
     ]
-    answers = (p.answer and _with_inputs(p.answer, hub.inputs.updated(grid[p.index], {})) for p in listed)
     return Sweep(
         parameters=names,
         units=[unit for _, unit in columns],
         values=[list(row) for row in zip(*(cells for cells, _ in columns), strict=True)],
         statuses=[point.status for point in listed],
-        results=[result_of(answer) if answer else None for answer in answers],
+        results=[results.get(point.index) if point.answer else None for point in listed],
         diagnostics=[point.diagnostics for point in listed],
         complete=is_complete,
         resumed=resumed,
@@ -139,25 +151,22 @@ def _solve_point(
         return
     point = attrs.evolve(point, key=fingerprint(hub) if is_saved else None)
     try:
-        answer = _solve_within(compile_hub(hub), share, control)
+        with OutOfMemoryError.guard():
+            program = compile_hub(hub)
+            answer = share.answer(
+                lambda part: solve_compiled(program, Workers(part, alone=True), explain=False),
+                program.problem,
+                control,
+            )
+    except OutOfMemoryError as failure:  # the other points may need less
+        yield attrs.evolve(point, status="failed", diagnostics=failure.diagnostics, lacks_memory=True)
+        return
     except HubError as failure:
         status = _STATUSES.get(type(failure), "failed" if control.seconds_left() else "stopped")
         yield attrs.evolve(point, status=status, diagnostics=failure.diagnostics)
         return
     status = "optimal" if answer.is_optimal else "feasible"
     yield attrs.evolve(point, status=status, answer=_with_inputs(answer, None))
-
-
-def _solve_within(program: Program, share: Share, control: Control) -> Answer:
-    """A share that ends with no schedule grows, or a tight limit could leave every point without one."""
-    seconds = share.seconds(control) if program.problem.integer.any() else math.inf  # an LP has none midway
-    while True:
-        try:
-            return solve_compiled(program, Workers(control.within(seconds), alone=True), explain=False)
-        except NoSolutionError:
-            if seconds == math.inf or not control.seconds_left():
-                raise
-            seconds = 2 * seconds if 2 * seconds < control.seconds_left() else math.inf
 
 
 def _checked(base: Hub, index: int, params: Params) -> tuple[Hub | None, _Point]:
@@ -201,12 +210,26 @@ def _column(given: list[Any], readings: list[Reading]) -> tuple[list[Cell], str]
     return [str(v) if isinstance(v, str | Real) else f"series {numbers[id(v)]}" for v in given], ""
 
 
-def _save(point: _Point, checkpoints: Checkpoints) -> None:
-    if point.status == "optimal" and (answer := point.answer):
+def _key(params: Params) -> tuple[Any, ...]:
+    """A point is filed under its values, since a hub's fingerprint costs a check of the whole model."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, str | Real):
+            return str(value).removesuffix(".0")
+        try:
+            return np.asarray(value, dtype=float)
+        except (TypeError, ValueError, OverflowError):
+            return repr(value)
+
+    return "sweep", [(name, plain(params[name])) for name in sorted(params)]
+
+
+def _save(point: _Point, params: Params, checkpoints: Checkpoints) -> None:
+    if checkpoints and point.status == "optimal" and (answer := point.answer):
         facts = {name: getattr(answer, name) for name in ("bound", "decisions_fixed", "solver", "method")}
         arrays = {f"value {symbol.name}": value for symbol, value in answer.schedule.values.items()}
         prices = {f"price {name}": price for name, price in answer.prices.items()}
-        checkpoints.save(("sweep", point.key), facts, arrays | prices)
+        checkpoints.save(_key(params), facts | {"hub": point.key}, arrays | prices)
 
 
 def _resumed(base: Hub, grid: list[Params], checkpoints: Checkpoints, control: Control) -> Iterator[_Point]:
@@ -214,8 +237,10 @@ def _resumed(base: Hub, grid: list[Params], checkpoints: Checkpoints, control: C
     for index, params in enumerate(grid if checkpoints.has_points() else ()):
         if control.interrupt.is_set():
             return
+        if not (saved := checkpoints.load(_key(params))):
+            continue
         hub, point = _checked(base, index, params)
-        if hub and (saved := checkpoints.load(("sweep", fingerprint(hub)))):
+        if hub and saved[0].get("hub") == fingerprint(hub):
             try:
                 yield attrs.evolve(point, status="optimal", answer=_restored(hub, *saved))
             except (KeyError, TypeError, ValueError, AuditError):

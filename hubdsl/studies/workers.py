@@ -6,30 +6,45 @@ A task depends on nothing but its arguments, so the answer is the same wherever 
 from __future__ import annotations
 
 import functools
+import logging
 import pickle
+import secrets
 import threading
 import time
+import weakref
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent import futures
+from contextlib import contextmanager, suppress
 from numbers import Integral
 from typing import Any
 
 import attrs
 
-from hubdsl.diagnostics import HubError, UsageError, error
+from hubdsl.diagnostics import HubError, OutOfMemoryError, UsageError, error
 from hubdsl.solve.outcome import Control, cores
 from hubdsl.solve.settings import shown
 from hubdsl.studies import spawned
+from hubdsl.studies.shares import LEAST_FOR_A_POINT, Share
+from hubdsl.text import printable
 
 # work(shared, item, control) gives its results one by one, so that each can be saved when it is there.
 Work = Callable[[Any, Any, Control], Iterable[Any]]
 
 _SECONDS_ALONE = 0.4  # work that is done by then is not worth the start of a process
 _SECONDS_TO_RETURN = 4.0  # after the time limit
-_LEAST_SHARE = 1.0  # seconds; a search that is cut shorter has hardly begun
+_SECONDS_AFTER_CTRL_C = 1.0  # on an executor, whose other processes do not hear it
 _POLL_SECONDS = 0.05
 _BYTES_UNDER_WAY = 500_000_000
+_KILLED_WORKER = ("BrokenProcessPool", "KilledWorker")  # what the standard library and dask raise
+
+# By batch, so that Ctrl-C reaches the tasks that an executor runs in threads of this process.
+_interrupts = weakref.WeakValueDictionary[str, threading.Event]()
+
+
+def warn(message: str) -> None:
+    """Of trouble that a study outlives. It is logged, since a Python warning can be made to raise."""
+    logging.getLogger("hubdsl").warning("warning: %s", printable(message))
 
 
 @functools.cache
@@ -57,7 +72,9 @@ class _Batch:
         control = self.control
         settings = {name: getattr(control, name) for name in ("solver", "gap", "windows", "threads")}
         ends = time.time() + control.deadline - time.monotonic()  # other machines share only this clock
-        return pickle.dumps((self.work, self.shared, settings, ends), pickle.HIGHEST_PROTOCOL)
+        name = secrets.token_hex(8)
+        _interrupts[name] = control.interrupt
+        return pickle.dumps((self.work, self.shared, settings, ends, name), pickle.HIGHEST_PROTOCOL)
 
     @property
     def goes_on(self) -> bool:
@@ -77,25 +94,16 @@ def run_packed(wanted_version: str, batch: bytes, item: bytes) -> bytes:
     try:
         if version() != wanted_version:
             raise UsageError(error(f"a worker has hubdsl {version()}, but this is hubdsl {wanted_version}"))
-        work, shared, settings, ends = pickle.loads(batch)
-        deadline = time.monotonic() + ends - time.time()
-        control = Control(**settings, deadline=deadline, interrupt=spawned.interrupted)
-        if control.seconds_left():
-            results.extend(work(shared, pickle.loads(item), control))
+        with OutOfMemoryError.guard():
+            work, shared, settings, ends, name = pickle.loads(batch)
+            deadline = time.monotonic() + ends - time.time()
+            stop = _interrupts.get(name, spawned.interrupted)
+            control = Control(**settings, deadline=deadline, interrupt=stop)
+            if control.seconds_left():
+                results.extend(work(shared, pickle.loads(item), control))
     except Exception as failure:
         return pickle.dumps((results, failure))
     return pickle.dumps((results, None), pickle.HIGHEST_PROTOCOL)
-
-
-@attrs.frozen
-class Share:
-    """Of the time that is left."""
-
-    fraction: float
-    least: float
-
-    def seconds(self, control: Control) -> float:
-        return max(self.fraction * control.seconds_left(), self.least)
 
 
 class Workers:
@@ -142,12 +150,22 @@ class Workers:
 
     def share(self, searches: int, last: float = 0.0) -> float:
         """The seconds for each of so many searches: at least twice the `last` share, which was too small."""
-        return self.shares(searches, last)[0].seconds(self.control)
+        return self._share_of(searches, max(2 * last, LEAST_FOR_A_POINT)).seconds(self.control)
 
-    def shares(self, searches: int, last: float = 0.0) -> list[Share]:
-        """For searches in their order. Each divides what is left when it begins, so overruns even out."""
-        least = max(2 * last, _LEAST_SHARE)
-        return [Share(min(1.0, self._count / left), least) for left in range(max(searches, 1), 0, -1)]
+    def shares(self, searches: int, last: float = 0.0, least: float = LEAST_FOR_A_POINT) -> list[Share]:
+        """For searches in their order."""
+        return [self._share_of(left, max(2 * last, least)) for left in range(searches, 0, -1)]
+
+    def _share_of(self, searches: int, least: float) -> Share:
+        return Share(min(1.0, self._count / max(searches, 1)), least)
+
+    @contextmanager
+    def resuming(self) -> Iterator[None]:
+        """However long it takes to read the saved points, half of the time stays for new ones."""
+        half = self.control.seconds_left() / 2
+        yield
+        deadline = max(self.control.deadline, time.monotonic() + half)
+        self.control = attrs.evolve(self.control, deadline=deadline)
 
     def run(self, work: Work, shared: Any, items: Sequence[Any], take: Callable[[Any], None]) -> None:
         """`take` gets the results in any order, one at a time. Some are missing if the time runs out."""
@@ -159,8 +177,10 @@ class Workers:
         with self._changed:
             self._batch = batch
             for _ in range(min(self._count, len(items)) - 1 - len(self._helpers)):
-                self._helpers.append(threading.Thread(target=self._help, name="hubdsl helper", daemon=True))
-                self._helpers[-1].start()
+                helper = threading.Thread(target=self._help, name="hubdsl helper", daemon=True)
+                with suppress(RuntimeError):  # no memory for a thread
+                    helper.start()
+                    self._helpers.append(helper)
             self._changed.notify_all()
         try:
             while self._work_here(batch):
@@ -190,7 +210,8 @@ class Workers:
             if batch.control.interrupt.is_set():
                 for process in self._processes:
                     process.interrupt()
-            self._changed.wait_for(lambda: not batch.away, _SECONDS_TO_RETURN)
+            for _ in range(round(_SECONDS_TO_RETURN / _POLL_SECONDS)):  # on Windows a wait hears no Ctrl-C
+                self._changed.wait_for(lambda: not batch.away, _POLL_SECONDS)
 
     def _has_work(self) -> bool:
         """Wait for an item; False once the study is over."""
@@ -207,11 +228,19 @@ class Workers:
                     return
                 process = spawned.SpawnedProcess()
                 self._processes.append(process)
-            process.submit(_get_ready).result()
-            while self._feed(process):
-                pass
-        except (OSError, RuntimeError, futures.CancelledError):
-            return
+            try:
+                process.submit(_get_ready).result()
+                while self._feed(process):
+                    pass
+            finally:
+                process.shutdown(cancel_futures=True)  # the others may need its memory
+        except Exception as loss:
+            self._tell(loss)
+
+    def _tell(self, loss: Exception) -> None:
+        if isinstance(loss, futures.BrokenExecutor | MemoryError) and not self._is_closed:
+            fate = "a worker process ran out of memory" if isinstance(loss, MemoryError) else loss
+            warn(f"{fate}; the other workers do its share")
 
     def _feed(self, process: futures.Executor) -> bool:
         with self._changed:
@@ -223,19 +252,29 @@ class Workers:
             batch.away += 1
         try:
             reply = process.submit(run_packed, version(), batch.packed, pickle.dumps(item)).result()
-        except Exception:
-            reply = None
-        with self._changed:
-            batch.away -= 1
-            self._changed.notify_all()
-            try:
-                if reply is None:
-                    batch.waiting.appendleft(item)
-                elif batch is self._batch:
-                    batch.receive(reply)
-            except Exception as failure:
-                batch.failure = failure
-        return reply is not None
+            with self._changed:
+                if batch is self._batch:
+                    _receive_unless_out_of_memory(batch, reply)
+        except Exception as loss:
+            self._tell(loss)
+            with self._changed:
+                batch.waiting.appendleft(item)
+            return False
+        finally:
+            with self._changed:
+                batch.away -= 1
+                self._changed.notify_all()
+        return True
+
+
+def _receive_unless_out_of_memory(batch: _Batch, reply: bytes) -> None:
+    """Any other failure is the task's own, and would recur on another worker."""
+    try:
+        batch.receive(reply)
+    except MemoryError:
+        raise
+    except Exception as failure:
+        batch.failure = failure
 
 
 def _get_ready() -> None:
@@ -249,11 +288,13 @@ def _run_on(executor: futures.Executor, batch: _Batch) -> None:
     is_forking = context is not None and context.get_start_method() == "fork"
     call: tuple[Any, ...] = (spawned.call_afresh, run_packed) if is_forking else (run_packed,)
 
-    def is_worth_waiting() -> bool:
-        return not control.interrupt.is_set() and time.monotonic() < control.deadline + _SECONDS_TO_RETURN
-
+    last_call = control.deadline + _SECONDS_TO_RETURN
     try:
-        while batch.goes_on or (running and is_worth_waiting()):
+        while batch.goes_on or (running and time.monotonic() < last_call):
+            if not control.seconds_left():
+                running = {future for future in running if not future.cancel()}
+                if control.interrupt.is_set():
+                    last_call = min(last_call, time.monotonic() + _SECONDS_AFTER_CTRL_C)
             try:
                 room = min(max(_BYTES_UNDER_WAY // len(batch.packed), 16), 1000)
                 while batch.goes_on and len(running) < room:
@@ -277,5 +318,11 @@ def _is_lost(future: futures.Future[bytes]) -> bool:
 
 def _lost(failure: BaseException | None) -> HubError:
     reason = f"{type(failure).__name__}: {failure}".partition("\n")[0][:300].rstrip(": ")
+    if isinstance(failure, MemoryError) or type(failure).__name__ in _KILLED_WORKER or "of memory" in reason:
+        fate = (
+            "ran out of memory" if isinstance(failure, MemoryError) else "died, probably for lack of memory"
+        )
+        hint = "give each worker more memory, or use fewer of them"
+        return OutOfMemoryError(error(f"the workers could not do a task: one {fate} ({reason})", None, hint))
     hint = "the scheduler and its workers must keep running, with enough memory and this version of hubdsl"
     return HubError(error(f"the workers could not do a task ({reason})", None, hint))

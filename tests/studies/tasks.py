@@ -1,6 +1,7 @@
 """Tasks for other processes, which must be able to import them."""
 
 import os
+import signal
 import time
 
 import hubdsl
@@ -31,3 +32,18 @@ def refuse_elsewhere(shared, item, control):
         if process != shared[1]:
             raise hubdsl.ModelError(error("refused"))
         yield item
+
+
+def starve_elsewhere(shared, item, control):
+    """Another process runs out of memory, or is killed as if it had."""
+    folder, parent, is_killed = shared
+    for _, process in meet((folder, parent, False), item, control):
+        if process != parent:
+            if is_killed:
+                os.kill(process, signal.SIGKILL)
+            raise MemoryError
+        yield item
+
+
+def standing():
+    return os.path.samestat(os.fstat(0), os.stat(os.devnull)), signal.getsignal(signal.SIGINT)

@@ -1,3 +1,4 @@
+import errno
 import pickle
 
 import numpy as np
@@ -81,3 +82,43 @@ def test_damaged_points_are_solved_again(folder, damage):
         damage(path)
     again, table = studies(folder)
     assert (again.counts["resumed"], table.resumed, again.front) == (0, 0, front.front)
+
+
+def test_a_full_disk_loses_no_point(folder, monkeypatch, caplog):
+    def full(*arguments, **more):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(np, "savez", full)
+    front, table = studies(folder)
+    assert (front.complete, len(front.front), table.statuses) == (True, 4, ["optimal"] * 2)
+    assert caplog.text.count("No space left on device") == 2
+    assert not list(folder.glob("*/*"))
+
+
+def test_a_run_that_finishes_spares_the_points_of_one_that_goes_on(tmp_path):
+    hub, values = hubdsl.loads(TWO_TIERS), {"need": [1, 2, 3]}
+
+    def other_run(progress):
+        if progress.done == 2:
+            (tmp_path / ".0123456789ab.npz").touch()  # as if a point were being written
+            sweep(hub, values, gap=0.01, checkpoint=tmp_path, workers=1)
+            assert (tmp_path / ".0123456789ab.npz").exists()
+
+    sweep(hub, values, checkpoint=tmp_path, workers=1, progress=other_run)
+    assert sweep(hub, values, checkpoint=tmp_path).resumed == 3
+
+
+def test_what_a_killed_run_left_is_cleared_away(tmp_path):
+    for name in (".0123456789ab.npz", f"{'0' * 16}-0123456789ab.running", f"{'0' * 16}-{'0' * 32}.npz"):
+        (tmp_path / name).touch()
+    sweep(hubdsl.loads(TWO_TIERS), {"need": [1]}, checkpoint=tmp_path)
+    assert len(list(tmp_path.iterdir())) == 1
+
+
+def test_a_column_that_only_a_swept_value_reads_is_part_of_the_point(folder):
+    for other in (2, 3):
+        (folder / "d.csv").write_text(f"price,other\n1,{other}\n1,{other}\n")
+        table = sweep(
+            hubdsl.load(folder / "main.hub"), {"factor": ["mean(d.other)"]}, checkpoint=folder / "c"
+        )
+        assert (table.resumed, table.results[0].objective) == (0, pytest.approx(2 * other))

@@ -6,16 +6,17 @@ import subprocess
 import sys
 import time
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 
 import pytest
 
 import hubdsl
-from hubdsl.diagnostics import error
+from hubdsl.diagnostics import OutOfMemoryError, error
 from hubdsl.solve.outcome import Control
-from hubdsl.studies import spawned, workers
+from hubdsl.studies import spawned, sweeps, workers
 from hubdsl.studies.workers import Workers
 from tests.studies.hubs import TWO_TIERS
-from tests.studies.tasks import meet, refuse_elsewhere, wait_for
+from tests.studies.tasks import meet, refuse_elsewhere, standing, starve_elsewhere, wait_for
 
 
 def run(work, shared, items, control=None, **where):
@@ -114,3 +115,52 @@ busy.result()"""
             return True
 
     assert wait_for(is_gone)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends SIGKILL")
+@pytest.mark.parametrize(
+    ("is_killed", "fate"), [(True, "was killed, probably"), (False, "ran out of memory")]
+)
+def test_a_process_without_memory_is_named_and_its_share_is_done(tmp_path, caplog, is_killed, fate):
+    assert sorted(run(starve_elsewhere, (tmp_path, os.getpid(), is_killed), range(3), count=2)) == [0, 1, 2]
+    assert f"a worker process {fate}" in caplog.text
+
+
+@pytest.mark.parametrize("loss", [MemoryError(), BrokenProcessPool("terminated abruptly")])
+def test_an_executors_lack_of_memory_is_named(loss):
+    class Starved(ThreadPoolExecutor):
+        def submit(self, *arguments):
+            raise loss
+
+    with pytest.raises(OutOfMemoryError, match="memory"):
+        run(meet, None, [1], executor=Starved())
+
+
+def test_a_point_without_memory_is_named_and_the_others_are_kept(monkeypatch):
+    compile_hub = sweeps.compile_hub
+
+    def starving(hub):
+        if hub.inputs.params["need"] > 1:
+            raise MemoryError
+        return compile_hub(hub)
+
+    monkeypatch.setattr(sweeps, "compile_hub", starving)
+    table = hubdsl.sweep(hubdsl.loads(TWO_TIERS), {"need": [1, 2]}, workers=1)
+    assert table.statuses == ["optimal", "failed"]
+    assert "not enough memory" in table.diagnostics[1][0].message
+    with pytest.raises(OutOfMemoryError):
+        hubdsl.sweep(hubdsl.loads(TWO_TIERS), {"need": [2]}, workers=1)
+
+
+def test_on_windows_a_process_gets_a_group_of_its_own(monkeypatch):
+    started = {}
+    monkeypatch.setattr(subprocess, "Popen", lambda command, **settings: started.update(settings))
+    monkeypatch.setattr(sys, "platform", "win32")
+    spawned.SpawnedProcess()
+    assert started["creationflags"] == 0x200  # CREATE_NEW_PROCESS_GROUP in the Win32 reference
+    assert "start_new_session" not in started
+
+
+def test_a_process_ignores_ctrl_c_and_no_thread_waits_on_its_standard_input():
+    with spawned.SpawnedProcess() as process:
+        assert process.submit(standing).result() == (True, signal.SIG_IGN)
