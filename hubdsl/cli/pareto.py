@@ -8,9 +8,8 @@ import typer
 from hubdsl.cli import options
 from hubdsl.cli.outputs import Outputs
 from hubdsl.cli.progress import showing_progress
-from hubdsl.cli.shell import load_hub, print_json, reporting
+from hubdsl.cli.shell import load_hub, reporting
 from hubdsl.cli.workers import executor_at
-from hubdsl.output.documents import front_document
 from hubdsl.studies import api
 
 
@@ -65,10 +64,11 @@ def pareto(
     from hubdsl.output.studies import front_text
     from hubdsl.studies.values import split_list
 
-    outputs = Outputs(out, format.value, report)
+    outputs = Outputs(out, format.value, report, json)
     with reporting(json, _no_front):
         outputs.check("front")
         hub = load_hub(file, settings, limit)
+        outputs.check_fit(hub)
         with executor_at(scheduler, workers) as executor, showing_progress() as progress:
             front = api.pareto(
                 hub,
@@ -85,6 +85,4 @@ def pareto(
                 checkpoint=outputs.checkpoint,
                 progress=progress,
             )
-        outputs.deliver(front, None if json else front_text(front))
-        if json:
-            print_json(front_document(front), hub.diagnostics)
+        outputs.hand_over(front, front_text, hub.diagnostics)

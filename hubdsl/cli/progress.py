@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from hubdsl.cli.streams import remark
+from hubdsl.cli.streams import redraw, remark
 from hubdsl.model.hub import Hub
 from hubdsl.model.parts import Goal
 from hubdsl.solve.outcome import Progress, relative_gap
@@ -53,10 +53,13 @@ def showing_progress(hub: Hub | None = None) -> Iterator[Callable[[Progress], No
         while not finished.wait(pause):
             line = f"{time.monotonic() - began:4.0f} s  {describe(latest, hub.goals if hub else ())}"
             width = shutil.get_terminal_size().columns - 1
-            remark(f"\r{line[:width]}\033[K" if is_live else f"{line}\n", end="")
+            if is_live:
+                redraw(line[:width])
+            else:
+                remark(line)
             pause = 0.25 if is_live else _LOG_SECONDS
         if is_live and pause != _QUIET_SECONDS:
-            remark("\r\033[K", end="")
+            redraw("")
 
     painter = threading.Thread(target=draw, daemon=True)
     painter.start()

@@ -6,12 +6,11 @@ import typer
 
 from hubdsl.cli import options
 from hubdsl.cli.amounts import share
+from hubdsl.cli.outputs import Outputs
 from hubdsl.cli.progress import showing_progress
-from hubdsl.cli.shell import load_hub, print_json, reporting
-from hubdsl.cli.streams import say
+from hubdsl.cli.shell import load_hub, reporting
 from hubdsl.cli.workers import executor_at
 from hubdsl.diagnostics import UsageError, error
-from hubdsl.output.documents import ranges_document
 from hubdsl.studies import api
 
 
@@ -57,7 +56,4 @@ def ranges(
                 executor=executor,
                 progress=progress,
             )
-        if json:
-            print_json(ranges_document(found), hub.diagnostics)
-        else:
-            say(ranges_text(found))
+        Outputs(json=json).hand_over(found, ranges_text, hub.diagnostics)

@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-import tempfile
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,11 +10,11 @@ from hubdsl.api import load
 from hubdsl.cli import options
 from hubdsl.cli.outputs import Outputs
 from hubdsl.cli.progress import showing_progress
-from hubdsl.cli.shell import print_json, reporting, show
+from hubdsl.cli.shell import reporting, show
 from hubdsl.cli.workers import executor_at
 from hubdsl.diagnostics import ModelError, UsageError, error
 from hubdsl.model.hub import Hub
-from hubdsl.output.documents import sweep_document, sweep_status
+from hubdsl.output.documents import sweep_status
 from hubdsl.studies import api
 from hubdsl.studies.records import Sweep
 
@@ -61,7 +60,7 @@ def sweep(
     """
     from hubdsl.output.studies import sweep_text
 
-    outputs = Outputs(out, format.value, report)
+    outputs = Outputs(out, format.value, report, json)
     with reporting(json, _no_points):
         if json and csv:
             raise UsageError(error("give `--json` or `--csv`, but not both"))
@@ -69,6 +68,7 @@ def sweep(
         outputs.check("sweep")
         hub = _load(file, values, settings, limit)
         show(hub.diagnostics)
+        outputs.check_fit(hub)
         with executor_at(scheduler, workers) as executor, showing_progress() as progress:
             table = api.sweep(
                 hub,
@@ -82,9 +82,7 @@ def sweep(
                 checkpoint=outputs.checkpoint,
                 progress=progress,
             )
-        outputs.deliver(table, None if json else _as_csv(table) if csv else sweep_text(table))
-        if json:
-            print_json(sweep_document(table), hub.diagnostics)
+        outputs.hand_over(table, _as_csv if csv else sweep_text, hub.diagnostics)
     raise typer.Exit(_EXIT_STATUSES.get(sweep_status(table), 0))
 
 
@@ -109,10 +107,6 @@ def _load(file: Path, values: dict[str, str], settings: list[str] | None, limit:
 
 
 def _as_csv(table: Sweep) -> str:
-    from hubdsl.output.saved.studies import study_table
-    from hubdsl.output.tables import table_files
+    from hubdsl.output.saved.studies import study_csv
 
-    with tempfile.TemporaryDirectory() as folder:
-        ((name, write),) = table_files({"sweep": study_table(table)}, "csv").items()
-        write(Path(folder, name))
-        return Path(folder, name).read_text(encoding="utf-8").removesuffix("\n")
+    return study_csv(table).removesuffix("\n")

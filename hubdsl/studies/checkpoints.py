@@ -10,10 +10,11 @@ import hashlib
 import json
 import os
 import re
+import secrets
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,13 +23,14 @@ import numpy as np
 
 from hubdsl.diagnostics import Span, UsageError, error
 from hubdsl.files import replacing
+from hubdsl.locks import locked
 from hubdsl.model.hub import Hub
+from hubdsl.scratch import clear_abandoned
 from hubdsl.solve.outcome import Control
-from hubdsl.studies.presence import at_work, present
 from hubdsl.studies.workers import version, warn
 
 _NAME = re.compile(r"([0-9a-f]{16})-[0-9a-f]{32}\.npz")
-_SCRATCH = ".*.npz"  # what `replacing` leaves if the run is killed
+_LOCK = re.compile(r"([0-9a-f]{16})-[0-9a-f]{12}\.lock")
 _FACTS = "facts"
 _DAMAGE = OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error
 
@@ -85,15 +87,13 @@ class Checkpoints:
 
     @contextmanager
     def in_use(self) -> Iterator[Checkpoints]:
-        """Several runs may use one folder at a time."""
-        if self._folder is None:
-            yield self
-            return
-        with present(self._folder, self._run):
-            scratch = list(self._folder.glob(_SCRATCH))
-            if len(at_work(self._folder)) <= 1:
-                _delete(scratch)
-            self._saved = {path.name for path in self._folder.glob(f"{self._run}-*.npz")}
+        """Several runs may use one folder at a time. Each holds a lock that tells the others of it."""
+        with ExitStack() as held:
+            if self._folder:
+                with suppress(OSError):
+                    held.enter_context(locked(self._folder / f"{self._run}-{secrets.token_hex(6)}.lock"))
+                clear_abandoned(self._folder)
+                self._saved = {path.name for path in self._folder.glob(f"{self._run}-*.npz")}
             yield self
 
     def has_points(self) -> bool:
@@ -130,11 +130,19 @@ class Checkpoints:
         """Once a run has finished, the points of other inputs are of no use, unless their run goes on."""
         if self._folder:
             paths = list(self._folder.glob("*.npz"))
-            kept = {self._run, *at_work(self._folder)}
-            _delete([path for path in paths if (name := _NAME.fullmatch(path.name)) and name[1] not in kept])
+            kept = {self._run, *_at_work(self._folder)}
+            for path in paths:
+                if (name := _NAME.fullmatch(path.name)) and name[1] not in kept:
+                    with suppress(OSError):
+                        path.unlink()
 
 
-def _delete(paths: list[Path]) -> None:
-    for path in paths:
-        with suppress(OSError):
-            path.unlink()
+def _at_work(folder: Path) -> Iterator[str]:
+    """The runs that hold their lock. That of a killed run goes when it is taken."""
+    for path in list(folder.glob("*.lock")):
+        if name := _LOCK.fullmatch(path.name):
+            try:
+                with locked(path, wait=False):
+                    continue
+            except OSError:
+                yield name[1]

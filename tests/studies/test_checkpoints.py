@@ -100,16 +100,16 @@ def test_a_run_that_finishes_spares_the_points_of_one_that_goes_on(tmp_path):
 
     def other_run(progress):
         if progress.done == 2:
-            (tmp_path / ".0123456789ab.npz").touch()  # as if a point were being written
             sweep(hub, values, gap=0.01, checkpoint=tmp_path, workers=1)
-            assert (tmp_path / ".0123456789ab.npz").exists()
 
     sweep(hub, values, checkpoint=tmp_path, workers=1, progress=other_run)
     assert sweep(hub, values, checkpoint=tmp_path).resumed == 3
 
 
 def test_what_a_killed_run_left_is_cleared_away(tmp_path):
-    for name in (".0123456789ab.npz", f"{'0' * 16}-0123456789ab.running", f"{'0' * 16}-{'0' * 32}.npz"):
+    run = "0" * 16
+    (tmp_path / f".hubdsl-writing-{run}").mkdir()
+    for name in (f".hubdsl-writing-{run}/new.npz", f"{run}-0123456789ab.lock", f"{run}-{run}{run}.npz"):
         (tmp_path / name).touch()
     sweep(hubdsl.loads(TWO_TIERS), {"need": [1]}, checkpoint=tmp_path)
     assert len(list(tmp_path.iterdir())) == 1

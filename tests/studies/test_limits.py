@@ -158,7 +158,9 @@ def test_no_part_of_an_answer_takes_the_time_of_the_others(clock, body, how):
 
 def test_every_end_of_a_range_gets_time(clock):
     clock.never_prove()
-    found = hubdsl.ranges(hubdsl.loads(model(UNIT + PLANT, price=9, need=[5, 5])), 0.5, time_limit=100, workers=1)
+    found = hubdsl.ranges(
+        hubdsl.loads(model(UNIT + PLANT, price=9, need=[5, 5])), 0.5, time_limit=100, workers=1
+    )
     # The optimum is a plant of 5 kW for 5 EUR, and half as much again buys 7.5 kW.
     assert (found.sizes[0].status, found.sizes[0].greatest) == ("feasible", pytest.approx(7.5))
     assert clock.now == pytest.approx(100)
