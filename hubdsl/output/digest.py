@@ -154,7 +154,7 @@ def _flows(result: Result, shape: Outline) -> Listing:
         totals = aligned((flow.total for flow in used), 4)
         peaks = aligned((float(flow.by_case.max()) for flow in used), 4)
         for number, (flow, total, peak) in enumerate(zip(used, totals, peaks, strict=True)):
-            way = f"{'to' if flow.is_input else 'from'} {flow.component}"
+            way = f"{'lost in' if flow.is_loss else 'to' if flow.is_input else 'from'} {flow.component}"
             amounts = f"{total} {flow.bus.amount_unit}", f"{peak} {flow.bus.unit}"
             rows.append(["" if number else carrier, way, *amounts])
     return Listing("Flows", ["", "total", "peak"], rows, labels=2, note=_summed(shape))

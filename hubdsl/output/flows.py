@@ -26,6 +26,7 @@ class Flow:
     by_case: Floats  # of shape (cases, steps), in the carrier's unit
     mean: Floats  # over the cases
     total: float  # of `mean` over the horizon
+    is_loss: bool = False  # all that shows of links between sites that are added up
 
 
 def by_case(result: Result, name: str, table: str = "series") -> Floats:
@@ -86,12 +87,34 @@ def flows_of(result: Result, shape: Outline, *, overview: bool = False) -> list[
             port.is_input,
         )
         summed[key] = summed.get(key, 0.0) + by_case(result, port.series) * port.gain
+    inner_links = _inner_links(shape, carriers, components)
+    for link, carrier in inner_links.items():
+        lost = summed[link, "link", carrier, True] - summed[link, "link", carrier, False]
+        summed[link, "link", carrier, True] = np.maximum(lost, 0.0)
+        summed[link, "link", carrier, False] = np.maximum(-lost, 0.0)
     flows = []
     for (component, kind, carrier, is_input), values in summed.items():
         mean = values[0] if len(values) == 1 else np.array(shape.shares) @ values
-        total = float(mean @ result._horizon.hours)
-        flows.append(Flow(component, kind, carrier, buses[carrier], is_input, values, mean, total))
+        total, is_loss = float(mean @ result._horizon.hours), is_input and component in inner_links
+        flows.append(Flow(component, kind, carrier, buses[carrier], is_input, values, mean, total, is_loss))
     return flows
+
+
+def _inner_links(shape: Outline, carriers: dict[str, str], components: dict[str, str]) -> dict[str, str]:
+    """Those that lead from a carrier to itself once sites are added up, each with that carrier.
+
+    What passes them was counted where it was made, so only their loss is a flow.
+    """
+    ends = defaultdict(set)
+    for port in shape.connections:
+        if shape.components[port.component].kind == "link" and port.component in components:
+            ends[components[port.component]].add((carriers[port.carrier], port.is_input))
+    return {
+        link: carrier
+        for link, ports in ends.items()
+        for carrier, _ in ports
+        if ports == {(carrier, True), (carrier, False)}
+    }
 
 
 def _in_use(flows: list[Flow]) -> list[Flow]:

@@ -9,6 +9,7 @@ from hubdsl.compiler.problem import Floats
 from hubdsl.model.parts import Component, Port
 from hubdsl.model.schedule import Schedule
 from hubdsl.model.units import POWER
+from hubdsl.solve.remarks import diagnostics_of
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -30,6 +31,7 @@ class Plant:
     is_committed: bool = False
     capacity: float | None = None  # the largest in any case and step
     level_changes: list[float] = attrs.field(factory=list)  # over the horizon, by case
+    standby: list[float] | None = None  # drawn over the horizon, by case; a saved result may lack it
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -91,7 +93,7 @@ def outline_of(schedule: Schedule) -> Outline:
         ],
         shares=hub.cases.share[:, 0].tolist(),
         goals=[f"{'minimize' if goal.sign > 0 else 'maximize'} {goal.objective.name}" for goal in hub.goals],
-        remarks=overrides + [f"{found.severity}: {found.message}" for found in hub.diagnostics],
+        remarks=overrides + [f"{found.severity}: {found.message}" for found in diagnostics_of(schedule)],
     )
 
 
@@ -106,6 +108,7 @@ def _plant(schedule: Schedule, component: Component) -> Plant:
         plant,
         capacity=None if store.capacity is None else float(schedule(store.capacity).max()) / factor,
         level_changes=(change / factor + 0.0).tolist(),
+        standby=(schedule.by_step(store.standby) @ schedule.hub.horizon.hours / factor + 0.0).tolist(),
     )
 
 

@@ -6,6 +6,7 @@ import pytest
 
 import hubdsl
 from tests.output.hubs import EVERYTHING, TRADE_OFF, street
+from tests.support import model
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 pytestmark = pytest.mark.skipif(BROWSER is None, reason="there is no Chromium on PATH")
@@ -107,3 +108,14 @@ def test_a_sweep(show):
     page = show(hubdsl.sweep(hub, {"need": [5, 99], "coal_price": [5, 25]}, solver="highs", workers=1))
     assert "swee,heatmap,false" in page.evaluate(DRAW_EACH_KIND)
     assert page.get_by_role("cell", name="infeasible", exact=True).count() == 2
+
+
+def test_the_amounts_of_negative_and_long_bars_are_whole(show):
+    sale = "sink sale: power { flow = 1 kW; cost -= 382.8 EUR/kWh * flow }"
+    page = show(hubdsl.solve(hubdsl.loads(model(sale, price=61_728_394.5)), solver="highs"))
+    page.set_viewport_size({"width": 420, "height": 800})
+    chart = page.locator("[data-name='effects'] .plot")
+    chart.scroll_into_view_if_needed()
+    for amount in ("-765.6", "123,456,789"):
+        label, frame = chart.locator(".ytick text", has_text=amount).bounding_box(), chart.bounding_box()
+        assert frame["x"] <= label["x"] < label["x"] + label["width"] <= frame["x"] + frame["width"]

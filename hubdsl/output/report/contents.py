@@ -81,7 +81,7 @@ def _size_tiles(result: Result) -> list[Tile]:
 
 def _status_tile(result: Result) -> Tile:
     note = digest.proof(result) or "proven, and audited"
-    if result.bound is not None and result.gap and digest.proof(result):
+    if result.status == "optimal" and result.bound is not None and result.gap and digest.proof(result):
         note = f"within {percent(result.gap, 2)} of the bound {rounded(result.bound, 6)}"
     return Tile("status", result.status, note=note, is_warning=result.status != "optimal")
 

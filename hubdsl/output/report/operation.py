@@ -42,6 +42,7 @@ def _layers(scene: Scene, flows: list[Flow]) -> list[Line]:
                 looks[flow.component] = style.variant(colour, used[colour])
                 used[colour] += 1
             name = f"{word} {flow.component}" if flow.component in both_ways else flow.component
+            name = f"lost in {flow.component}" if flow.is_loss else name
             colour, pattern = looks[flow.component]
             lines.append(Line(name, scene.values(flow), colour, sign, pattern))
         if rest := side[kept:]:

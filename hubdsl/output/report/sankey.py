@@ -25,6 +25,7 @@ _NOTES = {
 }
 _ROUNDING, _OPACITY = 1e-6, 0.38
 _MOST_TWINS, _ROOMY_COLUMNS = 8, 5
+_LINE_HEIGHT = 14  # of a label, in pixels
 _LOSS_COLOUR, _GAIN_COLOUR, _PLANT_COLOUR = "#aab4be", "#8fbf9f", "#52606d"
 
 
@@ -71,25 +72,27 @@ def flow_graph(scene: Scene, totals: dict[Flow, float], is_energy: bool) -> nx.D
         ends = carrier, _plant_node(scene, flow)
         _join(graph, *(ends if flow.is_input else ends[::-1]), amount, carrier.colour)
         by_component[flow.component].append(flow)
-    for flows in by_component.values() if is_energy else ():
-        _close_balance(graph, scene, flows, totals)
+        if flow.kind == "storage" and not flow.is_input:
+            graph.nodes[carrier]["stored"] = graph.nodes[carrier].get("stored", 0.0) + amount
+    for flows in by_component.values():
+        if flows[0].kind == "storage":
+            node = _plant_node(scene, max(flows, key=lambda flow: flow.is_input))
+            graph.nodes[node]["fates"] = _fates(scene, flows, totals)
+        elif is_energy and not any(flow.is_loss for flow in flows):
+            _close_balance(graph, scene, flows, totals)
     _join_small_twins(graph)
     _cut_loops(graph)
     return graph
 
 
-def _is_inner_link(scene: Scene, flow: Flow) -> bool:
-    """Once sites are added up, the links between them lead from a carrier to itself."""
-    ports = scene.ports[flow.component]
-    return flow.kind == "link" and scene.is_summed and all(port.carrier == flow.carrier for port in ports)
-
-
 def _plant_node(scene: Scene, flow: Flow) -> Node:
     """A store is drawn at both ends of its carrier, and a two-way link once for each way."""
-    if flow.kind == "storage" or _is_inner_link(scene, flow):
+    if flow.kind == "storage":
         return Node("plant", f"{'to' if flow.is_input else 'from'} {flow.component}")
+    if flow.is_loss:
+        return Node("plant", f"lost in {flow.component}", _LOSS_COLOUR)
     ends = list(dict.fromkeys(port.carrier for port in scene.ports[flow.component]))
-    if flow.kind == "link" and not scene.is_summed:
+    if flow.kind == "link" and len(ends) > 1:
         return Node(f"way {(flow.carrier == ends[0]) == flow.is_input}", flow.component)
     return Node("plant", flow.component)
 
@@ -99,17 +102,27 @@ def _join(graph: nx.DiGraph, tail: Node, head: Node, amount: float, colour: str)
     graph.add_edge(tail, head, amount=before + amount, colour=colour)
 
 
+def _fates(scene: Scene, flows: list[Flow], totals: dict[Flow, float]) -> dict[str, float]:
+    """What became of that which a store took and did not give back. Its `standby` draw is a use."""
+    stores = scene.members("storage", flows[0].component, flows[0].carrier)
+    factor, standby = flows[0].bus.kilowatts or 1.0, scene.standby(stores)
+    net = sum(totals[flow] * (1 if flow.is_input else -1) for flow in flows)
+    rise, used = scene.rise(stores) * factor, (standby or 0.0) * factor
+    fates = {
+        "used" if used > 0 else "gained": abs(used),
+        "lost or used" if standby is None else "lost": net - rise - used,
+    }
+    if used:  # or it may seem to use more than it took
+        fates["kept" if rise > 0 else "from stock"] = abs(rise)
+    least = _ROUNDING * max(totals[flow] for flow in flows)
+    return {fate: amount for fate, amount in fates.items() if amount > least}
+
+
 def _close_balance(graph: nx.DiGraph, scene: Scene, flows: list[Flow], totals: dict[Flow, float]) -> None:
     """What a component takes and does not give is lost; what it gives beyond that it finds around it."""
     first = flows[0]
     unseen = [p for p in scene.ports[first.component] if p not in totals and scene.total(p) >= NOISE]
     if first.kind in ("source", "sink", "demand") or (first.kind == "link" and unseen):
-        return
-    if first.kind == "storage" or _is_inner_link(scene, first):
-        net = sum(totals[flow] * (1 if flow.is_input else -1) for flow in flows)
-        rise = scene.rise(scene.members("storage", first.component, first.carrier))
-        if (lost := net - rise * (first.bus.kilowatts or 1.0)) > _ROUNDING * totals[first]:
-            graph.nodes[_plant_node(scene, max(flows, key=lambda flow: flow.is_input))]["lost"] = lost
         return
     for node in dict.fromkeys(_plant_node(scene, flow) for flow in flows):
         taken, given = graph.in_degree(node, "amount"), graph.out_degree(node, "amount")
@@ -173,25 +186,33 @@ def _figure(graph: nx.DiGraph, unit: str, factor: float) -> Figure:
     def label(node: Node) -> str:
         name = f"<b>{text(node.label)}</b>" if node.role == "carrier" else text(node.label)
         through = max(graph.in_degree(node, "amount"), graph.out_degree(node, "amount"))
-        amount = graph.nodes[node].get("shown") or quantity(through / factor, unit, 3)
-        lost = graph.nodes[node].get("lost")
-        return f"{name}<br>{text(amount)}" + (f", {rounded(lost / factor, 2)} lost" if lost else "")
+        known = graph.nodes[node]
+        stored = known.get("stored", 0.0)  # was counted when it first reached the carrier
+        fresh = through - stored if through - stored > _ROUNDING * through else 0.0
+        amount = known.get("shown") or quantity(fresh / factor, unit, 3)
+        parts = [f"+ {rounded(stored / factor, 3)} from stores"] if stored else []
+        parts += [f"{rounded(part / factor, 2)} {fate}" for fate, part in known.get("fates", {}).items()]
+        if parts and not stored:
+            amount += f", {parts.pop(0)}"
+        return "<br>".join(filter(None, (name, text(amount), ", ".join(parts))))
 
     def colour(node: Node | Waypoint) -> str:
         if isinstance(node, Waypoint):
             return style.faded(graph.edges[node.tail, node.head]["colour"], _OPACITY)
         return node.colour
 
+    labels = [label(node) if node in graph else "" for node in place]
+    pad = _LINE_HEIGHT * (1 + max(words.count("<br>") for words in labels))
     trace = {
         "type": "sankey",
         "node": {
-            "label": [label(node) if node in graph else "" for node in place],
+            "label": labels,
             "color": [colour(node) for node in place],
             "align": "center",
             "sort": "input",
             "hoverinfo": "none",
             "line": {"width": 0},
-            "pad": 28,
+            "pad": pad,
             "thickness": 12,
         },
         "link": {
@@ -203,5 +224,5 @@ def _figure(graph: nx.DiGraph, unit: str, factor: float) -> Figure:
             "hovertemplate": f"%{{customdata}}<br>{hover(unit, 'value')}<extra></extra>",
         },
     }
-    height = min(2400, 170 + 50 * max(map(len, columns)))
+    height = min(2400, 170 + (pad + 22) * max(map(len, columns)))
     return {"data": [trace], "layout": {"height": height, "margin": {"t": 20, "b": 24}}}

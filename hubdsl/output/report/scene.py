@@ -68,10 +68,16 @@ class Scene:
 
     def rise(self, stores: list[str]) -> float:
         """Of their levels, over the horizon."""
-        by_case, case = [self.shape.components[store].level_changes for store in stores], self.lens.case
-        return float(
-            sum(np.dot(rises, self.shape.shares) if case is None else rises[case] for rises in by_case)
-        )
+        return sum(self._in_view(self.shape.components[store].level_changes) for store in stores)
+
+    def standby(self, stores: list[str]) -> float | None:
+        """What is drawn from them over the horizon; None if a saved result does not tell."""
+        draws = [self.shape.components[store].standby for store in stores]
+        return None if None in draws else sum(self._in_view(by_case) for by_case in draws if by_case)
+
+    def _in_view(self, by_case: list[float]) -> float:
+        case = self.lens.case
+        return float(np.dot(by_case, self.shape.shares) if case is None else by_case[case])
 
     def summed(self, components: list[str], variable: str) -> Floats:
         series, nothing = self.source.series, np.zeros(self.clock.horizon.steps)

@@ -43,11 +43,12 @@ def _bars(scene: Scene, parts: dict[str, float], effect: str) -> Figure:
         "orientation": "h",
         "y": [text(name) for name, _ in ranked],
         "x": [amount for _, amount in ranked],
-        "text": [rounded(amount) for _, amount in ranked],
         "marker": {"color": [_colour(scene, name) for name, _ in ranked]},
-        "hovertemplate": f"%{{y}}: {hover(unit, 'x')}<extra></extra>",
+        "hovertemplate": f"{hover(unit, 'x')}<extra></extra>",
     }
-    names = axis("", type="category", autorange="reversed", dtick=1, ticksuffix=" ")
+    # The amounts stand by the names, for which plotly makes room. At a bar's end it would cut them off.
+    labels = [f"{text(name)}  <b>{rounded(amount)}</b> " for name, amount in ranked]
+    names = axis("", type="category", autorange="reversed", tickvals=[*range(len(ranked))], ticktext=labels)
     return figure([trace], axis(with_unit(effect, unit)), names, height=max(170, 70 + 30 * len(ranked)))
 
 
