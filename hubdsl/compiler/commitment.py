@@ -6,6 +6,7 @@ import numpy as np
 
 from hubdsl.compiler.builder import Builder, Origin
 from hubdsl.compiler.problem import NO_LIMIT
+from hubdsl.compiler.recent import recent_sum
 from hubdsl.model.checks.commitment import open_flows
 from hubdsl.model.hub import INSTANT, Hub
 from hubdsl.model.linear import Linear
@@ -35,7 +36,8 @@ def emit(builder: Builder, component: Component) -> None:
         first = np.minimum(first, np.arange(builder.steps))
         is_held = commitment.initially_on == (name == "min_up")
         carried = is_held & (begins[None, :] + commitment.since < hours - INSTANT)
-        builder.at_most_zero(stated, builder.recent(event, first, stated.span) + carried * 1.0 - state)
+        events = recent_sum(builder, stated, event, first, 1.0)
+        builder.at_most_zero(stated, events + carried * 1.0 - state)
 
 
 def close_open_flows(builder: Builder, hub: Hub) -> None:

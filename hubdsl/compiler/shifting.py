@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from hubdsl.compiler.builder import Builder, Origin
+from hubdsl.compiler.recent import recent_sum
 from hubdsl.model.hub import INSTANT
 from hubdsl.model.parts import Component
 
@@ -57,5 +58,8 @@ def _by_delay(builder: Builder, component: Component, origin: Origin, delay: flo
         origin.but("owed", span=component.place("shift")), owed - owed.earlier(steps) - down + up
     )
     first = np.searchsorted(hub.step_starts[:-1], hub.step_starts[1:] - delay - INSTANT)
-    builder.at_most_zero(origin.but("later"), owed - builder.recent(down, first, origin.span), is_open)
-    builder.at_most_zero(origin.but("earlier"), -owed - builder.recent(up, first, origin.span), is_open)
+    if not first[:-1].any():  # every step is within reach of every other
+        return
+    for name, debt, moved in (("later", owed, down), ("earlier", -owed, up)):
+        way = origin.but(name)
+        builder.at_most_zero(way, debt - recent_sum(builder, way, moved, first, magnitude), is_open)

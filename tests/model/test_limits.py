@@ -19,7 +19,6 @@ TOO_LARGE = [
     ("program_size", model(f"sample {{ draws = 9000 }}; {RANDOM}", time="1000000 steps of 1 h")),
     ("program_size", model(f"sample {{ draws = 9000; keep = 8000 }}; {RANDOM}")),
     ("program_size", model(SOURCES, time="2000000 steps of 1 h")),
-    ("program_size", model("demand d: power { load = 0; shift { delay = 9 a } }", time="99000 steps of 1 h")),
     ("components", model(DOUBLING + "template site t40 {}\nt0 top {}")),
     ("nesting", model("param x = " + "(" * 500 + "1" + ")" * 500)),
 ]
