@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, origin_of
+from hubdsl.compiler.footprint import BYTES_A_COLUMN
+from hubdsl.limits import check_memory
 from hubdsl.model.checks.convexity import DOWN, UP
 from hubdsl.model.linear import Linear
 from hubdsl.model.parts import Atom
@@ -23,6 +27,9 @@ def curve(builder: Builder, atom: Atom) -> Affine:
     (x,), magnitude = atom.arguments, builder.magnitude(atom.arguments[0])
     origin = origin_of(atom).but(unit=_unit_of(builder, x))
     on = builder.lower(Linear.of(atom.gate)) if atom.gate else Affine((), 1.0)
+    count = len(lengths) * math.prod(builder.hub.shape(origin.extent))
+    what = f"a curve of {len(places):,} points in every step and scenario"
+    check_memory(BYTES_A_COLUMN * count, what, atom.span, "use fewer points")
     parts = [
         builder.columns(origin.but(f"part{n + 1}"), min(magnitude, length), upper=length)
         for n, length in enumerate(lengths)

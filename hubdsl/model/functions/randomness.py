@@ -6,9 +6,12 @@ import hashlib
 
 import numpy as np
 
+from hubdsl.limits import check_memory
 from hubdsl.model.functions.call import Call
 from hubdsl.model.linear import Numbers
 from hubdsl.model.values import Value, alike, check_reading, fail
+
+_BYTES_A_DRAW = 24  # the standard normal value, the value made of it, and one in between
 
 
 def _standard_normal(call: Call, correlation: Value | None) -> tuple[str, Numbers]:
@@ -29,7 +32,10 @@ def _standard_normal(call: Call, correlation: Value | None) -> tuple[str, Number
     stream = f"{name}#{sum(known.startswith(name + '#') for known in context.drawn)}"
     key = int.from_bytes(hashlib.sha256(stream.encode()).digest()[:16])
     generator = np.random.Generator(np.random.PCG64([draws.seed, key]))
-    normals = generator.standard_normal((draws.count, len(hours)))[draws.kept]
+    needed = _BYTES_A_DRAW * context.cases.count * len(hours) + sum(s.nbytes for s in context.drawn.values())
+    what = f"{context.cases.count:,} random series of {len(hours):,} steps"
+    check_memory(needed, what, call.span, "use fewer `draws` or steps")
+    normals = _kept_rows(generator, draws.kept, len(hours))
     if correlation:
         call.data(correlation, "")
         hourly = correlation.number("a correlation")
@@ -37,6 +43,15 @@ def _standard_normal(call: Call, correlation: Value | None) -> tuple[str, Number
         for step, memory in enumerate(hourly ** ((hours[:-1] + hours[1:]) / 2), start=1):
             normals[:, step] = memory * normals[:, step - 1] + np.sqrt(1 - memory**2) * normals[:, step]
     return stream, np.tile(normals, (context.cases.count // len(normals), 1))
+
+
+def _kept_rows(generator: np.random.Generator, kept: Numbers, steps: int) -> Numbers:
+    """The rows with these rising numbers. The others are drawn too, to keep the stream, but never held."""
+    rows = np.empty((len(kept), steps))
+    for row, drawn in zip(rows, np.diff(kept, prepend=-1), strict=True):
+        for _ in range(drawn):
+            generator.standard_normal(out=row)
+    return rows
 
 
 def _series(call: Call, stream: str, numbers: Numbers, like: Value) -> Value:
