@@ -27,7 +27,7 @@ _OTHER_FORMATS = {
     b"%PDF": "a PDF document",
     b"\x89HDF": "an HDF5 or NetCDF file",
     b"\xfd7zXZ": "packed with xz",
-    b"BZh9": "packed with bzip2",
+    **{b"BZh%d1AY" % level: "packed with bzip2" for level in range(1, 10)},
     b"\x28\xb5\x2f\xfd": "packed with zstd",
     b"version https://git-lfs": "a Git LFS pointer in place of the data",
 }
@@ -71,7 +71,7 @@ def _from_bytes(raw: bytes, name: str, options: Options, limits: Limits, inside_
             sheet, rows, remarks = read_sheet(raw, archive, name, options.sheet, limits)
             return _from_rows(rows, remarks, name=name, options=options, format="xlsx", sheet=sheet)
         if not inside_zip:
-            name, raw = unpacking.table_in_zip(archive, name, options.sheet)
+            name, raw = unpacking.table_in_zip(archive, name, options.sheet, limits)
             return _from_bytes(raw, name, attrs.evolve(options, sheet=None), limits, inside_zip=True)
     if options.sheet is not None:
         raise ModelError(

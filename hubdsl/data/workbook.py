@@ -16,7 +16,7 @@ from hubdsl.data.grid import EXACT, JOINT, number_cell, shown
 from hubdsl.data.layout import Row
 from hubdsl.data.unpacking import check_cells, choose, damaged_as
 from hubdsl.diagnostics import Diagnostic, ModelError, error, listing, warning
-from hubdsl.limits import Limits
+from hubdsl.limits import Limits, check_memory
 
 _DENSE_CELL_BYTES = 48  # the reader makes room for every cell up to the farthest one
 _REFERENCE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)([0-9]+)""")
@@ -78,6 +78,7 @@ def _has_numbers(rows: list[list]) -> bool:
 
 def _check_extent(archive: zipfile.ZipFile, name: str, limits: Limits) -> None:
     """A small file can hold one far cell, or use one long text a million times."""
+    check_memory(2 * max(member.file_size for member in archive.infolist()), name)  # it is copied once
     shared = b"".join(archive.read(n) for n in archive.namelist() if n.lower().endswith("sharedstrings.xml"))
     starts = [found.start() for found in _SHARED_START.finditer(shared)] + [len(shared)]
     if stated := re.search(rb"""uniqueCount\s*=\s*["']([0-9]{1,30})""", shared[:2000]):

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from hubdsl.data import unpacking
 from hubdsl.data.options import Options
 from hubdsl.data.table import read_table
 from hubdsl.diagnostics import ModelError
@@ -110,3 +111,27 @@ def test_only_regular_files_are_read(tmp_path):
     ]:
         with pytest.raises(ModelError, match=message):
             read_table(tmp_path / name, Options(), Limits(), None)
+
+
+def zipped(content):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("prices.csv", content)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, zipped])
+def test_an_endless_line_is_refused_while_it_streams_by(tmp_path, monkeypatch, pack):
+    monkeypatch.setattr(unpacking, "_BLOCK", 1000)
+    limits = Limits(line_size=10_000)
+    with pytest.raises(ModelError, match=r"in one line of .*: 10,994 is past"):
+        table(tmp_path, pack(b"price\n" + b"1" * 1_000_000), limits)
+    with pytest.raises(ModelError, match="overlong cells"):
+        table(tmp_path, pack((b"1" * 9000 + b"\n") * 100), limits)
+    assert table(tmp_path, pack(b"price\r" + b"1\r" * 9000), limits).rows == 9000
+
+
+def test_an_endless_cell_of_a_workbook_is_refused(tmp_path):
+    book = edited(workbook(S=[["marker"], [1]]), lambda xml: xml.replace(b"marker", b"x" * 9_000_000))
+    with pytest.raises(ModelError, match="one cell or tag"):
+        table(tmp_path, book, Limits(line_size=1_000_000))
