@@ -46,7 +46,7 @@ def _clock(zone: str | None, first_day: int, last_day: int) -> _Clock:
         middle = (before + after) // 2
         is_early = zones.offsets(middle, zone) == offsets[changing]
         before, after = np.where(is_early, middle, before), np.where(is_early, after, middle)
-    return _Clock((after - first_day * DAY) * 1.0, offsets[np.append(0, changing + 1)] * 1.0)
+    return _Clock((after - first_day * DAY).astype(float), offsets[np.append(0, changing + 1)].astype(float))
 
 
 @attrs.frozen(eq=False)

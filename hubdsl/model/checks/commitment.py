@@ -11,7 +11,8 @@ from hubdsl.model.ceilings import Ceilings, flow_ceilings, size_ceilings
 from hubdsl.model.checks.cones import flows_of, growing
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Symbol
-from hubdsl.model.parts import LINEAR_ATOMS, Component
+from hubdsl.model.nesting import innermost_first
+from hubdsl.model.parts import LINEAR_ATOMS, Atom, Component
 from hubdsl.model.signs import is_never_negative
 
 
@@ -68,11 +69,16 @@ def _unlimited_flows(
 def _signed_factors(hub: Hub, component: Component) -> Iterator[Diagnostic]:
     """A relation's other terms are multiplied by `on`, which is linear only if they keep their sign."""
 
+    def is_switched_inside(atom: Atom) -> bool:
+        return atom.symbol.extent == Extent.STEP and atom.kind != "curve"
+
     def culprits(linear: Linear) -> Iterator[Symbol]:
-        for symbol in linear.terms:
-            if symbol in hub.atoms and symbol.extent == Extent.STEP and hub.atoms[symbol].kind != "curve":
-                yield from (inner for x in hub.atoms[symbol].arguments for inner in culprits(x))
-            elif not is_never_negative(Linear.of(symbol), hub.atoms) and not hub.atoms[symbol].gate:
+        outer = innermost_first(linear.terms, hub.atoms, is_switched_inside)
+        arguments = (x for atom in outer for x in atom.arguments)
+        for symbol in dict.fromkeys(s for x in (linear, *arguments) for s in x.terms):
+            atom = hub.atoms.get(symbol)
+            is_plain = atom and not (is_switched_inside(atom) or atom.gate)
+            if is_plain and not is_never_negative(Linear.of(symbol), hub.atoms):
                 yield symbol
 
     for relation in component.relations:
