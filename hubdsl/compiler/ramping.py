@@ -43,8 +43,7 @@ def _extremes(builder: Builder, component: Component, ramp: Ramp) -> tuple[Numbe
     most = np.max(highest(builder.hub, ramp.quantity, ceilings))
     least = -np.max(highest(builder.hub, -ramp.quantity, ceilings))
     if ramp.initial is not None:
-        most = max(most, np.max(highest(builder.hub, ramp.initial, ceilings)))
-        least = min(least, -np.max(highest(builder.hub, -ramp.initial, ceilings)))
+        most, least = max(most, np.max(ramp.initial.constant)), min(least, np.min(ramp.initial.constant))
     return most, most - least
 
 

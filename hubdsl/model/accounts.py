@@ -88,7 +88,8 @@ class _Books:
     charges: dict[str, list[Charge]]  # by account
     closed: dict[Charge, Charge] = attrs.field(factory=dict)
     mixed: set[Symbol] = attrs.field(factory=set)  # those that hold both outlays and recurring amounts
-    mixed_totals: set[Symbol] = attrs.field(factory=set)  # `expected` and `cvar` of such
+    totals: set[Symbol] = attrs.field(factory=set)  # `expected` and `cvar` that sum over the plan
+    mixed_totals: set[Symbol] = attrs.field(factory=set)
 
     def enter(self, atom: Atom) -> None:
         """The atoms inside it are entered already."""
@@ -146,6 +147,10 @@ class _Books:
             if charge.is_rate:
                 self._refuse_outlay_by_time(charge)
             rest, own = outlays.split(charge.amount, is_term=True)
+            if totals := self.totals.intersection(rest.terms):  # each has counted all the horizons already
+                cases = outlays.cases
+                share = 1 / np.sum(cases.probability * cases.repeats(dimension, outlays.hours))
+                rest = rest.substitute({total: Linear({total: share}) for total in totals})
             once = outlays.counted(own, as_money=dimension.is_money)
             once += outlays.part(rest, "worth" if dimension.is_money else "paid")
             amount = outlays.recurring_part(rest)
@@ -163,6 +168,8 @@ class _Books:
     def _over_plan(self, atom: Atom) -> None:
         outlays, (x,), dimension = self.outlays, atom.arguments, atom.unit.dimension
         probability = outlays.cases.probability if atom.kind == "expected" else 1.0
+        if outlays.cases.periods and (outlays.is_one_off(x) or not outlays.recurring.isdisjoint(x.terms)):
+            self.totals.add(atom.symbol)
         if outlays.is_one_off(x):
             self._put(atom, outlays.paid_over_plan(x, dimension, probability), part="paid")
         elif self._mixes(x):
@@ -203,7 +210,7 @@ class _Books:
             how = "each one-off amount counts once in the plan's total, and the others with every horizon"
         if how:
             money = "; money is discounted, and credited for life beyond the plan" * dimension.is_money
-            message = f"this limit mixes one-off and recurring amounts: {how}{money}"
+            message = f"`{relation.owner}` limits a mix of one-off and recurring amounts: {how}{money}"
             hint = "to limit what is paid for additions, charge `new(…)` to an effect of its own"
             self.context.say(note(message, relation.span, hint))
         return attrs.evolve(relation, linear=outlays.as_limited(linear, dimension))
