@@ -117,9 +117,9 @@ def resolve(context: Context, binding: Binding, written: Written | Value | None,
         )
         for override in overrides:
             other = conform(_evaluator_over(context, binding, lambda base=base: base)(override.value))  # type: ignore[misc]
+            value = _merged(context, value, other, _cases_of(context, override.group))
             if kind == "scenario":
                 _warn_if_periods_hidden(context, binding, override, base, other)
-            value = _merged(context, value, other, _cases_of(context, override.group))
         if binding.name in context.inputs.params and groups and len(overrides) == len(groups):
             _warn_if_hidden(context, binding, [override.value for override in overrides], kind)
     return value
@@ -138,7 +138,8 @@ def _warn_if_periods_hidden(
     periods = [o for o in context.overrides[binding.name] if o.group.kind.text == "period"]
     name = binding.name.rpartition(".")[2]
     builds_on_it = any(isinstance(n, tree.Path) and n.text == name for n in tree.walk(scenario.value))
-    if periods and not builds_on_it and differs_by_period(before) and not differs_by_period(after):
+    is_changed = np.any(before.linear.constant != after.linear.constant)
+    if periods and is_changed and not builds_on_it and not differs_by_period(after):
         message = f"the scenario `{scenario.group.name.text}` hides what the periods set `{binding.name}` to"
         hint = f"to build on each period's value, write `{binding.name} = 120% * {name}` or the like"
         finding = warning(message, scenario.target.span.to(scenario.value.span), hint)

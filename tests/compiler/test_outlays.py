@@ -207,6 +207,7 @@ def store(body):
         (DECADE + store("initial = 5 kWh; final <= 6 kWh"), "refilled"),
         (TWO + plant("", "existing = 1 kW; lifetime = 2 a"), "`retires = 2032`"),
         (TWO + "scenario a { need = 3 kW }\nscenario b {}", "hides what the periods set `need`"),
+        ("period p { from = 2030; to = 2040; need = 4 kW }\nscenario a { need = 3 kW }", "hides"),
     ],
 )
 def test_a_plan_warns_of_what_nobody_means(body, words):
@@ -252,6 +253,16 @@ def test_a_ceiling_adds_up_the_additions_that_stand_together(solver, settings, l
     periods = TWO.replace("need = 5 kW", "need = 5 kW; most = 1 kW; room = 9 kW")
     body = "param most = 4 kW\nparam room = 4 kW\n" + periods + plant(f"commit {{}}; {limits}", settings)
     assert plan(solver, body).objective == approx(unserved * 2 * 8760, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("limit", "unserved"), [("capex <= 220 EUR", 0.6), ("expected(capex) <= 400 EUR", 1)]
+)
+def test_a_budget_is_ceiling_enough_for_commitment(solver, limit, unserved):
+    body = (
+        TWO + plant(CAPEX + "; commit {}; flow >= 10% * r", "lifetime = 9 a") + f"constraint purse: {limit}"
+    )
+    assert plan(solver, body).objective == approx(unserved * 2 * 8760)
 
 
 def test_a_curve_that_nothing_uses_is_no_ceiling(solver):
