@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -17,14 +18,19 @@ from hubdsl.diagnostics import ModelError, error
 from hubdsl.output.documents import result_document
 from hubdsl.output.pictures import pictured_outline
 from hubdsl.output.saved.schema import (
+    LARGEST,
     Damage,
     Reader,
     among,
     any_array,
+    any_json,
+    any_magnitude,
     any_number,
+    any_share,
     any_text,
     fields,
     list_of,
+    number_in,
     of_type,
     optional,
     require,
@@ -34,6 +40,7 @@ from hubdsl.solve.outline import Bus, Connection, Matrix, Outline, Plant
 from hubdsl.solve.result import Case, Result
 
 FORMAT, VERSION = "hubdsl result", 1
+_SHORTEST_HOURS, _LONGEST_HOURS = 1e-15, 1e12  # of a step; far beyond any model
 _YEARS_1_TO_9999 = range(-62_135_400_000, 253_402_200_000)
 
 
@@ -80,7 +87,7 @@ def result_from(document: Any, file: str | os.PathLike[str]) -> Result:
 
 
 def _horizon(hours: np.ndarray, edges: np.ndarray | None, zone: str | None) -> Horizon:
-    require(hours.ndim == 1 and np.all(hours > 0), "hours")
+    require(hours.ndim == 1 and np.all((hours >= _SHORTEST_HOURS) & (hours <= _LONGEST_HOURS)), "hours")
     if edges is None:
         return Horizon(hours)
     require(edges.shape == (len(hours) + 1,) and np.allclose(np.diff(edges) / zones.HOUR, hours), "edges")
@@ -108,7 +115,7 @@ def _result(document: Any) -> Result:
         cells = {"series": by_step, "prices": by_step}
         return {kind: fields(dict.fromkeys(names[kind], cells.get(kind, any_number))) for kind in wanted}
 
-    labels = {"scenario": optional(any_text), "period": optional(any_text), "probability": any_number}
+    labels = {"scenario": optional(any_text), "period": optional(any_text), "probability": any_share}
     period = {
         "from": any_number,
         "to": any_number,
@@ -120,8 +127,8 @@ def _result(document: Any) -> Result:
         {
             "status": among(("optimal", "feasible")),
             "objective": any_number,
-            "bound": optional(any_number),
-            "gap": optional(any_number),
+            "bound": optional(any_magnitude),
+            "gap": optional(any_magnitude),
             **tables(*kinds),
             "effects_by_component": fields(dict.fromkeys(names["effects"], table_of(any_number))),
             "prices_basis": optional(any_text),
@@ -130,10 +137,11 @@ def _result(document: Any) -> Result:
             "periods": table_of(fields(period)),
             "solver": any_text,
             "method": any_text,
-            "details": of_type(dict),
+            "details": table_of(any_json),
         }
     )(document)
     parts["cases"] = tuple(parts["cases"])
+    require(all(span["from"] < span["to"] for span in parts["periods"].values()), "periods")
     shape = max(1, len(parts["cases"])), horizon.steps
     outline = fields({"hub": lambda hub: _outline(hub, names["series"], shape)})(document)["hub"]
     require(not outline.carriers or outline.carriers.keys() >= parts["prices"].keys(), "hub", "carriers")
@@ -142,12 +150,17 @@ def _result(document: Any) -> Result:
 
 def _outline(value: Any, series: Iterable[str], shape: tuple[int, int]) -> Outline:
     texts, flag = list_of(any_text), of_type(bool)
-    bus = {"site": any_text, "unit": any_text, "amount_unit": any_text, "kilowatts": optional(any_number)}
+    bus = {
+        "site": any_text,
+        "unit": any_text,
+        "amount_unit": any_text,
+        "kilowatts": optional(number_in(1 / LARGEST, LARGEST)),
+    }
     plant = {
         "kind": among(("source", "sink", "converter", "link", "storage", "demand")),
         "site": any_text,
         "is_committed": flag,
-        "capacity": optional(any_number),
+        "capacity": optional(any_magnitude),
         "level_changes": list_of(any_number),
     }
     nodes = fields({"carriers": table_of(fields(bus, Bus)), "components": table_of(fields(plant, Plant))})(
@@ -171,7 +184,7 @@ def _outline(value: Any, series: Iterable[str], shape: tuple[int, int]) -> Outli
         {
             "name": any_text,
             "connections": list_of(fields(connection, Connection)),
-            "shares": list_of(any_number),
+            "shares": list_of(any_share),
             "goals": texts,
             "remarks": texts,
             "diagram": any_text,
@@ -179,6 +192,7 @@ def _outline(value: Any, series: Iterable[str], shape: tuple[int, int]) -> Outli
         }
     )(value)
     require(len(rest["shares"]) == shape[0] or not rest["connections"], "shares")
+    require(not rest["shares"] or math.isclose(sum(rest["shares"]), 1, abs_tol=0.01), "shares")
     for name, store in nodes["components"].items():
         require(store.kind != "storage" or len(store.level_changes) == shape[0], "components", name)
     for found in rest["matrices"]:

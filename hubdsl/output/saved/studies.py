@@ -16,6 +16,7 @@ from hubdsl.output.saved.result import VERSION, read_document
 from hubdsl.output.saved.schema import (
     Damage,
     among,
+    any_magnitude,
     any_number,
     any_text,
     fields,
@@ -126,7 +127,7 @@ def _front(document: dict[str, Any], folder: Path) -> Front:
 
 def _sweep(document: dict[str, Any], folder: Path) -> Sweep:
     def cell(value: Any) -> Any:
-        return any_text(value) if isinstance(value, str) else any_number(value)
+        return any_text(value) if isinstance(value, str) else any_magnitude(value)
 
     head = {
         "parameters": list_of(any_text),
@@ -165,7 +166,7 @@ def _ranges(document: dict[str, Any], folder: Path) -> Ranges:
 
     row = {
         **dict.fromkeys(("size", "unit"), any_text),
-        **dict.fromkeys(("least", "greatest"), optional(any_number)),
+        **dict.fromkeys(("least", "greatest"), optional(any_magnitude)),
         "period": optional(any_text),
         "optimal": any_number,
         "status": among(_STATUSES),
