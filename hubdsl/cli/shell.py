@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import re
-import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,7 +11,7 @@ import typer
 
 from hubdsl import api
 from hubdsl.cli.options import limits_from, params_from
-from hubdsl.cli.streams import remark, say
+from hubdsl.cli.streams import remark, remark_in_colour, say
 from hubdsl.diagnostics import (
     Diagnostic,
     HubError,
@@ -35,6 +32,7 @@ _ENDINGS: dict[type[HubError], tuple[int, str]] = {
     NoSolutionError: (4, "stopped"),
 }
 _COLOURS = {"error": 31, "warning": 33, "note": 36}
+_SEVERITY_AND_CARETS = r"\A\w+:|(?<= )\^+(?= |$)"
 _MOST_SHOWN = 50
 
 
@@ -45,16 +43,11 @@ def load_hub(file: Path, settings: list[str] | None, limits: list[str] | None) -
 
 
 def show(diagnostics: Iterable[Diagnostic]) -> None:
-    is_coloured = sys.stderr.isatty() and not os.environ.get("NO_COLOR")
     listed = list(diagnostics)
     if len(listed) > _MOST_SHOWN:
         listed.sort(key=lambda diagnostic: diagnostic.severity != "error")
     for diagnostic in listed[:_MOST_SHOWN]:
-        text = re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "\ufffd", str(diagnostic))
-        if is_coloured:
-            colour = rf"\033[1;{_COLOURS[diagnostic.severity]}m\g<0>\033[0m"
-            text = re.sub(r"\A\w+:|(?<= )\^+(?= |$)", colour, text, flags=re.MULTILINE)
-        remark(text, end="\n\n")
+        remark_in_colour(f"{diagnostic}\n", _SEVERITY_AND_CARETS, _COLOURS[diagnostic.severity])
     if len(listed) > _MOST_SHOWN:
         remark(f"… and {len(listed) - _MOST_SHOWN} more")
 

@@ -1,6 +1,10 @@
-"""Writes to the standard streams. A reader that has gone, as `head` does, must not cost the files."""
+"""Writes to the standard streams. All text passes here, so no user's escape code reaches a terminal.
+
+A reader that has gone, as `head` does, must not cost the files.
+"""
 
 import os
+import re
 import sys
 from contextlib import suppress
 from typing import TextIO
@@ -11,14 +15,22 @@ from hubdsl.text import harmless
 
 def say(text: str, end: str = "\n") -> None:
     """A result, on standard output."""
-    failure = _write(sys.stdout, text + end)
+    failure = _write(sys.stdout, harmless(text) + end)
     if failure and not isinstance(failure, BrokenPipeError):
         raise UsageError(error(f"cannot write to standard output: {failure.strerror or failure}"))
 
 
 def remark(text: str, end: str = "\n") -> None:
     """A diagnostic or progress, on standard error."""
-    _write(sys.stderr, text + end)
+    _write(sys.stderr, harmless(text) + end)
+
+
+def remark_in_colour(text: str, pattern: str, colour: int) -> None:
+    """On a terminal, what matches the pattern is bold and in this ANSI colour."""
+    text = harmless(text)
+    if sys.stderr and sys.stderr.isatty() and not os.environ.get("NO_COLOR"):
+        text = re.sub(pattern, rf"\033[1;{colour}m\g<0>\033[0m", text, flags=re.MULTILINE)
+    _write(sys.stderr, text + "\n")
 
 
 def redraw(line: str) -> None:
