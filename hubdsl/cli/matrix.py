@@ -7,6 +7,7 @@ import typer
 
 from hubdsl import api
 from hubdsl.cli import options
+from hubdsl.cli.outputs import keeping
 from hubdsl.cli.progress import showing_progress
 from hubdsl.cli.shell import load_hub, print_json, reporting, show
 from hubdsl.cli.streams import say
@@ -71,14 +72,17 @@ def matrix(
             shown = step if json else step or 1
             found = coupling(hub, result, site, scenario=scenario, period=period, step=shown)
             _remark(hub, result, is_mean=sum(weights > 0) > 1, is_first_of_many=shown != step)
-            if json:
-                steps = step_indices(hub, step) + 1
-                print_json(
-                    {"status": result.status, "steps": steps, **solved_document(found)}, hub.diagnostics
-                )
-                return
-            sheet = sheets.solved_sheet(found, f"in {hub.horizon.label((step or 1) - 1)}", notation)
-        elif linear:
+            with keeping(result):
+                if json:
+                    steps = step_indices(hub, step) + 1
+                    print_json(
+                        {"status": result.status, "steps": steps, **solved_document(found)}, hub.diagnostics
+                    )
+                else:
+                    title = f"in {hub.horizon.label((step or 1) - 1)}"
+                    say(write(sheets.solved_sheet(found, title, notation)), end="")
+            return
+        if linear:
             sheet = sheets.linear_sheet(hub, site, weights, notation)
         else:
             sheet = sheets.symbolic_sheet(hub, site, weights, notation, symbols=symbols)

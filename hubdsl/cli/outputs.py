@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Literal, TypeVar
 
 import attrs
 import typer
@@ -84,9 +84,6 @@ class Outputs:
                 print_json(document_of(subject) | status, [*diagnostics, *delivery.diagnostics()])
         delivery.end(is_printed=self.json)
 
-    def deliver(self, subject: Result | Front | Sweep, text: str | None) -> None:
-        self.hand_over(subject, None if text is None else lambda _: text)
-
     @contextmanager
     def _alone(self) -> Iterator[None]:
         """Of two runs that write both, the same one must leave the tables and the report."""
@@ -96,6 +93,15 @@ class Outputs:
                     self.folder.mkdir(parents=True, exist_ok=True)
                     held.enter_context(locked(self.folder / _DELIVERY_LOCK))
             yield
+
+
+@contextmanager
+def keeping(subject: Solved) -> Iterator[None]:
+    """For a command that prints a solve in its own way."""
+    delivery = _Delivery(subject, near=None)
+    with delivery.attempt():
+        yield
+    delivery.end(is_printed=False)
 
 
 @attrs.define
@@ -148,7 +154,7 @@ class _Delivery:
         show([error("no folder would take the result, so it is only sent to standard output, as JSON")])
 
 
-def _write_folder(subject: Any, folder: Path, format: str) -> None:
+def _write_folder(subject: Solved, folder: Path, format: str) -> None:
     if isinstance(subject, Result):
         write_result(subject, folder, format)
     else:
