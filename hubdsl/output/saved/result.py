@@ -163,9 +163,8 @@ def _outline(value: Any, series: Iterable[str], shape: tuple[int, int]) -> Outli
         "capacity": optional(any_magnitude),
         "level_changes": list_of(any_number),
     }
-    nodes = fields({"carriers": table_of(fields(bus, Bus)), "components": table_of(fields(plant, Plant))})(
-        value
-    )
+    component = fields(plant, Plant, added={"standby": optional(list_of(any_number))})
+    nodes = fields({"carriers": table_of(fields(bus, Bus)), "components": table_of(component)})(value)
 
     def gain(given: Any) -> np.ndarray:
         array = any_array(given)
@@ -193,8 +192,9 @@ def _outline(value: Any, series: Iterable[str], shape: tuple[int, int]) -> Outli
     )(value)
     require(len(rest["shares"]) == shape[0] or not rest["connections"], "shares")
     require(not rest["shares"] or math.isclose(sum(rest["shares"]), 1, abs_tol=0.01), "shares")
-    for name, store in nodes["components"].items():
-        require(store.kind != "storage" or len(store.level_changes) == shape[0], "components", name)
+    for name, part in nodes["components"].items():
+        require(part.kind != "storage" or len(part.level_changes) == shape[0], "components", name)
+        require(part.standby is None or len(part.standby) == shape[0], "components", name, "standby")
     for found in rest["matrices"]:
         require([len(row) for row in found.cells] == [len(found.columns)] * len(found.rows), "matrices")
     return Outline(**nodes, **rest)
