@@ -37,26 +37,31 @@ _DAMAGE = OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipf
 
 def digest(*items: Any) -> str:
     """Of numbers, texts, arrays and records of them."""
-    state = hashlib.sha256()
+    records: dict[int, str] = {}  # a hub refers to the same units and symbols many times
 
-    def visit(item: Any) -> None:
+    def text(item: Any) -> str:
+        if isinstance(item, str | int | float | None):
+            return ascii(item)
+        if isinstance(item, list | tuple):
+            return f"({','.join(map(text, item))})"
+        if id(item) in records:
+            return records[id(item)]
         if isinstance(item, np.ndarray):
-            state.update(f"{item.dtype}{item.shape}".encode() + item.tobytes())
-        elif isinstance(item, Mapping):
-            visit(list(item.items()))
-        elif isinstance(item, list | tuple):
-            state.update(b"(%d" % len(item))
-            for part in item:
-                visit(part)
-        elif isinstance(item, Span):
-            visit((item.start, item.end))
-        elif attrs.has(type(item)):
-            visit(attrs.astuple(item, recurse=False))
-        else:
-            state.update(f"{item!a},".encode())
+            return f"{item.dtype.str}{item.shape}{_hash(item.tobytes())}"
+        if isinstance(item, Mapping):
+            return text(list(item.items()))
+        if isinstance(item, Span):
+            return f"({item.start},{item.end})"
+        if attrs.has(type(item)):
+            records[id(item)] = _hash(text(attrs.astuple(item, recurse=False)).encode())
+            return records[id(item)]
+        return ascii(item)
 
-    visit(items)
-    return state.hexdigest()[:32]
+    return _hash(text(items).encode())
+
+
+def _hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:32]
 
 
 def fingerprint(hub: Hub) -> str:

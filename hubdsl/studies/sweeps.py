@@ -31,6 +31,7 @@ from hubdsl.model.schedule import Schedule
 from hubdsl.model.units import Unit
 from hubdsl.model.values import Value
 from hubdsl.solve.audit import audit
+from hubdsl.solve.cut_runs import cut_runs
 from hubdsl.solve.outcome import Control, Progress
 from hubdsl.solve.result import Result, result_of
 from hubdsl.solve.run import Answer, goal_value, require_goals
@@ -84,6 +85,9 @@ def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints)
             if point.answer:
                 inputs = hub.inputs.updated(grid[point.index], {})
                 results[point.index] = result_of(_with_inputs(point.answer, inputs))
+                point = attrs.evolve(
+                    point, diagnostics=(*point.diagnostics, *cut_runs(point.answer.schedule))
+                )
             points[point.index] = point
         workers.control.report(Progress(stage, done=len(points), total=len(grid)))
 

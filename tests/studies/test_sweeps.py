@@ -114,3 +114,9 @@ def test_ctrl_c_keeps_the_finished_points(hub):
 
     table = sweep(hub, {"need": "1..4 kW step 1"}, workers=1, progress=press)
     assert (table.statuses, table.complete) == (["optimal", "optimal", "stopped", "stopped"], False)
+
+
+def test_a_point_notes_a_run_that_the_horizon_cuts_short():
+    washer = "sink washer: power { flow = 2 kW; commit { min_up = 3 h }; count(start) = 1 }"
+    table = hubdsl.sweep(hubdsl.loads(model(washer, price=[2, 2, 2, 1])), {"need": [1]})
+    assert "below its `min_up`" in table.diagnostics[0][0].message
