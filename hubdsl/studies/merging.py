@@ -65,6 +65,8 @@ def solve_merged(hub: Hub, control: Control, steps: int) -> Result:
         "difference": difference,
         "difference_in_percent": 100 * difference / abs(result.objective) if result.objective else None,
     }
+    if not (coarse.is_optimal and answer.is_optimal):
+        details["cut_short"] = "running the sizes" if coarse.is_optimal else "finding the sizes"
     if not np.allclose(list(result.sizes.values()), list(estimate.sizes.values()), rtol=1e-7, atol=0):
         details["merged_sizes"] = estimate.sizes
     return attrs.evolve(result, details={"merging": details})

@@ -34,7 +34,7 @@ def solve_rolling(hub: Hub, control: Control, roll: float, keep: float) -> Resul
     if len(windows) == 1:
         return attrs.evolve(result_of(solve_program(program, control)), details=details)
     roller, duals = Roller.of(program), np.zeros(program.problem.rows)
-    has_prices, decisions_fixed, solver = True, False, ""
+    has_prices, decisions_fixed, solver, unproven = True, False, "", 0
     with asking_for_limits(program):
         for number, (first, kept, end) in enumerate(windows):
             control.report(Progress("windows", done=number, total=len(windows)))
@@ -45,12 +45,15 @@ def solve_rolling(hub: Hub, control: Control, roll: float, keep: float) -> Resul
             if stages[-1].x is None:
                 _give_up(program, roller, stages, control, first, end)
             roller.keep(window, stages[-1].x, kept)
+            unproven += any(stage.status != "optimal" for stage in stages)
             solver = solver or stages[0].solver
             decisions_fixed |= stages[0].decisions_fixed
             if stages[0].duals is None:
                 has_prices = False
             else:
                 duals[window.rows] = stages[0].duals
+    if unproven:
+        details["rolling"]["windows_cut_short"] = unproven
     whole = Outcome(
         "feasible",
         roller.x,

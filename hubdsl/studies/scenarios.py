@@ -20,6 +20,7 @@ from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Numbers
 from hubdsl.model.reshape import reshaped
 from hubdsl.solve.edit import independent_part
+from hubdsl.solve.interrupt import with_time_to_finish
 from hubdsl.solve.outcome import Control, NoLimitError, Outcome, Progress, relative_gap
 from hubdsl.solve.run import (
     Answer,
@@ -154,6 +155,14 @@ def _solve_parts(program: Program, parts: list[_Part], workers: Workers) -> dict
         pending = [
             attrs.evolve(parts[number], gap=gap, start=found[number][-1].x) for number in coarse.tolist()
         ]
+    missing = [part for part in parts if part.number not in found or found[part.number][-1].x is None]
+    if (
+        0 < len(missing) < len(parts) and not control.seconds_left()
+    ):  # a last moment may save the others' work
+        last = Workers(with_time_to_finish(control), 1)
+        rough = [attrs.evolve(part, gap=max(control.gap, _FIRST_GAP)) for part in missing]
+        shares = last.shares(len(rough), least=LEAST_FOR_A_PART)
+        last.run(_solve_part, None, list(zip(rough, shares, strict=True)), take)
     return found
 
 

@@ -164,3 +164,25 @@ def test_every_end_of_a_range_gets_time(clock):
     # The optimum is a plant of 5 kW for 5 EUR, and half as much again buys 7.5 kW.
     assert (found.sizes[0].status, found.sizes[0].greatest) == ("feasible", pytest.approx(7.5))
     assert clock.now == pytest.approx(100)
+
+
+def test_what_the_limit_cut_short_is_said(clock):
+    clock.never_prove()
+    hub = hubdsl.loads(model(UNIT + PLANT, need=[2, 3, 2, 4]))
+    assert hubdsl.solve(hub, merge=2, time_limit=9).details["merging"]["cut_short"] == "finding the sizes"
+    rolled = hubdsl.solve(hubdsl.loads(model(UNIT, need=[2, 3, 2])), roll=1, keep=1, time_limit=9)
+    assert rolled.details["rolling"]["windows_cut_short"] == 3
+
+
+def test_ctrl_c_leaves_a_moment_for_the_last_scenarios(clock):
+    real = Engine.solve
+
+    def pressing(engine, *arguments, **more):
+        found = real(engine, *arguments, **more)
+        if engine.control.deadline == np.inf:
+            engine.control.interrupt.set()
+        return found
+
+    clock.monkeypatch.setattr(Engine, "solve", pressing)
+    hub = hubdsl.loads(TWO_TIERS + "scenario a {}; scenario b { need = 3 kW }")
+    assert hubdsl.solve(hub, workers=1).objective == pytest.approx((two_tier_cost(1) + two_tier_cost(3)) / 2)
