@@ -21,6 +21,7 @@ from hubdsl.compiler import (
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, Origin
 from hubdsl.compiler.coupling import LinearForm, linear_form
+from hubdsl.compiler.footprint import check_footprint
 from hubdsl.compiler.magnitudes import magnitudes
 from hubdsl.compiler.program import Block, Program
 from hubdsl.compiler.switching import switched
@@ -58,7 +59,9 @@ def compile_hub(hub: Hub, *, literal: bool = False) -> Program:
     plain = switched(hub)
     form = linear_form(plain, eliminate=not literal)
     defined = {symbol: v.definition for symbol, v in hub.variables.items() if v.definition is not None}
-    builder = Builder(plain, literal, {**defined, **form.eliminated}, magnitudes(plain), _formulate)
+    substitutions = {**defined, **form.eliminated}
+    check_footprint(plain, substitutions)
+    builder = Builder(plain, literal, substitutions, magnitudes(plain), _formulate)
     _add_variables(builder)
     balances = {name: _add_balance(builder, form, name) for name in hub.carriers}
     _keep_eliminated_non_negative(builder, form)

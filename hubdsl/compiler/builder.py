@@ -194,16 +194,6 @@ class Builder:
         self.equal_zero(origin, column - affine)
         return column
 
-    def recent(self, affine: Affine, first: Ints, span: Span) -> Affine:
-        """In each step t, the sum over the steps from first[t] to t."""
-        reach = np.arange(self.steps) - first
-        size = float(np.sum(reach + 1)) * self.hub.cases.count
-        self.hub.inputs.limits.check("program_size", 10 * size, "ten times the terms of this duration", span)
-        return Affine.sum(
-            affine.earlier(self.steps, by=back, cyclic=True) * (reach[None, :] >= back)
-            for back in range(int(reach.max()) + 1)
-        )
-
 
 def origin_of(atom: Atom) -> Origin:
     return Origin(atom.symbol.name.replace("#", "_"), atom.owner, atom.span, atom.symbol.extent, atom.unit)

@@ -17,7 +17,7 @@ from hubdsl.model.context import Context
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Symbol
 from hubdsl.model.nesting import depths, inner_symbols, innermost_first
-from hubdsl.model.outlays import Outlays, present
+from hubdsl.model.outlays import AMOUNTS, Outlays, present
 from hubdsl.model.parts import Atom, Charge, Objective, Relation, part_symbol
 from hubdsl.model.values import fail
 
@@ -137,7 +137,7 @@ class _Books:
     def _is_nothing(self, symbol: Symbol) -> bool:
         """Such as a total at a price of zero, or a component's share of an effect that it never charges."""
         atom = self.outlays.atoms.get(symbol)
-        if atom is None or atom.kind not in ("effect", "total", "count"):
+        if atom is None or atom.kind not in AMOUNTS:
             return False
         return not any(map(np.any, atom.arguments[0].numbers))
 

@@ -41,6 +41,7 @@ class Linear:
     constant: Numbers = 0.0
     # Parts of the constant, by the symbols that each was written beside: it is paid as often as they are.
     addends: Mapping[frozenset[Symbol], Numbers] = attrs.field(factory=dict)
+    money: frozenset[Symbol] = frozenset()  # those whose terms were money before a factor changed the unit
 
     @classmethod
     def of(cls, symbol: Symbol) -> Linear:
@@ -51,14 +52,16 @@ class Linear:
         terms: dict[Symbol, Numbers] = {}
         constant: Numbers = 0.0
         addends: dict[frozenset[Symbol], Numbers] = {}
+        money: set[Symbol] = set()
         for part in parts:
+            money |= part.money
             for beside, addend in part.addends.items():
                 addends[beside] = addends.get(beside, 0.0) + addend
             if np.ndim(part.constant) or part.constant:
                 constant = _add(constant, part.constant) if np.ndim(constant) or constant else part.constant
             for symbol, coefficient in part.terms.items():
                 terms[symbol] = _add(terms[symbol], coefficient) if symbol in terms else coefficient
-        return cls(terms, constant, addends)
+        return cls(terms, constant, addends, frozenset(money))
 
     def __add__(self, other: Linear) -> Linear:
         return Linear.sum((self, other))
@@ -73,7 +76,7 @@ class Linear:
         terms = {symbol: coefficient * factor for symbol, coefficient in self.terms.items()}
         is_zero = bool(terms) and np.ndim(self.constant) == 0 and self.constant == 0
         addends = {beside: addend * factor for beside, addend in self.addends.items()}
-        return Linear(terms, 0.0 if is_zero else self.constant * factor, addends)
+        return Linear(terms, 0.0 if is_zero else self.constant * factor, addends, self.money)
 
     def map(self, change: Callable[[Numbers], Numbers]) -> Linear:
         return Linear({symbol: change(value) for symbol, value in self.terms.items()}, change(self.constant))

@@ -14,7 +14,14 @@ import numpy as np
 from hubdsl.model.cases import Cases
 from hubdsl.model.linear import Linear, Numbers, Symbol
 from hubdsl.model.parts import Atom, Outlay, part_symbol
-from hubdsl.model.units import TIME, Dimension
+from hubdsl.model.units import TIME, Dimension, parse_unit
+
+AMOUNTS = ("effect", "total", "count")  # the atoms that add up over the horizons
+MONEY = parse_unit("EUR").dimension  # every currency is discounted alike
+
+
+def _is_mean_over_time(atom: Atom | None, dimension: Dimension) -> bool:
+    return atom is not None and atom.kind in AMOUNTS and atom.unit.dimension == dimension * TIME
 
 
 def present(linear: Linear) -> list[Symbol]:
@@ -49,13 +56,13 @@ class Outlays:
     def split(self, linear: Linear, *, is_term: bool = False) -> tuple[Linear, list[Outlay]]:
         """The rest, in which effects stay whole, and the outlays. `is_term`: it is one term of a charge."""
         once = [s for s in linear.terms if s in self.lifetimes and not self.is_effect(s)]
-        outlays = [Outlay(Linear({s: linear.terms[s]}), self.lifetimes[s]) for s in once]
+        outlays = [Outlay(Linear({s: linear.terms[s]}), self.lifetimes[s], s in linear.money) for s in once]
         rest = Linear({s: v for s, v in linear.terms.items() if s not in once}, linear.constant)
         for beside, constant in linear.addends.items():
             lifetime = self.lifetime(beside)
             is_once = self.recurring.isdisjoint(beside) or (is_term and not beside.isdisjoint(once))
             if lifetime is not None and is_once:
-                outlays.append(Outlay(Linear({}, constant), lifetime))
+                outlays.append(Outlay(Linear({}, constant), lifetime, beside <= linear.money))
                 rest -= outlays[-1].amount
         return rest, outlays
 
@@ -81,9 +88,10 @@ class Outlays:
     def for_horizon(self, linear: Linear, dimension: Dimension) -> Linear:
         """With its outlays spread, as those of an effect are."""
         rest, outlays = self.split(linear)
-        if not outlays:
-            return linear
-        return rest + self.spread(self.counted(outlays, as_money=dimension.is_money), dimension)
+        for outlay in outlays:
+            measure = MONEY if dimension.is_money or outlay.was_money else dimension
+            rest += self.spread(self.counted([outlay], as_money=measure.is_money), measure)
+        return rest if outlays else linear
 
     def weighs_outlays(self, linear: Linear, dimension: Dimension) -> bool:
         """Whether `new` is set against running amounts. In `total(flow) <= 900 h * new(size)` it is not."""
@@ -104,8 +112,10 @@ class Outlays:
 
     def over_plan(self, linear: Linear, dimension: Dimension, probability: Numbers) -> Linear:
         """Each case's part of a figure for the whole plan."""
+        if any(_is_mean_over_time(self.atoms.get(symbol), dimension) for symbol in linear.terms):
+            return self._weighted(self.for_horizon(linear, dimension), dimension, probability)
         rest, outlays = self.split(linear)
-        once = self.counted(outlays, as_money=dimension.is_money)
+        once = Linear.sum(self.counted([o], as_money=dimension.is_money or o.was_money) for o in outlays)
         if dimension.is_money:  # a price makes money of another effect's outlays
             others = Linear({s: v for s, v in rest.terms.items() if self._is_priced_outlay(s)})
             once += self.part(others, "worth")
@@ -127,9 +137,7 @@ class Outlays:
         cases = self.cases
 
         def recurs(atom: Atom | None) -> bool:
-            if atom is None or atom.kind not in ("effect", "total", "count"):
-                return False
-            return atom.unit.dimension != dimension * TIME  # else it is a mean over time
+            return atom is not None and atom.kind in AMOUNTS and not _is_mean_over_time(atom, dimension)
 
         def weight(atom: Atom | None) -> Numbers:
             if atom and recurs(atom):

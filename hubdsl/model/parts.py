@@ -190,6 +190,7 @@ class Outlay:
 
     amount: Linear
     lifetime: float  # years
+    was_money: bool = False  # as in an objective that divides a cost by a reference
 
 
 @attrs.frozen(eq=False)

@@ -50,9 +50,6 @@ class Schedule:
     def _is_open(self, atom: Atom) -> bool:
         return atom.symbol not in self._atoms and atom.symbol not in self.values
 
-    def has_needed(self, atom: Symbol) -> bool:
-        return atom in self._atoms
-
     def by_step(self, linear: Linear) -> Numbers:
         return np.broadcast_to(self(linear), self.hub.shape(Extent.STEP))
 

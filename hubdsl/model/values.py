@@ -187,8 +187,11 @@ def multiply(left: Value, right: Value, span: Span, steps: int | None) -> Value:
     dimension = left.dimension * right.dimension
     units = [value.unit for value in (other, factor) if value.unit and not value.unit.offset]
     unit = next((unit for unit in units if unit.dimension == dimension), units[0] if units else None)
+    linear = other.linear * factor.linear.constant
+    if linear.terms and other.dimension.is_money and not dimension.is_money:
+        linear = attrs.evolve(linear, money=frozenset(linear.terms))
     return Value(
-        other.linear * factor.linear.constant,
+        linear,
         span,
         dimension,
         unit or (ONE if left.unit or right.unit else None),

@@ -12,7 +12,7 @@ import numpy as np
 
 from hubdsl.compiler.problem import Floats
 from hubdsl.data.horizon import Horizon
-from hubdsl.diagnostics import Diagnostic
+from hubdsl.diagnostics import Diagnostic, ModelError, error
 from hubdsl.model.linear import Extent, Linear, Numbers
 from hubdsl.model.parts import Objective
 from hubdsl.model.schedule import Schedule
@@ -189,7 +189,13 @@ def result_of(answer: Answer) -> Result:
 
 
 def _overall(schedule: Schedule, objectives: Mapping[str, Objective]) -> dict[str, float]:
-    return {name: _number(schedule.number(o.overall) / o.unit.factor) for name, o in objectives.items()}
+    with np.errstate(over="ignore", invalid="ignore"):
+        figures = {name: schedule.number(o.overall) / o.unit.factor for name, o in objectives.items()}
+    for name, figure in figures.items():
+        if not np.isfinite(figure):
+            hint = "look for a wrong unit or exponent"
+            raise ModelError(error(f"`{name}` overflows", objectives[name].span, hint))
+    return {name: _number(figure) for name, figure in figures.items()}
 
 
 def _series(schedule: Schedule) -> dict[str, tuple[Numbers, str]]:

@@ -42,6 +42,7 @@ def said(body, severity="warning", **frame):
         ("minimize expected(cost + 100 EUR/kW * new(plant.r))", 440),
         ("minimize cost + expected(capex)", 440),
         ("cost += capex", 440),
+        ("minimize (cost + 100 EUR/kW * (new(plant.r) - 1 kW)) / 10 EUR", 26),
         ("cost += expected(capex)", 440),
         ("cost += 10% * cvar(capex, 90%)", 44),
         ("cost += 100 EUR/kW * (new(plant.r) - 1 kW)", 100 + 160),
@@ -63,6 +64,15 @@ def said(body, severity="warning", **frame):
 )
 def test_an_outlay_is_paid_once_wherever_it_stands(solver, lines, value):
     assert plan(solver, TWO + RATE + plant(CAPEX) + lines).objective == approx(value)
+
+
+@pytest.mark.parametrize("divisor", ["1 a", "total(need)"])
+def test_a_ratio_is_the_same_with_an_outlay_as_with_its_effect(solver, divisor):
+    direct, charged = (
+        plan(solver, TWO + RATE + plant(CAPEX) + f"minimize (cost + {outlay}) / {divisor}").objective
+        for outlay in ("100 EUR/kW * new(plant.r)", "capex")
+    )
+    assert direct == approx(charged)
 
 
 def test_a_square_of_additions_is_paid_once(solver):
@@ -253,16 +263,6 @@ def test_a_ceiling_adds_up_the_additions_that_stand_together(solver, settings, l
     periods = TWO.replace("need = 5 kW", "need = 5 kW; most = 1 kW; room = 9 kW")
     body = "param most = 4 kW\nparam room = 4 kW\n" + periods + plant(f"commit {{}}; {limits}", settings)
     assert plan(solver, body).objective == approx(unserved * 2 * 8760, abs=1e-6)
-
-
-@pytest.mark.parametrize(
-    ("limit", "unserved"), [("capex <= 220 EUR", 0.6), ("expected(capex) <= 400 EUR", 1)]
-)
-def test_a_budget_is_ceiling_enough_for_commitment(solver, limit, unserved):
-    body = (
-        TWO + plant(CAPEX + "; commit {}; flow >= 10% * r", "lifetime = 9 a") + f"constraint purse: {limit}"
-    )
-    assert plan(solver, body).objective == approx(unserved * 2 * 8760)
 
 
 def test_a_curve_that_nothing_uses_is_no_ceiling(solver):

@@ -67,12 +67,9 @@ def relations(auditor: Auditor) -> Iterator[Rule]:
 
 
 def curves(auditor: Auditor) -> Iterator[Rule]:
-    """Those that the relations, which come first, or the charges use."""
     schedule = auditor.schedule
-    for charge in schedule.hub.charges:
-        schedule(charge.amount)
-    for atom in schedule.hub.atoms.values():
-        if atom.kind == "curve" and schedule.has_needed(atom.symbol):
+    for atom in schedule.hub.used_atoms.values():
+        if atom.kind == "curve":
             x, (places, _) = schedule(atom.arguments[0]), atom.points
             outside = np.maximum(places[0] - x, x - places[-1]) * (schedule[atom.gate] if atom.gate else 1)
             yield Rule("the range of this curve", atom.span, outside, auditor.scale(atom.arguments[0]), ONE)
