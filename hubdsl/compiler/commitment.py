@@ -12,6 +12,8 @@ from hubdsl.model.hub import INSTANT, Hub
 from hubdsl.model.linear import Linear
 from hubdsl.model.parts import Component
 
+_SPELT_OUT = 200  # steps; as far as a row reaches in a time window, whose repairs running sums hinder
+
 
 def emit(builder: Builder, component: Component) -> None:
     """on_t − on_(t−1) = start_t − stop_t; Σ recent starts <= on_t; Σ recent stops <= 1 − on_t.
@@ -36,7 +38,7 @@ def emit(builder: Builder, component: Component) -> None:
         first = np.minimum(first, np.arange(builder.steps))
         is_held = commitment.initially_on == (name == "min_up")
         carried = is_held & (begins[None, :] + commitment.since < hours - INSTANT)
-        events = recent_sum(builder, stated, event, first, 1.0)
+        events = recent_sum(builder, stated, event, first, 1.0, _SPELT_OUT)
         builder.at_most_zero(stated, events + carried * 1.0 - state)
 
 

@@ -9,18 +9,21 @@ from hubdsl.compiler.builder import Builder, Origin
 from hubdsl.compiler.problem import Ints
 from hubdsl.model.linear import Numbers
 
-# Solvers and time windows do best with a sum spelt out, so that is kept for up to a day of quarter hours,
-# unless the terms of all steps and cases would take some hundred megabytes.
-_MOST_STEPS, _MOST_TERMS = 100, 4_000_000
+_MOST_TERMS = 4_000_000  # spelt out over all steps and cases, which takes some hundred megabytes
 _FEW_STEPS = 12  # up to here a running sum's own column and row take about as much
 
 
-def recent_sum(builder: Builder, origin: Origin, affine: Affine, first: Ints, magnitude: float) -> Affine:
-    """In each step t, the sum over the steps from first[t] to t of what is never negative."""
+def recent_sum(
+    builder: Builder, origin: Origin, affine: Affine, first: Ints, magnitude: float, spelt_out: int
+) -> Affine:
+    """In each step t, the sum over the steps from first[t] to t of what is never negative.
+
+    Solvers and time windows do best with a term for each step, so sums of up to `spelt_out` steps get that.
+    """
     reach = np.arange(builder.steps) - first
     longest = int(reach.max()) + 1
     terms = longest * builder.steps * builder.hub.cases.count
-    if longest > _MOST_STEPS or (longest > _FEW_STEPS and terms > _MOST_TERMS):
+    if longest > spelt_out or (longest > _FEW_STEPS and terms > _MOST_TERMS):
         return _by_running_sum(builder, origin.but("sum", is_stated=False), affine, first, longest, magnitude)
     return Affine.sum(
         affine.earlier(builder.steps, by=back, cyclic=True) * (reach[None, :] >= back)

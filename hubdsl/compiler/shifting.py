@@ -9,6 +9,8 @@ from hubdsl.compiler.recent import recent_sum
 from hubdsl.model.hub import INSTANT
 from hubdsl.model.parts import Component
 
+_SPELT_OUT = 100  # steps; beyond a day of quarter hours, running sums solve as fast in far less memory
+
 
 def period_numbers(begins: np.ndarray, period: float) -> np.ndarray:
     return np.floor((begins + INSTANT) / period).astype(np.int64)
@@ -62,4 +64,5 @@ def _by_delay(builder: Builder, component: Component, origin: Origin, delay: flo
         return
     for name, debt, moved in (("later", owed, down), ("earlier", -owed, up)):
         way = origin.but(name)
-        builder.at_most_zero(way, debt - recent_sum(builder, way, moved, first, magnitude), is_open)
+        recent = recent_sum(builder, way, moved, first, magnitude, _SPELT_OUT)
+        builder.at_most_zero(way, debt - recent, is_open)

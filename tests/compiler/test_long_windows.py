@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import hubdsl
-from hubdsl.compiler import recent
+from hubdsl.compiler import commitment, shifting
 from hubdsl.compiler.build import compile_hub
 from tests.compiler.test_shifting import cheapest_moves
 from tests.support import model, solved
@@ -18,7 +18,8 @@ SPILL = "sink spill: power {}\n"
 
 @pytest.fixture
 def always_running(monkeypatch):
-    monkeypatch.setattr(recent, "_MOST_STEPS", 0)
+    monkeypatch.setattr(commitment, "_SPELT_OUT", 0)
+    monkeypatch.setattr(shifting, "_SPELT_OUT", 0)
 
 
 @pytest.mark.parametrize(
@@ -101,15 +102,15 @@ def test_rolling_keeps_a_delay(solver, always_running):
 @pytest.mark.parametrize(
     ("body", "need", "words"),
     [
-        (UNIT.format("min_up = 110 h"), [3] + [0] * 129, "stays on for this long"),
+        (UNIT.format("min_up = 11 h"), [3] + [0] * 13, "stays on for this long"),
         (
-            "source late: power { flow <= where(elapsed >= 120 h, 9 kW, 0 kW) }\n"
-            "demand d: power { load = where(elapsed < 1 h, 1 kW, 0 kW); shift { delay = 110 h } }",
-            [0] * 130,
+            "source late: power { flow <= where(elapsed >= 12 h, 9 kW, 0 kW) }\n"
+            "demand d: power { load = where(elapsed < 1 h, 1 kW, 0 kW); shift { delay = 11 h } }",
+            [0] * 14,
             "cannot move its load farther",
         ),
     ],
 )
-def test_a_conflict_names_the_long_window(solver, body, need, words):
+def test_a_conflict_names_the_long_window(solver, always_running, body, need, words):
     with pytest.raises(hubdsl.HubError, match=words):
         solved(solver, body + "\nconstraint island: grid.flow <= 0 kW", need=need)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import hubdsl
 from hubdsl.output import digest
 from hubdsl.output.report.parts import Lens
 from hubdsl.solve.result import outline
@@ -82,6 +83,11 @@ def test_what_a_store_gives_back_is_not_made_again():
 def test_a_standby_draw_is_no_loss():
     result = solved("highs", CAR)
     assert labels(result)["to car"] == "10 kWh, 12 used<br>2 lost, 4 from stock"
+
+
+def test_a_saved_result_without_the_draw_does_not_call_it_lost():
+    saved = hubdsl.load_result(ROOT / "tests" / "output" / "saved" / "version_1.json")
+    assert labels(saved, Lens(case=0))["to north.battery"] == "2.22 kWh, 0.22 lost or used"
 
 
 def test_bars_add_up_and_their_amounts_stand_by_their_names():
