@@ -11,6 +11,8 @@ from tests.support import model
 
 YEAR = "8760 steps of 1 h"
 POINTS = f"{list(range(2000))} kW"
+SCENARIOS = [f"scenario s{k} {{}}" for k in range(50)]
+PERIODS = [f"period p{year} {{ from = {year}; to = {year + 1} }}" for year in range(2000, 2050)]
 
 
 @pytest.mark.parametrize(
@@ -19,8 +21,9 @@ POINTS = f"{list(range(2000))} kW"
         ("sample { draws = 10000 }\nparam x = normal(0, 1)", "normal"),
         ("sample { draws = 10000; keep = 2 }\nparam x = uniform(0, 1)", "uniform"),
         (f"source s: power {{ cost += 1 EUR/kWh * curve(flow, {POINTS}, {POINTS}) }}", "curve"),
+        ("\n".join([*SCENARIOS, *PERIODS]), "grid"),
     ],
-    ids=["draws", "kept draws", "curve"],
+    ids=["draws", "kept draws", "curve", "scenarios times periods"],
 )
 def test_too_large_for_a_gigabyte(monkeypatch, body, place):
     monkeypatch.setattr(limits, "memory_size", lambda: 1e9)
