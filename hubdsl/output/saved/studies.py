@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import math
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+import attrs
 
 from hubdsl.diagnostics import Diagnostic, ModelError, error
 from hubdsl.output.documents import document_of, to_json
@@ -86,7 +89,11 @@ def read_study(path: str | os.PathLike[str]) -> Front | Sweep | Ranges:
             raise ModelError(error(f"{path} holds no saved result", None, "save one with `--out DIR`"))
         file = found[0]
     document = read_document(file)
-    readers = {"hubdsl front": _front, "hubdsl sweep": _sweep, "hubdsl ranges": _ranges}
+    readers: dict[str, Callable[..., Front | Sweep | Ranges]] = {
+        "hubdsl front": _front,
+        "hubdsl sweep": _sweep,
+        "hubdsl ranges": _ranges,
+    }
     if document["format"] not in readers:
         raise ModelError(error(f"{file} holds neither a front nor a sweep"))
     try:
@@ -162,7 +169,8 @@ def _sweep(document: dict[str, Any], folder: Path) -> Sweep:
 
 def _ranges(document: dict[str, Any], folder: Path) -> Ranges:
     def size_range(unbounded: bool, **row: Any) -> SizeRange:
-        return SizeRange(**row | ({"greatest": math.inf} if unbounded else {}))
+        found = SizeRange(**row)
+        return attrs.evolve(found, greatest=math.inf) if unbounded else found
 
     row = {
         **dict.fromkeys(("size", "unit"), any_text),
