@@ -17,6 +17,7 @@ from hubdsl.model.checker import check
 from hubdsl.model.hub import Hub
 from hubdsl.model.inputs import Inputs
 from hubdsl.paths import as_path
+from hubdsl.solve.cbc_loading import require_cbc
 from hubdsl.solve.outcome import Progress, SolverName
 from hubdsl.solve.result import Result, result_of
 from hubdsl.solve.run import require_goals
@@ -156,7 +157,9 @@ def write_report(subject: Result | Front | Sweep | Ranges, path: str | os.PathLi
 @OutOfMemoryError.guard()
 def to_mip(hub: Hub, model: mip.Model | None = None) -> Emitted:
     """The hub as a python-mip model for its first goal, or added to a model of your own."""
+    _require_solvable(hub, "to_mip")
+    if model is None:
+        require_cbc("write the program to a file with `hubdsl compile`")
     from hubdsl.solve.emit import emit
 
-    _require_solvable(hub, "to_mip")
     return emit(hub, model)

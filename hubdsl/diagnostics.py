@@ -19,7 +19,11 @@ from hubdsl.text import width
 Severity = Literal["error", "warning", "note"]
 _EXCERPT_WIDTH = 140
 # What C++, the loader of libraries, `threading` and pybind11 say when they get no memory.
-_NO_MEMORY = re.compile("bad_alloc|failed to map segment|can't start new thread|(not|n't) allocate", re.I)
+_NO_MEMORY = re.compile(
+    "MemoryError|bad_alloc|failed to map segment|cannot map zero-fill|can't start new thread"
+    "|(not|unable to) allocate (?!memory in static TLS)",
+    re.IGNORECASE,
+)
 
 
 @attrs.frozen(slots=False, repr=False)
@@ -198,6 +202,10 @@ class OutOfMemoryError(HubError, MemoryError):
     def __init__(self, *diagnostics: Diagnostic) -> None:
         hint = "free some memory, or use fewer steps, scenarios or workers; `--roll` and `--merge` need less"
         super().__init__(*diagnostics or [error("there is not enough memory for this model", None, hint)])
+
+    @staticmethod
+    def is_told_by(message: str) -> bool:
+        return bool(_NO_MEMORY.search(message))
 
     @classmethod
     @contextmanager

@@ -17,6 +17,7 @@ from hubdsl.diagnostics import (
     AuditError,
     InfeasibleError,
     NoSolutionError,
+    OutOfMemoryError,
     UnboundedError,
     UsageError,
     did_you_mean,
@@ -24,10 +25,11 @@ from hubdsl.diagnostics import (
 )
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent
-from hubdsl.solve.cbc import add_to_mip, new_model
 from hubdsl.solve.exclusive import netted, netting_ratios
 from hubdsl.solve.explicit import explicit
+from hubdsl.solve.mip_emitter import Row, add_to_mip, duals_of, values_of
 from hubdsl.solve.outcome import Outcome, relative_gap
+from hubdsl.solve.portable import FAINT_COSTS, SCALED, portable
 from hubdsl.solve.result import Result, result_of
 from hubdsl.solve.run import answer_at, asking_for_limits, goal_value
 
@@ -42,7 +44,10 @@ class Emitted:
     objective: mip.LinExpr
     _program: Program
     _variables: list[mip.Var]
-    _constraints: list[mip.Constr]
+    _rows: list[Row]
+    _col_unit: Floats  # what 1 of each variable is in its column of the program
+    _row_unit: Floats
+    _has_faint_costs: bool  # too small for a search to tell them apart
 
     def __getitem__(self, name: str) -> Any:
         """A variable's expressions by step, or that of a size, in the declared unit.
@@ -66,13 +71,13 @@ class Emitted:
         ]
         cases, steps = np.indices(shape)
         for columns, coefficient in affine.terms:
-            entries = (
-                array.ravel().tolist() for array in np.broadcast_arrays(cases, steps, columns, coefficient)
-            )
+            arrays = np.broadcast_arrays(cases, steps, columns, coefficient * self._col_unit[columns])
+            entries = (array.ravel().tolist() for array in arrays)
             for case, step, column, value in zip(*entries, strict=True):
                 table[case][step].add_var(self._variables[column], value)
         return table
 
+    @OutOfMemoryError.guard()
     def result(self) -> Result:
         """The audited result of the model's last `optimize()`.
 
@@ -80,12 +85,15 @@ class Emitted:
         """
         model, program = self.model, self._program
         _require_solution(model)
-        x = np.array([variable.x for variable in self._variables], dtype=float)[: program.problem.columns]
+        x = (values_of(self._variables[: len(self._col_unit)]) * self._col_unit)[: program.problem.columns]
         x = self._netted(np.where(program.problem.integer, np.round(x), x))
         is_own, sign = self._is_own_objective(), program.hub.goals[0].sign
         is_optimal, is_linear = model.status == _Status.OPTIMAL, model.num_int == 0
         proven = model.objective_value if is_optimal and is_linear else model.objective_bound
         bound = sign * proven if is_own and proven is not None else -np.inf
+        is_doubtful = is_own and self._has_faint_costs and not is_linear
+        if is_doubtful:
+            is_optimal, bound = False, -np.inf
         duals = self._duals() * sign if is_own and is_linear and is_optimal else None
         answer = answer_at(
             program, Outcome("feasible", x, duals=duals, solver="python-mip"), is_optimal, bound
@@ -93,19 +101,25 @@ class Emitted:
         if is_own and len(program.problem.squares):  # the tangents are fixed, and may have been too few
             gap = relative_gap(sign * goal_value(answer.schedule, program.hub.goals[0]), bound)
             answer = attrs.evolve(answer, is_optimal=is_optimal and gap <= model.max_mip_gap)
-        return result_of(answer)
+        result = result_of(answer)
+        return attrs.evolve(result, diagnostics=(*result.diagnostics, FAINT_COSTS)) if is_doubtful else result
 
     def _netted(self, x: Floats) -> Floats:
         """A lossless store has no binaries: its flows are netted, unless the caller's constraints forbid."""
         problem = self._program.problem
         net = netted(problem.exclusive, netting_ratios(problem), x)
-        moved = {self._variables[c].idx: net[c] - x[c] for c in np.flatnonzero(np.abs(net - x) > 1e-7)}
-        own = {constraint.idx for constraint in self._constraints}
+        moved = {}
+        for column in np.flatnonzero(np.abs(net - x) > 1e-7 * problem.col_typical).tolist():
+            variable, fall = self._variables[column], net[column] - x[column]
+            moved[variable.idx] = fall / self._col_unit[column]
+            if self._col_unit[column] != 1:
+                moved[self.model.var_by_name(variable.name.removesuffix(SCALED)).idx] = fall
+        own = {constraint.idx for row in self._rows for constraint in row}
         for constraint in (c for c in self.model.constrs if moved and c.idx not in own):
             relation = constraint.expr
             change = sum(value * moved.get(variable.idx, 0.0) for variable, value in relation.expr.items())
             value = relation.x + change if change else 0.0
-            if {"<": value, ">": -value, "=": abs(value)}[relation.sense] > 1e-6 * max(1.0, abs(change)):
+            if {"<": value, ">": -value, "=": abs(value)}[relation.sense] > 1e-6 * abs(change):
                 message = f"the constraint `{constraint.name}` is met only by flows that exclude each other"
                 hint = "name `charging` in the store's body, as in `charging <= 1`, to give it binaries"
                 raise AuditError(error(message, None, hint))
@@ -121,7 +135,8 @@ class Emitted:
     def _duals(self) -> Floats:
         duals = np.zeros(self._program.problem.rows)
         for block in self._program.balances.values():
-            duals[block.index.ravel()] = [self._constraints[row].pi for row in block.index.ravel()]
+            rows = block.index.ravel()
+            duals[rows] = duals_of([self._rows[row] for row in rows]) / self._row_unit[rows]
         return duals
 
 
@@ -136,12 +151,16 @@ def _require_solution(model: mip.Model) -> None:
 
 
 def emit(hub: Hub, model: mip.Model | None) -> Emitted:
+    is_callers = model is not None
     program = compile_hub(hub)
     with asking_for_limits(program):
-        problem = explicit(program.problem)
-    model = new_model() if model is None else model
+        plain = portable(explicit(program.problem), program.column_names(), program.row_names())
+    if model is None:
+        from hubdsl.solve.embedded_model import EmbeddedModel
+
+        model = EmbeddedModel()
     earlier = model.objective if model.num_cols else mip.LinExpr()
-    columns, rows = program.column_names(), program.row_names()
+    problem, columns, rows = plain.problem, plain.col_names, plain.row_names
     taken = {variable.name for variable in model.vars} | {constraint.name for constraint in model.constrs}
     prefixes = itertools.chain([""], (f"hub{number}." for number in itertools.count(2)))
     prefix = next(
@@ -154,7 +173,21 @@ def emit(hub: Hub, model: mip.Model | None) -> Emitted:
     objective.expr.update((variables[c], sign * float(problem.cost[c])) for c in np.flatnonzero(problem.cost))
     objective.add_const(sign * problem.offset)
     _join_objective(model, earlier, objective, mip.MINIMIZE if sign > 0 else mip.MAXIMIZE)
-    return Emitted(model, objective, program, variables, constraints)
+    _heed_faint_costs(model, plain.cost_unit)
+    is_faint = is_callers and plain.has_faint_costs
+    return Emitted(model, objective, program, variables, constraints, plain.col_unit, plain.row_unit, is_faint)
+
+
+def _heed_faint_costs(model: mip.Model, usual_cost: float) -> None:
+    """The objective keeps its declared unit, so CBC's absolute tolerances on it must follow that."""
+    if model.solver_name.upper() != mip.CBC:
+        return
+    from hubdsl.solve.cbc_model import heed_gains_from
+
+    if usual_cost < 1:
+        model.opt_tol = min(model.opt_tol, max(1e-7 * usual_cost, 1e-12))
+        model.max_mip_gap_abs = min(model.max_mip_gap_abs, 1e-10 * usual_cost)
+        heed_gains_from(model, 1e-8 * usual_cost)
 
 
 def _join_objective(model: mip.Model, earlier: mip.LinExpr, objective: mip.LinExpr, sense: str) -> None:

@@ -13,7 +13,7 @@ from hubdsl.solve.edit import NO_PAIRS
 from hubdsl.solve.engine import Engine
 from hubdsl.solve.exclusive import netting_ratios, with_switches
 from hubdsl.solve.outcome import Control, NoLimitError
-from hubdsl.solve.scaling import scale
+from hubdsl.solve.scaling import in_units, scale
 from hubdsl.solve.switches import UNSAFE, find_switches, tighten
 from hubdsl.solve.tangents import Tangents
 
@@ -26,7 +26,7 @@ def explicit(problem: Problem) -> Problem:
     """The same optimum in the same units, with no pairs or squares; the columns and rows keep their indices.
 
     Ms follow from the rows where they can, and then hold under any further constraint. The others, and
-    the tangents, are set around the optimum, for which the problem is solved.
+    the tangents, are set around the optimum, for which the problem is solved. Squares and added rows stay scaled.
     """
     scaled = scale(problem)
 
@@ -46,20 +46,9 @@ def explicit(problem: Problem) -> Problem:
         program = _tangents(scaled.problem, optimum()).added_to(program)
 
     col_unit = np.append(scaled.col_unit, np.ones(program.columns - problem.columns))
-    # An appended row is given in the units of its first column.
-    firsts = program.entry_col[program.row_start[problem.rows : -1]]
-    row_unit = np.append(scaled.row_unit, col_unit[firsts])
-    return attrs.evolve(
-        program,
-        cost=program.cost / col_unit,
-        col_lower=program.col_lower * col_unit + 0.0,
-        col_upper=program.col_upper * col_unit,
-        col_typical=np.append(problem.col_typical, col_unit[problem.columns :]),
-        row_lower=program.row_lower * row_unit,
-        row_upper=program.row_upper * row_unit,
-        entry_value=program.entry_value * row_unit[program.entry_row()] / col_unit[program.entry_col],
-        exclusive=NO_PAIRS,
-    )
+    col_unit[problem.squares[:, 0]] = 1.0
+    row_unit = np.append(scaled.row_unit, np.ones(program.rows - problem.rows))
+    return attrs.evolve(in_units(program, 1 / col_unit, 1 / row_unit), exclusive=NO_PAIRS)
 
 
 def _with_safe_ms(program: Problem, x: Floats | None) -> Problem:

@@ -13,14 +13,17 @@ import highspy
 import numpy as np
 
 from hubdsl.compiler.problem import Problem
-from hubdsl.diagnostics import UsageError, error
+from hubdsl.diagnostics import Diagnostic, UsageError, error, note
 from hubdsl.files import replacing
+from hubdsl.solve.c_locale import decimal_point
 from hubdsl.solve.edit import only_rows, with_offset_as_column
 from hubdsl.solve.highs import load
-from hubdsl.solve.names import numbered, safe_names
+from hubdsl.solve.names import safe_names
+from hubdsl.solve.portable import FAINT_COSTS, SCALED, Portable, portable
 
 _HEADINGS = {b"bin": b"binaries", b"gen": b"generals"}
 _LAST_WORD = {".lp": b"end", ".mps": b"ENDATA"}
+_COMMENT = {".lp": "\\", ".mps": "*"}
 
 
 def write_program(
@@ -29,34 +32,66 @@ def write_program(
     col_names: Sequence[str],
     row_names: Sequence[str],
     maximize: bool = False,
-) -> None:
-    """Write an `explicit` problem. With `maximize`, its cost and offset are the negated objective."""
+) -> list[Diagnostic]:
+    """Write an `explicit` problem. With `maximize`, its cost and offset are the negated objective.
+
+    Returns what a reader of the file must know, which also stands at its top.
+    """
     suffix = Path(path).suffix.lower()
     if suffix not in _LAST_WORD:
         raise UsageError(error(f"cannot tell the format of {path}", hint="end the name in `.lp` or `.mps`"))
+    plain = portable(problem, col_names, row_names)
+    # GLPK refuses an MPS file that states its sense, and CBC minimises it all the same.
+    is_negated, maximize = maximize and suffix == ".mps", maximize and suffix == ".lp"
+    remarks, problem, col_names = _remarks(plain, is_negated), plain.problem, plain.col_names
     if maximize:
         problem = attrs.evolve(problem, cost=0.0 - problem.cost, offset=0.0 - problem.offset)
-    col_names = numbered(col_names, problem.columns, "auxiliary")
-    if problem.offset:  # readers disagree on constants, and python-mip drops them
+    # Readers disagree on constants, python-mip drops them, and GLPK needs a column.
+    if problem.offset or not problem.columns:
         problem, col_names = with_offset_as_column(problem), [*col_names, "constant"]
     binding = np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper)
     highs = load(only_rows(problem, binding))
     if maximize:
         highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
-    for column, name in enumerate(safe_names(col_names)):
+    columns = safe_names(col_names)
+    for column, name in enumerate(columns):
         highs.passColName(column, name)
-    rows = numbered(row_names, problem.rows, "auxiliary_row")
-    for row, name in enumerate(safe_names([rows[row] for row in np.flatnonzero(binding)])):
+    for row, name in enumerate(safe_names([plain.row_names[row] for row in np.flatnonzero(binding)])):
         highs.passRowName(row, name)
     # HiGHS takes the format from the suffix, which the target (or what it links to) may spell otherwise.
     with replacing(path) as scratch, tempfile.TemporaryDirectory(dir=scratch.parent, prefix=".") as folder:
         written = Path(folder, f"program{suffix}")
-        failed = highs.writeModel(str(written)) == highspy.HighsStatus.kError
+        with decimal_point():
+            failed = highs.writeModel(str(written)) == highspy.HighsStatus.kError
         if failed or not _ends_with(written, _LAST_WORD[suffix]):
             raise OSError("it could not be written to its end")
+        text = written.read_bytes()
         if suffix == ".lp":
-            written.write_bytes(_with_full_headings(written.read_bytes()))
-        written.replace(scratch)
+            text = _with_nothing_empty(_with_full_headings(text), columns[0].encode())
+        heading = "".join(f"{_COMMENT[suffix]} {remark.message}\n" for remark in remarks)
+        scratch.write_bytes(heading.encode() + text)
+    return remarks
+
+
+def _remarks(plain: Portable, is_negated: bool) -> list[Diagnostic]:
+    remarks = []
+    if is_negated:
+        hint = "MPS has no way to maximise that all solvers read; an `.lp` file keeps the sign"
+        remarks.append(note("the file minimises the negated objective: flip its optimum's sign", None, hint))
+    if (plain.col_unit != 1).any():
+        remarks.append(note(f"a variable `NAME{SCALED}` is rescaled; `NAME` has it in the declared unit"))
+    if (plain.row_unit != 1).any():
+        hint = "take prices from `hubdsl solve`"
+        remarks.append(note("some rows are rescaled, and so are their slacks and duals", None, hint))
+    if plain.has_faint_costs:
+        remarks.append(FAINT_COSTS)
+    return remarks
+
+
+def _with_nothing_empty(text: bytes, column: bytes) -> bytes:
+    """GLPK refuses an objective or a row without a term, and a program without a row."""
+    text = re.sub(rb"(?m)^st(?=\r?\n(?! ))", b"st\n nothing: >= 0", text)
+    return re.sub(rb"(?m)^( \S+:) *(?=[<>=]|\r?\n(?:st\r?\n))", rb"\1 0 " + column + b" ", text)
 
 
 def _with_full_headings(text: bytes) -> bytes:

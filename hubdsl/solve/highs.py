@@ -102,6 +102,8 @@ def _follow(highs: highspy.Highs, incumbent: Incumbent) -> None:
 
 def _outcome(highs: highspy.Highs, integer: bool) -> Outcome:
     status, info = highs.getModelStatus(), highs.getInfo()
+    if status == _Status.kMemoryLimit:
+        raise MemoryError
     if status == _Status.kInfeasible:
         return Outcome("infeasible", solver="highs")
     if status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):

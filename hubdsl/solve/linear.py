@@ -11,6 +11,7 @@ from hubdsl.compiler.problem import Floats, Problem
 from hubdsl.solve import windows
 from hubdsl.solve.backend import Backend, Precision
 from hubdsl.solve.blocks import independent_blocks, solve_apart
+from hubdsl.solve.cbc_loading import cbc_failure, require_cbc
 from hubdsl.solve.edit import broken_rows, only_rows, relaxed, row_sums, satisfies, without_cost
 from hubdsl.solve.outcome import Control, Outcome, Progress
 
@@ -30,11 +31,12 @@ def choose_solver(problem: Problem, control: Control) -> str:
     if len(problem.squares):
         return "highs"  # CBC's branching is slow and inexact among nearly parallel tangents
     small = problem.columns <= _CBC_COLUMNS and discrete <= _CBC_INTEGERS
-    return "cbc" if small and len(problem.hours) <= _CBC_STEPS else "highs"
+    return "cbc" if small and len(problem.hours) <= _CBC_STEPS and not cbc_failure() else "highs"
 
 
 def _backend(solver: str) -> Backend:
     if solver == "cbc":
+        require_cbc()
         from hubdsl.solve.cbc import CbcBackend
 
         return CbcBackend()

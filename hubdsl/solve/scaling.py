@@ -52,6 +52,20 @@ def scale(problem: Problem) -> Scaled:
     return Scaled(scaled, col_unit, row_unit)
 
 
+def in_units(problem: Problem, col_unit: Floats, row_unit: Floats) -> Problem:
+    """The problem with each column and row divided by its unit. It must have no `NO_LIMIT` and no squares."""
+    return attrs.evolve(
+        problem,
+        cost=problem.cost * col_unit,
+        col_lower=problem.col_lower / col_unit + 0.0,
+        col_upper=problem.col_upper / col_unit,
+        col_typical=problem.col_typical / col_unit,
+        row_lower=problem.row_lower / row_unit,
+        row_upper=problem.row_upper / row_unit,
+        entry_value=problem.entry_value * col_unit[problem.entry_col] / row_unit[problem.entry_row()],
+    )
+
+
 def row_references(problem: Problem, sizes: Floats) -> Floats:
     """Each row's greatest entry that cannot be a big M: of a row of binaries alone, its least."""
     binary = binaries(problem)[problem.entry_col]

@@ -13,6 +13,7 @@ from typing import Any, get_args
 
 from hubdsl.diagnostics import UsageError, did_you_mean, error, listing
 from hubdsl.model.units import TIME, UnknownUnit, parse_unit
+from hubdsl.solve.cbc_loading import require_cbc
 from hubdsl.solve.outcome import Control, Progress, SolverName
 
 SOLVERS = get_args(SolverName)
@@ -38,6 +39,8 @@ def control_for(
         raise UsageError(error(f"the time limit must be a number of seconds, not {shown(time_limit)}"))
     if progress is not None and not callable(progress):
         raise UsageError(error("`progress` must be a function that takes one report", None, "try `print`"))
+    if solver == "cbc":
+        require_cbc()
     deadline = math.inf if time_limit is None else time.monotonic() + float(time_limit)
     return Control(solver=solver, gap=float(gap), deadline=deadline, windows=windows, progress=progress)
 
