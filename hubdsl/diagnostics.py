@@ -14,7 +14,7 @@ from typing import Any, Literal
 
 import attrs
 
-from hubdsl.text import width
+from hubdsl.text import harmless, width
 
 Severity = Literal["error", "warning", "note"]
 _EXCERPT_WIDTH = 140
@@ -116,7 +116,7 @@ class Diagnostic:
             shown = place
         if self.hint:
             lines.append(f"{' ' * gutter} = hint: {self.hint}")
-        return "\n".join(lines)
+        return harmless("\n".join(lines))
 
 
 def _excerpt(label: Label, gutter: int) -> list[str]:

@@ -45,7 +45,8 @@ def compile_(
         if output is None:
             say(size)
             return
-        write_program(problem, output, program.column_names(), program.row_names(), hub.goals[0].sign < 0)
+        maximize = hub.goals[0].sign < 0
+        show(write_program(problem, output, program.column_names(), program.row_names(), maximize))
         if len(hub.goals) > 1:
             show([note(f"the file holds the first objective alone, `{hub.goals[0].objective.name}`")])
         if len(program.problem.squares):

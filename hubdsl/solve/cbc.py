@@ -90,7 +90,9 @@ class CbcBackend(Backend):
         model, variables, _ = _emitted(with_offset_as_column(problem))  # CBC's gap would leave a constant out
         if start is not None:
             model.start = [(variables[c], float(start[c])) for c in np.flatnonzero(problem.integer).tolist()]
-        model.max_mip_gap = control.gap / (1 + control.gap)  # CBC divides by the larger of objective and bound
+        model.max_mip_gap = control.gap / (
+            1 + control.gap
+        )  # CBC divides by the larger of objective and bound
         heed_gains_from(model, _LEAST_GAIN)
         model.integer_tol, model.infeas_tol = precision.integrality, precision.feasibility
         if precision.feasibility < 1e-7 and control.gap < 1e-5:  # or the bound is too low for such a gap

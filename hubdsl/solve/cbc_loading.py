@@ -4,14 +4,30 @@ from __future__ import annotations
 
 import importlib
 import logging
+import sys
 from functools import cache
 
 from hubdsl.diagnostics import OutOfMemoryError, UsageError, error
+from hubdsl.solve.headroom import require_headroom
+from hubdsl.solve.outcome import cores
+
+# CBC's OpenBLAS takes a buffer for each core as it loads, and ends the process if it gets none.
+_LIBRARY_BYTES = 128 << 20
+_BYTES_A_CORE = 48 << 20
+
+
+def cbc_failure() -> str | None:
+    """Why CBC does not load, or None if it does."""
+    if "mip.cbc" not in sys.modules:
+        try:
+            require_headroom(_LIBRARY_BYTES + _BYTES_A_CORE * min(cores(), 64))
+        except MemoryError:
+            return "MemoryError"
+    return _import_failure()
 
 
 @cache
-def cbc_failure() -> str | None:
-    """Why CBC does not load, or None if it does."""
+def _import_failure() -> str | None:
     reasons: list[str] = []
 
     def note_down(record: logging.LogRecord) -> bool:

@@ -14,7 +14,10 @@ import mip
 import mip.cbc
 
 from hubdsl.solve.c_locale import decimal_point
+from hubdsl.solve.headroom import require_headroom
 
+_LEAST_BYTES = 48 << 20  # mostly a buffer of OpenBLAS
+_BYTES_AN_ELEMENT = 500  # a column, row or entry, in the first LP
 _PROGRESS_CALLBACK = """
 typedef struct {
     int size, kind; double seconds, primal, dual, gap; int nodes, has_incumbent, has_bound;
@@ -41,6 +44,8 @@ class CbcModel(mip.Model):
         self._set("boundPropLevel", "off")
 
     def optimize(self, *arguments: Any, relax: bool = False, **keywords: Any) -> mip.OptimizationStatus:
+        # Trap: `bad_alloc` cannot pass through CBC's C interface, and ends the process.
+        require_headroom(_LEAST_BYTES + _BYTES_AN_ELEMENT * (self.num_cols + self.num_rows + self.num_nz))
         if relax:
             # Trap: python-mip passes the tolerances on only to a search, which starts without a basis.
             mip.cbc.cbclib.Cbc_setPrimalTolerance(self.solver._model, self.infeas_tol)

@@ -29,7 +29,7 @@ from hubdsl.solve.exclusive import netted, netting_ratios
 from hubdsl.solve.explicit import explicit
 from hubdsl.solve.mip_emitter import Row, add_to_mip, duals_of, values_of
 from hubdsl.solve.outcome import Outcome, relative_gap
-from hubdsl.solve.portable import FAINT_COSTS, SCALED, portable
+from hubdsl.solve.portable import SCALED, portable
 from hubdsl.solve.result import Result, result_of
 from hubdsl.solve.run import answer_at, asking_for_limits, goal_value
 
@@ -91,8 +91,7 @@ class Emitted:
         is_optimal, is_linear = model.status == _Status.OPTIMAL, model.num_int == 0
         proven = model.objective_value if is_optimal and is_linear else model.objective_bound
         bound = sign * proven if is_own and proven is not None else -np.inf
-        is_doubtful = is_own and self._has_faint_costs and not is_linear
-        if is_doubtful:
+        if is_own and self._has_faint_costs and not is_linear:
             is_optimal, bound = False, -np.inf
         duals = self._duals() * sign if is_own and is_linear and is_optimal else None
         answer = answer_at(
@@ -101,8 +100,7 @@ class Emitted:
         if is_own and len(program.problem.squares):  # the tangents are fixed, and may have been too few
             gap = relative_gap(sign * goal_value(answer.schedule, program.hub.goals[0]), bound)
             answer = attrs.evolve(answer, is_optimal=is_optimal and gap <= model.max_mip_gap)
-        result = result_of(answer)
-        return attrs.evolve(result, diagnostics=(*result.diagnostics, FAINT_COSTS)) if is_doubtful else result
+        return result_of(answer)
 
     def _netted(self, x: Floats) -> Floats:
         """A lossless store has no binaries: its flows are netted, unless the caller's constraints forbid."""
@@ -175,7 +173,9 @@ def emit(hub: Hub, model: mip.Model | None) -> Emitted:
     _join_objective(model, earlier, objective, mip.MINIMIZE if sign > 0 else mip.MAXIMIZE)
     _heed_faint_costs(model, plain.cost_unit)
     is_faint = is_callers and plain.has_faint_costs
-    return Emitted(model, objective, program, variables, constraints, plain.col_unit, plain.row_unit, is_faint)
+    return Emitted(
+        model, objective, program, variables, constraints, plain.col_unit, plain.row_unit, is_faint
+    )
 
 
 def _heed_faint_costs(model: mip.Model, usual_cost: float) -> None:

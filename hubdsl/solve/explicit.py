@@ -26,7 +26,8 @@ def explicit(problem: Problem) -> Problem:
     """The same optimum in the same units, with no pairs or squares; the columns and rows keep their indices.
 
     Ms follow from the rows where they can, and then hold under any further constraint. The others, and
-    the tangents, are set around the optimum, for which the problem is solved. Squares and added rows stay scaled.
+    the tangents, are set around the optimum, for which the problem is solved.
+    Squares and added rows stay scaled.
     """
     scaled = scale(problem)
 

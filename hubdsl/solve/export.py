@@ -13,13 +13,13 @@ import highspy
 import numpy as np
 
 from hubdsl.compiler.problem import Problem
-from hubdsl.diagnostics import Diagnostic, UsageError, error, note
+from hubdsl.diagnostics import Diagnostic, UsageError, error, note, warning
 from hubdsl.files import replacing
 from hubdsl.solve.c_locale import decimal_point
 from hubdsl.solve.edit import only_rows, with_offset_as_column
 from hubdsl.solve.highs import load
 from hubdsl.solve.names import safe_names
-from hubdsl.solve.portable import FAINT_COSTS, SCALED, Portable, portable
+from hubdsl.solve.portable import SCALED, Portable, portable
 
 _HEADINGS = {b"bin": b"binaries", b"gen": b"generals"}
 _LAST_WORD = {".lp": b"end", ".mps": b"ENDATA"}
@@ -84,7 +84,9 @@ def _remarks(plain: Portable, is_negated: bool) -> list[Diagnostic]:
         hint = "take prices from `hubdsl solve`"
         remarks.append(note("some rows are rescaled, and so are their slacks and duals", None, hint))
     if plain.has_faint_costs:
-        remarks.append(FAINT_COSTS)
+        message = "the objective's terms are so small in its unit that a solver may stop short of the optimum"
+        hint = "declare the objective in a smaller unit, such as EUR for MEUR or kg for Mt"
+        remarks.append(warning(message, None, hint))
     return remarks
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from hubdsl.compiler.problem import Floats, Ints, Problem
 from hubdsl.solve.backend import Backend, Incumbent, Precision
+from hubdsl.solve.headroom import prepare_thread, require_headroom
 from hubdsl.solve.interrupt import supervise
 from hubdsl.solve.outcome import Control, Outcome
 
@@ -30,6 +31,7 @@ _SMALL_MILP_OPTIONS = {
     "mip_allow_restart": False,
 }
 _SMALL_MILP_INTEGERS = 200
+_THREAD_BYTES = 16 << 20  # a stack, and the libraries' thread-local data, without which glibc aborts
 
 
 def _set(highs: highspy.Highs, options: dict[str, Any]) -> None:
@@ -82,7 +84,12 @@ def run(highs: highspy.Highs, control: Control, *, integer: bool, start: Floats 
         highs.setOptionValue("time_limit", 0.0)
         return False  # the callbacks have passed on every solution
 
-    if not supervise(highs.run, control, stop, lambda: control.report(incumbent.progress())):
+    def work() -> None:
+        prepare_thread()
+        highs.run()
+
+    require_headroom(_THREAD_BYTES)
+    if not supervise(work, control, stop, lambda: control.report(incumbent.progress())):
         return incumbent.outcome("highs")
     highs.clearCallbacks()
     return _outcome(highs, integer)

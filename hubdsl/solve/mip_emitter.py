@@ -10,7 +10,10 @@ import mip
 import numpy as np
 
 from hubdsl.compiler.problem import Floats, Problem
+from hubdsl.solve.headroom import require_headroom
 from hubdsl.solve.names import numbered
+
+_BYTES_AN_ELEMENT = 300  # a column, row or entry, in Python and in CBC, which aborts if it gets no memory
 
 Row = tuple[mip.Constr, ...]  # python-mip has no ranges, so a row has a constraint for each of its `sides`
 
@@ -19,6 +22,7 @@ def add_to_mip(
     problem: Problem, model: mip.Model, col_names: Sequence[str] = (), row_names: Sequence[str] = ()
 ) -> tuple[list[mip.Var], list[Row]]:
     """Add the columns with their costs, and the rows. Those beyond the given names are numbered."""
+    require_headroom(_BYTES_AN_ELEMENT * (problem.columns + problem.rows + len(problem.entry_col)))
     names = numbered(col_names, problem.columns, f"auxiliary{model.num_cols}")
     kinds = np.where(problem.integer, mip.INTEGER, mip.CONTINUOUS).tolist()
     lower, upper, costs = problem.col_lower.tolist(), problem.col_upper.tolist(), problem.cost.tolist()
@@ -32,7 +36,9 @@ def add_rows(
     terms = [variables[column] for column in problem.entry_col.tolist()]
     values, starts = problem.entry_value.tolist(), problem.row_start.tolist()
     names = numbered(row_names, problem.rows, f"auxiliary_row{model.num_rows}")
-    rows = zip(names, starts, starts[1:], problem.row_lower.tolist(), problem.row_upper.tolist(), strict=False)
+    rows = zip(
+        names, starts, starts[1:], problem.row_lower.tolist(), problem.row_upper.tolist(), strict=False
+    )
     return [
         add_row(model, dict(zip(terms[begin:end], values[begin:end], strict=True)), lower, upper, name)
         for name, begin, end, lower, upper in rows

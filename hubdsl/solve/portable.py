@@ -12,7 +12,6 @@ import attrs
 import numpy as np
 
 from hubdsl.compiler.problem import Floats, Ints, Problem
-from hubdsl.diagnostics import warning
 from hubdsl.solve.edit import with_binaries, with_rows
 from hubdsl.solve.names import numbered
 from hubdsl.solve.scaling import cost_unit, in_units, power_of_two, scale
@@ -25,12 +24,6 @@ _GREATEST_COLUMN = 2.0**14  # as an M, more would let a flow through a binary th
 _GREATEST_ROW = 2.0**20  # beyond it, the rounding of a sum comes near the tolerance
 _MOST_STRETCH = 2.0**7  # as much as `_LEAST_SIZE` allows
 _FAINT_COST = 1e-2  # a search skips gains below 1e-6 to 1e-5, which would be a thousandth of a usual cost
-
-FAINT_COSTS = warning(
-    "the objective's terms are so small in its unit that a solver may stop short of the optimum",
-    None,
-    "declare the objective in a smaller unit, such as EUR for MEUR or kg for Mt",
-)
 
 
 @attrs.frozen(eq=False)
@@ -54,7 +47,7 @@ def portable(problem: Problem, col_names: Sequence[str], row_names: Sequence[str
     scaled = scale(problem)
     usual_cost = cost_unit(scaled.problem.cost)
     sizes, row_sizes = scaled.col_unit, scaled.row_unit
-    # Where the objective's unit makes all prices faint, larger units share the loss between prices and values.
+    # Where all prices are faint in the objective's unit, larger units share the loss with the values.
     stretch = float(np.clip(power_of_two(_LEAST_PRICE / usual_cost), 1, _MOST_STRETCH))
     greatest = min(_GREATEST_COLUMN, usual_cost / _LEAST_PRICE)
     serves = problem.integer | (sizes >= _LEAST_SIZE) & (sizes <= greatest)

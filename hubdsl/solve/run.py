@@ -60,7 +60,8 @@ def answer_in_order(
     outcome = attrs.evolve(priced, x=x, solver=first.solver, method=first.method)
     answer = answer_at(program, outcome, all(stage.status == "optimal" for stage in stages), first.bound)
     for goal, (cost, offset), stage in zip(program.hub.goals, program.goals, stages, strict=True):
-        check_objective(answer.schedule, goal, cost * x, offset, stage.bound)
+        usual = float(np.abs(cost) @ program.problem.col_typical)
+        check_objective(answer.schedule, goal, cost * x, offset, stage.bound, usual)
     return answer
 
 
@@ -138,10 +139,15 @@ def goal_value(schedule: Schedule, goal: Goal) -> float:
     return schedule.number(goal.objective.overall) / goal.objective.unit.factor
 
 
-def check_objective(schedule: Schedule, goal: Goal, terms: Floats, offset: float, bound: float) -> None:
-    """Recomputed from the flows, a goal lies between the solver's bound and the solver's own figure."""
+def check_objective(
+    schedule: Schedule, goal: Goal, terms: Floats, offset: float, bound: float, usual: float = 0.0
+) -> None:
+    """Recomputed from the flows, a goal lies between the solver's bound and the solver's own figure.
+
+    `usual` is the terms' size at usual values, whose rounding remains even at an optimum of 0.
+    """
     true, claimed = goal.sign * goal_value(schedule, goal), float(terms.sum()) + offset
-    tolerance = 1e-5 * (float(np.abs(terms).sum()) + abs(offset)) + 1e-7
+    tolerance = 1e-5 * (float(np.abs(terms).sum()) + abs(offset)) + 1e-7 + 1e-10 * usual
     if not bound - tolerance <= true <= claimed + tolerance:
         found = f"`{goal.objective.name}` comes to {goal.sign * true:.8g} from the flows"
         expected = claimed if true > claimed else bound
