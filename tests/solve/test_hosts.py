@@ -95,7 +95,8 @@ def test_under_a_cap_on_memory():
 large = hubdsl.loads({model("", need=1, time="500000 steps of 1 h")!r})
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 80 * 2**20,) * 2)
-for work in (lambda: hubdsl.solve(hub, solver="cbc"), lambda: hubdsl.to_mip(hub), lambda: hubdsl.solve(large)):
+solve = hubdsl.solve
+for work in (lambda: solve(hub, solver="cbc"), lambda: hubdsl.to_mip(hub), lambda: solve(large)):
     try:
         work()
     except hubdsl.HubError as failure:
