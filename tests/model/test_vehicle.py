@@ -122,3 +122,19 @@ def test_windows_agree_with_a_walk_along_the_clock(zone, day):
         assert window.share()[0] * horizon.hours == approx(by_step(is_open) / 4)
         assert window.openings()[0] == approx(by_step(np.diff(days)))
         assert (window.share() * horizon.hours / window.hours())[0] == approx(by_step(driven))
+
+
+@pytest.mark.parametrize(
+    ("name", "time", "hours"),
+    [
+        ("before", "4 steps of 6 h", [-7, -1, 5, 11]),
+        ("after", "4 steps of 6 h", [-1, 5, 11, 17]),
+        ("away_before", "4 steps of 6 h", [10, 10, 5, 10]),
+        ("away_after", "4 steps of 6 h", [10, 5, 10, 10]),
+        ("away_before", SPRING.format("12:00 step 24 h"), [5]),
+        ("away_after", SPRING.format("12:00 step 24 h"), [5]),
+    ],
+)
+def test_the_hours_since_departure_can_be_read(solver, name, time, hours):
+    body = car("trip = 18 kWh") + f"\ndemand probe: power {{ load = (car.{name} + 24) * 1 kW }}"
+    assert solved(solver, body, time=time).series["probe.flow"] - 24 == approx(hours)
