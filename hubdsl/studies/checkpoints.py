@@ -7,8 +7,10 @@ inputs have another name, and so never find it. Nothing is unpickled.
 from __future__ import annotations
 
 import hashlib
+import io
 import json
 import os
+import pickle
 import re
 import secrets
 import zipfile
@@ -32,6 +34,8 @@ from hubdsl.studies.workers import version, warn
 _NAME = re.compile(r"([0-9a-f]{16})-[0-9a-f]{32}\.npz")
 _LOCK = re.compile(r"([0-9a-f]{16})-[0-9a-f]{12}\.lock")
 _FACTS = "facts"
+_SEAL_LENGTH = 32
+_SEAL_START = _SEAL_LENGTH.to_bytes(2, "little")  # a zip file ends with its comment's length and its comment
 _DAMAGE = OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error
 
 
@@ -71,6 +75,37 @@ def fingerprint(hub: Hub) -> str:
     return digest([file.source.text for file in files], parts)
 
 
+def content_digest(*items: Any) -> str | None:
+    """Of any objects. Equal ones may differ in it, but different ones never agree."""
+    try:
+        return _hash(pickle.dumps(items, protocol=5))
+    except (pickle.PickleError, TypeError, AttributeError, ValueError, RecursionError):
+        return None
+
+
+def inputs_digest(hub: Hub) -> str | None:
+    """Of all that other parameter values could bring into the hub, such as a column that it does not read."""
+    inputs = hub.inputs
+    if any(isinstance(given, str | os.PathLike) for given in inputs.data.values()):
+        return None
+    tables = [(key[1:], t.headers, t.units, t.columns, t.conventions) for key, t in inputs.tables.items()]
+    return content_digest(tables, dict(inputs.data), dict(inputs.params), inputs.limits)
+
+
+@attrs.frozen
+class Saved:
+    """A point's file. It has a seal if it is, byte for byte, what was written."""
+
+    content: bytes
+    facts: dict[str, Any]
+    seal: str | None
+
+    def arrays(self) -> dict[str, Any] | None:
+        with suppress(*_DAMAGE), np.load(io.BytesIO(self.content), allow_pickle=False) as saved:
+            return {part: saved[part].astype(float) for part in saved if part != _FACTS}
+        return None
+
+
 class Checkpoints:
     """Without a folder it keeps nothing."""
 
@@ -107,28 +142,43 @@ class Checkpoints:
     def _name(self, key: Any) -> str:
         return f"{self._run}-{digest(key)}.npz"
 
-    def save(self, key: Any, facts: dict[str, Any], arrays: Mapping[str, Any]) -> None:
-        """A point that cannot be saved is still a point of this run."""
+    def save(self, key: Any, facts: dict[str, Any], arrays: Mapping[str, Any]) -> str | None:
+        """Returns the file's seal. A point that cannot be saved is still a point of this run."""
         if self._folder is None:
-            return
+            return None
         path = self._folder / self._name(key)
         text = json.dumps({**facts, "file": path.name})
         try:
-            with replacing(path) as scratch, scratch.open("wb") as stream:
+            with replacing(path) as scratch, scratch.open("w+b") as stream:
                 np.savez(stream, **{_FACTS: np.frombuffer(text.encode(), np.uint8), **arrays})
+                stream.seek(0)
+                body = stream.read()[: -len(_SEAL_START)]
+                seal = _hash(body)
+                stream.seek(len(body))
+                stream.write(_SEAL_START + seal.encode())
         except UsageError as failure:
             if not self._has_failed:
                 warn(f"{failure.diagnostics[0].message}; the run goes on, but cannot be resumed in full")
             self._has_failed = True
+            return None
+        return seal
 
     def load(self, key: Any) -> tuple[dict[str, Any], dict[str, Any]] | None:
         """None also for a damaged file: its point is solved again."""
+        if (saved := self.read(key)) and (arrays := saved.arrays()) is not None:
+            return saved.facts, arrays
+        return None
+
+    def read(self, key: Any) -> Saved | None:
+        """Without unpacking the arrays."""
         if self._folder and self._saved and (name := self._name(key)) in self._saved:
-            path = self._folder / name
-            with suppress(*_DAMAGE), path.open("rb") as stream, np.load(stream, allow_pickle=False) as saved:
-                facts = json.loads(saved[_FACTS].tobytes())
+            with suppress(*_DAMAGE):
+                content = (self._folder / name).read_bytes()
+                with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                    facts = json.loads(archive.read(f"{_FACTS}.npy").partition(b"\n")[2])  # after the header
+                seal = _hash(content[: -len(_SEAL_START) - _SEAL_LENGTH])
                 if facts["file"] == name:
-                    return facts, {part: saved[part].astype(float) for part in saved if part != _FACTS}
+                    return Saved(content, facts, seal if content.endswith(seal.encode()) else None)
         return None
 
     def drop_others(self) -> None:

@@ -96,6 +96,7 @@ class Sweep:
     diagnostics: list[tuple[Diagnostic, ...]]  # by point: why it has no result, or its own warnings
     complete: bool = True  # False after the time limit or Ctrl-C
     resumed: int = 0  # points taken from an earlier run
+    _seals: dict[int, str] = attrs.field(factory=dict, init=False)  # by point: its checkpoint's checksum
 
     def _columns(self) -> list[Column]:
         varied = (

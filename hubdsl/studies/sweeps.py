@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -28,14 +30,14 @@ from hubdsl.diagnostics import (
 from hubdsl.model.checker import Analysis, analyse
 from hubdsl.model.hub import Hub
 from hubdsl.model.schedule import Schedule
-from hubdsl.model.units import Unit
 from hubdsl.model.values import Value
 from hubdsl.solve.audit import audit
 from hubdsl.solve.cut_runs import cut_runs
 from hubdsl.solve.outcome import Control, Progress
 from hubdsl.solve.result import Result, result_of
 from hubdsl.solve.run import Answer, goal_value, require_goals
-from hubdsl.studies.checkpoints import Checkpoints, fingerprint
+from hubdsl.studies.checkpoints import Checkpoints, Saved, content_digest, fingerprint, inputs_digest
+from hubdsl.studies.deferred import deferred, row_of
 from hubdsl.studies.grids import MOST_POINTS
 from hubdsl.studies.records import Cell, Sweep
 from hubdsl.studies.scenarios import solve_compiled
@@ -44,7 +46,18 @@ from hubdsl.studies.values import values_of
 from hubdsl.studies.workers import Workers
 
 Params = dict[str, Any]
-Reading = tuple[float, Unit] | None  # a parameter's value in base units, if it is one number
+
+
+class _Number(NamedTuple):
+    """In base units, with the unit that it is shown in."""
+
+    value: float
+    unit: str
+    offset: float
+    factor: float
+
+
+Reading = _Number | None  # a parameter's value, if it is one number
 
 _CUT_SHORT = ("stopped", "feasible")
 _STATUSES: dict[type[HubError], str] = {
@@ -63,6 +76,9 @@ class _Point:
     answer: Answer | None = None
     key: str | None = None  # the fingerprint of its hub
     lacks_memory: bool = False
+    files: frozenset[Any] = frozenset()  # the tables that had been read once its hub was checked
+    result: Result | None = None
+    seal: str | None = None  # of its checkpoint
 
 
 def combinations(values: Any) -> list[Params]:
@@ -77,26 +93,27 @@ def combinations(values: Any) -> list[Params]:
 
 def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints) -> Sweep:
     require_goals(hub)
-    grid, points, results = combinations(values), dict[int, _Point](), dict[int, Result]()
+    grid, points = combinations(values), dict[int, _Point]()
+    source, files = inputs_digest(hub) if checkpoints else None, frozenset(hub.inputs.tables)
 
     def keep(point: _Point, stage: str) -> None:
         """Its result is made at once, so that the time limit covers that too."""
         if min(point, points.get(point.index, point), key=_rank) is point:
             if point.answer:
                 inputs = hub.inputs.updated(grid[point.index], {})
-                results[point.index] = result_of(_with_inputs(point.answer, inputs))
-                point = attrs.evolve(
-                    point, diagnostics=(*point.diagnostics, *cut_runs(point.answer.schedule))
-                )
+                result = result_of(_with_inputs(point.answer, inputs))
+                said = (*point.diagnostics, *cut_runs(point.answer.schedule))
+                point = attrs.evolve(point, result=result, diagnostics=said)
+                seal = _save(point, grid[point.index], checkpoints, source if point.files <= files else None)
+                point = attrs.evolve(point, seal=seal)
             points[point.index] = point
         workers.control.report(Progress(stage, done=len(points), total=len(grid)))
 
     def take(point: _Point) -> None:
-        _save(point, grid[point.index], checkpoints)
         keep(point, "points")
 
     with workers.resuming():
-        for point in _resumed(hub, grid, checkpoints, workers.control):
+        for point in _resumed(hub, grid, checkpoints, source, workers.control):
             keep(point, "reading saved points")
     resumed, control = len(points), workers.control
     control.report(Progress("points", done=resumed, total=len(grid)))
@@ -114,7 +131,7 @@ def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints)
     ]
     if all(point.status == "invalid" for point in listed):
         raise ModelError(*listed[0].diagnostics)
-    if not results and any(point.lacks_memory for point in listed):
+    if not any(point.result for point in listed) and any(point.lacks_memory for point in listed):
         raise OutOfMemoryError
     is_complete = seconds == math.inf and bool(control.seconds_left())
     is_complete |= not any(point.status in _CUT_SHORT for point in listed)
@@ -125,16 +142,18 @@ def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints)
         _column([params[name] for params in grid], [point.readings[place] for point in listed])
         for place, name in enumerate(names)
     ]
-    return Sweep(
+    sweep = Sweep(
         parameters=names,
         units=[unit for _, unit in columns],
         values=[list(row) for row in zip(*(cells for cells, _ in columns), strict=True)],
         statuses=[point.status for point in listed],
-        results=[results.get(point.index) if point.answer else None for point in listed],
+        results=[point.result for point in listed],
         diagnostics=[point.diagnostics for point in listed],
         complete=is_complete,
         resumed=resumed,
     )
+    sweep._seals.update({point.index: point.seal for point in listed if point.seal})
+    return sweep
 
 
 def _rank(point: _Point) -> tuple[bool, float]:
@@ -178,7 +197,8 @@ def _checked(base: Hub, index: int, params: Params) -> tuple[Hub | None, _Point]
     analysis = analyse(base.inputs.updated(params, {}))
     severity = "warning" if analysis.hub else "error"
     said = tuple(d for d in analysis.diagnostics if d.severity == severity and d not in base.diagnostics)
-    return analysis.hub, _Point(index, "invalid", [_reading(analysis, name) for name in params], said)
+    readings, files = [_reading(analysis, name) for name in params], frozenset(base.inputs.tables)
+    return analysis.hub, _Point(index, "invalid", readings, said, files=files)
 
 
 def _with_inputs(answer: Answer, inputs: Any) -> Answer:
@@ -194,22 +214,23 @@ def _reading(analysis: Analysis, name: str) -> Reading:
         return None
     numbers = np.ravel(value.linear.constant)
     is_one_number = np.isfinite(numbers).all() and (numbers == numbers[0]).all()
-    return (float(numbers[0]), value.shown_unit) if is_one_number else None
+    unit = value.shown_unit
+    return _Number(float(numbers[0]), unit.text, unit.offset, unit.factor) if is_one_number else None
 
 
 def _column(given: list[Any], readings: list[Reading]) -> tuple[list[Cell], str]:
     """Numbers in one unit if every value is one number, else the values as they were given."""
     known = {repr(value): reading for value, reading in zip(given, readings, strict=True) if reading}
-    unit = next((unit for _, unit in known.values() if unit.text), None)
+    first = next((reading for reading in known.values() if reading.unit), None)
     cells: list[Cell] = []
     for value in given:
         if isinstance(value, Real) and math.isfinite(value) and repr(value) not in known:
             cells.append(float(value))
         elif reading := known.get(repr(value)):
-            shown = unit or reading[1]
-            cells.append(float(f"{(reading[0] - shown.offset) / shown.factor:.12g}") + 0.0)
+            shown = first or reading
+            cells.append(float(f"{(reading.value - shown.offset) / shown.factor:.12g}") + 0.0)
     if len(cells) == len(given):
-        return cells, unit.text if unit else ""
+        return cells, first.unit if first else ""
     numbers = {identity: number for number, identity in enumerate(dict.fromkeys(map(id, given)), 1)}
     return [str(v) if isinstance(v, str | Real) else f"series {numbers[id(v)]}" for v in given], ""
 
@@ -228,27 +249,51 @@ def _key(params: Params) -> tuple[Any, ...]:
     return "sweep", [(name, plain(params[name])) for name in sorted(params)]
 
 
-def _save(point: _Point, params: Params, checkpoints: Checkpoints) -> None:
-    if checkpoints and point.status == "optimal" and (answer := point.answer):
-        facts = {name: getattr(answer, name) for name in ("bound", "decisions_fixed", "solver", "method")}
-        arrays = {f"value {symbol.name}": value for symbol, value in answer.schedule.values.items()}
-        prices = {f"price {name}": price for name, price in answer.prices.items()}
-        checkpoints.save(_key(params), facts | {"hub": point.key}, arrays | prices)
+def _save(point: _Point, params: Params, checkpoints: Checkpoints, source: str | None) -> str | None:
+    """Its row is saved too, unless it has warnings: only a check of its hub gives those their places."""
+    if not (checkpoints and point.status == "optimal" and (answer := point.answer) and point.result):
+        return None
+    if point.seal and (point.diagnostics or not source):  # nothing to add to its file
+        return point.seal
+    facts = {name: getattr(answer, name) for name in ("bound", "decisions_fixed", "solver", "method")}
+    if source and not point.diagnostics and (origin := content_digest(source, params)):
+        facts |= {"origin": origin, "row": row_of(point.result), "readings": point.readings}
+    arrays = {f"value {symbol.name}": value for symbol, value in answer.schedule.values.items()}
+    prices = {f"price {name}": price for name, price in answer.prices.items()}
+    return checkpoints.save(_key(params), facts | {"hub": point.key}, arrays | prices)
 
 
-def _resumed(base: Hub, grid: list[Params], checkpoints: Checkpoints, control: Control) -> Iterator[_Point]:
-    """A saved schedule is audited like a new one."""
+def _resumed(
+    base: Hub, grid: list[Params], checkpoints: Checkpoints, source: str | None, control: Control
+) -> Iterator[_Point]:
+    """A sealed row of the very same inputs is taken as it is. Any other point is audited at once."""
     for index, params in enumerate(grid if checkpoints.has_points() else ()):
         if control.interrupt.is_set():
             return
-        if not (saved := checkpoints.load(_key(params))):
+        if not (saved := checkpoints.read(_key(params))):
             continue
-        hub, point = _checked(base, index, params)
-        if hub and saved[0].get("hub") == fingerprint(hub):
-            try:
-                yield attrs.evolve(point, status="optimal", answer=_restored(hub, *saved))
-            except (KeyError, TypeError, ValueError, AuditError):
-                continue
+        if saved.seal and source and saved.facts.get("origin", "") == content_digest(source, params):
+            result = deferred(saved.facts["row"], functools.partial(_whole_result, base, params, saved))
+            readings = [_Number(*reading) if reading else None for reading in saved.facts["readings"]]
+            yield _Point(index, "optimal", readings, result=result, seal=saved.seal)
+        elif point := _audited(base, index, params, saved):
+            yield point
+
+
+def _audited(base: Hub, index: int, params: Params, saved: Saved) -> _Point | None:
+    hub, point = _checked(base, index, params)
+    if hub and saved.facts.get("hub") == (key := fingerprint(hub)) and (arrays := saved.arrays()) is not None:
+        with suppress(KeyError, TypeError, ValueError, AuditError):
+            answer = _restored(hub, saved.facts, arrays)
+            return attrs.evolve(point, status="optimal", key=key, answer=answer, seal=saved.seal)
+    return None
+
+
+def _whole_result(base: Hub, params: Params, saved: Saved) -> Result:
+    if (point := _audited(base, 0, params, saved)) and point.answer:
+        return result_of(point.answer)
+    hint = "delete the checkpoints, and run the sweep again"
+    raise AuditError(error("a saved point of the sweep does not fit the model", None, hint))
 
 
 def _restored(hub: Hub, facts: dict[str, Any], arrays: dict[str, Any]) -> Answer:

@@ -1,11 +1,15 @@
 import errno
+import json
 import pickle
+import shutil
 
 import numpy as np
 import pytest
 
 import hubdsl
-from hubdsl.studies import checkpoints
+from hubdsl.output.diagram import svg
+from hubdsl.output.saved.studies import read_study, write_study
+from hubdsl.studies import checkpoints, sweeps
 from hubdsl.studies.api import pareto, sweep
 from tests.studies.hubs import TWO_TIERS
 
@@ -122,3 +126,43 @@ def test_a_column_that_only_a_swept_value_reads_is_part_of_the_point(folder):
             hubdsl.load(folder / "main.hub"), {"factor": ["mean(d.other)"]}, checkpoint=folder / "c"
         )
         assert (table.resumed, table.results[0].objective) == (0, pytest.approx(2 * other))
+
+
+def counting(monkeypatch, module, name):
+    calls, work = [], getattr(module, name)
+    monkeypatch.setattr(module, name, lambda *arguments: calls.append(name) or work(*arguments))
+    return calls
+
+
+def test_a_resumed_point_is_audited_once_its_schedule_is_read(folder, monkeypatch):
+    _, first = studies(folder)
+    checks, audits = counting(monkeypatch, sweeps, "analyse"), counting(monkeypatch, sweeps, "audit")
+    _, table = studies(folder)
+    assert table.to_frame().equals(first.to_frame())
+    assert (len(checks), len(audits)) == (0, 0)
+    shutil.rmtree(folder / "sweep")
+    assert pickle.loads(pickle.dumps(table.results[1])).to_frame().equals(first.results[1].to_frame())
+    assert (str(table.results[1]), len(checks), len(audits)) == (str(first.results[1]), 1, 1)
+
+
+def test_an_edited_row_is_not_believed(folder):
+    studies(folder)
+    for path in folder.glob("sweep/*.npz"):
+        with np.load(path) as saved:
+            arrays = dict(saved)
+        facts = json.loads(arrays["facts"].tobytes())
+        facts["row"]["objective"] = 99
+        seal = path.read_bytes()[-34:]
+        np.savez(path, **arrays | {"facts": np.frombuffer(json.dumps(facts).encode(), np.uint8)})
+        path.write_bytes(path.read_bytes()[:-2] + seal)
+    assert [result.objective for result in studies(folder)[1].results] == [2, 10]
+
+
+def test_saving_repeats_nothing(tmp_path, monkeypatch):
+    hub, out = hubdsl.loads(TWO_TIERS), tmp_path / "out"
+    write_study(sweep(hub, {"need": [1, 2, 3]}, checkpoint=tmp_path, workers=1), out)
+    (out / "points/1/result.json").unlink()
+    audits, layouts = counting(monkeypatch, sweeps, "audit"), counting(monkeypatch, svg, "plan")
+    write_study(sweep(hub, {"need": [3, 2, 1]}, checkpoint=tmp_path, workers=1), out)
+    assert (len(audits), len(layouts)) == (1, 0)
+    assert [result.objective for result in read_study(out).results] == [10, 4, 2]

@@ -58,14 +58,14 @@ def clock(monkeypatch):
     return Clock(monkeypatch)
 
 
-def test_a_resumed_sweep_checks_only_its_saved_points_and_goes_on(clock, tmp_path):
+def test_a_resumed_sweep_spends_its_whole_limit_on_new_points(clock, tmp_path):
     hub, checks = hubdsl.loads(TWO_TIERS), clock.charge(sweeps, "analyse", 1)
     saved = 0
-    for new in (4, 2, 2):  # the whole limit, and then the half that reading never takes
+    for new in (4, 4, 4):
         checks.clear()
         table = hubdsl.sweep(hub, {"need": "1..4 count 3001"}, time_limit=4.5, workers=1, checkpoint=tmp_path)
         assert (table.resumed, table.statuses.count("optimal")) == (saved, saved + new)
-        assert len(checks) <= saved + new + 1
+        assert len(checks) <= new + 1
         saved += new
     assert table.results[7].objective == pytest.approx(two_tier_cost(1.007))
 

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 from collections.abc import Iterable, Iterator
+
+import attrs
 
 from hubdsl.model.hub import Hub
 from hubdsl.output.colours import carrier_colours
@@ -16,7 +19,26 @@ _KINDS = ("source", "converter", "link", "storage", "demand", "sink")
 _MARGIN, _KEY_HEIGHT, _KEY_PITCH = 8, 30, 104
 
 
+@attrs.frozen
+class _Subject:
+    """Hubs are equal here if all that is drawn of them is, as at the points of a study."""
+
+    drawn: tuple[object, ...]
+    hub: list[Hub] = attrs.field(eq=False)  # emptied after use, so that the cache keeps no hub alive
+
+
 def diagram_svg(hub: Hub) -> str:
+    carriers = tuple((name, carrier.site, carrier.unit.text) for name, carrier in hub.carriers.items())
+    components = tuple(
+        (name, c.kind, c.site, tuple((port.carrier, port.is_input) for port in c.ports))
+        for name, c in hub.components.items()
+    )
+    return _drawing(_Subject((hub.name, carriers, components), [hub]))
+
+
+@functools.lru_cache(maxsize=1)
+def _drawing(subject: _Subject) -> str:
+    hub = subject.hub.pop()
     layout, colours = plan(hub), carrier_colours(hub.carriers)
     kinds = [kind for kind in _KINDS if any(c.kind == kind for c in hub.components.values())]
     width = round(max(layout.size[0], _KEY_PITCH * len(kinds) + 16) + 2 * _MARGIN)

@@ -15,6 +15,7 @@ from hubdsl.output.documents import document_of, to_json
 from hubdsl.output.folder import RESULT_FILE, read_result, result_files
 from hubdsl.output.ledger import check_folder, write_folder
 from hubdsl.output.numbers import with_unit
+from hubdsl.output.saved.points import point_files
 from hubdsl.output.saved.result import VERSION, read_document
 from hubdsl.output.saved.schema import (
     Damage,
@@ -30,6 +31,7 @@ from hubdsl.output.saved.schema import (
     table_of,
 )
 from hubdsl.output.tables import Table, Writer, csv_text, table_files
+from hubdsl.paths import as_path
 from hubdsl.solve.result import Result
 from hubdsl.studies.compromise import RULES
 from hubdsl.studies.records import Front, Ranges, SizeRange, Sweep
@@ -56,14 +58,18 @@ def check_study_folder(folder: str | os.PathLike[str], kind: str, format: str) -
 
 
 def write_study(study: Front | Sweep | Ranges, folder: str | os.PathLike[str], format: str = "csv") -> None:
-    write_folder(folder, study_files(study, format))
+    write_folder(folder, study_files(study, format, as_path(folder)))
 
 
-def study_files(study: Front | Sweep | Ranges, format: str | None) -> dict[str, Writer]:
+def study_files(
+    study: Front | Sweep | Ranges, format: str | None, folder: Path | None = None
+) -> dict[str, Writer]:
     """Without a format there are no tables. Ranges have one schedule, the optimum."""
     kind, files = type(study).__name__.lower(), dict[str, Writer]()
-    for number, result in enumerate([study.result] if isinstance(study, Ranges) else study.results, 1):
-        if result:
+    if isinstance(study, Sweep):
+        files = point_files(study, format, folder)
+    else:
+        for number, result in enumerate([study.result] if isinstance(study, Ranges) else study.results, 1):
             files |= {
                 f"points/{number}/{name}": write for name, write in result_files(result, format).items()
             }
