@@ -89,3 +89,9 @@ def heed_gains_from(model: mip.Model, least: float) -> None:
     # Trap: whatever the gap, the search skips a solution that gains less than 1e-5.
     # With no decimal point, the number reads the same in every locale.
     mip.cbc.cbc_set_parameter(model.solver, "increment", f"{least:.0e}")
+
+
+def heed_prices_from(model: mip.Model, least: float) -> None:
+    """For any model on CBC."""
+    # Trap: the search ignores `opt_tol`.
+    mip.cbc.cbc_set_parameter(model.solver, "dualTolerance", f"{least:.0e}")

@@ -29,11 +29,15 @@ from hubdsl.solve.exclusive import netted, netting_ratios
 from hubdsl.solve.explicit import explicit
 from hubdsl.solve.mip_emitter import Row, add_to_mip, duals_of, values_of
 from hubdsl.solve.outcome import Outcome, relative_gap
-from hubdsl.solve.portable import SCALED, portable
+from hubdsl.solve.portable import SCALED, Portable, portable
 from hubdsl.solve.result import Result, result_of
 from hubdsl.solve.run import answer_at, asking_for_limits, goal_value
 
 _Status = mip.OptimizationStatus
+# Shares of a usual cost. Ties make CBC's own scaling shrink prices, hence the margin on them.
+_LEAST_PRICE = 1e-9
+_LEAST_GAIN = 1e-8
+_FINEST_TOLERANCE = 1e-12
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -152,7 +156,8 @@ def emit(hub: Hub, model: mip.Model | None) -> Emitted:
     is_callers = model is not None
     program = compile_hub(hub)
     with asking_for_limits(program):
-        plain = portable(explicit(program.problem), program.column_names(), program.row_names())
+        problem = explicit(program.problem)
+    plain = portable(problem, program.column_names(), program.row_names(), sets_tolerances=True)
     if model is None:
         from hubdsl.solve.embedded_model import EmbeddedModel
 
@@ -171,23 +176,28 @@ def emit(hub: Hub, model: mip.Model | None) -> Emitted:
     objective.expr.update((variables[c], sign * float(problem.cost[c])) for c in np.flatnonzero(problem.cost))
     objective.add_const(sign * problem.offset)
     _join_objective(model, earlier, objective, mip.MINIMIZE if sign > 0 else mip.MAXIMIZE)
-    _heed_faint_costs(model, plain.cost_unit)
+    _refine_tolerances(model, plain, is_rescaling=not is_callers)
     is_faint = is_callers and plain.has_faint_costs
     return Emitted(
         model, objective, program, variables, constraints, plain.col_unit, plain.row_unit, is_faint
     )
 
 
-def _heed_faint_costs(model: mip.Model, usual_cost: float) -> None:
-    """The objective keeps its declared unit, so CBC's absolute tolerances on it must follow that."""
-    if model.solver_name.upper() != mip.CBC:
-        return
-    from hubdsl.solve.cbc_model import heed_gains_from
+def _refine_tolerances(model: mip.Model, plain: Portable, is_rescaling: bool) -> None:
+    """CBC's tolerances on the objective are absolute, so they must follow its declared unit.
 
-    if usual_cost < 1:
-        model.opt_tol = min(model.opt_tol, max(1e-7 * usual_cost, 1e-12))
-        model.max_mip_gap_abs = min(model.max_mip_gap_abs, 1e-10 * usual_cost)
-        heed_gains_from(model, 1e-8 * usual_cost)
+    `is_rescaling` says that the model brings the objective near 1 for a search.
+    """
+    usual_cost = min(plain.cost_unit, 1.0)
+    if model.solver_name.upper() != mip.CBC or (usual_cost == 1 and not plain.has_ties):
+        return
+    from hubdsl.solve.cbc_model import heed_gains_from, heed_prices_from
+
+    searched_cost = 1.0 if is_rescaling else usual_cost
+    model.opt_tol = min(model.opt_tol, max(_LEAST_PRICE * usual_cost, _FINEST_TOLERANCE))
+    model.max_mip_gap_abs *= usual_cost
+    heed_gains_from(model, _LEAST_GAIN * searched_cost)
+    heed_prices_from(model, max(_LEAST_PRICE * searched_cost, _FINEST_TOLERANCE))
 
 
 def _join_objective(model: mip.Model, earlier: mip.LinExpr, objective: mip.LinExpr, sense: str) -> None:

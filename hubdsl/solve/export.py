@@ -40,7 +40,7 @@ def write_program(
     suffix = Path(path).suffix.lower()
     if suffix not in _LAST_WORD:
         raise UsageError(error(f"cannot tell the format of {path}", hint="end the name in `.lp` or `.mps`"))
-    plain = portable(problem, col_names, row_names)
+    plain = portable(problem, col_names, row_names, sets_tolerances=False)
     # GLPK refuses an MPS file that states its sense, and CBC minimises it all the same.
     is_negated, maximize = maximize and suffix == ".mps", maximize and suffix == ".lp"
     remarks, problem, col_names = _remarks(plain, is_negated), plain.problem, plain.col_names
@@ -78,8 +78,10 @@ def _remarks(plain: Portable, is_negated: bool) -> list[Diagnostic]:
     if is_negated:
         hint = "MPS has no way to maximise that all solvers read; an `.lp` file keeps the sign"
         remarks.append(note("the file minimises the negated objective: flip its optimum's sign", None, hint))
-    if (plain.col_unit != 1).any():
+    if plain.has_ties:
         remarks.append(note(f"a variable `NAME{SCALED}` is rescaled; `NAME` has it in the declared unit"))
+    elif (plain.col_unit != 1).any():
+        remarks.append(note("a variable such as `NAME.over_8` or `NAME.times_8` is rescaled by that factor"))
     if (plain.row_unit != 1).any():
         hint = "take prices from `hubdsl solve`"
         remarks.append(note("some rows are rescaled, and so are their slacks and duals", None, hint))

@@ -103,6 +103,15 @@ def test_netting_never_breaks_a_constraint_on_a_rescaled_variable(power):
         emitted.result()
 
 
+def test_a_file_with_small_costs_names_the_factor(tmp_path):
+    text = model("", price=1, need=1).replace("in kW\neffect cost in EUR", "in W\neffect cost in kEUR")
+    exported(hubdsl.loads(text), tmp_path / "hub.mps")
+    read = CbcModel()
+    read.read(str(tmp_path / "hub.mps"))
+    read.optimize()
+    assert (read.vars[0].name, read.vars[0].x * 1024) == ("grid.flow(0).over_1024", approx(1000))
+
+
 def test_tiny_costs_in_the_callers_model_prove_nothing():
     emitted = hubdsl.to_mip(generator("kW", "MEUR"), CbcModel())
     emitted.model.optimize()
