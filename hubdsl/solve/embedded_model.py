@@ -13,6 +13,7 @@ from hubdsl.solve.cbc_model import CbcModel
 from hubdsl.solve.scaling import cost_unit
 
 _DUAL_TOLERANCE = 1e-7
+_RELAX = 5  # the position of that argument of `optimize`
 _NO_CUTOFF = 1e50  # CBC takes any greater cutoff for none
 
 
@@ -21,10 +22,14 @@ class EmbeddedModel(CbcModel):
 
     _unit = 1.0  # of the objective in the last search
     _constant = 0.0
+    cutoff: float
+    max_mip_gap_abs: float
+    opt_tol: float
 
     def optimize(self, *arguments: Any, relax: bool = False, **keywords: Any) -> mip.OptimizationStatus:
         self._unit, self._constant = 1.0, self.objective_const
-        if relax or not self.num_int:  # `opt_tol` is enough there, and duals keep their unit
+        is_linear = relax or any(arguments[_RELAX : _RELAX + 1]) or not self.num_int
+        if is_linear:  # `opt_tol` is enough there, and duals keep their unit
             return super().optimize(*arguments, relax=relax, **keywords)
         with self._objective_rescaled():
             return super().optimize(*arguments, **keywords)

@@ -9,6 +9,8 @@ import sys
 from collections.abc import Callable
 from functools import cache
 
+THREAD_BYTES = 16 << 20  # a stack, and the libraries' thread-local data, without which glibc aborts
+
 
 def require_headroom(size: int) -> None:
     """Raise MemoryError unless `size` more bytes can be had. No page is touched, so this costs nothing."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from hubdsl.compiler.problem import Floats, Ints, Problem
 from hubdsl.solve.backend import Backend, Incumbent, Precision
-from hubdsl.solve.headroom import prepare_thread, require_headroom
+from hubdsl.solve.headroom import THREAD_BYTES, prepare_thread, require_headroom
 from hubdsl.solve.interrupt import supervise
 from hubdsl.solve.outcome import Control, Outcome
 
@@ -31,7 +31,6 @@ _SMALL_MILP_OPTIONS = {
     "mip_allow_restart": False,
 }
 _SMALL_MILP_INTEGERS = 200
-_THREAD_BYTES = 16 << 20  # a stack, and the libraries' thread-local data, without which glibc aborts
 
 
 def _set(highs: highspy.Highs, options: dict[str, Any]) -> None:
@@ -86,13 +85,20 @@ def run(highs: highspy.Highs, control: Control, *, integer: bool, start: Floats 
 
     def work() -> None:
         prepare_thread()
-        highs.run()
+        run_in_memory(highs)
 
-    require_headroom(_THREAD_BYTES)
+    require_headroom(THREAD_BYTES)
     if not supervise(work, control, stop, lambda: control.report(incumbent.progress())):
         return incumbent.outcome("highs")
     highs.clearCallbacks()
     return _outcome(highs, integer)
+
+
+def run_in_memory(highs: highspy.Highs) -> None:
+    """Run the solver, and raise MemoryError where a lack of memory ended it."""
+    highs.run()
+    if highs.getModelStatus() == _Status.kMemoryLimit:
+        raise MemoryError
 
 
 def _follow(highs: highspy.Highs, incumbent: Incumbent) -> None:
@@ -109,8 +115,6 @@ def _follow(highs: highspy.Highs, incumbent: Incumbent) -> None:
 
 def _outcome(highs: highspy.Highs, integer: bool) -> Outcome:
     status, info = highs.getModelStatus(), highs.getInfo()
-    if status == _Status.kMemoryLimit:
-        raise MemoryError
     if status == _Status.kInfeasible:
         return Outcome("infeasible", solver="highs")
     if status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):

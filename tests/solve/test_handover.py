@@ -112,6 +112,20 @@ def test_a_file_with_small_costs_names_the_factor(tmp_path):
     assert (read.vars[0].name, read.vars[0].x * 1024) == ("grid.flow(0).over_1024", approx(1000))
 
 
+def test_a_rescaled_search_reports_in_the_declared_unit():
+    """The unit is on for 1 + 1.5 EUR in each of two steps, where the grid would take 3."""
+    body = """source unit: power { flow <= 5 kW; commit {}; cost += 0.5 EUR/kWh * flow + 1 EUR/h * on }
+      effect gain in MEUR
+      gain += 9 EUR - cost
+      maximize gain"""
+    emitted = hubdsl.to_mip(hubdsl.loads(model(body, need=3)))
+    own = emitted.model
+    for _ in range(2):
+        own.optimize()
+        figures = [own.objective_value, own.objective_bound, own.objective.x]
+        assert [*figures, emitted.result().bound] == approx([4e-6] * 4)
+
+
 def test_tiny_costs_in_the_callers_model_prove_nothing():
     emitted = hubdsl.to_mip(generator("kW", "MEUR"), CbcModel())
     emitted.model.optimize()

@@ -15,6 +15,7 @@ import numpy as np
 from hubdsl.compiler.problem import Floats, Problem
 from hubdsl.solve import exclusive, highs
 from hubdsl.solve.edit import Mask
+from hubdsl.solve.headroom import THREAD_BYTES, prepare_thread, require_headroom
 from hubdsl.solve.outcome import Control, cores
 
 Item = TypeVar("Item")
@@ -58,7 +59,9 @@ class Attempt:
 class Workers:
     def __init__(self, control: Control) -> None:
         self.control = control
-        self._pool = ThreadPoolExecutor(control.threads or cores(), thread_name_prefix="hubdsl-window")
+        threads = control.threads or cores()
+        require_headroom(threads * THREAD_BYTES)
+        self._pool = ThreadPoolExecutor(threads, "hubdsl-window", initializer=prepare_thread)
         self._closed = False
         self._running: set[highspy.Highs] = set()
 
@@ -94,7 +97,7 @@ class Workers:
             solver.setOptionValue(name, value)
         prepare(solver)
         self._running.add(solver)
-        solver.run()
+        highs.run_in_memory(solver)
         self._running.discard(solver)
         return solver
 
