@@ -19,7 +19,7 @@ from hubdsl.model.ceilings import Ceilings, size_ceilings
 from hubdsl.model.checks.convexity import Pushes, pushes
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
-from hubdsl.model.nesting import depths, innermost_first
+from hubdsl.model.nesting import depths, spelt_out
 from hubdsl.model.parts import LINEAR_ATOMS, TRANSPARENT_ATOMS, Atom
 from hubdsl.model.units import ONE, Unit
 
@@ -138,25 +138,9 @@ class Builder:
     def lower(self, linear: Linear, extent: Extent = Extent.STEP) -> Affine:
         """The expression in columns, for use in rows of this extent."""
         if self.hub.shape(extent) == self.hub.shape(Extent.CASE):
-            linear = self._spelt_out(linear)
+            linear = spelt_out(linear, self.hub.atoms)
         parts = [self._symbol(symbol, extent) * value for symbol, value in linear.terms.items()]
         return Affine.sum((Affine((), linear.constant), *parts))
-
-    def _spelt_out(self, linear: Linear) -> Linear:
-        """With each effect replaced by its charges, once, however many ways lead to it."""
-        sums = innermost_first(linear.terms, self.hub.atoms, lambda atom: atom.kind in TRANSPARENT_ATOMS)
-        if not sums:
-            return linear
-        weights: dict[Symbol, Numbers] = {atom.symbol: 0.0 for atom in sums}
-
-        def passed_on(x: Linear) -> Linear:
-            for symbol in (symbol for symbol in x.terms if symbol in weights):
-                weights[symbol] = weights[symbol] + x.terms[symbol]
-            return Linear({s: value for s, value in x.terms.items() if s not in weights}, x.constant)
-
-        parts = [passed_on(linear)]
-        parts += [passed_on(atom.arguments[0] * weights[atom.symbol]) for atom in reversed(sums)]
-        return Linear.sum(parts)
 
     def _symbol(self, symbol: Symbol, extent: Extent) -> Affine:
         if symbol in self.substitutions:

@@ -9,6 +9,7 @@ import numpy as np
 
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
+from hubdsl.model.nesting import spelt_out
 from hubdsl.model.parts import Component, Relation, Size
 
 Ceilings = MutableMapping[Symbol, Numbers]
@@ -16,10 +17,11 @@ _ROUNDS = 6
 
 
 def size_ceilings(hub: Hub) -> Ceilings:
-    """From the relations that hold sizes alone: the most that each can be in any period."""
+    """From the relations that hold sizes alone, budgets included: the most that each can be in any period."""
     found: Ceilings = {}
-    relations = [r for r in hub.relations() if all(s.extent == Extent.PERIOD for s in r.linear.terms)]
-    sides = _sides(relations) + _curve_domains(hub, None)
+    sides = [spelt_out(side, hub.atoms) for side in _sides(r for r in hub.relations() if not _by_step(r))]
+    sides = [side for side in sides if all(symbol.extent == Extent.PERIOD for symbol in side.terms)]
+    sides += _curve_domains(hub, None)
     growing = [size for c in hub.components.values() for size in c.sizes if size.new != size.installed]
     for _ in range(_ROUNDS):
         _tighten(hub, sides, found, Extent.PERIOD)
@@ -78,6 +80,10 @@ def _range(hub: Hub, symbol: Symbol, ceilings: Ceilings) -> tuple[Numbers, Numbe
     if atom.kind == "curve":
         return min(0.0, *atom.points[1]), max(0.0, *atom.points[1])
     return {"built": (0.0, 1.0), "square": (0.0, np.inf)}.get(atom.kind, (-np.inf, np.inf))
+
+
+def _by_step(relation: Relation) -> bool:
+    return any(symbol.extent == Extent.STEP for symbol in relation.linear.terms)
 
 
 def _sides(relations: Iterable[Relation]) -> list[Linear]:

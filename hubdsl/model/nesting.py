@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
-from hubdsl.model.linear import Symbol
+from hubdsl.model.linear import Linear, Numbers, Symbol
 from hubdsl.model.parts import TRANSPARENT_ATOMS, Atom
 
 
@@ -31,6 +31,23 @@ def innermost_first(
             if outer:
                 found.append(outer)
     return found
+
+
+def spelt_out(linear: Linear, atoms: Mapping[Symbol, Atom]) -> Linear:
+    """With each effect replaced by its charges, once, however many ways lead to it."""
+    sums = innermost_first(linear.terms, atoms, lambda atom: atom.kind in TRANSPARENT_ATOMS)
+    if not sums:
+        return linear
+    weights: dict[Symbol, Numbers] = {atom.symbol: 0.0 for atom in sums}
+
+    def passed_on(x: Linear) -> Linear:
+        for symbol in (symbol for symbol in x.terms if symbol in weights):
+            weights[symbol] = weights[symbol] + x.terms[symbol]
+        return Linear({s: value for s, value in x.terms.items() if s not in weights}, x.constant)
+
+    parts = [passed_on(linear)]
+    parts += [passed_on(atom.arguments[0] * weights[atom.symbol]) for atom in reversed(sums)]
+    return Linear.sum(parts)
 
 
 def depths(atoms: Mapping[Symbol, Atom]) -> dict[Symbol, int]:

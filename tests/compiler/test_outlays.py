@@ -265,6 +265,11 @@ def test_a_ceiling_adds_up_the_additions_that_stand_together(solver, settings, l
     assert plan(solver, body).objective == approx(unserved * 2 * 8760, abs=1e-6)
 
 
+def test_a_budget_is_ceiling_enough_for_commitment(solver):
+    body = TWO + plant(CAPEX + "; commit {}; flow >= 10% * r", "lifetime = 9 a")
+    assert plan(solver, body + "constraint purse: capex <= 220 EUR").objective == approx(0.6 * 2 * 8760)
+
+
 def test_a_curve_that_nothing_uses_is_no_ceiling(solver):
     body = plant("commit {}; r <= 9 kW") + "param unused = curve(plant.r, [0, 1] kW, [0, 1] EUR)"
     assert plan(solver, DECADE + body).objective == approx(0, abs=1e-6)
