@@ -16,7 +16,7 @@ from hubdsl.solve.edit import broken_rows, only_rows, relaxed, row_sums, satisfi
 from hubdsl.solve.outcome import Control, Outcome, Progress
 
 _CBC_STEPS = 168
-_CBC_COLUMNS = 2000
+_CBC_COLUMNS = 500  # python-mip takes them one at a time: beyond this, that costs more than CBC can save
 _CBC_INTEGERS = 48
 _FAR = 1e6  # a scaled bound beyond this is left out until it turns out to matter
 _CAREFUL = Precision(feasibility=1e-9, integrality=1e-9, presolve=False)
