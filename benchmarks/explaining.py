@@ -17,8 +17,8 @@ import hubdsl
 from benchmarks import series
 from hubdsl.diagnostics import HubError
 from hubdsl.model.hub import Hub
-from hubdsl.solve.explain import explain_infeasible, explain_unbounded
-from hubdsl.solve.outcome import Control
+from hubdsl.solvers.outcome import Control
+from hubdsl.solving.explain import explain_infeasible, explain_unbounded
 
 HUBS = Path(__file__).parent / "hubs"
 TARGET = 5.0

@@ -14,10 +14,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hubdsl.data.align import column_values
-from hubdsl.data.horizon import Floats, Horizon, dated_horizon
+from hubdsl.data.calendar.horizon import Floats, Horizon, dated_horizon
 from hubdsl.data.options import Options
-from hubdsl.data.table import read_table
+from hubdsl.data.reading import read_table
+from hubdsl.data.time.align import column_values
 from hubdsl.limits import Limits
 
 ZONE = "Europe/Berlin"

@@ -11,17 +11,17 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
+from hubdsl.checker.check import check
 from hubdsl.diagnostics import OutOfMemoryError, UsageError, error
 from hubdsl.limits import Limits
-from hubdsl.model.checker import check
 from hubdsl.model.hub import Hub
 from hubdsl.model.inputs import Inputs
 from hubdsl.paths import as_path
-from hubdsl.solve.cbc_loading import require_cbc
-from hubdsl.solve.outcome import Progress, SolverName
-from hubdsl.solve.result import Result, result_of
-from hubdsl.solve.run import require_goals
-from hubdsl.solve.settings import control_for, hours_in
+from hubdsl.solvers.backends.cbc_loading import require_cbc
+from hubdsl.solvers.outcome import Progress, SolverName
+from hubdsl.solving.result import Result, result_of
+from hubdsl.solving.run import require_goals
+from hubdsl.solving.settings import control_for, hours_in
 from hubdsl.syntax.source import make_source, read_source
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
     import mip
 
-    from hubdsl.solve.emit import Emitted
+    from hubdsl.solving.to_mip import Emitted
     from hubdsl.studies.records import Front, Ranges, Sweep
 
 Files = bool | str | os.PathLike[str]
@@ -122,8 +122,8 @@ def solve(
     (hours, or a text such as "2 d") plan one window after another. `merge` finds the sizes on so many
     merged steps. Independent scenarios are shared among `workers` processes, or given to the `executor`.
     """
-    from hubdsl.solve.interrupt import interruptible
-    from hubdsl.studies.scenarios import solve_hub
+    from hubdsl.solvers.interrupt import interruptible
+    from hubdsl.solving.scenarios import solve_hub
 
     control = control_for(solver, gap, time_limit, windows, progress)
     _require_solvable(hub, "solve")
@@ -135,12 +135,12 @@ def solve(
         raise UsageError(error(f"`merge` is a number of steps, 1 or more, not {merge!r}"))
     with interruptible(control):
         if roll is not None:
-            from hubdsl.studies.rolling import solve_rolling
+            from hubdsl.solving.rolling import solve_rolling
 
             ahead = hours_in(roll, "roll")
             return solve_rolling(hub, control, ahead, ahead / 2 if keep is None else hours_in(keep, "keep"))
         if merge is not None:
-            from hubdsl.studies.merging import solve_merged
+            from hubdsl.solving.merging import solve_merged
 
             return solve_merged(hub, control, int(merge))
         return result_of(solve_hub(hub, control, executor, workers))
@@ -160,6 +160,6 @@ def to_mip(hub: Hub, model: mip.Model | None = None) -> Emitted:
     _require_solvable(hub, "to_mip")
     if model is None:
         require_cbc("write the program to a file with `hubdsl compile`")
-    from hubdsl.solve.emit import emit
+    from hubdsl.solving.to_mip import emit
 
     return emit(hub, model)

@@ -10,11 +10,12 @@ import pytest
 from typer.testing import CliRunner
 
 import hubdsl
+from hubdsl.checker.declarations import plan, timeline
+from hubdsl.checker.functions import FUNCTIONS
 from hubdsl.cli import COMMANDS, app
 from hubdsl.data.options import OPTIONS
 from hubdsl.diagnostics import Source
-from hubdsl.model import plan, settings, timeline
-from hubdsl.model.functions import FUNCTIONS
+from hubdsl.model import settings
 from hubdsl.syntax.parser import parse
 from tests.support import ROOT
 

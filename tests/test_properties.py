@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import hubdsl
-from hubdsl.compiler.dispatch import coupling
+from hubdsl.coupling_matrix.input_output import coupling
 from hubdsl.output.documents import to_json
 from hubdsl.output.matrix import solved_document
 from tests.random_hubs import RATES, in_euros, random_hub

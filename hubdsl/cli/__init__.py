@@ -1,4 +1,4 @@
-"""The command line: thin shells round the library. All printing is done in this package.
+"""From a command line to library calls, printed output and an exit status. Only this package prints.
 
 This file imports little, so that Ctrl-C is taken care of before the long imports begin.
 """
@@ -25,8 +25,8 @@ def main() -> None:
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     # Looking for garbage among the imported modules, now and again at exit, takes a quarter of a short run.
     gc.set_threshold(50_000)
-    from hubdsl.cli.commands import app
-    from hubdsl.solve.interrupt import solver_left_running
+    from hubdsl.cli.application import app
+    from hubdsl.solvers.interrupt import solver_left_running
 
     gc.freeze()
     atexit.register(gc.freeze)
@@ -60,6 +60,6 @@ def _quit(*_: object) -> None:
 def __getattr__(name: str) -> object:
     if name not in ("app", "COMMANDS"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from hubdsl.cli import commands
+    from hubdsl.cli import application
 
-    return getattr(commands, name)
+    return getattr(application, name)

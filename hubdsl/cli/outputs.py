@@ -17,9 +17,9 @@ from hubdsl.diagnostics import Diagnostic, HubError, OutOfMemoryError, error, no
 from hubdsl.locks import locked
 from hubdsl.model.hub import Hub
 from hubdsl.output.documents import document_of, to_json
-from hubdsl.output.folder import check_result_folder, check_sheets, write_result
+from hubdsl.output.saved.folder import check_result_folder, check_sheets, write_result
 from hubdsl.output.saved.result import saved_document
-from hubdsl.solve.result import Result
+from hubdsl.solving.result import Result
 from hubdsl.studies.records import Front, Ranges, Sweep
 
 Solved = Result | Front | Sweep | Ranges
@@ -123,7 +123,7 @@ class _Delivery:
 
     def keep(self) -> None:
         if self.failures and self.kept_in is None:
-            from hubdsl.output.rescue import rescue
+            from hubdsl.output.saved.rescue import rescue
 
             self.kept_in = rescue(self.subject, self.near)
 

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from hubdsl.cli.streams import redraw, remark
 from hubdsl.model.hub import Hub
 from hubdsl.model.parts import Goal
-from hubdsl.solve.outcome import Progress, relative_gap
+from hubdsl.solvers.outcome import Progress, relative_gap
 
 _QUIET_SECONDS = 1.5  # short runs show nothing
 _LOG_SECONDS = 5.0

@@ -20,7 +20,7 @@ def executor_at(scheduler: str | None, workers: int | None = None) -> Iterator[E
         return
     if workers is not None:
         raise UsageError(error("give `--workers` or `--scheduler`, but not both"))
-    from hubdsl.studies.cluster import cluster
+    from hubdsl.solving.executors.cluster import cluster
 
     with cluster(scheduler, lambda diagnostic: show([diagnostic])) as executor:
         yield executor

@@ -6,7 +6,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hubdsl.compiler import (
+from hubdsl.checker.checks.convexity import unbacked_switches
+from hubdsl.compiler.affine import Affine
+from hubdsl.compiler.builder import Builder, Origin
+from hubdsl.compiler.built_without_minimum import Unbacked
+from hubdsl.compiler.footprint import check_footprint
+from hubdsl.compiler.formulations import (
     commitment,
     convex,
     curves,
@@ -18,16 +23,11 @@ from hubdsl.compiler import (
     shifting,
     storage,
 )
-from hubdsl.compiler.affine import Affine
-from hubdsl.compiler.builder import Builder, Origin
-from hubdsl.compiler.coupling import LinearForm, linear_form
-from hubdsl.compiler.footprint import check_footprint
-from hubdsl.compiler.magnitudes import magnitudes
 from hubdsl.compiler.program import Block, Program
-from hubdsl.compiler.switching import switched
-from hubdsl.compiler.unbacked import Unbacked
+from hubdsl.coupling_matrix.linear_form import LinearForm, linear_form
 from hubdsl.diagnostics import ModelError, error
-from hubdsl.model.checks.convexity import unbacked_switches
+from hubdsl.model.analysis.magnitudes import magnitudes
+from hubdsl.model.analysis.switching import switched
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear
 from hubdsl.model.parts import Atom, Component, Relation

@@ -8,13 +8,13 @@ import attrs
 import numpy as np
 
 from hubdsl.compiler.affine import Affine
-from hubdsl.compiler.problem import Floats, Ints, Problem
-from hubdsl.compiler.unbacked import Unbacked
+from hubdsl.compiler.built_without_minimum import Unbacked
 from hubdsl.diagnostics import Span
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Symbol
 from hubdsl.model.schedule import Schedule
 from hubdsl.model.units import Unit
+from hubdsl.solvers.problem import Floats, Ints, Problem
 
 _DUST = 1e-10  # of a variable's usual size
 

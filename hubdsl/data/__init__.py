@@ -1,0 +1,1 @@
+"""From a file or a Python table to one value for each step."""

@@ -7,17 +7,17 @@ from typing import Any
 import attrs
 import numpy as np
 
-from hubdsl.data import zones
-from hubdsl.data.dates import NO_OFFSET
-from hubdsl.data.grid import Table, shown
-from hubdsl.data.intervals import Intervals, row_intervals
-from hubdsl.data.months import month_of
-from hubdsl.data.numbers import column_numbers
+from hubdsl.data.calendar import zones
+from hubdsl.data.calendar.months import month_of
+from hubdsl.data.calendar.zones import HOUR
+from hubdsl.data.cells.dates import NO_OFFSET
+from hubdsl.data.cells.numbers import column_numbers
+from hubdsl.data.cells.table import Table, shown
 from hubdsl.data.options import SEPARATORS
-from hubdsl.data.stamps import read_stamps
-from hubdsl.data.time_columns import has_stamps
-from hubdsl.data.typical import over_years
-from hubdsl.data.zones import HOUR
+from hubdsl.data.time.intervals import Intervals, row_intervals
+from hubdsl.data.time.stamps import read_stamps
+from hubdsl.data.time.time_columns import has_stamps
+from hubdsl.data.time.typical_year import over_years
 from hubdsl.diagnostics import Diagnostic, ModelError
 from hubdsl.text import counted
 

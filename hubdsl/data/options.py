@@ -9,7 +9,7 @@ from typing import Any
 
 import attrs
 
-from hubdsl.data.zones import check_zone
+from hubdsl.data.calendar.zones import check_zone
 from hubdsl.diagnostics import Diagnostic, ModelError, Span, did_you_mean, error, listing
 
 Value = str | float | list[str | float]

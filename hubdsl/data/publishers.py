@@ -8,10 +8,10 @@ from collections.abc import Callable
 
 import attrs
 
-from hubdsl.data.grid import Conventions, Table
-from hubdsl.data.headers import unit_of_cell
-from hubdsl.data.layout import Row
-from hubdsl.data.zones import HOUR, is_zone, offset_text
+from hubdsl.data.calendar.zones import HOUR, is_zone, offset_text
+from hubdsl.data.cells.headers import unit_of_cell
+from hubdsl.data.cells.table import Conventions, Table
+from hubdsl.data.formats.layout import Row
 
 # An EPW file has no header. Its columns, each with the value from which it counts as missing.
 _EPW = {

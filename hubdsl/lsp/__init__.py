@@ -1,1 +1,1 @@
-"""The language server."""
+"""From an editor's requests to diagnostics, completions and descriptions: the language server."""

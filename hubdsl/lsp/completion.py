@@ -8,11 +8,11 @@ from collections.abc import Iterable, Iterator
 from lsprotocol.types import CompletionItem
 from lsprotocol.types import CompletionItemKind as Kind
 
+from hubdsl.checker.functions import FUNCTIONS, signature
+from hubdsl.checker.scope import Binding, Scope
 from hubdsl.data.options import OPTIONS
 from hubdsl.lsp.describe import function_doc, summary
 from hubdsl.lsp.document import Document
-from hubdsl.model.functions import FUNCTIONS, signature
-from hubdsl.model.scope import Binding, Scope
 from hubdsl.model.settings import BLOCKS, KINDS
 from hubdsl.model.units import COMMON
 from hubdsl.syntax import tree

@@ -7,13 +7,13 @@ import re
 
 import numpy as np
 
+from hubdsl.checker.declarations.timeline import BUILT_IN
+from hubdsl.checker.functions import FUNCTIONS, signature
+from hubdsl.checker.scope import Binding
+from hubdsl.checker.values import Value
 from hubdsl.lsp.document import Document
-from hubdsl.model.functions import FUNCTIONS, signature
 from hubdsl.model.parts import Carrier
-from hubdsl.model.scope import Binding
 from hubdsl.model.settings import BLOCKS, KINDS
-from hubdsl.model.timeline import BUILT_IN
-from hubdsl.model.values import Value
 
 _SPECS = KINDS | BLOCKS
 _SETTING_DOCS = {name: setting.doc for spec in _SPECS.values() for name, setting in spec.settings.items()}

@@ -11,12 +11,12 @@ from lsprotocol import types
 from pygls.uris import from_fs_path, to_fs_path
 from pygls.workspace import PositionCodec
 
+from hubdsl.checker.check import Analysis, analyse
+from hubdsl.checker.scope import Binding
 from hubdsl.diagnostics import Diagnostic, Source, Span
 from hubdsl.limits import Limits
 from hubdsl.lsp.text import offset_at
-from hubdsl.model.checker import Analysis, analyse
 from hubdsl.model.inputs import Inputs
-from hubdsl.model.scope import Binding
 from hubdsl.syntax import tree
 from hubdsl.syntax.source import make_source
 

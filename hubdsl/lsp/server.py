@@ -18,7 +18,7 @@ from hubdsl.lsp.describe import hover_text
 from hubdsl.lsp.document import Document
 from hubdsl.lsp.outline import outline
 from hubdsl.lsp.text import edited
-from hubdsl.syntax.format import format_source
+from hubdsl.syntax.formatter.format import format_source
 
 _PAUSE_SECONDS = 0.2  # after a keystroke, before the file is checked
 

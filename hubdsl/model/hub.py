@@ -10,7 +10,7 @@ import attrs
 import networkx as nx
 import numpy as np
 
-from hubdsl.data.horizon import Horizon
+from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.diagnostics import Diagnostic
 from hubdsl.model.cases import Cases
 from hubdsl.model.linear import Extent, Numbers, Symbol
@@ -125,7 +125,7 @@ class Hub:
 
     def update(self, params: Mapping[str, Any] | None = None, data: Mapping[str, Any] | None = None) -> Hub:
         """The same model with other parameters or tables, checked anew but neither parsed nor read again."""
-        from hubdsl.model.checker import check
+        from hubdsl.checker.check import check
 
         return check(self.inputs.updated(params or {}, data or {}))
 

@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 
 from hubdsl.data.options import parse_options
-from hubdsl.data.table import Table, read_table, table_from_object
+from hubdsl.data.reading import Table, read_table, table_from_object
 from hubdsl.diagnostics import Diagnostic, ModelError, Source, Span, did_you_mean, error
 from hubdsl.limits import Limits
 from hubdsl.syntax import tree

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from hubdsl.data.horizon import Horizon
+from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.model import parts
 from hubdsl.model.cases import Cases
 from hubdsl.model.hub import Hub

@@ -1,0 +1,1 @@
+"""From hubs, results and studies to text, tables, pictures and files."""

@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from hubdsl.solve.result import Result
+from hubdsl.solving.result import Result
 from hubdsl.studies.records import Front, Ranges, Sweep
 
 

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from hubdsl.compiler.problem import Floats
 from hubdsl.output.numbers import NOISE
-from hubdsl.solve.outline import Bus, Outline
-from hubdsl.solve.result import Result
+from hubdsl.solvers.problem import Floats
+from hubdsl.solving.outline import Bus, Outline
+from hubdsl.solving.result import Result
 
 MANY_SITES = 4  # from here on, overviews add up the sites' parts of the same name
 

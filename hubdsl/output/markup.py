@@ -6,8 +6,8 @@ import base64
 import html
 from collections.abc import Sequence
 
-from hubdsl.output.digest import Listing
-from hubdsl.solve.outline import Matrix
+from hubdsl.output.key_figures import Listing
+from hubdsl.solving.outline import Matrix
 from hubdsl.text import printable
 
 

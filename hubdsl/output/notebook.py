@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 from hubdsl.diagnostics import UsageError, did_you_mean, error, listing
 from hubdsl.model.hub import Hub
-from hubdsl.output import digest
+from hubdsl.output import key_figures
 from hubdsl.output.diagram import diagram_svg
 from hubdsl.output.markup import escaped, listing_html, picture_html
 from hubdsl.output.numbers import horizon_text
 from hubdsl.output.report import style
 from hubdsl.output.report.contents import result_report
 from hubdsl.output.report.parts import Chart, Figure
-from hubdsl.solve.result import Result, outline
+from hubdsl.solving.result import Result, outline
 from hubdsl.text import counted
 
 if TYPE_CHECKING:
@@ -39,12 +39,15 @@ def hub_html(hub: Hub) -> str:
 
 def result_html(result: Result) -> str:
     shape = outline(result)
-    lines = filter(None, (digest.proof(result), digest.scope(result, shape), digest.meaning(result)))
+    lines = filter(
+        None, (key_figures.proof(result), key_figures.scope(result, shape), key_figures.meaning(result))
+    )
     tables = (
-        f"<div>{listing_html(table, _MOST_ROWS)}</div>" for table in digest.listings(result, shape).values()
+        f"<div>{listing_html(table, _MOST_ROWS)}</div>"
+        for table in key_figures.listings(result, shape).values()
     )
     return (
-        f"{_OPENING}<p><b>{escaped(f'{result.status}: {digest.headline(result)}')}</b>"
+        f"{_OPENING}<p><b>{escaped(f'{result.status}: {key_figures.headline(result)}')}</b>"
         f"{''.join(f'<br>{escaped(line)}' for line in lines)}</p>"
         f'<div style="display:flex;flex-wrap:wrap;gap:8px 32px">{"".join(tables)}</div></div>'
     )

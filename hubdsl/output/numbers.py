@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from hubdsl.data import zones
-from hubdsl.data.horizon import Horizon
+from hubdsl.data.calendar import zones
+from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.text import counted
 
 NOISE = 1e-9  # a solver's zero

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import attrs
 
-from hubdsl.solve.outline import Outline
-from hubdsl.solve.result import Result, outline
+from hubdsl.solving.outline import Outline
+from hubdsl.solving.result import Result, outline
 
 
 def pictured_outline(result: Result) -> Outline:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from hubdsl.output.digest import Listing
+from hubdsl.output.key_figures import Listing
 from hubdsl.output.numbers import aligned, distinguished, percent, quantity, with_unit
 from hubdsl.output.summary import listing_text
 from hubdsl.studies.records import Column, Front, Ranges, Sweep

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import textwrap
 
-from hubdsl.output import digest
-from hubdsl.output.digest import Listing
-from hubdsl.solve.result import Result, outline
+from hubdsl.output import key_figures
+from hubdsl.output.key_figures import Listing
+from hubdsl.solving.result import Result, outline
 from hubdsl.text import printable, width
 
 _MOST_ROWS = {"flows": 40}
@@ -15,13 +15,13 @@ _FEW_SCENARIOS = 4  # quantiles of so few say nothing that the scenarios' own ro
 
 
 def summary_text(result: Result) -> str:
-    shape, proof = outline(result), digest.proof(result)
+    shape, proof = outline(result), key_figures.proof(result)
     opening = [
-        f"{result.status}: {digest.headline(result)}" + (f"  ({proof})" if proof else ""),
-        digest.scope(result, shape),
-        *textwrap.wrap(digest.meaning(result), 100),
+        f"{result.status}: {key_figures.headline(result)}" + (f"  ({proof})" if proof else ""),
+        key_figures.scope(result, shape),
+        *textwrap.wrap(key_figures.meaning(result), 100),
     ]
-    listings = digest.listings(result, shape)
+    listings = key_figures.listings(result, shape)
     if len(result.cases) <= _FEW_SCENARIOS:
         listings.pop("quantiles", None)
     tables = (

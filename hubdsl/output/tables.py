@@ -13,8 +13,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from hubdsl.data import zones
-from hubdsl.data.horizon import Horizon
+from hubdsl.data.calendar import zones
+from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.diagnostics import UsageError, error, listing
 
 FORMATS = ("csv", "xlsx", "parquet")

@@ -1,0 +1,1 @@
+"""From a hub to many solves of it: Pareto fronts, sweeps and ranges of sizes."""

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from hubdsl.diagnostics import OutOfMemoryError, UsageError, error
 from hubdsl.model.hub import Hub
-from hubdsl.solve.outcome import Control, Progress, SolverName
-from hubdsl.solve.settings import control_for
+from hubdsl.solvers.outcome import Control, Progress, SolverName
+from hubdsl.solving.settings import control_for
 from hubdsl.studies.compromise import RULES, require_one_of
 from hubdsl.studies.records import Front, Ranges, Sweep
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from hubdsl.studies.workers import Workers
+    from hubdsl.solving.executors.workers import Workers
 
 
 @OutOfMemoryError.guard()
@@ -104,7 +104,7 @@ def ranges(
 
     `sizes` names those of interest; by default it is all. The other arguments are those of `pareto`.
     """
-    from hubdsl.studies.alternatives import size_ranges
+    from hubdsl.studies.ranges import size_ranges
 
     with _working(hub, control_for(solver, gap, time_limit, windows, progress), workers, executor) as team:
         return size_ranges(hub, within, sizes, team)
@@ -112,8 +112,8 @@ def ranges(
 
 @contextmanager
 def _working(hub: Hub, control: Control, count: int | None, executor: Executor | None) -> Iterator[Workers]:
-    from hubdsl.solve.interrupt import interruptible
-    from hubdsl.studies.workers import Workers
+    from hubdsl.solvers.interrupt import interruptible
+    from hubdsl.solving.executors.workers import Workers
 
     if not isinstance(hub, Hub):
         raise UsageError(error("a study needs a hub", None, "make one with `hubdsl.load(path)`"))

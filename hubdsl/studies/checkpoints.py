@@ -28,8 +28,8 @@ from hubdsl.files import replacing
 from hubdsl.locks import locked
 from hubdsl.model.hub import Hub
 from hubdsl.scratch import clear_abandoned
-from hubdsl.solve.outcome import Control
-from hubdsl.studies.workers import version, warn
+from hubdsl.solvers.outcome import Control
+from hubdsl.solving.executors.workers import version, warn
 
 _NAME = re.compile(r"([0-9a-f]{16})-[0-9a-f]{32}\.npz")
 _LOCK = re.compile(r"([0-9a-f]{16})-[0-9a-f]{12}\.lock")

@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from hubdsl.solve.result import Result
+from hubdsl.solving.result import Result
 
 _ROW = ("status", "objective", "bound", "gap", "objectives", "effects", "sizes", "units")
 _FIELDS = attrs.fields_dict(Result)

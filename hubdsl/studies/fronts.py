@@ -12,15 +12,15 @@ import numpy as np
 from hubdsl.compiler.build import compile_hub
 from hubdsl.diagnostics import AuditError, ModelError, UsageError, error
 from hubdsl.model.hub import Hub
-from hubdsl.solve.outcome import Outcome, Progress
-from hubdsl.solve.result import Result, result_of
-from hubdsl.solve.run import answer_at, asking_for_limits, check_objective, failure, require_goals
+from hubdsl.solvers.outcome import Outcome, Progress
+from hubdsl.solving.executors.workers import Workers
+from hubdsl.solving.result import Result, result_of
+from hubdsl.solving.run import answer_at, asking_for_limits, check_objective, failure, require_goals
 from hubdsl.studies import grids
 from hubdsl.studies.checkpoints import Checkpoints
 from hubdsl.studies.compromise import choose, require_one_of
 from hubdsl.studies.records import Front
 from hubdsl.studies.tradeoffs import Point, Request, Tradeoff, order_of_end, solve_chain
-from hubdsl.studies.workers import Workers
 
 
 def with_objectives(hub: Hub, names: Any) -> Hub:

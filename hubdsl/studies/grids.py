@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from hubdsl.compiler.problem import Floats
 from hubdsl.diagnostics import UsageError, error
-from hubdsl.solve.settings import shown
+from hubdsl.solvers.problem import Floats
+from hubdsl.solving.settings import shown
 from hubdsl.studies.tradeoffs import Point, Request
 
 MOST_POINTS = 100_000

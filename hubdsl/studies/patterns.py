@@ -13,10 +13,10 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from hubdsl.compiler.problem import Floats, Ints, Problem
-from hubdsl.solve.edit import with_fixed
-from hubdsl.solve.engine import Engine
-from hubdsl.solve.outcome import Outcome, relative_gap
+from hubdsl.solvers.edit import with_fixed
+from hubdsl.solvers.engine import Engine
+from hubdsl.solvers.outcome import Outcome, relative_gap
+from hubdsl.solvers.problem import Floats, Ints, Problem
 
 Goal = tuple[Floats, float]
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from hubdsl.diagnostics import Diagnostic
-from hubdsl.solve.result import Result
+from hubdsl.solving.result import Result
 
 if TYPE_CHECKING:
     import pandas as pd

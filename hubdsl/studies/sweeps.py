@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
+from hubdsl.checker.check import Analysis, analyse
+from hubdsl.checker.values import Value
 from hubdsl.compiler.build import compile_hub
-from hubdsl.compiler.magnitudes import magnitudes
-from hubdsl.compiler.switching import switched
 from hubdsl.diagnostics import (
     AuditError,
     Diagnostic,
@@ -27,23 +27,23 @@ from hubdsl.diagnostics import (
     UsageError,
     error,
 )
-from hubdsl.model.checker import Analysis, analyse
+from hubdsl.model.analysis.magnitudes import magnitudes
+from hubdsl.model.analysis.switching import switched
 from hubdsl.model.hub import Hub
 from hubdsl.model.schedule import Schedule
-from hubdsl.model.values import Value
-from hubdsl.solve.audit import audit
-from hubdsl.solve.cut_runs import cut_runs
-from hubdsl.solve.outcome import Control, Progress
-from hubdsl.solve.result import Result, result_of
-from hubdsl.solve.run import Answer, goal_value, require_goals
+from hubdsl.solvers.outcome import Control, Progress
+from hubdsl.solving.audit import audit
+from hubdsl.solving.cut_runs import cut_runs
+from hubdsl.solving.executors.workers import Workers
+from hubdsl.solving.result import Result, result_of
+from hubdsl.solving.run import Answer, goal_value, require_goals
+from hubdsl.solving.scenarios import solve_compiled
+from hubdsl.solving.time_shares import Share
 from hubdsl.studies.checkpoints import Checkpoints, Saved, content_digest, fingerprint, inputs_digest
 from hubdsl.studies.deferred import deferred, row_of
 from hubdsl.studies.grids import MOST_POINTS
 from hubdsl.studies.records import Cell, Sweep
-from hubdsl.studies.scenarios import solve_compiled
-from hubdsl.studies.shares import Share
-from hubdsl.studies.values import values_of
-from hubdsl.studies.workers import Workers
+from hubdsl.studies.sweep_values import values_of
 
 Params = dict[str, Any]
 

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 import attrs
 import numpy as np
 
-from hubdsl.compiler.problem import Floats, Problem
-from hubdsl.solve.engine import Engine
-from hubdsl.solve.outcome import Control, Outcome, relative_gap
-from hubdsl.solve.run import in_order
+from hubdsl.solvers.engine import Engine
+from hubdsl.solvers.outcome import Control, Outcome, relative_gap
+from hubdsl.solvers.problem import Floats, Problem
+from hubdsl.solving.run import in_order
 from hubdsl.studies.patterns import Goal, Patterns
 
 _AUGMENTATION = 0.02  # of the first objective's span, for each other objective's whole span

@@ -11,12 +11,12 @@ from lark import Token, Tree, UnexpectedInput, UnexpectedToken
 from hubdsl.diagnostics import Diagnostic, ModelError, Source, Span, error
 from hubdsl.limits import Limits
 from hubdsl.syntax import tree
-from hubdsl.syntax.builder import Builder
 from hubdsl.syntax.characters import mask, spelling
-from hubdsl.syntax.doubts import doubts, guessed_letters
+from hubdsl.syntax.errors.diagnosis import Stop, explain
 from hubdsl.syntax.grammar import lark_parser
-from hubdsl.syntax.mistakes import Stop, explain
+from hubdsl.syntax.lints import doubts, guessed_letters
 from hubdsl.syntax.outline import Piece, outline, pair_brackets
+from hubdsl.syntax.tree_builder import Builder
 
 _DEFAULT_LIMITS = Limits()
 _MOST_ERRORS = 100

@@ -13,8 +13,8 @@ import pytest
 import hubdsl
 from hubdsl import api
 from hubdsl.cli import outputs, streams
-from hubdsl.output import folder as folder_module
 from hubdsl.output import report, tables
+from hubdsl.output.saved import folder as folder_module
 from hubdsl.output.saved.studies import read_study
 from tests.cli.test_commands import invoke
 from tests.output.hubs import BOILER, PLAN, street

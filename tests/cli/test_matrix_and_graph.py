@@ -5,8 +5,8 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from hubdsl.cli.graph import graph
-from hubdsl.cli.matrix import matrix
+from hubdsl.cli.commands.graph import graph
+from hubdsl.cli.commands.matrix import matrix
 from tests.coupled_hubs import PAPER_C, chain_of_sites, hub_text
 
 

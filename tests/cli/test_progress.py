@@ -1,6 +1,6 @@
 import hubdsl
 from hubdsl.cli.progress import describe
-from hubdsl.solve.outcome import Progress
+from hubdsl.solvers.outcome import Progress
 from tests.support import model
 
 

@@ -11,8 +11,8 @@ from typer.testing import CliRunner
 import hubdsl
 from hubdsl.cli import app
 from hubdsl.output.saved.studies import read_study
+from tests.solving.executors.tasks import wait_for
 from tests.studies.hubs import TWO_TIERS, two_tier_cost
-from tests.studies.tasks import wait_for
 from tests.support import model
 
 

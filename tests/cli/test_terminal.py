@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from hubdsl.cli import app, check
+from hubdsl.cli import app
+from hubdsl.cli.commands import check
 from tests.support import ROOT, model
 
 CODES = "\x1b]0;title\x07\x9b2J\x08\u202e"

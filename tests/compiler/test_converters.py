@@ -3,7 +3,7 @@ from pytest import approx
 
 import hubdsl
 from hubdsl.compiler.build import compile_hub
-from hubdsl.compiler.coupling import linear_form
+from hubdsl.coupling_matrix.linear_form import linear_form
 from tests.support import model, solved
 
 PLANT = """carrier gas, heat in kW

@@ -2,10 +2,10 @@
 
 import pytest
 
-from hubdsl.data.align import column_values
-from hubdsl.data.horizon import Horizon, dated_horizon
+from hubdsl.data.calendar.horizon import Horizon, dated_horizon
 from hubdsl.data.options import parse_options
-from hubdsl.data.table import read_table
+from hubdsl.data.reading import read_table
+from hubdsl.data.time.align import column_values
 from hubdsl.diagnostics import ModelError, Source, Span
 from hubdsl.limits import Limits
 

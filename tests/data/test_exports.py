@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hubdsl.data.align import column_values
-from hubdsl.data.numbers import column_numbers
-from hubdsl.data.table import read_table
+from hubdsl.data.cells.numbers import column_numbers
+from hubdsl.data.reading import read_table
+from hubdsl.data.time.align import column_values
 from hubdsl.diagnostics import ModelError
 from hubdsl.limits import Limits
 from tests.data.reading import BERLIN, dated, options, said, undated

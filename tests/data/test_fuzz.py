@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hubdsl.data.align import column_values
 from hubdsl.data.describe import describe, describe_text
+from hubdsl.data.time.align import column_values
 from hubdsl.diagnostics import ModelError
+from tests.data.formats.test_forms import FORMS, HOURS
+from tests.data.formats.test_typed import workbook
 from tests.data.reading import BERLIN, SPAN, dated, read, table, undated
-from tests.data.test_forms import FORMS, HOURS
 from tests.data.test_publishers import DOWNLOADS, NIGHT, epw
-from tests.data.test_typed import workbook
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 SCALE = int(os.environ.get("HUBDSL_FUZZ", "1"))

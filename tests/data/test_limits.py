@@ -12,20 +12,20 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from hubdsl.data import unpacking
+from hubdsl.data.formats import unpacking
 from hubdsl.data.options import Options
-from hubdsl.data.table import read_table
+from hubdsl.data.reading import read_table
 from hubdsl.diagnostics import ModelError
 from hubdsl.limits import Limits
+from tests.data.formats.test_typed import workbook
 from tests.data.reading import table
-from tests.data.test_typed import workbook
 
 READ_ALL = """
 import resource, sys
 from pathlib import Path
 import pyarrow.parquet
 from hubdsl.data.options import Options
-from hubdsl.data.table import read_table
+from hubdsl.data.reading import read_table
 from hubdsl.diagnostics import ModelError
 from hubdsl.limits import Limits
 

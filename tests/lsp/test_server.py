@@ -14,7 +14,7 @@ from hubdsl.lsp.describe import hover_text
 from hubdsl.lsp.document import Document
 from hubdsl.lsp.outline import outline
 from hubdsl.lsp.text import edited
-from tests.model.test_inputs import mutated
+from tests.checker.test_inputs import mutated
 
 TEXT = """import "library"
 time 2 steps of 1 h

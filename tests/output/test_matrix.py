@@ -3,7 +3,7 @@ import pytest
 import sympy
 
 import hubdsl
-from hubdsl.compiler.dispatch import case_weights, coupling
+from hubdsl.coupling_matrix.input_output import case_weights, coupling
 from hubdsl.output.matrix import as_latex, as_text
 from hubdsl.output.matrix.means import matrices_to_show
 from hubdsl.output.matrix.notation import LATEX, TEXT, latex_text

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import linprog, milp
 
 import hubdsl
-from hubdsl.solve.outcome import Outcome
+from hubdsl.solvers.outcome import Outcome
 from hubdsl.studies.api import pareto
 from hubdsl.studies.tradeoffs import Point, Request
 from tests.studies.hubs import efficient_choices, hub_of

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 import hubdsl
-from hubdsl.solve.engine import Engine
-from hubdsl.solve.outcome import Control, Outcome
+from hubdsl.solvers.engine import Engine
+from hubdsl.solvers.outcome import Control, Outcome
+from hubdsl.solving.executors.workers import Workers
 from hubdsl.studies import fronts, grids, sweeps
 from hubdsl.studies.tradeoffs import Point, Request
-from hubdsl.studies.workers import Workers
 from tests.studies.hubs import TWO_TIERS, hub_of, two_tier_cost
 from tests.support import model
 

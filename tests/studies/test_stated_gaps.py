@@ -6,10 +6,10 @@ import pytest
 import hubdsl
 from hubdsl.cli.progress import describe
 from hubdsl.output.documents import result_document
-from hubdsl.solve.outcome import Progress
-from hubdsl.solve.search import Search
+from hubdsl.solvers.outcome import Progress
+from hubdsl.solvers.outer_approximation import Search
+from tests.solving.test_merging import PLANT
 from tests.studies.hubs import TWO_TIERS
-from tests.studies.test_merging import PLANT
 from tests.support import model
 
 

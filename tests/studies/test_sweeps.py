@@ -5,7 +5,7 @@ import pytest
 
 import hubdsl
 from hubdsl.studies.api import sweep
-from hubdsl.studies.values import values_of
+from hubdsl.studies.sweep_values import values_of
 from tests.studies.hubs import TWO_TIERS, two_tier_cost
 from tests.support import model
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import hubdsl
-from hubdsl.solve.outcome import Control, Outcome
-from hubdsl.solve.search import Search
-from hubdsl.studies.workers import Workers
+from hubdsl.solvers.outcome import Control, Outcome
+from hubdsl.solvers.outer_approximation import Search
+from hubdsl.solving.executors.workers import Workers
 from tests.studies.hubs import hub_of
 
 RATES = [[1, 9], [4, 8], [5, 3], [9, 1]]

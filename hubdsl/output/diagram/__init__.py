@@ -1,4 +1,4 @@
-"""The hub as a picture: `plan.py` says what is drawn, `layout.py` where, and `svg.py` draws it."""
+"""From a hub to its picture: `plan.py` says what is drawn, `layout.py` where, and `svg.py` draws it."""
 
 from hubdsl.output.diagram.svg import diagram_svg
 

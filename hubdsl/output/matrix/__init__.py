@@ -1,4 +1,4 @@
-"""The coupling matrix: `sheets.py` spells out a form in a `notation.py`, and `writing.py` lays it out."""
+"""From a coupling matrix to text, LaTeX or JSON: `sheets.py` spells it out, `writing.py` lays it out."""
 
 from hubdsl.output.matrix.writing import as_latex, as_text, sheet_document, solved_document
 

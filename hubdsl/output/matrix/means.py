@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from hubdsl.compiler.dispatch import case_weights
-from hubdsl.compiler.dispatch_flows import flows_of
-from hubdsl.compiler.dispatch_network import network_of
-from hubdsl.compiler.dispatch_numbers import matrices
+from hubdsl.coupling_matrix.flows import flows_of
+from hubdsl.coupling_matrix.input_output import case_weights
+from hubdsl.coupling_matrix.network import network_of
+from hubdsl.coupling_matrix.numeric import matrices
 from hubdsl.diagnostics import HubError
 from hubdsl.model.schedule import Schedule
-from hubdsl.solve.outline import Matrix
+from hubdsl.solving.outline import Matrix
 
 _MOST_LINES_SHOWN, _MOST_SITES_SHOWN = 20, 6
 

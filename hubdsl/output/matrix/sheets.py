@@ -7,17 +7,17 @@ from typing import Any
 import attrs
 import numpy as np
 
-from hubdsl.compiler.coupling import linear_form
-from hubdsl.compiler.dispatch import Coupling
-from hubdsl.compiler.dispatch_gains import describe, in_cases, is_constant, ratio_text
-from hubdsl.compiler.dispatch_network import Tap, carriers_of, factor_names, network_of
-from hubdsl.compiler.problem import Floats
-from hubdsl.compiler.switching import switched
+from hubdsl.coupling_matrix.gains import describe, in_cases, is_constant, ratio_text
+from hubdsl.coupling_matrix.input_output import Coupling
+from hubdsl.coupling_matrix.linear_form import linear_form
+from hubdsl.coupling_matrix.network import Tap, carriers_of, factor_names, network_of
 from hubdsl.diagnostics import HubError, error
+from hubdsl.model.analysis.switching import switched
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Numbers
 from hubdsl.model.units import ONE, Unit
 from hubdsl.output.matrix.notation import Notation
+from hubdsl.solvers.problem import Floats
 
 _MOST_LINEAR_ENTRIES = 5_000_000
 
@@ -43,7 +43,7 @@ class Sheet:
 
 
 def symbolic_sheet(hub: Hub, site: str | None, weights: Floats, notation: Notation, symbols: bool) -> Sheet:
-    from hubdsl.compiler.dispatch_symbolic import formulas
+    from hubdsl.coupling_matrix.symbolic import formulas
 
     network = network_of(hub, site)
     form = formulas(hub, network, weights, symbols=symbols)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from hubdsl.compiler.dispatch import Coupling
+from hubdsl.coupling_matrix.input_output import Coupling
 from hubdsl.output.matrix.notation import latex_text
 from hubdsl.output.matrix.sheets import Entry, Sheet
 from hubdsl.text import width

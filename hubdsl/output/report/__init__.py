@@ -1,4 +1,4 @@
-"""One HTML file that shows a result or a study, and needs no network.
+"""From a result or a study to one HTML file that needs no network.
 
 `contents.py` and `studies.py` list the sections, the files beside them make each kind of chart as a plain
 plotly description, and `page.py` writes it all out.
@@ -16,7 +16,7 @@ from hubdsl.output.report.page import page_html
 from hubdsl.output.report.parts import Report
 from hubdsl.output.report.studies import front_report, ranges_report, sweep_report
 from hubdsl.paths import check_writable
-from hubdsl.solve.result import Result
+from hubdsl.solving.result import Result
 from hubdsl.studies.records import Front, Ranges, Sweep
 
 Subject = Result | Front | Sweep | Ranges

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from hubdsl.output import digest
+from hubdsl.output import key_figures
 from hubdsl.output.numbers import percent, rounded
 from hubdsl.output.pictures import pictured_outline
 from hubdsl.output.report import operation, totals, uncertainty
 from hubdsl.output.report.parts import Block, Chart, Picture, Remarks, Report, Section, Tile
 from hubdsl.output.report.sankey import sankey
 from hubdsl.output.report.scene import Scene, scenes_of
-from hubdsl.solve.outline import Outline
-from hubdsl.solve.result import Result
+from hubdsl.solving.outline import Outline
+from hubdsl.solving.result import Result
 
 _MOST_FIGURE_TILES, _MOST_SIZE_TILES = 7, 6
 
 
 def result_report(result: Result, shape: Outline | None = None) -> Report:
     shape = shape or pictured_outline(result)
-    scenes, listings = scenes_of(result, shape), digest.listings(result, shape)
+    scenes, listings = scenes_of(result, shape), key_figures.listings(result, shape)
     whole = scenes[0]
 
     def tables(*names: str) -> list[Block]:
@@ -31,9 +31,9 @@ def result_report(result: Result, shape: Outline | None = None) -> Report:
     remarks = [Remarks("About the model", shape.remarks)] if shape.remarks else []
     size_tiles = _size_tiles(result)
     key_tables = ["sizes"] * (not size_tiles) + ["unserved", "details"]
-    basis = digest.price_basis(result)
+    basis = key_figures.price_basis(result)
     sections = [
-        Section("", [*size_tiles, *tables(*key_tables), *remarks], digest.meaning(result)),
+        Section("", [*size_tiles, *tables(*key_tables), *remarks], key_figures.meaning(result)),
         Section("Hub", [*[Picture("Diagram", shape.diagram)] * bool(shape.diagram), *tables("flows")]),
         Section("Sankey", charts(sankey)),
         Section("Balances", charts(operation.balances), _balance_note(scenes)),
@@ -57,7 +57,7 @@ def result_report(result: Result, shape: Outline | None = None) -> Report:
     cases = result.cases if scenes[-1].lens.case is not None else ()
     return Report(
         shape.name or "Energy hub",
-        "; ".join(filter(None, (", then ".join(shape.goals), digest.scope(result, shape)))),
+        "; ".join(filter(None, (", then ".join(shape.goals), key_figures.scope(result, shape)))),
         [*_figure_tiles(result), _status_tile(result)],
         [section for section in sections if section.blocks or (section.note and not section.title)],
         [site for site in sites if site is not None],
@@ -80,8 +80,8 @@ def _size_tiles(result: Result) -> list[Tile]:
 
 
 def _status_tile(result: Result) -> Tile:
-    note = digest.proof(result) or "proven, and audited"
-    if result.status == "optimal" and result.bound is not None and result.gap and digest.proof(result):
+    note = key_figures.proof(result) or "proven, and audited"
+    if result.status == "optimal" and result.bound is not None and result.gap and key_figures.proof(result):
         note = f"within {percent(result.gap, 2)} of the bound {rounded(result.bound, 6)}"
     return Tile("status", result.status, note=note, is_warning=result.status != "optimal")
 

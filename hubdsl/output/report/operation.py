@@ -7,7 +7,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubdsl.compiler.problem import Floats
 from hubdsl.output.flows import Flow, by_carrier, overview_names
 from hubdsl.output.numbers import NOISE, quantity
 from hubdsl.output.report import style
@@ -15,6 +14,7 @@ from hubdsl.output.report.parts import Chart, Figure
 from hubdsl.output.report.scene import Scene
 from hubdsl.output.report.style import axis, figure, text
 from hubdsl.output.report.views import HEAT_MAP, Line
+from hubdsl.solvers.problem import Floats
 
 _MOST_LAYERS = 10  # on each side of a balance
 _MOST_UNITS = 40

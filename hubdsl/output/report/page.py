@@ -12,12 +12,12 @@ from typing import Any
 import attrs
 import numpy as np
 
-from hubdsl.output.digest import Listing
+from hubdsl.output.key_figures import Listing
 from hubdsl.output.markup import escaped, listing_html, matrix_html, picture_html
 from hubdsl.output.report.parts import Block, Chart, Picture, Remarks, Report, Section, Tile
 from hubdsl.output.report.style import TEMPLATE
 from hubdsl.output.report.views import HEAT_MAP
-from hubdsl.solve.outline import Matrix
+from hubdsl.solving.outline import Matrix
 
 _MOST_TABS = 5
 _MOST_ROWS = 2000

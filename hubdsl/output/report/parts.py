@@ -6,8 +6,8 @@ from typing import Any
 
 import attrs
 
-from hubdsl.output.digest import Listing
-from hubdsl.solve.outline import Matrix
+from hubdsl.output.key_figures import Listing
+from hubdsl.solving.outline import Matrix
 
 Figure = dict[str, Any]  # plotly's `data` and `layout`, with numpy arrays
 

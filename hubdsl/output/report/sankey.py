@@ -12,8 +12,8 @@ import networkx as nx
 from hubdsl.output.flows import Flow, by_carrier
 from hubdsl.output.numbers import NOISE, quantity, rounded
 from hubdsl.output.report import style
-from hubdsl.output.report.lanes import Waypoint, in_lanes
 from hubdsl.output.report.parts import Chart, Figure
+from hubdsl.output.report.sankey_layout import Waypoint, in_lanes
 from hubdsl.output.report.scene import Scene
 from hubdsl.output.report.style import hover, text
 

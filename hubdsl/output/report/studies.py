@@ -10,15 +10,15 @@ from typing import Any
 
 import attrs
 
-from hubdsl.output import digest
-from hubdsl.output.digest import Listing
+from hubdsl.output import key_figures
+from hubdsl.output.key_figures import Listing
 from hubdsl.output.numbers import distinguished, percent, rounded, with_unit
 from hubdsl.output.pictures import pictured_outline
 from hubdsl.output.report import style
 from hubdsl.output.report.contents import result_report
 from hubdsl.output.report.parts import Block, Chart, Figure, Picture, Report, Section, Tile
 from hubdsl.output.report.style import axis, figure, hover, text
-from hubdsl.solve.outline import Outline
+from hubdsl.solving.outline import Outline
 from hubdsl.studies.records import Column, Front, Ranges, Sweep
 from hubdsl.text import counted
 
@@ -66,7 +66,7 @@ def front_report(front: Front) -> Report:
         Section("Chosen point", [], f"All that follows is the schedule of point {front.chosen + 1}."),
     ]
     goals = ", ".join(f"{sense} {name}" for sense, name in zip(front.senses, front.objectives, strict=True))
-    scope = digest.scope(front.results[front.chosen], Outline())
+    scope = key_figures.scope(front.results[front.chosen], Outline())
     return attrs.evolve(
         chosen,
         subtitle=f"Pareto front: {goals}; {scope}",
@@ -198,7 +198,7 @@ def sweep_report(sweep: Sweep) -> Report:
         Section("Sweep", [*charts, _listing("Points", columns)], " ".join(notes)),
         Section("Hub", [Picture("Diagram", shape.diagram)] if shape.diagram else []),
     ]
-    scope = f"; {digest.horizon_text(solved[0]._horizon)}" if solved else ""
+    scope = f"; {key_figures.horizon_text(solved[0]._horizon)}" if solved else ""
     return Report(
         shape.name or "Energy hub",
         f"Sweep over {', '.join(sweep.parameters)}: {counted(len(sweep.results), 'point')}{scope}",

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
-from hubdsl.output.digest import effect_parts
 from hubdsl.output.flows import overview_names
+from hubdsl.output.key_figures import effect_parts
 from hubdsl.output.numbers import rounded, with_unit
 from hubdsl.output.report import style
 from hubdsl.output.report.parts import Chart, Figure

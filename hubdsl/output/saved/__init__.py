@@ -1,1 +1,1 @@
-"""Results and studies as files that reopen without the model. `schema.py` checks what is read."""
+"""From results and studies to files that reopen without the model, and back."""

@@ -9,9 +9,9 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from hubdsl.output.folder import result_files
+from hubdsl.output.saved.folder import result_files
 from hubdsl.output.tables import Writer
-from hubdsl.solve.result import Result
+from hubdsl.solving.result import Result
 from hubdsl.studies.records import Sweep
 
 _ORIGINS = "points/.origins.json"

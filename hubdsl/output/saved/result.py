@@ -12,8 +12,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from hubdsl.data import zones
-from hubdsl.data.horizon import Horizon
+from hubdsl.data.calendar import zones
+from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.diagnostics import ModelError, error
 from hubdsl.output.documents import result_document
 from hubdsl.output.pictures import pictured_outline
@@ -36,8 +36,8 @@ from hubdsl.output.saved.schema import (
     require,
     table_of,
 )
-from hubdsl.solve.outline import Bus, Connection, Matrix, Outline, Plant
-from hubdsl.solve.result import Case, Result
+from hubdsl.solving.outline import Bus, Connection, Matrix, Outline, Plant
+from hubdsl.solving.result import Case, Result
 
 FORMAT, VERSION = "hubdsl result", 1
 _SHORTEST_HOURS, _LONGEST_HOURS = 1e-15, 1e12  # of a step; far beyond any model

@@ -12,9 +12,9 @@ import attrs
 
 from hubdsl.diagnostics import Diagnostic, ModelError, error
 from hubdsl.output.documents import document_of, to_json
-from hubdsl.output.folder import RESULT_FILE, read_result, result_files
-from hubdsl.output.ledger import check_folder, write_folder
 from hubdsl.output.numbers import with_unit
+from hubdsl.output.saved.folder import RESULT_FILE, read_result, result_files
+from hubdsl.output.saved.manifest import check_folder, write_folder
 from hubdsl.output.saved.points import point_files
 from hubdsl.output.saved.result import VERSION, read_document
 from hubdsl.output.saved.schema import (
@@ -32,7 +32,7 @@ from hubdsl.output.saved.schema import (
 )
 from hubdsl.output.tables import Table, Writer, csv_text, table_files
 from hubdsl.paths import as_path
-from hubdsl.solve.result import Result
+from hubdsl.solving.result import Result
 from hubdsl.studies.compromise import RULES
 from hubdsl.studies.records import Front, Ranges, SizeRange, Sweep
 

@@ -1,0 +1,87 @@
+"""A committed component can be switched off exactly."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hubdsl.diagnostics import Diagnostic, error
+from hubdsl.model.analysis.recession import flows_of, growing
+from hubdsl.model.analysis.signs import is_never_negative
+from hubdsl.model.analysis.upper_bounds import Ceilings, flow_ceilings, size_ceilings
+from hubdsl.model.hub import Hub
+from hubdsl.model.linear import Extent, Linear, Symbol
+from hubdsl.model.nesting import innermost_first
+from hubdsl.model.parts import LINEAR_ATOMS, Atom, Component
+
+
+def check(hub: Hub) -> Iterator[tuple[str, Diagnostic]]:
+    committed = [component for component in hub.components.values() if component.commitment]
+    sizes, capped = (size_ceilings(hub), _capped(hub)) if committed else ({}, set())
+    for component in committed:
+        for finding in (*_unlimited_flows(hub, component, sizes, capped), *_signed_factors(hub, component)):
+            yield component.name, finding
+
+
+def open_flows(hub: Hub, component: Component, sizes: Ceilings) -> dict[Symbol, set[Symbol]]:
+    """The flows that the body does not limit, each with the variables that can grow with it."""
+    ceilings = flow_ceilings(hub, component, sizes)
+
+    def is_open(symbol: Symbol) -> bool:
+        return not hub.variables[symbol].is_binary and not np.all(np.isfinite(ceilings.get(symbol, np.inf)))
+
+    plain = (r for r in component.relations if all(s in hub.variables for s in r.linear.terms))
+    rows = [(Linear({s: v for s, v in r.linear.terms.items() if is_open(s)}), r.is_equation) for r in plain]
+    found = {symbol: growing(hub, rows, Linear.of(symbol)) for symbol in filter(is_open, flows_of(component))}
+    return {symbol: others for symbol, others in found.items() if others}
+
+
+def _capped(hub: Hub) -> set[Symbol]:
+    """The variables that a `constraint` limits from above; sizes also through an effect, such as land."""
+    direct = {s for r in hub.constraints for s, value in r.linear.terms.items() if np.all(value > 0)}
+    seen, pending = set(direct), list(direct)
+    while pending:
+        if (atom := hub.atoms.get(pending.pop())) and atom.kind in LINEAR_ATOMS:
+            inner = {s for s, value in atom.arguments[0].terms.items() if np.all(value > 0)} - seen
+            seen |= inner
+            pending += inner
+    return direct | {symbol for symbol in seen if symbol.extent == Extent.PERIOD}
+
+
+def _unlimited_flows(
+    hub: Hub, component: Component, sizes: Ceilings, capped: set[Symbol]
+) -> Iterator[Diagnostic]:
+    """A limit on one flow, here or in a `constraint`, will do: the solver derives the others from it."""
+    flows = open_flows(hub, component, sizes)
+    if len(flows) < len(flows_of(component)):
+        return
+    if any(others & capped for others in flows.values()):
+        return
+    symbol, others = next(iter(flows.items()))
+    limited = hub.variables[min(others, key=lambda s: (s.extent, s != symbol))]
+    name = limited.symbol.name.removeprefix(component.name + ".")
+    message = f"`commit` needs an upper limit on the flows of `{component.name}`"
+    hint = f"add one to its body, such as `{name} <= 1000 {limited.unit.text}`"
+    yield error(message, component.place("commit"), hint)
+
+
+def _signed_factors(hub: Hub, component: Component) -> Iterator[Diagnostic]:
+    """A relation's other terms are multiplied by `on`, which is linear only if they keep their sign."""
+
+    def is_switched_inside(atom: Atom) -> bool:
+        return atom.symbol.extent == Extent.STEP and atom.kind != "curve"
+
+    def culprits(linear: Linear) -> Iterator[Symbol]:
+        outer = innermost_first(linear.terms, hub.atoms, is_switched_inside)
+        arguments = (x for atom in outer for x in atom.arguments)
+        for symbol in dict.fromkeys(s for x in (linear, *arguments) for s in x.terms):
+            atom = hub.atoms.get(symbol)
+            is_plain = atom and not (is_switched_inside(atom) or atom.gate)
+            if is_plain and not is_never_negative(Linear.of(symbol), hub.atoms):
+                yield symbol
+
+    for relation in component.relations:
+        for symbol in culprits(relation.linear) if relation.while_on else ():
+            message = "this may be negative, and so cannot be switched with `commit`"
+            yield error(message, hub.atoms[symbol].span, "state the relation as a `constraint` instead")

@@ -1,0 +1,262 @@
+"""The first pass: enters every name of the file, its imports and its sites, and evaluates nothing."""
+
+from __future__ import annotations
+
+import functools
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from hubdsl.checker.context import Context
+from hubdsl.checker.declarations import plan
+from hubdsl.checker.declarations.component_names import Draft, declare_component
+from hubdsl.checker.declarations.params import declare_param
+from hubdsl.checker.declarations.tables import table_of
+from hubdsl.checker.declarations.template_layers import (
+    Written,
+    assignment,
+    declare_in,
+    misplaced,
+    parameters_behind,
+    take_assignments,
+    unfold,
+)
+from hubdsl.checker.expressions import Evaluator
+from hubdsl.checker.functions import Call
+from hubdsl.checker.scope import Scope
+from hubdsl.checker.values import Value, fail
+from hubdsl.diagnostics import Label, did_you_mean
+from hubdsl.model.linear import Extent, Linear, Symbol
+from hubdsl.model.parts import Atom, Carrier
+from hubdsl.model.settings import BLOCKS, KINDS
+from hubdsl.model.units import CURRENCIES, POWER, TIME, UnknownUnit, parse_unit
+from hubdsl.syntax import tree
+
+_RESERVED_KINDS = {*KINDS, "site", "scenario", "period"}
+
+
+@attrs.define(eq=False)
+class Declared:
+    """What the first pass leaves for the second."""
+
+    context: Context
+    singles: dict[str, Any] = attrs.field(factory=dict)  # the `time`, `sample` and `plan` statements
+    group_settings: dict[str, dict[str, Written]] = attrs.field(factory=dict)
+    drafts: list[Draft] = attrs.field(factory=list)
+    statements: list[tuple[tree.Statement, Scope]] = attrs.field(factory=list)
+    units_declared: int = 0  # components and sites
+
+
+def declare_file(context: Context) -> Declared:
+    declared, inputs = Declared(context), context.inputs
+    context.diagnostics += inputs.syntax_errors
+    seen = {Path(os.path.realpath(inputs.path))} if inputs.path else set()
+    body = list(_with_imports(context, inputs.file, inputs.folder, seen, 0))
+    context.currency = _currency(body)
+    # Periods come first, as they decide what variables a size has.
+    body.sort(key=lambda s: not (isinstance(s, tree.Group) and s.kind.text == "period"))
+    _declare_all(declared, body, [context.root], {})
+    return declared
+
+
+def _with_imports(
+    context: Context, file: tree.File, folder: Path, seen: set[Path], depth: int
+) -> Iterator[tree.Statement]:
+    context.folders[file.source.name] = folder
+    if context.diagnostics:
+        context.broken_words |= {
+            w for n in tree.walk(file.body) if isinstance(n, tree.Broken) for w in n.words
+        }
+    for statement in file.body:
+        if not isinstance(statement, tree.Import):
+            yield statement
+            continue
+        imported = None
+        with context.recovering():
+            context.inputs.limits.check("nesting", depth, "imports inside each other", statement.span)
+            imported = context.inputs.imported(statement.file, folder)
+        if imported is None:  # what it would have declared is not worth a complaint each
+            context.broken_words |= {
+                node.text for node in tree.walk(file.body) if isinstance(node, tree.Word)
+            }
+        elif imported.path not in seen:
+            seen.add(imported.path)
+            context.diagnostics += imported.diagnostics
+            yield from _with_imports(context, imported.file, imported.path.parent, seen, depth + 1)
+
+
+def _currency(body: list[tree.Statement]) -> str | None:
+    """That of the effects, else the one that the text names."""
+    found: set[str] = set()
+    for statement in body:
+        if isinstance(statement, tree.Effects) and not statement.unit.text.startswith(("ct", "cent")):
+            try:
+                found |= {name for name, _ in parse_unit(statement.unit.text).dimension.powers} & CURRENCIES
+            except UnknownUnit:
+                continue
+    if not found:
+        words = {node.unit.text for node in tree.walk(tuple(body)) if getattr(node, "unit", None)}  # type: ignore[attr-defined]
+        text = " ".join(words).replace("€", "EUR").replace("$", "USD").replace("£", "GBP")
+        found = set(re.findall("[A-Z]{3}(?![A-Za-z])", text)) & CURRENCIES
+    return None if len(found) > 1 else next(iter(found), "EUR")
+
+
+def _declare_all(
+    declared: Declared, body: list[tree.Statement], scopes: list[Scope], given: dict[str, Written]
+) -> None:
+    for statement in sorted(body, key=lambda s: not isinstance(s, tree.Template)):
+        is_done = False
+        with declared.context.recovering(scopes[-1]):
+            _declare(declared, statement, scopes, given)
+            is_done = True
+        if not is_done:
+            declared.context.broken_words |= {
+                n.text for n in tree.walk(statement) if isinstance(n, tree.Word)
+            }
+
+
+def _declare(
+    declared: Declared, node: tree.Statement, scopes: list[Scope], given: dict[str, Written]
+) -> None:
+    context, scope = declared.context, scopes[-1]
+    match node:
+        case tree.Carriers():
+            for name in node.names:
+                with context.recovering(scope):
+                    make = functools.partial(_carrier, context, scope, name, node.unit)
+                    declare_in(context, scopes, "carriers", name, "carrier", make)
+        case tree.Param():
+            declare_param(context, scopes, node, given.get(node.name.text))
+        case tree.Data():
+            declare_in(context, scopes, "members", node.name, "table", lambda: table_of(context, scope, node))
+        case tree.Template():
+            if node.pattern.name.text in _RESERVED_KINDS:
+                fail(f"a template cannot be called `{node.pattern.name.text}`", node.pattern.name.span)
+            declare_in(context, scopes, "templates", node.pattern.name, "template", lambda: node.pattern)
+        case tree.Component():
+            _count(declared, node)
+            draft = declare_component(context, node, scope)
+            declare_in(context, scopes, "members", node.name, draft.kind, lambda: draft.scope)
+            declared.drafts.append(draft)
+        case tree.Group() if node.kind.text not in context.groups:
+            _declare_site(declared, node, scopes)
+        case tree.Constraint():
+            declare_in(context, scopes, "labels", node.name, "constraint", lambda: node)
+            declared.statements.append((node, scope))
+        case tree.Charge() | tree.Exclusive():
+            declared.statements.append((node, scope))
+        case tree.Relation():
+            _stray_relation(node, scope)
+        case tree.Block() if node.name.text in BLOCKS:
+            fail(f"`{node.name.text}` belongs inside a component", node.name.span)
+        case _ if scope is context.root:
+            _declare_global(declared, node)
+        case _:
+            misplaced(node)
+
+
+def _declare_global(declared: Declared, node: tree.Statement) -> None:
+    context, root = declared.context, declared.context.root
+    match node:
+        case tree.EvenTime() | tree.UnevenTime() | tree.DatedTime():
+            _once(declared, "time", node)
+        case tree.Block():
+            if node.name.text not in ("sample", "plan"):
+                fail(
+                    f"unknown block `{node.name.text}`",
+                    node.name.span,
+                    did_you_mean(node.name.text, ("sample", "plan")),
+                )
+            _once(declared, node.name.text, node)
+        case tree.Effects():
+            for name in node.names:
+                with context.recovering():
+                    context.declare(
+                        root, "values", name, "effect", functools.partial(_effect, context, name, node.unit)
+                    )
+        case tree.Objective():
+            context.declare(root, "values", node.name, "objective", lambda: _objective(context, node))
+        case tree.Group():
+            declared.group_settings[node.name.text] = plan.declare_group(context, node)
+        case tree.Goal():
+            declared.statements.append((node, root))
+        case _:
+            misplaced(node)
+
+
+def _once(declared: Declared, name: str, node: tree.Statement) -> None:
+    if (first := declared.singles.setdefault(name, node)) is not node:
+        fail(f"a model has one `{name}`", node.span, None, Label(first.span, "first given here"))
+
+
+def _count(declared: Declared, node: tree.Component | tree.Group) -> None:
+    declared.units_declared += 1
+    if declared.units_declared > declared.context.inputs.limits.components:
+        raise TooManyComponents(node.name)
+
+
+class TooManyComponents(Exception):
+    """Ends the pass at once: templates inside templates can go on for ever."""
+
+
+def _stray_relation(node: tree.Relation, scope: Scope) -> None:
+    if sides := assignment(node):
+        name = sides[0].text
+        hint = did_you_mean(name, scope.values) if scope.site else None
+        fail(
+            f"`{name}` is not declared by this",
+            sides[0].span,
+            hint or f"a parameter is written `param {name} = …`",
+        )
+    fail("outside a component, a relation needs a name", node.span, "write `constraint NAME: …`")
+
+
+def _declare_site(declared: Declared, node: tree.Group, parents: list[Scope]) -> None:
+    context = declared.context
+    _count(declared, node)
+    layers = unfold(context, node, parents[-1], ["site"])
+    declare_in(context, parents, "members", node.name, "site", lambda: layers[0].scope)
+    given: dict[str, Written] = {}
+    bodies = [
+        take_assignments(context, layer.node.body, layer.scope, parameters_behind(layers, depth), given)
+        for depth, layer in enumerate(layers)
+    ]
+    for depth in reversed(range(len(layers))):
+        scopes = [layer.scope for layer in layers[: depth + 1]]
+        outer = {name: written for name, written in given.items() if written.scope in scopes[:-1]}
+        _declare_all(declared, bodies[depth], scopes, outer)
+
+
+def _carrier(context: Context, scope: Scope, name: tree.Word, written: tree.Word) -> Carrier:
+    unit = context.unit(written, scope)
+    last = parse_unit(written.text.split("/")[-1], context.currency)
+    if unit.dimension != POWER and not ("/" in written.text and last.dimension == TIME):
+        hint = "write `kW`" if unit.dimension == POWER * TIME else f"write `{unit.text}/h`"
+        fail(
+            f"a carrier's unit is a rate, such as kW, m3/h or kg/h, but {unit.text} is not",
+            written.span,
+            hint,
+        )
+    return Carrier(scope.qualify(name.text), unit, name.span, scope.site)
+
+
+def _effect(context: Context, name: tree.Word, written: tree.Word) -> Value:
+    """Its atom gets the sum of the charges once they are all known."""
+    unit, symbol = context.unit(written, context.root), Symbol(name.text, Extent.CASE)
+    if unit.offset:
+        fail("an effect cannot be in a unit with an offset", written.span, "use K")
+    context.atoms[symbol] = Atom(symbol, "effect", (Linear(),), unit, "", name.span)
+    return Value(Linear.of(symbol), name.span, unit.dimension, unit)
+
+
+def _objective(context: Context, node: tree.Objective) -> Value:
+    value = Evaluator(context, context.root)(node.value)
+    Call(context, context.root, node.span, "objective").scalar(value)
+    if node.unit:
+        unit = context.unit(node.unit, context.root)
+        return value.expect(unit, f"`{node.name.text}`").but(unit=unit)
+    return value.but(unit=context.unit_of(value.linear, value.dimension, value.unit))

@@ -1,0 +1,142 @@
+"""Relations, charges and exclusions, wherever they stand."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from hubdsl.checker.context import Context
+from hubdsl.checker.expressions import Evaluator
+from hubdsl.checker.functions import Call, decisions
+from hubdsl.checker.scope import Scope
+from hubdsl.checker.values import Value, alike, fail
+from hubdsl.diagnostics import ModelError, Span, did_you_mean, warning
+from hubdsl.model.linear import Extent, Linear
+from hubdsl.model.parts import Charge, Exclusion, Relation
+from hubdsl.model.units import HOUR, PLAIN, TIME, Unit, unit_for
+from hubdsl.syntax import tree
+
+_INSTEAD = {"<": "<=", ">": ">=", "==": "="}
+
+
+def relations_of(context: Context, scope: Scope, node: tree.Relation, owner: str) -> list[Relation]:
+    for operator in node.operators:
+        if operator not in ("=", "<=", ">="):
+            hint = f"write `{_INSTEAD[operator]}`" if operator in _INSTEAD else None
+            fail(f"a relation is written with `=`, `<=` or `>=`, not with `{operator}`", node.span, hint)
+    sides = [context.fitted(side) for side in Evaluator(context, scope).each(node.operands)]
+    alike(sorted(sides, key=lambda side: side.is_data), "relate")
+    relations = []
+    for (left, right), operator in zip(itertools.pairwise(sides), node.operators, strict=True):
+        linear = right.linear - left.linear if operator == ">=" else left.linear - right.linear
+        span = left.span.to(right.span)
+        if left.is_data and right.is_data:
+            _assert(context, left, right, linear, operator == "=", span)
+            continue
+        decision = right if left.is_data else left
+        unit = context.unit_of(decision.linear, decision.dimension, decision.unit)
+        relations.append(Relation(linear, operator == "=", unit, owner, span))
+    return relations
+
+
+def _assert(
+    context: Context, left: Value, right: Value, excess: Linear, is_equation: bool, span: Span
+) -> None:
+    """A relation without a decision states what the data must be like."""
+    tolerance = 1e-9 * np.maximum(np.abs(left.linear.constant), np.abs(right.linear.constant))
+    is_wrong = (np.abs(excess.constant) if is_equation else excess.constant) > tolerance
+    if np.any(is_wrong):
+        shown = [
+            side.shown_unit.show(np.broadcast_to(side.linear.constant, np.shape(is_wrong))[is_wrong].flat[0])
+            for side in (left, right)
+        ]
+        message = f"this does not hold{context.where(is_wrong)}: its sides are {shown[0]} and {shown[1]}"
+        fail(message, span, "it holds no decision, so it is a condition on the data")
+
+
+def _terms(node: tree.Expr, sign: float) -> Iterator[tuple[tree.Expr, float]]:
+    if isinstance(node, tree.Sum):
+        for operator, operand in zip(("+", *node.operators), node.operands, strict=True):
+            yield from _terms(operand, sign if operator == "+" else -sign)
+    elif isinstance(node, tree.Negation):
+        yield from _terms(node.operand, -sign)
+    else:
+        yield node, sign
+
+
+def add_charge(context: Context, scope: Scope, node: tree.Charge) -> None:
+    name = node.effect
+    effect = context.root.values.get(name.text)
+    if effect is None or effect.kind != "effect":
+        effects = [word for word, binding in context.root.values.items() if binding.kind == "effect"]
+        if other := scope.visible("values").get(name.text):
+            fail(f"`{name.text}` is a {other.kind}; only an effect can be added to", name.span)
+        if name.text in context.broken_words:
+            raise ModelError
+        hint = did_you_mean(name.text, effects) or f"declare it, as in `effect {name.text} in EUR`"
+        fail(f"unknown effect `{name.text}`", name.span, hint)
+    unit = context.value_of(effect, name.span).unit
+    for term, sign in _terms(node.value, 1.0 if node.operator == "+=" else -1.0):
+        with context.recovering(scope):
+            value = context.fitted(Evaluator(context, scope)(term))
+            amount = _amount(Call(context, scope, value.span, "+="), value, name.text, unit)
+            is_rate, owner = value.dimension != unit.dimension, scope.owner or scope.site
+            is_derived = value.is_total or any(isinstance(part, tree.Call) for part in tree.walk(term))
+            is_lump_sum = value.is_data and not (is_rate or is_derived)
+            context.charges.append(Charge(name.text, amount * sign, owner, value.span, is_rate, is_lump_sum))
+
+
+def _amount(call: Call, term: Value, effect: str, unit: Unit) -> Linear:
+    """What a term of a charge comes to over the horizon."""
+    context = call.context
+    if term.is_bare_zero:
+        return Linear()
+    if term.dimension == unit.dimension / TIME:
+        return decisions.total(call, term).linear
+    if term.dimension != unit.dimension:
+        _wrong_dimension(context, term, effect, unit)
+    events = {s: c for s, c in term.linear.terms.items() if context.is_event(s)}
+    once = attrs.evolve(term.linear, terms={s: c for s, c in term.linear.terms.items() if s not in events})
+    if once.extent == Extent.STEP or (term.length is not None and not events):
+        hint = f"make it a rate, in {unit.per(HOUR).text}, or reduce it with `total`, `mean` or `peak`"
+        fail(
+            f"this term is in {unit.text} in every step, so its sum would depend on the step length",
+            term.span,
+            hint,
+        )
+    if events:
+        once += decisions.count(call, term.but(linear=Linear(events))).linear
+    return once
+
+
+def _wrong_dimension(context: Context, term: Value, effect: str, unit: Unit) -> None:
+    rate = unit.per(HOUR)
+    is_rate = term.length is not None or any(s.extent == Extent.STEP for s in term.linear.terms)
+    own = context.unit_of(term.linear, term.dimension, term.unit)
+    missing = unit_for((rate if is_rate else unit).dimension / term.dimension, (unit, own))
+    message = f"a term of `{effect}` must be in {unit.text} or {rate.text}, but this is "
+    message += "a plain number" if term.dimension == PLAIN else f"in {own.text}"
+    fail(message, term.span, f"a unit is missing or wrong: the term lacks a factor in {missing.text}")
+
+
+def add_exclusion(context: Context, scope: Scope, node: tree.Exclusive) -> None:
+    members = [context.fitted(member) for member in Evaluator(context, scope).each(node.members)]
+    for member in members:
+        is_plain = all(symbol in context.variables for symbol in member.linear.terms)
+        if (
+            member.is_data
+            or not is_plain
+            or not member.linear.is_non_negative
+            or np.any(member.linear.constant)
+        ):
+            fail("`exclusive` takes variables, or sums of them", member.span, "such as `grid.flow`")
+        if (member.length is None) != (members[0].length is None):
+            fail("`exclusive` takes either sizes or variables of each step, not both", member.span)
+    for left, right in itertools.combinations(members, 2):
+        if left.linear.terms.keys() & right.linear.terms.keys():
+            context.say(warning("this excludes itself, and so is always zero", right.span), scope)
+    units = tuple(context.unit_of(member.linear, member.dimension) for member in members)
+    context.exclusions.append(Exclusion(tuple(m.linear for m in members), units, scope.owner, node.span))

@@ -1,0 +1,81 @@
+"""The `time` statement, and the names that tell a step's place in time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hubdsl.checker.context import Context
+from hubdsl.checker.expressions import Evaluator
+from hubdsl.checker.scope import Binding
+from hubdsl.checker.values import Value, fail
+from hubdsl.data.calendar.horizon import Horizon, dated_horizon
+from hubdsl.diagnostics import Source, Span
+from hubdsl.model.linear import Numbers
+from hubdsl.model.units import HOUR, Unit
+from hubdsl.syntax import tree
+
+SHORTEST, _LONGEST = 1e-6, 1e7  # hours
+
+BUILT_IN = {
+    "hour": "The clock hour in which a step starts, 0 to 23. An undated horizon starts at midnight.",
+    "minute": "The minute of the hour at which a step starts, 0 to 59.",
+    "weekday": "1 on Mondays to 7 on Sundays. It needs a dated horizon.",
+    "month": "1 in January to 12 in December. It needs a dated horizon.",
+    "elapsed": "The time from the horizon's start to the step's.",
+    "step_length": "The length of each step.",
+    "true": "1.",
+    "false": "0.",
+    "pi": "3.14159…",
+}
+
+
+def horizon_of(context: Context, node: tree.Time) -> Horizon:
+    limits = context.inputs.limits
+    written = node.steps if isinstance(node, tree.UnevenTime) else node.step
+    length = Evaluator(context, context.root)(written).expect(HOUR, "the length of a step")
+    hours = length.data("the length of a step")
+    context.require(length, hours > 0, "a step must be longer than zero")
+    context.require(length, (hours > SHORTEST) & (hours < _LONGEST), "a step must be of a usual length")
+    if isinstance(node, tree.UnevenTime):
+        limits.check("steps", np.size(hours), "steps", node.span)
+        return Horizon(np.array(hours[0], dtype=float))
+    step = length.number("the length of a step")
+    if isinstance(node, tree.DatedTime):
+        zone = node.zone.text if node.zone else None
+        return dated_horizon(node.start.text, node.end.text, step, zone, limits, node.span)
+    limits.check("steps", node.count.value, "steps", node.count.span)
+    if node.count.value < 1 or node.count.value % 1:
+        fail("the number of steps must be a whole number, 1 or more", node.count.span)
+    return Horizon(np.full(int(node.count.value), step))
+
+
+def built_in_names(context: Context) -> dict[str, Binding]:
+    nowhere = Span(Source("<built in>", ""), 0, 0)
+
+    def minutes(horizon: Horizon) -> Numbers:
+        return np.floor(np.round(horizon.hour() * 60, 4)) % 1440
+
+    def dated(name: str) -> Value:
+        place = context.references[-1][0]
+        if not context.horizon.dated:
+            hint = "write the horizon as `time from 2025-01-01 to 2025-01-08 step 1 h`"
+            fail(f"`{name}` needs a dated horizon", place, hint)
+        return series(getattr(context.horizon, name)())
+
+    def series(numbers: Numbers, unit: Unit | None = None) -> Value:
+        return Value.of(np.asarray(numbers, dtype=float)[None, :], nowhere, unit, context.horizon.steps)
+
+    computes: dict[str, Callable[[], Value]] = {
+        "hour": lambda: series(minutes(context.horizon) // 60),
+        "minute": lambda: series(minutes(context.horizon) % 60),
+        "weekday": lambda: dated("weekday"),
+        "month": lambda: dated("month"),
+        "elapsed": lambda: series(np.cumsum(context.horizon.hours) - context.horizon.hours, HOUR),
+        "step_length": lambda: series(context.horizon.hours, HOUR),
+        "true": lambda: Value.of(np.float64(1), nowhere),
+        "false": lambda: Value.of(np.float64(0), nowhere),
+        "pi": lambda: Value.of(np.float64(np.pi), nowhere),
+    }
+    return {name: Binding(name, "built-in name", None, computes[name]) for name in BUILT_IN}

@@ -1,0 +1,103 @@
+"""From a call in a model to its value: the table of the language's functions."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterable
+
+from hubdsl.checker.functions import daily, decisions, numbers, randomness, weather
+from hubdsl.checker.functions.call import Call, Function
+from hubdsl.checker.values import Value, fail
+from hubdsl.diagnostics import did_you_mean
+from hubdsl.syntax import tree
+
+__all__ = ["FUNCTIONS", "Call", "apply", "signature"]
+
+FUNCTIONS = {
+    "total": Function(decisions.total),
+    "mean": Function(decisions.mean),
+    "count": Function(decisions.count),
+    "peak": Function(decisions.peak),
+    "abs": Function(decisions.absolute),
+    "min": Function(decisions.minimum, discards_infinity=True),
+    "max": Function(decisions.maximum, discards_infinity=True),
+    "curve": Function(decisions.curve),
+    "built": Function(decisions.built),
+    "new": Function(decisions.new),
+    "expected": Function(decisions.expected),
+    "cvar": Function(decisions.cvar),
+    "annuity": Function(numbers.annuity),
+    "clip": Function(numbers.clip, discards_infinity=True),
+    "where": Function(numbers.where, discards_infinity=True),
+    "interp": Function(numbers.interp),
+    "sqrt": Function(numbers.sqrt),
+    "exp": Function(numbers.exp),
+    "ln": Function(numbers.ln),
+    "sin": Function(numbers.sin),
+    "cos": Function(numbers.cos),
+    "floor": Function(numbers.floor),
+    "not": Function(numbers.negate),
+    "wind_power": Function(weather.wind_power),
+    "wind_table": Function(weather.wind_table),
+    "pv_power": Function(weather.pv_power),
+    "normal": Function(randomness.normal),
+    "uniform": Function(randomness.uniform),
+    "weibull": Function(randomness.weibull),
+    "beta": Function(randomness.beta),
+    **daily.FUNCTIONS,
+}
+RANDOM = frozenset({"normal", "uniform", "weibull", "beta"})
+
+
+def _parameters(name: str) -> list[inspect.Parameter]:
+    return list(inspect.signature(FUNCTIONS[name].implementation).parameters.values())[1:]
+
+
+def signature(name: str) -> str:
+    """Such as `clip(x, low, high)`; optional arguments are in brackets."""
+    shown = (
+        "…" if p.kind is p.VAR_POSITIONAL else p.name if p.default is p.empty else f"[{p.name}]"
+        for p in _parameters(name)
+    )
+    return f"{name}({', '.join(shown)})"
+
+
+def apply(node: tree.Call, call: Call, evaluate: Callable[[Iterable[tree.Expr]], list[Value]]) -> Value:
+    if call.name not in FUNCTIONS:
+        hint = {"sum": "did you mean `total`?", "log": "did you mean `ln`?"}.get(call.name)
+        if call.name in call.scope.visible("values"):
+            hint = f"to multiply, write `{call.name} * (…)`"
+        fail(
+            f"unknown function `{call.name}`", node.function.span, hint or did_you_mean(call.name, FUNCTIONS)
+        )
+    function, names = FUNCTIONS[call.name], _checked_keywords(node)
+    tolerated = call.context.tolerates_infinity
+    call.context.tolerates_infinity = tolerated or function.discards_infinity
+    try:
+        given = evaluate((*node.arguments, *(value for _, value in node.keywords)))
+    finally:
+        call.context.tolerates_infinity = tolerated
+    keywords = dict(zip(names, given[len(node.arguments) :], strict=True))
+    return function.implementation(call, *given[: len(node.arguments)], **keywords)
+
+
+def _checked_keywords(node: tree.Call) -> list[str]:
+    name, parameters = node.function.text, _parameters(node.function.text)
+    usage, names = f"it is written `{signature(name)}`", []
+    known = [p.name for p in parameters if p.kind is not p.VAR_POSITIONAL]
+    for word, _ in node.keywords:
+        if word.text not in known:
+            fail(
+                f"`{name}` has no argument `{word.text}`", word.span, did_you_mean(word.text, known) or usage
+            )
+        if word.text in names or word.text in known[: len(node.arguments)]:
+            fail(f"the argument `{word.text}` is given twice", word.span, usage)
+        names.append(word.text)
+    try:
+        inspect.Signature(parameters).bind(*node.arguments, **dict.fromkeys(names))
+    except TypeError:
+        needed = [p.name for p in parameters if p.name in known and p.default is p.empty]
+        missing = [argument for argument in needed[len(node.arguments) :] if argument not in names]
+        problem = f"lacks its argument `{missing[0]}`" if missing else "has too many arguments"
+        fail(f"`{name}` {problem}", node.span, usage)
+    return names

@@ -1,0 +1,61 @@
+"""What the implementation of a function is given."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+
+from hubdsl.checker.context import Context
+from hubdsl.checker.scope import Scope
+from hubdsl.checker.values import Value, common_length, fail
+from hubdsl.diagnostics import Span
+from hubdsl.model.linear import Extent, Linear, Numbers
+from hubdsl.model.parts import AtomKind
+from hubdsl.model.units import Dimension, Unit, parse_unit
+
+
+@attrs.frozen
+class Call:
+    context: Context
+    scope: Scope
+    span: Span
+    name: str
+
+    def data(self, value: Value, unit: str | None = None) -> Numbers:
+        """An argument that must be data: in base units, or as so many of `unit`."""
+        what = f"this argument of `{self.name}`"
+        if unit is None:
+            return value.data(what)
+        wanted = parse_unit(unit) if unit else Unit("", 1.0, Dimension())
+        return value.expect(wanted, what).data(what) / wanted.factor
+
+    def result(self, numbers: Numbers, like: Value | None, *arguments: Value | None) -> Value:
+        """Data in the unit of `like`, as long as the arguments are."""
+        longest = common_length([value for value in arguments if value], self.context.known_steps)
+        plain = Value(Linear({}, numbers), self.span, length=longest.length, origin=longest.origin)
+        return plain.but(dimension=like.dimension, unit=like.unit, celsius=like.celsius) if like else plain
+
+    def atom(self, kind: AtomKind, arguments: list[Linear], extent: Extent, unit: Unit, **more: Any) -> Value:
+        linear = self.context.atom(kind, arguments, extent, unit, self.scope, self.span, **more)
+        length = self.context.horizon.steps if extent == Extent.STEP else None
+        return Value(linear, self.span, unit.dimension, unit, length)
+
+    def unit_of(self, value: Value) -> Unit:
+        return self.context.unit_of(value.linear, value.dimension, value.unit)
+
+    def scalar(self, value: Value) -> Value:
+        if value.length is not None:
+            fail(
+                f"`{self.name}` needs one number for the horizon", value.span, "use `total`, `mean` or `peak`"
+            )
+        return value
+
+
+@attrs.frozen
+class Function:
+    """Its arguments are those of `implementation` after the first; its first paragraph of doc is shown."""
+
+    implementation: Callable[..., Value]
+    discards_infinity: bool = False

@@ -1,0 +1,169 @@
+"""Functions that take decisions as well as data. On decisions each leaves an atom for the compiler."""
+
+from __future__ import annotations
+
+import functools
+
+import numpy as np
+
+from hubdsl.checker.functions.call import Call
+from hubdsl.checker.functions.numbers import table_of
+from hubdsl.checker.values import Value, alike, fail
+from hubdsl.diagnostics import warning
+from hubdsl.model.linear import Extent, Linear, Numbers
+from hubdsl.model.parts import Atom, built_symbol
+from hubdsl.model.schedule import tail_mean
+from hubdsl.model.units import ONE, TIME
+
+
+def _extent(*values: Value) -> Extent:
+    if any(value.length is not None for value in values):
+        return Extent.STEP
+    return max(value.linear.extent for value in values)
+
+
+def _by_case(numbers: Numbers) -> Numbers:
+    return numbers[0, 0] if np.shape(numbers) == (1, 1) else numbers
+
+
+def _over_steps(call: Call, x: Value, weights: Numbers) -> Numbers:
+    return _by_case(np.sum(call.context.fitted(x).linear.constant * weights, axis=1, keepdims=True))
+
+
+def total(call: Call, x: Value) -> Value:
+    """The integral over the horizon: kWh from kW."""
+    unit = call.unit_of(x).times_hour()
+    constant = Linear({}, _over_steps(call, x, call.context.horizon.hours[None, :]))
+    if x.is_data:
+        return Value(constant, call.span, x.dimension * TIME, unit, is_total=True)
+    if call.name == "total" and all(map(call.context.is_event, x.linear.terms)):
+        hint = f"their number is `count({x.span.text})`"
+        call.context.say(
+            warning("this weighs each event by the length of its step", call.span, hint), call.scope
+        )
+    varying = call.atom("total", [Linear(x.linear.terms)], Extent.CASE, unit)
+    return varying.but(linear=varying.linear + constant)
+
+
+def mean(call: Call, x: Value) -> Value:
+    """The time-weighted mean over the horizon."""
+    linear = total(call, x).linear * (1 / call.context.horizon.duration)
+    return as_ratio(call, x.but(linear=linear, span=call.span, length=None, origin=None))
+
+
+def as_ratio(call: Call, x: Value) -> Value:
+    """Marks a total that was divided by the horizon's length or by another total."""
+    if not call.context.groups["period"] or x.is_data or x.length is not None:
+        return x
+    return call.atom("ratio", [x.linear], Extent.CASE, call.unit_of(x))
+
+
+def count(call: Call, x: Value) -> Value:
+    """The sum over the steps, whatever their length: `count(start)` is the number of starts."""
+    constant = Linear({}, _over_steps(call, x, np.ones((1, call.context.horizon.steps))))
+    if x.is_data:
+        return Value(constant, call.span, x.dimension, x.unit, is_total=True)
+    varying = call.atom("count", [Linear(x.linear.terms)], Extent.CASE, call.unit_of(x))
+    return varying.but(linear=varying.linear + constant)
+
+
+def peak(call: Call, x: Value) -> Value:
+    """The greatest value over the horizon."""
+    if call.context.fitted(x).is_data:
+        highest = np.max(np.atleast_2d(x.linear.constant), axis=1, keepdims=True)
+        return x.but(linear=Linear({}, _by_case(highest)), span=call.span, length=None, origin=None)
+    return call.atom("peak", [x.linear], Extent.CASE, call.unit_of(x))
+
+
+def maximum(call: Call, a: Value, b: Value, *more: Value) -> Value:
+    """The greatest of its arguments, step by step. Over time, use `peak`."""
+    given = (a, b, *more)
+    result = call.result(0.0, alike(given, "compare"), *given)
+    if all(value.is_data for value in given):
+        return result.but(linear=Linear({}, functools.reduce(np.maximum, map(call.data, given))))
+    for value in given:
+        if not all(np.all(np.isfinite(number)) for number in call.context.fitted(value).linear.numbers):
+            fail("this is not a finite number", value.span)
+    unit = call.unit_of(next(value for value in given if not value.is_data))
+    return call.atom("max", [value.linear for value in given], _extent(*given), unit)
+
+
+def _opposite(x: Value) -> Value:
+    return x if x.is_bare_zero else x.but(linear=-x.linear)
+
+
+def minimum(call: Call, a: Value, b: Value, *more: Value) -> Value:
+    """The least of its arguments, step by step."""
+    return _opposite(maximum(call, *map(_opposite, (a, b, *more))))
+
+
+def absolute(call: Call, x: Value) -> Value:
+    """The absolute value."""
+    if x.celsius:
+        fail("`abs` needs a difference of temperatures", x.span, f"write `{x.span.text} - 0 °C`")
+    if x.linear.is_non_negative and x.linear.terms.keys() <= call.context.variables.keys():
+        return x.but(span=call.span)
+    return maximum(call, x, _opposite(x))
+
+
+def square(call: Call, x: Value) -> Value:
+    return call.atom("square", [call.context.fitted(x).linear], _extent(x), call.unit_of(x).squared())
+
+
+def curve(call: Call, x: Value, xs: Value, ys: Value) -> Value:
+    """Straight lines through data-sheet points, convex or not. x stays between the first and the last."""
+    places, heights = table_of(call, x, xs, ys)
+    if x.is_data:
+        inside = (call.data(x) >= places[0]) & (call.data(x) <= places[-1])
+        call.context.require(x, inside, "this must lie between the curve's ends", "`interp` holds the ends")
+        return call.result(np.interp(call.data(x), places, heights), ys, x)
+    extent, on = _extent(call.context.fitted(x)), call.scope.values.get("on")
+    gate = None
+    if on and on.kind == "variable" and extent == Extent.STEP:
+        symbol = next(iter(call.context.value_of(on).linear.terms))
+        gate = symbol if call.context.variables[symbol].is_binary else None
+    points = tuple(map(float, places)), tuple(map(float, heights))
+    return call.atom("curve", [x.linear], extent, ys.shown_unit, points=points, gate=gate)
+
+
+def _size_symbol(call: Call, size: Value) -> Linear:
+    symbols = list(size.linear.terms)
+    is_bare = len(symbols) == 1 and all(map(np.array_equal, size.linear.numbers, (1.0, 0.0)))
+    if not (is_bare and symbols[0] in call.context.sizes):
+        fail(f"`{call.name}` needs the name of a size", size.span, "declare one with `size rating in kW`")
+    return size.linear
+
+
+def built(call: Call, size: Value) -> Value:
+    """1 where the size is above zero, else 0."""
+    (symbol,) = _size_symbol(call, size).terms
+    switch = built_symbol(symbol)
+    atom = Atom(switch, "built", (size.linear,), ONE, call.scope.owner, call.span)
+    call.context.atoms.setdefault(switch, atom)
+    return Value(Linear.of(switch), call.span, unit=ONE)
+
+
+def new(call: Call, size: Value) -> Value:
+    """What is added to a size at the start of a period. A charge on it is paid once, at that time."""
+    (symbol,) = _size_symbol(call, size).terms
+    return size.but(linear=Linear.of(call.context.size(symbol).new), span=call.span)
+
+
+def expected(call: Call, x: Value) -> Value:
+    """The mean over the scenarios, by their probabilities; totals are summed over the periods."""
+    if call.scalar(x).is_data:
+        return x.but(linear=Linear({}, np.sum(x.linear.constant * call.context.cases.share)), span=call.span)
+    if x.linear.extent == Extent.ONCE:
+        return x
+    return call.atom("expected", [x.linear], Extent.ONCE, call.unit_of(x))
+
+
+def cvar(call: Call, x: Value, confidence: Value) -> Value:
+    """The mean of x over the worst (highest) 1 − confidence of the scenarios."""
+    level = confidence.expect(ONE, "the confidence").number("the confidence")
+    call.context.require(confidence, 0 <= level < 1, "the confidence must be at least 0% and below 100%")
+    if call.scalar(x).is_data:
+        cases = call.context.cases
+        by_case = x.linear.constant * cases.share / cases.probability
+        return x.but(linear=Linear({}, tail_mean(by_case, cases, level)), span=call.span)
+    return call.atom("cvar", [x.linear], Extent.ONCE, call.unit_of(x), level=level)

@@ -1,0 +1,52 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hubdsl.checker.declarations.tables import option_value
+from hubdsl.cli import options
+from hubdsl.cli.shell import reporting
+from hubdsl.cli.streams import say
+from hubdsl.data.describe import describe, describe_text
+from hubdsl.data.options import parse_options
+from hubdsl.data.reading import read_table
+from hubdsl.diagnostics import ModelError, Source, Span, UsageError, error
+from hubdsl.output.documents import to_json
+from hubdsl.syntax.parser import parse_expression
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="A CSV, TSV, gzip, xlsx, Parquet or EPW file.")]
+Option = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--option", metavar="NAME=VALUE", help="As in the body of `data`: --option dates=day_first."
+    ),
+]
+
+
+def data(file: File, option: Option = None, limit: options.Limit = None, json: options.Json = False) -> None:
+    """Show how a data file is read: its columns, range, step and gaps.
+
+    Example: hubdsl data prices.csv --option zone=Europe/Berlin
+    """
+    with reporting(json):
+        if file.suffix.lower() == ".hub" and file.exists():
+            hint = "give one of its data files; `hubdsl check` reads the model with all of them"
+            raise UsageError(error(f"{file} is a model, not a table", None, hint))
+        settings = {
+            name: _setting(name, text)
+            for name, text in options.pairs(option, "--option", "dates=day_first").items()
+        }
+        description = describe(read_table(file, parse_options(settings), options.limits_from(limit), None))
+        say(to_json(description) if json else describe_text(description))
+
+
+def _setting(name: str, text: str) -> tuple[Any, Span]:
+    """The shell has taken the quotes off a text, so what is no other value is one."""
+    whole = Source("--option", f"{name}={text}")
+    try:
+        value = option_value(parse_expression(Source("--option", text)))
+    except ModelError:
+        value = text
+    return value, Span(whole, 0, len(whole.text))

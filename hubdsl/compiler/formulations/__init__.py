@@ -1,0 +1,1 @@
+"""From a feature of the hub to its rows and columns, one feature a file."""

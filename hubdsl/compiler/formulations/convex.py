@@ -1,0 +1,47 @@
+"""Convex functions, as columns that lie on or above them. The checker saw that they are pushed down."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from hubdsl.compiler.affine import Affine
+from hubdsl.compiler.builder import Builder, origin_of
+from hubdsl.model.analysis.signs import is_never_negative
+from hubdsl.model.linear import Extent, Linear
+from hubdsl.model.parts import Atom
+from hubdsl.model.units import Unit
+
+
+def greatest(builder: Builder, atom: Atom) -> Affine:
+    """y >= x for each argument of `max`, or in each step for `peak`."""
+    origin = origin_of(atom)
+    extent = Extent.STEP if atom.kind == "peak" else atom.symbol.extent
+    is_signed = not is_never_negative(Linear.of(atom.symbol), builder.hub.atoms)
+    above = builder.columns(origin, builder.magnitudes[atom.symbol], lower=-np.inf if is_signed else 0.0)
+    for x in atom.arguments:
+        builder.at_most_zero(origin.but(extent=extent), builder.lower(x, extent) - above)
+    return above
+
+
+def square(builder: Builder, atom: Atom) -> Affine:
+    """y >= x², which the solver holds by tangents."""
+    origin, magnitude = origin_of(atom), builder.magnitudes[atom.symbol]
+    root = Unit("", atom.unit.factor**0.5, atom.unit.dimension)
+    x = builder.lower(atom.arguments[0], atom.symbol.extent)
+    shape = builder.hub.shape(atom.symbol.extent)
+    if (
+        len(x.terms) != 1
+        or x.terms[0][0].shape != shape
+        or np.ndim(x.terms[0][1])
+        or np.any(x.constant)
+        or not x.terms[0][1]
+    ):
+        x = builder.one_column(origin.but("root", unit=root), x, magnitude**0.5, lower=-np.inf)
+    ((columns, slope),) = x.terms
+    # In this unit y is the square of x's own column.
+    above = builder.columns(origin.but(unit=attrs.evolve(atom.unit, factor=slope**2)), magnitude)
+    builder.sheet.squares.append(
+        np.unique(np.column_stack((above.terms[0][0].ravel(), columns.ravel())), axis=0)
+    )
+    return above

@@ -1,0 +1,59 @@
+"""Piecewise linear curves."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from hubdsl.checker.checks.convexity import DOWN, UP
+from hubdsl.compiler.affine import Affine
+from hubdsl.compiler.builder import Builder, origin_of
+from hubdsl.compiler.footprint import BYTES_A_COLUMN
+from hubdsl.limits import check_memory
+from hubdsl.model.linear import Linear
+from hubdsl.model.parts import Atom
+from hubdsl.model.units import ONE, Unit
+
+
+def curve(builder: Builder, atom: Atom) -> Affine:
+    """x = x_0·on + Σ d_i and y = y_0·on + Σ slope_i·d_i, with 0 <= d_i <= length_i·on.
+
+    A binary at a bend makes the segments before it fill first. It is left out where the optimum does
+    that by itself: on a convex curve that is pushed down, or a concave one that is pushed up.
+    """
+    places, heights = map(np.array, atom.points)
+    lengths, slopes = np.diff(places), np.diff(heights) / np.diff(places)
+    (x,), magnitude = atom.arguments, builder.magnitude(atom.arguments[0])
+    origin = origin_of(atom).but(unit=_unit_of(builder, x))
+    on = builder.lower(Linear.of(atom.gate)) if atom.gate else Affine((), 1.0)
+    count = len(lengths) * math.prod(builder.hub.shape(origin.extent))
+    what = f"a curve of {len(places):,} points in every step and scenario"
+    check_memory(BYTES_A_COLUMN * count, what, atom.span, "use fewer points")
+    parts = [
+        builder.columns(origin.but(f"part{n + 1}"), min(magnitude, length), upper=length)
+        for n, length in enumerate(lengths)
+    ]
+    stated = origin.but(is_stated=True)
+    builder.equal_zero(stated, builder.lower(x, atom.symbol.extent) - on * places[0] - Affine.sum(parts))
+    bends = np.diff(slopes) / (np.abs(slopes).max() or 1.0)
+    ways = builder.pushes.get(atom.symbol, {})
+    needs_order = (DOWN in ways and np.any(bends < -1e-12)) or (UP in ways and np.any(bends > 1e-12))
+    allowed = on
+    for number, (part, length) in enumerate(zip(parts, lengths, strict=True)):
+        if allowed.terms:
+            builder.at_most_zero(origin.but("open"), part - allowed * length)
+        if needs_order and number < len(parts) - 1:
+            allowed = builder.binaries(origin.but(f"past{number + 1}"))
+            builder.at_most_zero(origin.but("full"), allowed * length - part)
+    return on * heights[0] + Affine.sum(part * slope for part, slope in zip(parts, slopes, strict=True))
+
+
+def _unit_of(builder: Builder, x: Linear) -> Unit:
+    symbol, value = next(iter(x.terms.items()))
+    unit = (builder.hub.variables.get(symbol) or builder.hub.atoms[symbol]).unit
+    return (
+        unit
+        if np.all(value == 1)
+        else Unit("", unit.factor * float(np.max(np.abs(value)) or 1.0), ONE.dimension)
+    )

@@ -1,0 +1,68 @@
+"""Demands: load that moves in time, or is shed."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hubdsl.compiler.builder import Builder, Origin
+from hubdsl.compiler.formulations.recent import recent_sum
+from hubdsl.model.hub import INSTANT
+from hubdsl.model.parts import Component
+
+_SPELT_OUT = 100  # steps; beyond a day of quarter hours, running sums solve as fast in far less memory
+
+
+def period_numbers(begins: np.ndarray, period: float) -> np.ndarray:
+    return np.floor((begins + INSTANT) / period).astype(np.int64)
+
+
+def emit(builder: Builder, component: Component) -> None:
+    """down <= load, and flow = load + up − down − unmet >= 0."""
+    if component.load is None:
+        return
+    origin = Origin(component.name, component.name, component.span, unit=component.variables["flow"].unit)
+    load = builder.lower(component.load)
+    if "unmet" in component.variables or not component.load.is_non_negative:
+        builder.at_most_zero(origin.but("served"), -builder.lower(component["flow"]))
+    if shift := component.shift:
+        builder.at_most_zero(
+            origin.but("movable", span=component.place("shift")), builder.lower(component["down"]) - load
+        )
+        name = "period" if shift.period else "delay"
+        stated = origin.but(name, span=component.place(name), unit=origin.unit.times_hour(), is_stated=True)
+        if shift.period:
+            _by_period(builder, component, stated, shift.period)
+        else:
+            _by_delay(builder, component, stated, shift.delay or 0.0)
+
+
+def _by_period(builder: Builder, component: Component, origin: Origin, period: float) -> None:
+    """Σ Δt·(up − down) = 0 over each period."""
+    numbers = period_numbers(builder.hub.step_starts[:-1], period)
+    moved = builder.lower(component["up"] - component["down"]) * builder.hub.hours
+    last = np.searchsorted(numbers, numbers, side="right") - 1
+    builder.gathered(origin, moved, last)
+
+
+def _by_delay(builder: Builder, component: Component, origin: Origin, delay: float) -> None:
+    """owed_t = owed_(t−1) + Δt·(down − up), ending at 0; −Σ recent Δt·up <= owed_t <= Σ recent Δt·down.
+
+    What is owed must stem from steps that the next step is still within reach of. By Hall's theorem that is
+    exactly when each unit can be matched with one move of at most the delay, so moves cannot chain.
+    """
+    hub, steps = builder.hub, builder.steps
+    up, down = (builder.lower(component[name]) * hub.hours for name in ("up", "down"))
+    is_open = np.arange(steps)[None, :] < steps - 1
+    free = np.where(is_open, np.inf, 0.0)
+    magnitude = builder.magnitude(component["up"]) * float(hub.hours.mean())
+    owed = builder.columns(origin.but("owed", is_stated=False), magnitude, lower=-free, upper=free)
+    builder.equal_zero(
+        origin.but("owed", span=component.place("shift")), owed - owed.earlier(steps) - down + up
+    )
+    first = np.searchsorted(hub.step_starts[:-1], hub.step_starts[1:] - delay - INSTANT)
+    if not first[:-1].any():  # every step is within reach of every other
+        return
+    for name, debt, moved in (("later", owed, down), ("earlier", -owed, up)):
+        way = origin.but(name)
+        recent = recent_sum(builder, way, moved, first, magnitude, _SPELT_OUT)
+        builder.at_most_zero(way, debt - recent, is_open)

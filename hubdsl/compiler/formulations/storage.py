@@ -1,0 +1,91 @@
+"""Stores."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hubdsl.compiler.affine import Affine
+from hubdsl.compiler.builder import Builder, Origin
+from hubdsl.model.linear import Extent
+from hubdsl.model.parts import Component, Storage
+from hubdsl.solvers.problem import NO_LIMIT
+
+
+def emit(builder: Builder, component: Component) -> None:
+    """(1 + end_loss)^Δt·level_t = (1 − loss)^Δt·level_(t−1) + Δt·(η_c·charge − discharge/η_d − standby)"""
+    if not (store := component.storage):
+        return
+    hours, steps = builder.hub.hours, builder.steps
+    charge, discharge, level = (builder.lower(component[name]) for name in ("charge", "discharge", "level"))
+    origin = Origin(component.name, component.name, component.span, unit=component.variables["level"].unit)
+    before = level.earlier(steps, cyclic=store.initial is None)
+    if store.initial is not None:
+        before += _initial_level(builder, component, store, origin) * (np.arange(steps)[None, :] == 0)
+    inflow = charge * store.charge_efficiency - discharge * (1 / store.discharge_efficiency)
+    change = (inflow - builder.lower(store.standby)) * hours
+    kept, grown = (1 - store.loss) ** hours, (1 + store.end_loss) ** hours
+    builder.equal_zero(origin.but("dynamics"), level * grown - before * kept - change)
+    if store.capacity is not None:
+        stated = origin.but("capacity", span=component.place("capacity"), is_stated=True)
+        builder.at_most_zero(stated, level - builder.lower(store.capacity))
+    _directions(builder, component, store, origin.but(unit=component.variables["charge"].unit))
+
+
+def _initial_level(builder: Builder, component: Component, store: Storage, origin: Origin) -> Affine:
+    assert store.initial is not None
+    initial = builder.lower(store.initial)
+    stated = origin.but("initial", span=component.place("initial"), is_stated=True)
+    is_first = np.arange(builder.steps)[None, :] == 0
+    if not store.initial.is_non_negative:
+        builder.at_most_zero(stated, -initial, is_first)
+    if store.capacity is not None and (store.initial.terms or store.capacity.terms):
+        builder.at_most_zero(stated, initial - builder.lower(store.capacity), is_first)
+    if builder.is_literal:  # as a row of its own it can be named in a conflict
+        column = builder.columns(
+            stated.but(extent=Extent.CASE), builder.magnitudes[component.variables["level"].symbol]
+        )
+        builder.equal_zero(stated, column - initial, is_first)
+        return column
+    return initial
+
+
+def _directions(builder: Builder, component: Component, store: Storage, origin: Origin) -> None:
+    """charge <= M·charging, discharge <= M·discharging, charging + discharging <= 1.
+
+    Where the model names neither binary, the solver adds them only in the steps that need them.
+    """
+    flows = {
+        "charging": builder.lower(component["charge"]),
+        "discharging": builder.lower(component["discharge"]),
+    }
+    if not store.simultaneous and not builder.is_literal:
+        _limit_by_capacity(builder, store, origin, *flows.values())
+    named = {name: builder.lower(component[name]) for name in flows if name in component.variables}
+    if not named:
+        if not store.simultaneous:
+            builder.sheet.exclusive.append(
+                np.column_stack([flow.terms[0][0].ravel() for flow in flows.values()])
+            )
+        return
+    if len(named) == 1 and not store.simultaneous:
+        (other,) = flows.keys() - named.keys()
+        named[other] = builder.binaries(origin.but(other))
+    for name, switch in named.items():
+        builder.at_most_zero(origin.but(name), flows[name] - switch * (NO_LIMIT * origin.unit.factor))
+    if not store.simultaneous:
+        builder.at_most_zero(
+            Origin(f"{origin.name}.one_way", origin.owner, origin.span), Affine.sum(named.values()) - 1.0
+        )
+
+
+def _limit_by_capacity(
+    builder: Builder, store: Storage, origin: Origin, charge: Affine, discharge: Affine
+) -> None:
+    """One way at a time, a step can at most fill or empty the store. This keeps the relaxation bounded."""
+    if store.capacity is None or store.capacity.terms or store.standby.terms:
+        return
+    hours, most = builder.hub.hours, np.max(store.capacity.constant)
+    filling = most * (1 + store.end_loss) ** hours / hours + store.standby.constant
+    # Twice what is possible, so that the limit never binds and takes no part in the marginal prices.
+    builder.at_most_zero(origin.but("fill"), charge - 2 * filling / store.charge_efficiency)
+    builder.at_most_zero(origin.but("empty"), discharge - 2 * most / hours)

@@ -1,0 +1,1 @@
+"""From dates, zones and step lengths to the horizon and its instants."""

@@ -1,0 +1,129 @@
+"""Column names: the units in them, and which column a model means."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable
+
+from hubdsl.data.cells.table import Table, shown
+from hubdsl.diagnostics import Diagnostic, ModelError, did_you_mean, error, listing
+
+_MONEY = "EUR|Eur|eur|Euro|USD|GBP|CHF|DKK|SEK|NOK|PLN|CZK|HUF|AUD|CAD|JPY|CNY|INR|[Cc]t|[Cc]ent|[€$£¥]"
+_ENERGY = "[kKMGT]?(?:W|Wh|WH|Wp|J|VA|var)(?:_?(?:el|th|e))?|[kmg]wh?|(?:MM|k)?Btu|therm"
+_OTHER = r"[kM]?t|k?g|[kcm]?m|Nm|[hk]?Pa|m?bar|s|min|h|d|a|[lL]|lx|lux|cd|[KVAp%]|Hz"
+_OTHER += r"|[°º] ?[CF]?|[℃CF]|deg(?:rees?)?"
+_ATOM = rf"(?:{_MONEY}|{_ENERGY}|{_OTHER})(?:\^?(?:-1|-?[23])|[²³])?(?:_?CO2e?)?"
+_UNIT = re.compile(rf"{_ATOM}(?: ?[/*· ] ?{_ATOM}){{0,4}}")
+_BRACKETS = re.compile(r"\[([^\[\]]{0,40})\]|\(([^()]{0,40})\)")
+_SUFFIX = re.compile(
+    rf"(?:^|[_ ,/]+(?:in )?)((?:(?:{_MONEY}|k?g|t)(?:_per_|_|/| per ))?"
+    rf"(?:{_ENERGY})(?:(?:_per_|_|/)(?:m[2²]|kWp?|h))?)$"
+)
+# Gas and steam are traded in multiples whose prefixes are read in several ways; a model must be told of them.
+_BULK = r"(?:(?:MM|mm|[hkMG])(?:N?m|ft)(?:\^?3|³)|(?i:(?:k|mm?|b)s?c[fm]|mm?(?:lbs?|btu|therms?|gal)))"
+_BULK_UNIT = re.compile(rf"(?:^|[_ ,(]+)((?:{_ATOM}(?:_per_|/))?{_BULK}(?:(?:_per_|/){_ATOM})?)\)?$")
+_CELSIUS = re.compile(r"(?:deg(?:rees?)?\.? ?|[°º] ?)?(?:C|Celsius)|℃")
+
+
+def is_unit(text: str) -> bool:
+    return len(text) < 40 and bool(_UNIT.fullmatch(text) or _CELSIUS.fullmatch(text))
+
+
+def unit_of_cell(text: str) -> str | None:
+    """The unit in a cell that holds nothing else, with or without brackets."""
+    text = text.strip()
+    bare = text[1:-1].strip() if _BRACKETS.fullmatch(text) else text
+    if _CELSIUS.fullmatch(bare):
+        return "°C"
+    return (
+        shown(bare) if is_unit(bare) or (text.startswith("[") and bare.strip("-") and bare != text) else None
+    )
+
+
+def unit_of_header(header: str) -> str | None:
+    header = header[-200:]
+    bracketed = [unit for found in _BRACKETS.finditer(header) if (unit := unit_of_cell(found[0]))]
+    if bracketed:
+        return next((unit for unit in reversed(bracketed) if is_unit(unit)), bracketed[-1])
+    if suffix := _BULK_UNIT.search(header) or _SUFFIX.search(header):
+        return re.sub(r"_per_| per |_(?!el|th|e$)", "/", suffix[1])
+    _, found_in, rest = header.rpartition(" in ")
+    return unit_of_cell(rest) if found_in and len(rest) > 1 else None
+
+
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).replace("\u200b", "").casefold().split())
+
+
+def _squeezed(name: str) -> str:
+    return re.sub(r"[\s_]+", "", _folded(name))
+
+
+def _without_unit(name: str) -> str:
+    return _squeezed(_BRACKETS.sub(lambda found: "" if unit_of_cell(found[0]) else found[0], name))
+
+
+def _before_unit(name: str) -> str:
+    starts = [found.start() for found in _BRACKETS.finditer(name) if unit_of_cell(found[0])]
+    return _squeezed(name[: min(starts, default=len(name))])
+
+
+def _as_identifier(name: str) -> str:
+    return re.sub(r"(?<=\w)-(?=\w)", "", _before_unit(name))
+
+
+# Ever looser. Only the header loses its unit: `price [ct/kWh]` never finds `price [EUR/MWh]`.
+_LIKENESSES: tuple[tuple[Callable[[str], str], Callable[[str], str]], ...] = (
+    (str, str),
+    (str.strip, str),
+    (_folded, _folded),
+    (_squeezed, _squeezed),
+    (_squeezed, _without_unit),
+    (_squeezed, _before_unit),
+    (_squeezed, _as_identifier),
+)
+
+
+def find_column(table: Table, wanted: str) -> int:
+    for level, (of_wanted, of_header) in enumerate(_LIKENESSES):
+        matches = _index(table, level, of_header).get(of_wanted(wanted), [])
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            raise ModelError(_several(table, wanted, matches))
+    raise ModelError(_unknown(table, wanted))
+
+
+def _index(table: Table, level: int, key: Callable[[str], str]) -> dict[str, list[int]]:
+    def build() -> dict[str, list[int]]:
+        index: dict[str, list[int]] = {}
+        for column, header in enumerate(table.headers):
+            index.setdefault(key(header), []).append(column)
+        return index
+
+    return table.remembered(("headers", level), build)
+
+
+def _several(table: Table, wanted: str, matches: list[int]) -> Diagnostic:
+    names = list(dict.fromkeys(shown(table.headers[column], 100) for column in matches[:8]))
+    hint = f"write the header in full: {listing(names, 'or')}" if len(names) > 1 else "give each its own name"
+    message = f"{len(matches)} columns of {table.name} answer to `{shown(wanted)}`"
+    return Diagnostic("error", message, table.line_labels(table.header_line), hint)
+
+
+def _unknown(table: Table, wanted: str) -> Diagnostic:
+    names = [shown(header, 100) for header in table.headers[:2000]]
+    begun = [name for name in names if wanted.strip() and _squeezed(name).startswith(_squeezed(wanted))]
+    hint = f"did you mean {listing(begun[:4], 'or')}?" if begun else did_you_mean(wanted[:100], names)
+    hint = hint or f"it has {listing(names[:12])}" + (
+        f", and {len(table.headers) - 12} more" if names[12:] else ""
+    )
+    above = [line for line, cells in table.titles if _folded(wanted) in map(_folded, cells)]
+    if above:
+        hint += f"; if {table.line_name(above[-1])} names the columns, say `header = {above[-1]}`"
+    elif table.lines is not None and table.header_line is None:
+        hint += "; no header was found, so name its line with `header = N`"
+    elif table.encoding and not table.encoding.startswith("utf") and not wanted.isascii():
+        hint += f'; the file was read as {table.encoding}, which `encoding = "..."` changes'
+    return error(f"{table.name} has no column `{shown(wanted, 100)}`", hint=hint)

@@ -1,0 +1,135 @@
+"""A table that has been cut into cells, and the way back from a cell to its place in the file."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from hubdsl.data.calendar.horizon import Floats
+from hubdsl.data.options import Options
+from hubdsl.diagnostics import Diagnostic, Label, Severity, Source, Span
+
+# A column of text is one string with JOINT between its cells: a tenth of the memory of a list.
+JOINT = "\0"
+# Stands before a number that was stored as a number, so that its point cannot be a thousands mark.
+EXACT = "\x01"
+Column = str | Floats
+_Result = TypeVar("_Result")
+
+
+def number_cell(value: float) -> str:
+    return str(int(value)) if value.is_integer() and abs(value) < 1e19 else EXACT + repr(value)
+
+
+def shown(text: str, longest: int = 60) -> str:
+    """A text from a file, safe to put in a message."""
+    text = "".join(c if c.isprintable() else " " for c in text.replace(EXACT, "").strip()[: longest + 1])
+    return text if len(text) <= longest else text[:longest] + "…"
+
+
+@attrs.frozen(kw_only=True)
+class Conventions:
+    """What a file's publisher fixes, and its cells do not say."""
+
+    publisher: str | None = None
+    zone: str | None = None
+    stamps: str | None = None
+    dates: str | None = None
+    typical: bool = False
+    whole_hours: bool = False  # a stamp names the hour in which it lies
+    ceilings: tuple[float, ...] = ()  # by column, the value from which a number marks a gap
+
+
+@attrs.frozen(kw_only=True, eq=False, repr=False)
+class Table:
+    name: str
+    headers: tuple[str, ...]
+    units: tuple[str | None, ...]
+    columns: tuple[Column, ...]
+    rows: int
+    options: Options
+    format: str
+    conventions: Conventions = Conventions()
+    diagnostics: tuple[Diagnostic, ...] = ()
+
+    source: Source | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    sheet: str | None = None
+    lines: NDArray[np.int64] | None = None  # by row: its line in the file, or its row in the sheet
+    header_line: int | None = None
+    footer_line: int | None = None
+    titles: tuple[tuple[int, tuple[str, ...]], ...] = ()  # the lines above the header
+    empty_lines: tuple[tuple[int, int], ...] = ()  # those between rows, each as (next row, line)
+    _memory: dict[Hashable, Any] = attrs.field(factory=dict, init=False)
+
+    def __repr__(self) -> str:
+        return f"Table({self.name!r}, {self.rows} rows, {len(self.headers)} columns)"
+
+    def remembered(self, key: Hashable, work: Callable[[], _Result]) -> _Result:
+        if key not in self._memory:
+            self._memory[key] = work()
+        return self._memory[key]
+
+    def cells(self, column: int, count: int | None = None) -> list[str]:
+        count = self.rows if count is None else min(count, self.rows)
+        stored = self.columns[column]
+        if isinstance(stored, str):
+            return stored.split(JOINT, count)[:count]
+        return ["" if value != value else number_cell(value) for value in stored[:count].tolist()]
+
+    def cell(self, row: int, column: int) -> str:
+        return shown(self.cells(column, row + 1)[row])
+
+    def line_name(self, line: int) -> str:
+        return f"line {line}" if self.source else f"row {line}"
+
+    def row_name(self, row: int) -> str:
+        return self.line_name(row + 1 if self.lines is None else int(self.lines[row]))
+
+    def place(self, row: int, column: int | None = None) -> str:
+        """`prices.csv, line 7`, or `prices.xlsx, sheet `2025`, cell C7`."""
+        if self.sheet is None or self.lines is None:
+            return f"{self.name}, {self.row_name(row)}"
+        cell = self.row_name(row) if column is None else f"cell {_letters(column)}{self.lines[row]}"
+        return f"{self.name}, sheet `{shown(self.sheet)}`, {cell}"
+
+    def labels(self, row: int, column: int | None = None, text: str = "") -> tuple[Label, ...]:
+        if self.source is None or self.lines is None:
+            return ()
+        return (Label(cell_span(self.source, int(self.lines[row]), self.separator or "", column), text),)
+
+    def line_labels(self, line: int | None, text: str = "") -> tuple[Label, ...]:
+        return (Label(cell_span(self.source, line), text),) if self.source and line else ()
+
+    def remark(
+        self, severity: Severity, message: str, row: int, column: int | None = None, hint: str | None = None
+    ) -> Diagnostic:
+        """A message about one cell or row, which ends with its place."""
+        return Diagnostic(severity, f"{message} ({self.place(row, column)})", self.labels(row, column), hint)
+
+
+def cell_span(source: Source, line: int, separator: str = "", column: int | None = None) -> Span:
+    text, start = source.text, 0
+    for _ in range(line - 1):
+        start = text.find("\n", start) + 1
+    end = text.find("\n", start)
+    end = len(text) if end < 0 else end
+    if column is None or separator in ("", " "):
+        return Span(source, start, end)
+    cell = re.compile(rf' *"[^"]*"[^{re.escape(separator)}]*|[^{re.escape(separator)}]*')
+    for index in range(column + 1):
+        found = cell.match(text, start, end)
+        stop = found.end() if found else end
+        if index < column:
+            start = min(stop + 1, end)
+    return Span(source, stop - len(text[start:stop].lstrip(" ")), stop)
+
+
+def _letters(column: int) -> str:
+    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

@@ -1,0 +1,193 @@
+"""Reads the rows under a header into columns, as far as the footer.
+
+Nothing between the header and the last row is dropped or shifted without a word. A footer can be
+left out freely, since a model that needed those rows then finds its data too short.
+"""
+
+from __future__ import annotations
+
+import collections
+import itertools
+import re
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+
+from hubdsl.data.cells.headers import unit_of_header
+from hubdsl.data.cells.table import EXACT, JOINT, shown
+from hubdsl.data.formats.layout import (
+    VALUES,
+    Block,
+    Kind,
+    Malformed,
+    Row,
+    find_table,
+    is_blank,
+    is_comment,
+    kind,
+    units_in,
+)
+from hubdsl.data.options import Options
+
+Warn = Callable[[int, str], None]  # takes a line and a message
+_ROWS_AT_ONCE = 256  # few enough lists alive that the garbage collector stays idle
+_TOTAL = re.compile(r"\s*((grand |sub)?totals?|sum|summe|gesamt\w*|average|mean|mittel(wert)?)\s*:?\s*", re.I)
+
+
+@attrs.define
+class _Body:
+    """Takes the rows under the header, and keeps them by column."""
+
+    block: Block
+    names: list[str]
+    separator: str | None
+    warn: Warn
+    width: int  # the usual number of cells
+    pieces: list[list[str]]
+    lines: list[int] = attrs.field(factory=list)
+    empty_lines: list[tuple[int, int]] = attrs.field(factory=list)
+    footer: list[Row] = attrs.field(factory=list)
+
+    def read(self, rows: Iterator[Row]) -> None:
+        kept = self._kept(rows)
+        while chunk := list(itertools.islice(kept, _ROWS_AT_ONCE)):
+            columns = itertools.chain(zip(*chunk, strict=True), itertools.repeat([""] * len(chunk)))
+            for pieces, cells in zip(self.pieces, columns, strict=False):
+                pieces.append(JOINT.join(cells))
+        if any(
+            len(cells) == self.width > 1 and kind(self._label(cells)) in VALUES for _, cells in self.footer
+        ):
+            self.warn(self.footer[0][0], "the table ends here, and the rows further down are not read")
+
+    def _kept(self, rows: Iterator[Row]) -> Iterator[list[str]]:
+        width, count, header = self.width, len(self.pieces), self.block.header
+        plain_starts = frozenset("0123456789" + EXACT if width <= count else "")
+        padding = [""] * (count - width)
+        repeated = [line.cells for line in (header, self.block.units) if line]
+        first_name = header.cells[0] if header else None
+        after_empty = False
+        for number, cells in rows:
+            plain = len(cells) == width and cells[0][:1] in plain_starts and cells[0] != first_name
+            if not plain:
+                if is_blank(cells) and not (count == 1 and cells == [""] and self.separator is not None):
+                    if self.lines or cells or count == 1:  # a bare line under the header is only spacing
+                        self.empty_lines.append((len(self.lines), number))
+                    after_empty = True
+                    continue
+                if cells in repeated or self._is_comment(number, cells):
+                    continue
+                if self._is_foreign(cells):
+                    self.footer.append((number, cells))
+                    if after_empty and count > 1 and not any(kind(cell) in VALUES for cell in cells):
+                        self.footer += itertools.islice(rows, 200)
+                        return
+                    continue
+            if self.footer:  # it was none
+                self.lines += [line for line, _ in self.footer]
+                yield from itertools.starmap(self._fitted, self.footer)
+                self.footer.clear()
+            after_empty = False
+            self.lines.append(number)
+            yield (cells + padding if padding else cells) if plain else self._fitted(number, cells)
+
+    def _is_comment(self, number: int, cells: list[str]) -> bool:
+        if not is_comment(cells):
+            return False
+        if (
+            len(cells) == self.width > 1
+            and cells[0][1:].isdigit()
+            and Kind.STAMP not in self.block.roles.values()
+        ):
+            self.warn(number, f"the line that begins with `{shown(cells[0])}` is a comment, not a row")
+        return True
+
+    def _label(self, cells: list[str]) -> str:
+        return "".join(cells[: self.block.key + 1])
+
+    def _is_foreign(self, cells: list[str]) -> bool:
+        """Whether the line is a footer, if no row follows it."""
+        key, label = self.block.key, self._label(cells)
+        first = kind(label)
+        if first in VALUES:
+            return False
+        if first is Kind.TEXT and (key in self.block.roles or _TOTAL.fullmatch(label)):
+            return True
+        if first is Kind.BLANK and self.block.roles.get(key) is Kind.STAMP:
+            return not any(kind(cell) is Kind.STAMP for cell in cells)
+        return first is Kind.TEXT and not any(kind(cell) in (*VALUES, Kind.GAP) for cell in cells)
+
+    def _fitted(self, number: int, cells: list[str]) -> list[str]:
+        count, needed = len(self.pieces), self.block.needed
+        if _TOTAL.fullmatch(self._label(cells)) and self.block.key in self.block.roles:
+            raise Malformed(number, "a total stands among the rows", "remove it, or put `#` before it")
+        spilt = not is_blank(cells[count:])
+        if len(cells) > self.width:
+            named = max(column for column, name in enumerate(["-", *self.names]) if name)
+            spilt |= self.block.header is not None and not is_blank(cells[max(named, needed) :])
+            spilt |= self.separator == "," and any(kind(cell) is Kind.NUMBER for cell in cells[needed:])
+        short = len(cells) < min(needed, self.width) and any(kind(cell) is Kind.NUMBER for cell in cells)
+        if spilt or short:
+            hint = "an empty cell keeps its separator, so that no value slips into another column"
+            if spilt:
+                hint = "each column needs a name, and a cell that holds the separator needs quotes"
+            expected = min(self.width, count)
+            raise Malformed(
+                number, f"a row has {len(cells)} cell{'s' * (len(cells) > 1)}, not {expected}", hint
+            )
+        return cells[:count] + [""] * (count - len(cells))
+
+
+def _usual_width(block: Block) -> int:
+    widths = collections.Counter(len(line.cells) for line in block.body)
+    named = len(block.header.cells) if block.header else 0
+    return max(widths, key=lambda width: (widths[width] * (1 + (width == named)), -width))
+
+
+def _check_header(block: Block, names: list[str], separator: str | None, warn: Warn) -> None:
+    for line in block.strays:
+        warn(line.number, f"`{shown(' '.join(line.cells))}` under the header is not read as a row")
+    widest = max(len(line.cells) for line in block.body)
+    # ENTSO-E ends its header with the bidding zone, as in `BZN|DE-LU`.
+    if block.header and any(name and "|" not in name for name in names[widest:]):
+        message = f"the header has {len(names)} names, but the rows have {widest} cells"
+        if separator == " ":
+            raise Malformed(block.header.number, message, "put quotes round a name that has spaces")
+        warn(block.header.number, f"{message}, so the last names are taken to have no values")
+    if block.header is None and separator == "" and re.search("[0-9][, ][0-9]", block.body[0].cells[0]):
+        warn(block.body[0].number, "with no header to go by, each line is read as one number, not two")
+
+
+def lay_out(
+    rows: Iterable[Row], options: Options, separator: str | None, warn: Warn, names: list[str] | None = None
+) -> tuple[dict[str, Any], list[Row]]:
+    """The fields of a `Table` that its rows settle, and the footer. `names` stand in for the header's."""
+    rows = iter(rows)
+    block, taken = find_table(rows, options)
+    header, first, width = block.header, block.body[0].number, _usual_width(block)
+    written = [" ".join(cell.replace(EXACT, "").split()) for cell in header.cells] if header else []
+    names = names[:width] if names else written
+    _check_header(block, names, separator, warn)
+
+    body = _Body(block, names, separator, warn, width, [[] for _ in range(len(names) or width)])
+    above = [line.number for line in (header, *block.above) if line and line.number < first]
+    body.read(itertools.chain((row for row in taken if row[0] > max(above, default=first - 1)), rows))
+    if not body.lines:
+        raise Malformed(first, "no rows of numbers were found", None)
+
+    headers = [name or f"column {n}" for n, name in enumerate(names or [""] * width, 1)]
+    units = itertools.chain(units_in(block.units.cells if block.units else []), itertools.repeat(None))
+    titles = [(n, tuple(cells)) for n, cells in taken if cells and n < (header.number if header else first)]
+    fields = {
+        "headers": tuple(headers),
+        "units": tuple(unit or unit_of_header(name) for name, unit in zip(headers, units, strict=False)),
+        "columns": tuple(JOINT.join(pieces) for pieces in body.pieces),
+        "rows": len(body.lines),
+        "lines": np.array(body.lines, dtype=np.int64),
+        "header_line": header.number if header else None,
+        "footer_line": body.footer[0][0] if body.footer else None,
+        "titles": tuple(titles),
+        "empty_lines": tuple(empty for empty in body.empty_lines if empty[0] < len(body.lines)),
+    }
+    return fields, body.footer

@@ -1,0 +1,258 @@
+"""Finds where the table begins among the lines of a file or sheet: its titles, header and units."""
+
+from __future__ import annotations
+
+import collections
+import enum
+import functools
+import itertools
+import re
+from collections.abc import Iterator
+
+import attrs
+
+from hubdsl.data.cells.dates import ZEROED, could_be_stamp
+from hubdsl.data.cells.headers import is_unit, unit_of_cell
+from hubdsl.data.cells.numbers import GAP_TEXTS, SHEET_ERRORS, is_number
+from hubdsl.data.cells.table import shown
+from hubdsl.data.options import Options
+
+Row = tuple[int, list[str]]  # a line's number and its cells
+_SAMPLE_ROWS, _SAMPLE_RUN = 2000, 40
+_BESIDE_UNITS = re.compile(r"[-\s]*|\s*[\[(].*|.*(yy|jj|hh|utc|unit|einheit).*", re.I)
+RULER = re.compile(r"[-=_+:*\s]*")
+
+
+class Kind(enum.Enum):
+    BLANK, GAP, NUMBER, STAMP, TEXT = range(5)
+
+
+VALUES = (Kind.NUMBER, Kind.STAMP)
+
+
+class Malformed(Exception):
+    """A line (or None), what is wrong, and a hint."""
+
+
+def kind(cell: str) -> Kind:
+    return _kind_of_shape(cell.translate(_SHAPE)) if len(cell) < 400 else Kind.TEXT
+
+
+_SHAPE = dict.fromkeys([*ZEROED, ord("0")], "1")
+
+
+@functools.lru_cache(maxsize=4096)
+def _kind_of_shape(shape: str) -> Kind:
+    word = shape.strip().casefold()
+    if word in GAP_TEXTS or word == "#div/1!":
+        return Kind.GAP if word else Kind.BLANK
+    return Kind.NUMBER if is_number(shape) else Kind.STAMP if could_be_stamp(shape) else Kind.TEXT
+
+
+def is_comment(cells: list[str]) -> bool:
+    first = cells[0].strip() if cells else ""
+    # A spreadsheet writes `#N/A` for an error, and `####` for a number that is too wide.
+    overflow = len(first) > 2 and not first.strip("#")
+    return first.startswith(("#", "//")) and first.casefold() not in SHEET_ERRORS and not overflow
+
+
+def is_blank(cells: list[str]) -> bool:
+    return not "".join(cells).strip()
+
+
+def units_in(cells: list[str]) -> list[str | None]:
+    """Those of a row of units. With its first cell empty, it may spell them out: `,Power (MW)`."""
+    spelt = bool(cells) and not cells[0].strip()
+    return [unit_of_cell(cell) or (_spelt_unit(cell) if spelt else None) for cell in cells]
+
+
+def _spelt_unit(cell: str) -> str | None:
+    inside = cell.strip().removesuffix(")").partition("(")[2]  # may list several: `(EUR/MWh, EUR/t)`
+    return shown(inside) if is_unit(inside.split(",")[0]) else None
+
+
+@attrs.frozen
+class _Line:
+    number: int
+    cells: list[str]
+    kinds: list[Kind]
+
+    @property
+    def bearing(self) -> bool:
+        return any(k in VALUES for k in self.kinds) or Kind.TEXT not in self.kinds
+
+    @property
+    def indent(self) -> int:
+        return next(column for column, k in enumerate(self.kinds) if k is not Kind.BLANK)
+
+    def kind_at(self, column: int) -> Kind:
+        return self.kinds[column] if column < len(self.kinds) else Kind.BLANK
+
+
+@attrs.define
+class Block:
+    """A run of lines with values, and the lines above it: perhaps the table."""
+
+    above: list[_Line]
+    body: list[_Line]
+    roles: dict[int, Kind] = attrs.field(factory=dict)  # the columns that hold numbers or stamps
+    key: int = 0  # the first column that holds anything
+    needed: int = 0  # the cells up to the last column that is mostly filled
+    header: _Line | None = None
+    units: _Line | None = None
+    strays: list[_Line] = attrs.field(factory=list)
+
+    def find_roles(self) -> None:
+        lines = self.body[len(self.body) // 3 :]
+        self.key = min((line.indent for line in lines), default=0)
+        for column in range(max((len(line.kinds) for line in lines), default=0)):
+            count = collections.Counter(line.kind_at(column) for line in lines)
+            values = count[Kind.NUMBER] + count[Kind.STAMP] + count[Kind.GAP]
+            if values and values >= count[Kind.TEXT]:
+                self.roles[column] = Kind.STAMP if count[Kind.STAMP] > count[Kind.NUMBER] else Kind.NUMBER
+                self.needed = column + 1 if 2 * values > len(lines) else self.needed
+
+    def find_header(self) -> None:
+        self.find_roles()
+        while len(self.body) > 1 and not self._is_data(self.body[0]):
+            self.above.append(self.body.pop(0))
+        covering = [index for index, line in enumerate(self.above) if self._covers(line)]
+        if len(covering) > 1 and self._is_units_under(*(self.above[index] for index in covering[-2:])):
+            covering.pop()
+        if covering:
+            self.header = self.above[covering[-1]]
+            self.sort_out(self.above[covering[-1] + 1 :])
+
+    def sort_out(self, lines: list[_Line]) -> None:
+        """The lines between the header and the first values: units, rows that are all gaps, or neither."""
+        for index, line in enumerate(lines):
+            if self.units is None and self.is_units(line):
+                self.units = line
+            elif self._is_gaps(line):
+                self.body[:0] = lines[index:]
+                return
+            elif len(line.cells) == 1 or not RULER.fullmatch("".join(line.cells)):
+                self.strays.append(line)
+
+    def _is_gaps(self, line: _Line) -> bool:
+        if Kind.STAMP in self.roles.values() or len(line.cells) < self.needed:
+            return False
+        return all(line.kind_at(column) in (Kind.BLANK, Kind.GAP) for column in self.roles)
+
+    def _is_data(self, line: _Line) -> bool:
+        stamps = [line.kind_at(column) for column, role in self.roles.items() if role is Kind.STAMP]
+        if Kind.STAMP in stamps or not self.roles:
+            return True
+        if self.above and stamps and Kind.NUMBER not in line.kinds:
+            return False
+        if self.above and Kind.NUMBER in line.kinds and self._covers(self.above[-1]):
+            numbers = [cell for cell, k in zip(line.cells, line.kinds, strict=True) if k is Kind.NUMBER]
+            if not all(cell.strip().isdigit() for cell in numbers):  # unlike `hour,2024,2025`
+                return True
+        first = line.kind_at(min(self.roles))
+        return first is not Kind.TEXT and (first is not Kind.BLANK or bool(self.above))
+
+    def _covers(self, line: _Line) -> bool:
+        """Whether the line names enough columns; the first may well have no name."""
+        columns = [column for column in self.roles if column != self.key] or [self.key]
+        named = sum(line.kind_at(column) not in (Kind.BLANK, Kind.GAP) for column in columns)
+        return 2 * named >= len(columns) and not RULER.fullmatch("".join(line.cells))
+
+    def is_units(self, line: _Line) -> bool:
+        units = units_in(line.cells)
+        others = [cell for cell, unit in zip(line.cells, units, strict=True) if not unit]
+        measured = any(unit for column, unit in enumerate(units) if column in self.roles)
+        return measured and all(_BESIDE_UNITS.fullmatch(cell[:100]) for cell in others)
+
+    def _is_units_under(self, header: _Line, line: _Line) -> bool:
+        """Not if the line above is a title such as `Meter;4711`, and this one the header `;Load (kW)`."""
+        return self.is_units(line) and (any(map(unit_of_cell, line.cells)) or not header.bearing)
+
+    def is_second_header(self, line: _Line) -> bool:
+        words = [line.kind_at(column) is Kind.TEXT for column in self.roles]
+        return (not line.bearing and self.is_units(line)) or (len(words) > 1 and all(words))
+
+    def weight(self) -> tuple[bool, float]:
+        """Lines such as `Latitude;45.7` weigh little against rows that begin with a value."""
+        rows = sum(
+            1 if line.kind_at(self.key) in VALUES or Kind.STAMP in line.kinds else 0.01 for line in self.body
+        )
+        return self.header is not None or rows >= _SAMPLE_RUN / 2, rows
+
+    def continues(self, earlier: Block) -> bool:
+        """Whether only a stray line or a repeated header parts the two."""
+        if earlier.header is None or not earlier.roles:
+            return False
+        if self.header is None or self.header.cells == earlier.header.cells:
+            return True
+        return list(self.roles) == [self.key] and self.header.kinds.count(Kind.TEXT) == 1
+
+
+def _sample(rows: Iterator[Row], options: Options) -> tuple[list[Row], list[_Line]]:
+    markers = {marker.strip().casefold() for marker in options.missing or () if isinstance(marker, str)}
+    taken: list[Row] = []
+    lines: list[_Line] = []
+    run = 0
+    for number, cells in rows:
+        taken.append((number, cells))
+        if not is_blank(cells) and (number == options.header or not is_comment(cells)):
+            kinds = [
+                Kind.GAP if markers and cell.strip().casefold() in markers else kind(cell) for cell in cells
+            ]
+            lines.append(_Line(number, cells, kinds))
+            run = run + 1 if lines[-1].bearing and number > (options.header or 0) else 0
+        if run >= _SAMPLE_RUN or len(taken) >= _SAMPLE_ROWS + (options.header or 0):
+            break
+    return taken, lines
+
+
+def _find_block(lines: list[_Line]) -> Block:
+    blocks: list[Block] = []
+    above: list[_Line] = []
+    for bearing, run in itertools.groupby(lines, lambda line: line.bearing):
+        if bearing:
+            blocks.append(Block(above, list(run)))
+            blocks[-1].find_header()
+        else:
+            above = list(run)
+    if not blocks:
+        hint = "name the separator with `separator`, or the header's line with `header`, if it has some"
+        raise Malformed(None, "no rows of numbers were found", hint)
+    best = max(range(len(blocks)), key=lambda index: (blocks[index].weight(), index))
+    while best and blocks[best].continues(blocks[best - 1]):
+        best -= 1
+    return blocks[best]
+
+
+def _given_block(lines: list[_Line], header: int) -> Block:
+    block = Block([], [line for line in lines if line.number > header])
+    block.header = next((line for line in lines if line.number == header), None)
+    if header and not (block.header and block.body):
+        raise Malformed(None, f"line {header} is not a header with rows under it", "lines are counted from 1")
+    block.find_roles()
+    while header and len(block.body) > 1 and block.is_second_header(block.body[0]):
+        block.above.append(block.body.pop(0))
+    block.sort_out(block.above)
+    return block
+
+
+def _header_in_comment(taken: list[Row], block: Block) -> _Line | None:
+    """`# time,price`, as numpy and gnuplot write it, or a first column called `#`."""
+    comments = [row for row in taken if row[0] < block.body[0].number and is_comment(row[1])]
+    if not comments:
+        return None
+    number, (first, *rest) = comments[-1]
+    width = len(block.body[0].cells)
+    cells = rest if len(rest) == width and first.strip() == "#" else [first.lstrip("#/ ") or "#", *rest]
+    return _Line(number, cells, []) if len(cells) == width else None
+
+
+def find_table(rows: Iterator[Row], options: Options) -> tuple[Block, list[Row]]:
+    """The start of the table, and the rows that were taken from `rows` to find it."""
+    taken, lines = _sample(rows, options)
+    block = _find_block(lines) if options.header is None else _given_block(lines, options.header)
+    if not block.body:
+        raise Malformed(None, "no rows were found", None)
+    if block.header is None and options.header is None:
+        block.header = _header_in_comment(taken, block)
+    return block, taken

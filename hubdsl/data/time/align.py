@@ -1,0 +1,61 @@
+"""One value a step from a column of a table."""
+
+from __future__ import annotations
+
+import re
+
+import attrs
+import numpy as np
+
+from hubdsl.data.calendar.horizon import Floats, Horizon
+from hubdsl.data.cells.headers import find_column
+from hubdsl.data.cells.numbers import column_numbers
+from hubdsl.data.cells.table import Table, shown
+from hubdsl.data.formats.layout import Kind, kind
+from hubdsl.data.reading import located
+from hubdsl.data.time.by_order import in_order
+from hubdsl.data.time.stamps import no_stamps
+from hubdsl.data.time.time_columns import has_stamps
+from hubdsl.diagnostics import Diagnostic, ModelError, Span, error, note
+
+
+@attrs.frozen(eq=False)
+class Aligned:
+    values: Floats
+    unit: str | None  # as the file states it
+    diagnostics: tuple[Diagnostic, ...]
+
+
+def column_values(table: Table, header: str, horizon: Horizon, span: Span | None) -> Aligned:
+    with located(span), np.errstate(over="ignore", invalid="ignore"):
+        column = find_column(table, header)
+        numbers = column_numbers(table, column)
+        energy = _holds_energy(table, column)
+        remarks = [*table.diagnostics, *numbers.diagnostics]
+        dated = horizon.dated and table.options.time != ()
+        if dated and not has_stamps(table):
+            if table.rows != horizon.steps or _may_hold_times(table):
+                raise ModelError(no_stamps(table, horizon.steps))
+            dated = False
+            remarks.append(note(f"{table.name} has no stamps, so its rows are taken in order"))
+        if dated:
+            from hubdsl.data.time.by_time import by_stamp  # an undated model starts sooner without it
+
+            values, more = by_stamp(table, column, numbers, horizon, energy)
+        else:
+            values, more = in_order(table, column, numbers, horizon, energy)
+        if not np.isfinite(values).all():
+            raise ModelError(error(f"the numbers in column `{shown(header)}` of {table.name} are too large"))
+    unit = numbers.unit or table.units[column]
+    return Aligned(values, f"{unit}/h" if unit and energy else unit, (*remarks, *more))
+
+
+def _holds_energy(table: Table, column: int) -> bool:
+    energy = table.options.energy
+    return energy if isinstance(energy, bool) else column in [find_column(table, name) for name in energy]
+
+
+def _may_hold_times(table: Table) -> bool:
+    """Stamps in a form that is not understood must not be passed over."""
+    firsts = [table.cell(0, column) for column in range(len(table.headers))]
+    return any(kind(cell) in (Kind.TEXT, Kind.STAMP) and re.search(r"\d\D+\d", cell) for cell in firsts)

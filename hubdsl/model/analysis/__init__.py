@@ -1,0 +1,1 @@
+"""From a checked hub to what follows from its form: signs, bounds, magnitudes, monotonicity."""

@@ -1,0 +1,117 @@
+"""A starting basis for a long LP, joined from those of its windows.
+
+Each window is solved without the rows that cross its ends. With the slacks of those rows in the basis, the
+windows' bases make a dual feasible basis of the whole: only the seams are left to mend.
+"""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+
+import attrs
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+from hubdsl.solvers.decomposition.threads import Verdict, Workers
+from hubdsl.solvers.decomposition.timeline import Stretch, Timeline, part
+from hubdsl.solvers.problem import Floats, Ints, Problem
+
+WINDOW = 168
+DEVEX = {"simplex_dual_edge_weight_strategy": 1}  # steepest edge would first compute a weight for every row
+_CHAIN = 9  # windows in a row, each started from the basis of the one before
+_FEW_CHAINS = 3
+
+Codes = NDArray[np.int8]
+_LOWER, _BASIC, _UPPER, _ZERO = range(4)
+_STATUS = np.array([highspy.HighsBasisStatus(code) for code in range(4)], dtype=object)
+
+
+@attrs.define(eq=False)
+class Basis:
+    cols: Codes
+    rows: Codes
+    infeasible: bool = False  # a window has no solution, and so the whole has none
+
+    def for_highs(
+        self, rows: Ints | slice = slice(None), cols: Ints | slice = slice(None)
+    ) -> highspy.HighsBasis:
+        basis = highspy.HighsBasis()
+        basis.col_status, basis.row_status = (
+            _STATUS[self.cols[cols]].tolist(),
+            _STATUS[self.rows[rows]].tolist(),
+        )
+        basis.alien = False
+        return basis
+
+
+def joined_basis(timeline: Timeline, problem: Problem, workers: Workers, window: int | None) -> Basis:
+    """`problem` is the timeline's, with any costs and bounds. Its wide columns are fixed."""
+    resting = np.clip(0.0, problem.col_lower, problem.col_upper)
+    slack = np.full(problem.rows, _BASIC, np.int8)
+    basis = Basis(_nearest_bound(resting, problem.col_lower, problem.col_upper), slack)
+
+    def solve(stretch: Stretch, earlier: dict[tuple[int, int], highspy.HighsBasis] | None) -> None:
+        """Start from an earlier window of the same shape, or with None from the windows within."""
+        rows, cols = timeline.rows_inside(stretch), timeline.cols(stretch)
+        piece = part(problem, rows, cols, problem.cost[cols], resting)
+        if workers.stopped or not len(piece.entry_col):
+            return
+        shape = (piece.rows, piece.columns)
+        solver = _solved(
+            piece, workers, basis.for_highs(rows, cols) if earlier is None else earlier.get(shape)
+        )
+        verdict, found = solver.getModelStatus(), solver.getBasis()
+        if verdict == Verdict.kInfeasible:
+            basis.infeasible = True
+        # A window that is unbounded when cut loose keeps its slack basis.
+        if verdict in (Verdict.kOptimal, Verdict.kInfeasible) and found.valid:
+            basis.cols[cols], basis.rows[rows] = _codes(solver, piece)
+            if earlier is not None:
+                earlier[shape] = found
+
+    def solve_chain(seams: list[int]) -> None:
+        earlier: dict[tuple[int, int], highspy.HighsBasis] = {}
+        for ends in pairwise(seams):
+            solve(Stretch(*ends), earlier)
+        # A pivot costs more the longer the program, so many seams are best mended a few at a time.
+        if len(chains) > _FEW_CHAINS and not basis.infeasible:
+            solve(Stretch(seams[0], seams[-1]), None)
+
+    seams = [*range(0, timeline.steps, window or _window_length(timeline)), timeline.steps]
+    links = max(_CHAIN, math.isqrt(len(seams)))
+    chains = [seams[first : first + links + 1] for first in range(0, len(seams) - 1, links)]
+    workers.map(solve_chain, chains)
+    return basis
+
+
+def _window_length(timeline: Timeline) -> int:
+    """About a week of hours, in whole periods of any rows that repeat, so that few are cut."""
+    crossings, reach = timeline.crossings(), timeline.reach
+    lengths = [WINDOW, -(-WINDOW // reach) * reach]
+    return min(lengths, key=lambda length: round(float(crossings[::length].mean())))
+
+
+def _solved(piece: Problem, workers: Workers, basis: highspy.HighsBasis | None) -> highspy.Highs:
+    solver = workers.run(piece, lambda solver: basis and solver.setBasis(basis), presolve="off", **DEVEX)
+    if basis is not None and solver.getModelStatus() != Verdict.kOptimal:
+        return _solved(piece, workers, None)
+    return solver
+
+
+def _codes(solver: highspy.Highs, piece: Problem) -> tuple[Codes, Codes]:
+    """The basis, read from the solution: highspy gives the statuses only as a list of Python objects."""
+    x = np.array(solver.getSolution().col_value)
+    cols = _nearest_bound(x, piece.col_lower, piece.col_upper)
+    rows = _nearest_bound(piece.activity(x), piece.row_lower, piece.row_upper)
+    basic = solver.getBasicVariables()[1]  # type: ignore[attr-defined]
+    cols[basic[basic >= 0]] = _BASIC
+    rows[-1 - basic[basic < 0]] = _BASIC
+    return cols, rows
+
+
+def _nearest_bound(values: Floats, lower: Floats, upper: Floats) -> Codes:
+    codes = np.where(upper - values < values - lower, _UPPER, _LOWER).astype(np.int8)
+    codes[np.isinf(lower) & np.isinf(upper)] = _ZERO
+    return codes

@@ -1,0 +1,1 @@
+"""From the relaxation of a long MILP to a schedule and a Lagrangian bound."""

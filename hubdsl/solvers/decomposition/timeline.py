@@ -1,0 +1,187 @@
+"""Where each row and column lies in time, and the part of a program that a stretch of time holds.
+
+Time is a ring, so that the row which closes a cyclic store is as short as any other.
+"""
+
+from __future__ import annotations
+
+import copy
+
+import attrs
+import numpy as np
+
+from hubdsl.solvers.edit import Mask
+from hubdsl.solvers.problem import WHOLE_HORIZON, Floats, Ints, Problem
+
+
+@attrs.frozen(order=True)
+class Stretch:
+    """Steps `begin` to `end`, the end excluded. Either may lie past an end of the horizon, and wraps."""
+
+    begin: int
+    end: int
+
+    @property
+    def length(self) -> int:
+        return self.end - self.begin
+
+
+class _ByStep:
+    """Indices sorted by step, to look up those of a stretch in time proportional to their number."""
+
+    def __init__(self, step: Ints, steps: int) -> None:
+        self._steps = steps
+        self._order = np.argsort(step, kind="stable")
+        self._start = np.searchsorted(step[self._order], np.arange(steps + 1))
+
+    def within(self, stretch: Stretch) -> Ints:
+        begin = stretch.begin % self._steps
+        end = begin + min(stretch.length, self._steps)
+        found = self._order[self._start[begin] : self._start[min(end, self._steps)]]
+        if end > self._steps:
+            found = np.concatenate([found, self._order[self._start[0] : self._start[end - self._steps]]])
+        return np.sort(found)
+
+
+class Timeline:
+    """A program indexed by time.
+
+    A *local* row spans at most `reach` steps and belongs to the last of them. A *long* row spans more.
+    *Wide* columns have no step, and *design* rows hold nothing but wide columns.
+    """
+
+    def __init__(self, problem: Problem, reach: int, also_long: Mask | bool = False) -> None:
+        self.problem = problem
+        self.steps = len(problem.hours)
+        self.entry_row = problem.entry_row()
+        self.row_first, self.row_span = _spans(problem, self.steps)
+        self.wide_cols = np.flatnonzero(problem.col_step == WHOLE_HORIZON)
+        self.design_rows = np.flatnonzero(self.row_span == 0)
+        limited = np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper)
+        self.long_rows = np.flatnonzero(((self.row_span > reach) | also_long) & limited)
+        self.is_local = (self.row_span > 0) & (self.row_span <= reach) & np.logical_not(also_long)
+        self.row_step = np.where(self.is_local, (self.row_first + self.row_span - 1) % self.steps, -1)
+        self.reach = int(self.row_span[self.is_local].max(initial=1))
+        self.col_step = problem.col_step
+        self._cols = _ByStep(self.col_step, self.steps)
+        self._rows = _ByStep(self.row_step, self.steps)
+
+    def only(self, rows: Mask, cols: Mask) -> Timeline:
+        """A view in which all other rows and columns have no step."""
+        view = copy.copy(self)
+        view.is_local = self.is_local & rows
+        view.row_step, view.col_step = np.where(rows, self.row_step, -1), np.where(cols, self.col_step, -1)
+        view._rows, view._cols = _ByStep(view.row_step, self.steps), _ByStep(view.col_step, self.steps)
+        return view
+
+    def cols(self, stretch: Stretch) -> Ints:
+        return self._cols.within(stretch)
+
+    def rows(self, stretch: Stretch) -> Ints:
+        """The local rows that end in the stretch."""
+        return self._rows.within(stretch)
+
+    def rows_inside(self, stretch: Stretch) -> Ints:
+        rows = self.rows(stretch)
+        if stretch.length >= self.steps:
+            return rows
+        return rows[
+            (self.row_first[rows] - stretch.begin) % self.steps + self.row_span[rows] <= stretch.length
+        ]
+
+    def rows_touching(self, stretch: Stretch) -> Ints:
+        rows = self.rows(Stretch(stretch.begin, stretch.end + self.reach - 1))
+        first = (self.row_first[rows] - stretch.begin) % self.steps
+        return rows[(first < stretch.length) | (first + self.row_span[rows] > self.steps)]
+
+    def crossings(self) -> Ints:
+        """For each step, the number of local rows that a seam just before it would cut."""
+        first, span = self.row_first[self.is_local], self.row_span[self.is_local]
+        size = 2 * self.steps + 1
+        change = np.bincount(first + 1, minlength=size) - np.bincount(first + span, minlength=size)
+        cut = np.cumsum(change)
+        return cut[: self.steps] + cut[self.steps : 2 * self.steps]
+
+    def charges(self, row_prices: Floats) -> Floats:
+        """What each column is worth to the rows at these prices."""
+        weights = self.problem.entry_value * row_prices[self.entry_row]
+        return totals(self.problem.entry_col, weights, self.problem.columns)
+
+
+def totals(group: Ints, values: Floats, groups: int) -> Floats:
+    return np.bincount(group, values, minlength=groups).astype(np.float64, copy=False)
+
+
+def _spans(problem: Problem, steps: int) -> tuple[Ints, Ints]:
+    """The first step of each row and the number it spans, measured the shorter of two ways round."""
+    first = np.zeros(problem.rows, dtype=np.int64)
+    span = np.zeros(problem.rows, dtype=np.int64)
+    filled = np.flatnonzero(np.diff(problem.row_start))
+    if not len(filled):
+        return first, span
+    step = problem.col_step[problem.entry_col]
+    timed = step != WHOLE_HORIZON
+    for turn in (0, steps // 2):
+        turned = (step + turn) % steps
+        low = np.minimum.reduceat(np.where(timed, turned, steps), problem.row_start[filled])
+        high = np.maximum.reduceat(np.where(timed, turned, -1), problem.row_start[filled])
+        length = np.maximum(high - low + 1, 0)
+        shorter = (length < span[filled]) | (turn == 0)
+        first[filled[shorter]] = (low[shorter] - turn) % steps
+        span[filled[shorter]] = length[shorter]
+    return first, span
+
+
+def entries_of(problem: Problem, rows: Ints) -> tuple[Ints, Ints]:
+    """The entries of these rows, and for each the position of its row in `rows`."""
+    return _ranges(problem.row_start[rows], problem.row_start[rows + 1])
+
+
+def _ranges(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
+    """All numbers of these ranges, and for each the position of its range."""
+    counts = stops - starts
+    position = np.repeat(np.arange(len(counts)), counts)
+    return np.arange(len(position)) + (stops - np.cumsum(counts))[position], position
+
+
+def positions(ordered: Ints, wanted: Ints) -> Ints:
+    """Where each wanted index stands in the sorted array, or -1."""
+    if not len(ordered):
+        return np.full(wanted.shape, -1)
+    found = np.minimum(np.searchsorted(ordered, wanted), len(ordered) - 1)
+    return np.where(ordered[found] == wanted, found, -1)
+
+
+def part(problem: Problem, rows: Ints, cols: Ints, cost: Floats, others: Floats | None = None) -> Problem:
+    """These rows over these (sorted) columns, with all other columns held at their values in `others`."""
+    entries, position = entries_of(problem, rows)
+    col, value = problem.entry_col[entries], problem.entry_value[entries]
+    place = positions(cols, col)
+    kept = place >= 0
+    held = np.zeros(len(rows))
+    if others is not None:
+        held = totals(position[~kept], value[~kept] * others[col[~kept]], len(rows))
+    counts = np.bincount(position[kept], minlength=len(rows))
+    return Problem(
+        cost=cost,
+        offset=0.0,
+        col_lower=problem.col_lower[cols],
+        col_upper=problem.col_upper[cols],
+        integer=problem.integer[cols],
+        col_step=problem.col_step[cols],
+        col_typical=problem.col_typical[cols],
+        row_lower=problem.row_lower[rows] - held,
+        row_upper=problem.row_upper[rows] - held,
+        row_start=np.concatenate([[0], np.cumsum(counts)]),
+        entry_col=place[kept],
+        entry_value=value[kept],
+        hours=problem.hours,
+        exclusive=_pairs_among(problem.exclusive, cols),
+    )
+
+
+def _pairs_among(pairs: Ints, cols: Ints) -> Ints:
+    """The pairs within `cols`, renumbered. `pairs` is sorted by its first column."""
+    found = np.searchsorted(pairs[:, 0], cols), np.searchsorted(pairs[:, 0], cols, side="right")
+    places = positions(cols, pairs[_ranges(*found)[0]])
+    return places[(places >= 0).all(axis=1)]

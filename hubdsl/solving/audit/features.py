@@ -1,0 +1,144 @@
+"""The rules that a component's features stand for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hubdsl.model.hub import INSTANT
+from hubdsl.model.linear import Linear
+from hubdsl.model.parts import Component, Size
+from hubdsl.model.units import ONE
+from hubdsl.solving.audit.rule import Auditor, Rule
+
+
+def storage(auditor: Auditor, component: Component) -> Iterator[Rule]:
+    if not (store := component.storage):
+        return
+    at, hours, unit = auditor.schedule.by_step, auditor.schedule.hub.hours, component.variables["level"].unit
+    charge, discharge, level = (at(component[name]) for name in ("charge", "discharge", "level"))
+    first = level[:, -1:] if store.initial is None else at(store.initial)[:, :1]
+    gained = hours * (
+        store.charge_efficiency * charge - discharge / store.discharge_efficiency - at(store.standby)
+    )
+    expected = ((1 - store.loss) ** hours * np.hstack((first, level[:, :-1])) + gained) / (
+        1 + store.end_loss
+    ) ** hours
+    scale = auditor.scale(component["level"], component["charge"] * hours, component["discharge"] * hours)
+    yield Rule(f"the level of `{component.name}`", component.span, np.abs(level - expected), scale, unit)
+    if store.capacity is not None:
+        yield auditor.rule(
+            "this capacity", component.place("capacity"), component["level"] - store.capacity, unit
+        )
+        yield Rule(
+            "the initial level",
+            component.place("initial"),
+            (first - at(store.capacity)[:, :1]) * (store.initial is not None),
+            scale[:, :1],
+            unit,
+        )
+    if not store.simultaneous:
+        yield auditor.apart(
+            "one direction at a time", component.span, (component["charge"], component["discharge"])
+        )
+    switches = {
+        n: flow
+        for n, flow in (("charging", "charge"), ("discharging", "discharge"))
+        if n in component.variables
+    }
+    for name, flow in switches.items():
+        is_off = 1 - at(component[name])
+        yield auditor.rule(
+            f"`{name}`", component.span, component[flow], component.variables[flow].unit, where=is_off
+        )
+    if len(switches) == 2 and not store.simultaneous:
+        yield auditor.apart(
+            "one direction at a time", component.span, tuple(component[name] for name in switches)
+        )
+
+
+def commitment(auditor: Auditor, component: Component) -> Iterator[Rule]:
+    if not (commitment := component.commitment):
+        return
+    on, start, stop = (auditor.schedule.by_step(component[name]) for name in ("on", "start", "stop"))
+    span, begins = component.place("commit"), auditor.schedule.hub.step_starts[:-1]
+    change = np.diff(on, axis=1, prepend=float(commitment.initially_on))
+    yield Rule("`start` and `stop`", span, abs(start - (change > 0)) + abs(stop - (change < 0)), 0.0, ONE)
+    for port in component.ports:
+        unit = auditor.schedule.hub.carriers[port.carrier].unit
+        yield auditor.rule(f"`{port.name}` being zero while off", span, port.flow, unit, where=1 - on)
+    switched_at = np.maximum.accumulate(np.where(change != 0, begins, -commitment.since), axis=1)
+    lasted = begins - np.hstack((np.full((len(on), 1), -commitment.since), switched_at[:, :-1]))
+    for name, hours, ends in (
+        ("min_up", commitment.min_up, change < 0),
+        ("min_down", commitment.min_down, change > 0),
+    ):
+        yield Rule(f"`{name}`", component.place(name), (ends & (lasted < hours - INSTANT)) * 1.0, 0.0, ONE)
+
+
+def ramps(auditor: Auditor, component: Component) -> Iterator[Rule]:
+    at, hours = auditor.schedule.by_step, auditor.schedule.hub.horizon.hours
+    for ramp in component.ramps:
+        now, scale = at(ramp.quantity), np.max(auditor.scale(ramp.quantity))
+        before = np.hstack((now[:, :1] if ramp.initial is None else at(ramp.initial)[:, :1], now[:, :-1]))
+        start, stop = (at(component[name]) if component.commitment else 0.0 for name in ("start", "stop"))
+        apart = np.diff(np.cumsum(hours) - hours / 2, prepend=-hours[0] / 2)
+        yield Rule(
+            "this ramp",
+            ramp.span,
+            (abs(now - before) - at(ramp.rate) * apart) * (1 - start - stop),
+            scale,
+            ramp.unit,
+        )
+        if ramp.at_start is not None:
+            yield Rule("`at_start`", ramp.span, (now - at(ramp.at_start)) * start, scale, ramp.unit)
+        if ramp.at_stop is not None:
+            is_known = (np.arange(len(hours)) > 0) | (ramp.initial is not None)
+            yield Rule(
+                "`at_stop`", ramp.span, (before - at(ramp.at_stop)) * stop * is_known, scale, ramp.unit
+            )
+
+
+def shift(auditor: Auditor, component: Component) -> Iterator[Rule]:
+    if not (shift := component.shift) or component.load is None:
+        return
+    hub, span, unit = auditor.schedule.hub, component.place("shift"), component.variables["up"].unit
+    yield auditor.rule("`down <= load`", span, component["down"] - component.load, unit)
+    up, down = (
+        np.cumsum(auditor.schedule.by_step(component[name]) * hub.hours, axis=1) for name in ("up", "down")
+    )
+    begins = hub.step_starts[:-1]
+    scale = (
+        np.max(auditor.scale(component["up"] * hub.hours, component["down"] * hub.hours)) * 10
+        + 1e-6 * up[:, -1:]
+    )
+    if shift.period:
+        ends = np.diff((begins + INSTANT) // shift.period, append=np.inf) > 0
+        excess = np.zeros_like(up)
+        excess[:, ends] = np.abs(np.diff((up - down)[:, ends], axis=1, prepend=0.0))
+    else:  # first in, first out: all that is moved by a step has arrived by the last step in its reach
+        reach = np.searchsorted(begins, begins + (shift.delay or 0.0) + INSTANT) - 1
+        excess = np.maximum(down - up[:, reach], up - down[:, reach])
+    yield Rule("the balance of shifted load", span, excess, scale, unit.times_hour())
+
+
+def sizes(auditor: Auditor, component: Component) -> Iterator[Rule]:
+    for size in component.sizes:
+        yield from _size(auditor, size)
+
+
+def _size(auditor: Auditor, size: Size) -> Iterator[Rule]:
+    cases, variable = auditor.schedule.hub.cases, auditor.schedule.hub.variables[size.installed]
+    new, installed = (
+        auditor.schedule.by_case(Linear.of(s))[:: len(cases.scenarios)] for s in (size.new, size.installed)
+    )
+    standing = np.array(size.existing) + new
+    for later, period in enumerate(cases.periods):
+        lives = [period.end - earlier.start <= size.lifetime + 1e-9 for earlier in cases.periods[:later]]
+        standing[later] += new[:later] @ lives
+    excesses = [np.abs(installed - standing), (size.minimum - new) * (new > 0)]
+    if size.module:
+        excesses.append(np.abs(new - size.module * np.round(new / size.module)))
+    scale = np.max(auditor.scale(Linear.of(size.installed)))
+    yield Rule("this size", variable.span, cases.by_period(np.max(excesses, axis=0)), scale, variable.unit)

@@ -1,0 +1,75 @@
+"""The rules of the hub as a whole: its variables, balances, relations and exclusions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hubdsl.model.linear import Linear
+from hubdsl.model.units import ONE
+from hubdsl.solving.audit.rule import Auditor, Rule
+
+
+def variables(auditor: Auditor) -> Iterator[Rule]:
+    for symbol, variable in auditor.schedule.hub.variables.items():
+        value, own = auditor.schedule[symbol], Linear.of(symbol)
+        if variable.is_binary:
+            yield Rule(
+                f"`{symbol.name}` being 0 or 1",
+                variable.span,
+                np.minimum(abs(value), abs(value - 1)),
+                0.0,
+                ONE,
+            )
+        else:
+            scale = auditor.scale(own, variable.definition or own)
+            yield Rule(f"`{symbol.name}` being at least zero", variable.span, -value, scale, variable.unit)
+        if variable.definition is not None:
+            yield auditor.rule(
+                f"the meaning of `{symbol.name}`",
+                variable.span,
+                own - variable.definition,
+                variable.unit,
+                is_equation=True,
+            )
+
+
+def balances(auditor: Auditor) -> Iterator[Rule]:
+    hub = auditor.schedule.hub
+    flows: dict[str, list[Linear]] = {name: [] for name in hub.carriers}
+    for port in (port for component in hub.components.values() for port in component.ports):
+        flows[port.carrier].append(-port.flow if port.is_input else port.flow)
+    for name, carrier in hub.carriers.items():
+        yield auditor.rule(
+            f"the balance of `{name}`",
+            carrier.span,
+            Linear.sum(flows[name]),
+            carrier.unit,
+            is_equation=True,
+        )
+
+
+def relations(auditor: Auditor) -> Iterator[Rule]:
+    hub = auditor.schedule.hub
+    for relation in hub.relations():
+        where = auditor.schedule(hub.components[relation.owner]["on"]) if relation.while_on else True
+        yield auditor.rule(
+            "this relation",
+            relation.span,
+            relation.linear,
+            relation.unit,
+            is_equation=relation.is_equation,
+            where=where,
+        )
+    for exclusion in hub.exclusions:
+        yield auditor.apart("`exclusive`", exclusion.span, exclusion.members)
+
+
+def curves(auditor: Auditor) -> Iterator[Rule]:
+    schedule = auditor.schedule
+    for atom in schedule.hub.used_atoms.values():
+        if atom.kind == "curve":
+            x, (places, _) = schedule(atom.arguments[0]), atom.points
+            outside = np.maximum(places[0] - x, x - places[-1]) * (schedule[atom.gate] if atom.gate else 1)
+            yield Rule("the range of this curve", atom.span, outside, auditor.scale(atom.arguments[0]), ONE)

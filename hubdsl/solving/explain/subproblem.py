@@ -1,0 +1,102 @@
+"""Relaxations of a hub's program that remember where their rows come from."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+import attrs
+import numpy as np
+
+from hubdsl.solvers.edit import NO_PAIRS, Mask, connected_columns, only_rows
+from hubdsl.solvers.problem import NO_LIMIT, Floats, Ints, Problem
+
+NO_RULE = -1
+
+
+@attrs.frozen(eq=False)
+class Piece:
+    """Every method gives a relaxation, so a piece without a solution proves that the hub has none."""
+
+    problem: Problem  # its cost is 1 on the columns that move energy in time without loss, else 0
+    rows: Ints  # their numbers in the whole program
+    row_rule: Ints
+    is_balance: Mask
+    pair_rule: Ints
+    integer_rule: Ints  # by column: the rule that makes it whole
+
+    @property
+    def size(self) -> int:
+        return len(self.problem.entry_col)
+
+    def rules(self) -> list[int]:
+        numbers = np.concatenate([self.row_rule, self.pair_rule, self.integer_rule[self.problem.integer]])
+        return np.unique(numbers[numbers != NO_RULE]).tolist()
+
+    def only(self, kept: Mask) -> Piece:
+        """These rows, and the columns that they hold."""
+        problem = only_rows(self.problem, kept)
+        used = np.zeros(problem.columns, dtype=bool)
+        used[problem.entry_col] = True
+        place, paired = np.cumsum(used) - 1, used[problem.exclusive].all(axis=1)
+        by_column = ("cost", "col_lower", "col_upper", "integer", "col_step", "col_typical")
+        smaller = attrs.evolve(
+            problem,
+            entry_col=place[problem.entry_col],
+            exclusive=place[problem.exclusive[paired]],
+            squares=place[problem.squares[used[problem.squares].all(axis=1)]],
+            **{name: getattr(problem, name)[used] for name in by_column},
+        )
+        by_row = self.rows[kept], self.row_rule[kept], self.is_balance[kept]
+        return Piece(smaller, *by_row, self.pair_rule[paired], self.integer_rule[used])
+
+    def without(self, rules: Collection[int]) -> Piece:
+        """A balance that is given up lets a surplus go, but still makes nothing."""
+        if not rules:
+            return self
+        dropped, paired = np.isin(self.row_rule, list(rules)), ~np.isin(self.pair_rule, list(rules))
+        problem = attrs.evolve(
+            self.problem,
+            row_upper=np.where(dropped, np.inf, self.problem.row_upper),
+            exclusive=self.problem.exclusive[paired],
+            integer=self.problem.integer & ~np.isin(self.integer_rule, list(rules)),
+        )
+        row_rule = np.where(dropped, NO_RULE, self.row_rule)
+        piece = attrs.evolve(self, problem=problem, row_rule=row_rule, pair_rule=self.pair_rule[paired])
+        return piece.only((~dropped | self.is_balance) & ~opened_rows(problem))
+
+    def continuous(self) -> Piece:
+        """If there are no integers, the columns keep their places."""
+        integer = np.zeros_like(self.problem.integer)
+        problem = attrs.evolve(self.problem, integer=integer, exclusive=NO_PAIRS)
+        piece = attrs.evolve(self, problem=problem, pair_rule=self.pair_rule[:0])
+        return piece.only(~opened_rows(problem)) if self.problem.integer.any() else piece
+
+    def within(self, steps: Mask) -> Mask:
+        """The rows that hold no column of any other step."""
+        problem = self.problem
+        is_outside = ~np.append(steps, True)[problem.col_step]  # WHOLE_HORIZON picks the last
+        outside = np.concatenate([[0], np.cumsum(is_outside[problem.entry_col])])
+        return np.asarray(np.diff(outside[problem.row_start]) == 0)
+
+    def loosened(self, misses: Floats) -> Piece:
+        """`misses` says for each row of the whole program how far it may go above its bound, or below."""
+        own, problem = misses[self.rows], self.problem
+        lower, upper = problem.row_lower + np.minimum(own, 0), problem.row_upper + np.maximum(own, 0)
+        return attrs.evolve(self, problem=attrs.evolve(problem, row_lower=lower, row_upper=upper))
+
+    def around(self, row: int) -> Piece:
+        """The rows that are connected with this row of the whole program."""
+        problem, is_seed = self.problem, self.rows == row
+        filled = np.diff(problem.row_start) > 0
+        labels = connected_columns(problem, np.zeros(problem.columns, dtype=bool), problem.squares)
+        of_row = np.full(problem.rows, -1)
+        of_row[filled] = labels[problem.entry_col[problem.row_start[:-1][filled]]]
+        return self.only(is_seed | (filled & np.isin(of_row, of_row[is_seed])))
+
+
+def opened_rows(problem: Problem) -> Mask:
+    """Those with no limit behind a switch that may be a fraction: they say nothing."""
+    is_open = (np.abs(problem.entry_value) > NO_LIMIT / 10) & ~problem.integer[problem.entry_col]
+    opened = np.zeros(problem.rows, dtype=bool)
+    opened[np.searchsorted(problem.row_start, np.flatnonzero(is_open), side="right") - 1] = True
+    return opened

@@ -1,0 +1,125 @@
+"""The shape of a solved hub in plain values: what a result needs to be shown without its model."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from hubdsl.model.parts import Component, Port
+from hubdsl.model.schedule import Schedule
+from hubdsl.model.units import POWER
+from hubdsl.solvers.problem import Floats
+from hubdsl.solving.remarks import diagnostics_of
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Bus:
+    """A carrier."""
+
+    site: str
+    unit: str
+    amount_unit: str  # of `unit` times an hour
+    kilowatts: float | None  # in one `unit`; None where the carrier is not energy
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Plant:
+    """A component. The figures of a store are in the unit of its level."""
+
+    kind: str
+    site: str
+    is_committed: bool = False
+    capacity: float | None = None  # the largest in any case and step
+    level_changes: list[float] = attrs.field(factory=list)  # over the horizon, by case
+    standby: list[float] | None = None  # drawn over the horizon, by case; a saved result may lack it
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Connection:
+    """A port, whose flow in the carrier's unit is `gain` times the series."""
+
+    component: str
+    carrier: str
+    is_input: bool  # takes from the carrier
+    series: str
+    gain: Floats  # of shape (cases or 1, steps or 1)
+
+
+@attrs.frozen
+class Matrix:
+    title: str
+    note: str
+    rows: list[str]
+    columns: list[str]
+    cells: list[list[str]]
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Outline:
+    name: str = ""
+    carriers: dict[str, Bus] = attrs.field(factory=dict)
+    components: dict[str, Plant] = attrs.field(factory=dict)
+    connections: list[Connection] = attrs.field(factory=list)
+    shares: list[float] = attrs.field(factory=lambda: [1.0])  # each case's weight in the result's series
+    goals: list[str] = attrs.field(factory=list)  # such as `minimize cost`
+    remarks: list[str] = attrs.field(factory=list)  # overridden parameters, warnings and notes
+    # These two take time, and are added when a result is saved or reported.
+    diagram: str = ""
+    matrices: list[Matrix] = attrs.field(factory=list)
+
+
+def outline_of(schedule: Schedule) -> Outline:
+    hub = schedule.hub
+    overrides = [
+        f"`{name}` was set to {value if isinstance(value, str | int | float) else 'a series'}"
+        for name, value in hub.inputs.params.items()
+    ]
+    return Outline(
+        name=hub.inputs.path.name if hub.inputs.path else "",
+        carriers={
+            name: Bus(
+                site=carrier.site,
+                unit=carrier.unit.text,
+                amount_unit=carrier.unit.times_hour().text,
+                kilowatts=carrier.unit.factor if carrier.unit.dimension == POWER else None,
+            )
+            for name, carrier in hub.carriers.items()
+        },
+        components={name: _plant(schedule, component) for name, component in hub.components.items()},
+        connections=[
+            _connection(schedule, name, port)
+            for name, component in hub.components.items()
+            for port in component.ports
+        ],
+        shares=hub.cases.share[:, 0].tolist(),
+        goals=[f"{'minimize' if goal.sign > 0 else 'maximize'} {goal.objective.name}" for goal in hub.goals],
+        remarks=overrides + [f"{found.severity}: {found.message}" for found in diagnostics_of(schedule)],
+    )
+
+
+def _plant(schedule: Schedule, component: Component) -> Plant:
+    plant = Plant(kind=component.kind, site=component.site, is_committed=component.commitment is not None)
+    if (store := component.storage) is None:
+        return plant
+    factor = component.variables["level"].unit.factor
+    last = schedule.by_step(component["level"])[:, -1]
+    change = 0 * last if store.initial is None else last - schedule.by_step(store.initial)[:, 0]
+    return attrs.evolve(
+        plant,
+        capacity=None if store.capacity is None else float(schedule(store.capacity).max()) / factor,
+        level_changes=(change / factor + 0.0).tolist(),
+        standby=(schedule.by_step(store.standby) @ schedule.hub.horizon.hours / factor + 0.0).tolist(),
+    )
+
+
+def _connection(schedule: Schedule, component: str, port: Port) -> Connection:
+    hub = schedule.hub
+    ((symbol, gain),) = port.flow.terms.items()
+    scale = hub.variables[symbol].unit.factor / hub.carriers[port.carrier].unit.factor
+    return Connection(
+        component=component,
+        carrier=port.carrier,
+        is_input=port.is_input,
+        series=symbol.name,
+        gain=np.atleast_2d(gain * scale),
+    )

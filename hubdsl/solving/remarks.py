@@ -1,0 +1,21 @@
+"""The warnings and notes that go with a result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from hubdsl.diagnostics import Diagnostic, note, warning
+from hubdsl.model.schedule import Schedule
+from hubdsl.solving.cut_runs import cut_runs
+
+
+def diagnostics_of(schedule: Schedule) -> tuple[Diagnostic, ...]:
+    """The model's, and then those that only the schedule shows."""
+    return (*schedule.hub.diagnostics, *cut_runs(schedule))
+
+
+def saved_diagnostics(remarks: Iterable[str]) -> tuple[Diagnostic, ...]:
+    """From an outline's remarks, which keep no places and no hints."""
+    makers = {"warning": warning, "note": note}
+    parts = (remark.partition(": ") for remark in remarks)
+    return tuple(makers[severity](message) for severity, _, message in parts if severity in makers)
