@@ -3,9 +3,9 @@
 They are imported on first use, so that the command line can take care of Ctrl-C before the long imports.
 """
 
-import sys
-from types import ModuleType
 from typing import TYPE_CHECKING
+
+from hubdsl.methods import supply_methods
 
 __all__ = [
     "AuditError",
@@ -35,26 +35,23 @@ __all__ = [
     "to_mip",
     "write_report",
 ]
+_OF_STUDIES = ("Front", "Ranges", "Sweep", "choose", "pareto", "ranges", "sweep")
+
+supply_methods()
 
 if TYPE_CHECKING:
     from hubdsl.interface import *
+    from hubdsl.studies.api import *
 else:
 
-    class _Package(ModuleType):
-        def __getattr__(self, name: str) -> object:
-            if name not in __all__:
-                raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-            from hubdsl import interface
+    def __getattr__(name: str) -> object:
+        if name in _OF_STUDIES:
+            from hubdsl.studies import api as source
+        elif name in __all__:
+            from hubdsl import interface as source
+        else:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return globals().setdefault(name, getattr(source, name))
 
-            setattr(self, name, getattr(interface, name))
-            return vars(self)[name]
-
-        def __setattr__(self, name: str, value: object) -> None:
-            """Importing a sub-package must not hide the function of the same name."""
-            if not (name in __all__ and isinstance(value, ModuleType)):
-                super().__setattr__(name, value)
-
-        def __dir__(self) -> list[str]:
-            return sorted({*__all__, *vars(self)})
-
-    sys.modules[__name__].__class__ = _Package
+    def __dir__() -> list[str]:
+        return sorted({*__all__, *globals()})

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from hubdsl.checker.check import check
+from hubdsl.checker.loading import parsed_inputs
 from hubdsl.diagnostics import OutOfMemoryError, UsageError, error
 from hubdsl.limits import Limits
 from hubdsl.model.hub import Hub
-from hubdsl.model.inputs import Inputs
 from hubdsl.paths import as_path
 from hubdsl.solvers.backends.cbc_loading import require_cbc
 from hubdsl.solvers.outcome import Progress, SolverName
@@ -54,7 +54,7 @@ def load(
         raise UsageError(error("`load` takes the name of a file", None, "for a model's text, use `loads`"))
     file, limits = as_path(path), _limits(limits)
     given = _given(params, data, files)
-    return check(Inputs.parsing(read_source(file, limits), file.parent, limits, path=file, **given))
+    return check(parsed_inputs(read_source(file, limits), file.parent, limits, path=file, **given))
 
 
 @OutOfMemoryError.guard()
@@ -72,7 +72,7 @@ def loads(
     limits, given = _limits(limits), _given(params, data, files)
     limits.check("model_size", len(text), "the size of the model")
     folder = Path() if isinstance(files, bool) else Path(files)
-    return check(Inputs.parsing(make_source(text, "<text>"), folder, limits, **given))
+    return check(parsed_inputs(make_source(text, "<text>"), folder, limits, **given))
 
 
 def _limits(limits: Limits | None) -> Limits:

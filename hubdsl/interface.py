@@ -1,4 +1,4 @@
-"""Gathers the public names, which the package hands on when the first of them is used."""
+"""Gathers the public names but those of the studies. The package hands them on when the first is used."""
 
 from hubdsl.api import load, loads, solve, to_mip, write_report
 from hubdsl.coupling_matrix.input_output import Coupling, coupling
@@ -16,6 +16,3 @@ from hubdsl.limits import Limits
 from hubdsl.model.hub import Hub
 from hubdsl.output.saved.folder import read_result as load_result
 from hubdsl.solving.result import Result
-from hubdsl.studies.api import pareto, ranges, sweep
-from hubdsl.studies.compromise import choose
-from hubdsl.studies.records import Front, Ranges, Sweep

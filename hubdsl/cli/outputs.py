@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import TYPE_CHECKING, Literal, TypeVar
 
 import attrs
 import typer
@@ -20,10 +20,13 @@ from hubdsl.output.documents import document_of, to_json
 from hubdsl.output.saved.folder import check_result_folder, check_sheets, write_result
 from hubdsl.output.saved.result import saved_document
 from hubdsl.solving.result import Result
-from hubdsl.studies.records import Front, Ranges, Sweep
 
-Solved = Result | Front | Sweep | Ranges
-Subject = TypeVar("Subject", bound=Solved)
+if TYPE_CHECKING:
+    from hubdsl.studies.records import Front, Ranges, Sweep
+
+    Solved = Result | Front | Sweep | Ranges
+
+Subject = TypeVar("Subject", bound="Solved")
 _DELIVERY_LOCK = ".hubdsl-delivery.lock"
 
 

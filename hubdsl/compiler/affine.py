@@ -7,8 +7,8 @@ from collections.abc import Iterable
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.model.linear import Numbers
-from hubdsl.solvers.problem import Floats, Ints
 
 
 @attrs.frozen(eq=False)

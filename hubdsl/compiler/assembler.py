@@ -7,9 +7,10 @@ from typing import Any
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.compiler.affine import Affine
 from hubdsl.model.linear import Numbers
-from hubdsl.solvers.problem import NO_LIMIT, Floats, Ints, Problem
+from hubdsl.solvers.problem import NO_LIMIT, Problem
 
 _NOTHING = 1e-60  # dividing by smaller coefficients would overflow in the solving methods
 _COLUMN_FIELDS = {

@@ -6,7 +6,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hubdsl.checker.checks.convexity import unbacked_switches
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, Origin
 from hubdsl.compiler.built_without_minimum import Unbacked
@@ -27,6 +26,7 @@ from hubdsl.compiler.program import Block, Program
 from hubdsl.coupling_matrix.linear_form import LinearForm, linear_form
 from hubdsl.diagnostics import ModelError, error
 from hubdsl.model.analysis.magnitudes import magnitudes
+from hubdsl.model.analysis.monotonicity import unbacked_switches
 from hubdsl.model.analysis.switching import switched
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear

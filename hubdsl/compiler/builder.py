@@ -9,19 +9,20 @@ from collections.abc import Callable, Mapping
 import attrs
 import numpy as np
 
-from hubdsl.checker.checks.convexity import Pushes, pushes
+from hubdsl.arrays import Ints
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.assembler import Sheet
 from hubdsl.compiler.program import Block
 from hubdsl.diagnostics import Span
 from hubdsl.model.analysis.magnitudes import Magnitudes, of_linear
+from hubdsl.model.analysis.monotonicity import Pushes, pushes
 from hubdsl.model.analysis.upper_bounds import Ceilings, size_ceilings
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.nesting import depths, spelt_out
 from hubdsl.model.parts import LINEAR_ATOMS, TRANSPARENT_ATOMS, Atom
 from hubdsl.model.units import ONE, Unit
-from hubdsl.solvers.problem import WHOLE_HORIZON, Ints
+from hubdsl.solvers.problem import WHOLE_HORIZON
 
 _DEEPEST_INLINE = 8  # sums inside sums; deeper ones get columns, as spelling out may double with each
 

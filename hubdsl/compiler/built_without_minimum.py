@@ -9,12 +9,12 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from hubdsl.checker.checks.convexity import uses_in_settings
+from hubdsl.arrays import Floats
 from hubdsl.compiler.affine import Affine
 from hubdsl.diagnostics import Diagnostic, ModelError
+from hubdsl.model.analysis.monotonicity import uses_in_settings
 from hubdsl.model.linear import Symbol
 from hubdsl.model.schedule import Schedule
-from hubdsl.solvers.problem import Floats
 
 
 @attrs.frozen(eq=False)

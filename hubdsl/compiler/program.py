@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.built_without_minimum import Unbacked
 from hubdsl.diagnostics import Span
@@ -14,7 +15,7 @@ from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Symbol
 from hubdsl.model.schedule import Schedule
 from hubdsl.model.units import Unit
-from hubdsl.solvers.problem import Floats, Ints, Problem
+from hubdsl.solvers.problem import Problem
 
 _DUST = 1e-10  # of a variable's usual size
 

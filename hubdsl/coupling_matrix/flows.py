@@ -7,13 +7,13 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.coupling_matrix.gains import rated_gains
 from hubdsl.coupling_matrix.network import Network, Tap
 from hubdsl.model.analysis.magnitudes import magnitudes
 from hubdsl.model.analysis.switching import switched
 from hubdsl.model.linear import Extent, Numbers
 from hubdsl.model.schedule import Schedule
-from hubdsl.solvers.problem import Floats
 
 _NOISE = 1e-9  # of a carrier's scale
 

@@ -8,13 +8,13 @@ from typing import Any
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.coupling_matrix.flows import flows_of
 from hubdsl.coupling_matrix.network import Network, network_of
 from hubdsl.coupling_matrix.numeric import matrices
 from hubdsl.diagnostics import UsageError, did_you_mean, error, listing
 from hubdsl.model.hub import Hub
 from hubdsl.model.schedule import Schedule
-from hubdsl.solvers.problem import Floats
 
 
 @attrs.frozen(eq=False, kw_only=True, repr=False)

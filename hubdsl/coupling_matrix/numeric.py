@@ -9,13 +9,13 @@ import attrs
 import networkx as nx
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.coupling_matrix.elimination import Row, add_to, throughputs
 from hubdsl.coupling_matrix.flows import Flows
 from hubdsl.coupling_matrix.network import Network, Passage, Tap, loss_name
 from hubdsl.diagnostics import HubError, error
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Numbers
-from hubdsl.solvers.problem import Floats
 
 TOLERANCE = 1e-6  # of the largest flow on the output's carrier
 MOST_NUMBERS = 100_000_000

@@ -21,8 +21,6 @@ from hubdsl.diagnostics import Diagnostic, Label, ModelError, Severity, Source, 
 from hubdsl.limits import Limits
 from hubdsl.paths import without_detours
 
-__all__ = ["Table", "located", "read_table", "table_from_object"]
-
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an xls workbook, or one with a password",
     b"%PDF": "a PDF document",

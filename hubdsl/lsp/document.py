@@ -12,11 +12,11 @@ from pygls.uris import from_fs_path, to_fs_path
 from pygls.workspace import PositionCodec
 
 from hubdsl.checker.check import Analysis, analyse
+from hubdsl.checker.loading import parsed_inputs
 from hubdsl.checker.scope import Binding
 from hubdsl.diagnostics import Diagnostic, Source, Span
 from hubdsl.limits import Limits
 from hubdsl.lsp.text import offset_at
-from hubdsl.model.inputs import Inputs
 from hubdsl.syntax import tree
 from hubdsl.syntax.source import make_source
 
@@ -45,7 +45,7 @@ class Document:
             key: table for key, table in tables.items() if earlier and earlier.stamps[key] == _stamp(key)
         }
         source = make_source(text, name or uri)
-        inputs = Inputs.parsing(source, path.parent if path else Path(), Limits(), path=path, tables=fresh)
+        inputs = parsed_inputs(source, path.parent if path else Path(), Limits(), path=path, tables=fresh)
         return cls(uri, text, analyse(inputs), codec, {key: _stamp(key) for key in inputs.tables})
 
     @property

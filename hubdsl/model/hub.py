@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import attrs
 import networkx as nx
 import numpy as np
 
+from hubdsl import supplied
 from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.diagnostics import Diagnostic
 from hubdsl.model.cases import Cases
+from hubdsl.model.inputs import Inputs
 from hubdsl.model.linear import Extent, Numbers, Symbol
 from hubdsl.model.nesting import innermost_first
 from hubdsl.model.parts import (
@@ -28,9 +30,6 @@ from hubdsl.model.parts import (
 )
 from hubdsl.model.units import Dimension
 
-if TYPE_CHECKING:
-    from hubdsl.model.inputs import Inputs
-
 INSTANT = 1e-7  # hours; times that lie closer differ by rounding alone
 
 
@@ -40,6 +39,13 @@ def carrier_node(name: str) -> str:
 
 def component_node(name: str) -> str:
     return f"component:{name}"
+
+
+class HubMethods(Protocol):
+    """What a hub needs of later stages. `hubdsl.methods` supplies it."""
+
+    def check(self, inputs: Inputs) -> Hub: ...
+    def html(self, hub: Hub) -> str: ...
 
 
 @attrs.frozen(eq=False, slots=False, repr=False)
@@ -123,16 +129,16 @@ class Hub:
         is_single = extent == Extent.ONCE or (extent == Extent.PERIOD and self.cases.period_count == 1)
         return 1 if is_single else self.cases.count, self.horizon.steps if extent == Extent.STEP else 1
 
+    @property
+    def _methods(self) -> HubMethods:
+        return supplied.hub_methods
+
     def update(self, params: Mapping[str, Any] | None = None, data: Mapping[str, Any] | None = None) -> Hub:
         """The same model with other parameters or tables, checked anew but neither parsed nor read again."""
-        from hubdsl.checker.check import check
-
-        return check(self.inputs.updated(params or {}, data or {}))
+        return self._methods.check(self.inputs.updated(params or {}, data or {}))
 
     def _repr_html_(self) -> str:
-        from hubdsl.output.notebook import hub_html
-
-        return hub_html(self)
+        return self._methods.html(self)
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in attrs.fields(Hub)}

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import functools
-from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
 
 from hubdsl.model.cases import Cases
+from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.nesting import innermost_first
 from hubdsl.model.parts import Atom
-
-if TYPE_CHECKING:
-    from hubdsl.model.hub import Hub
 
 
 def tail_mean(by_case: Numbers, cases: Cases, level: float) -> float:

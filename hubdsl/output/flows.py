@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.output.numbers import NOISE
-from hubdsl.solvers.problem import Floats
 from hubdsl.solving.outline import Bus, Outline
 from hubdsl.solving.result import Result
 

@@ -13,10 +13,11 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.solvers.driver import Linear
 from hubdsl.solvers.edit import broken_rows, relaxed, with_fixed, with_rows
 from hubdsl.solvers.outcome import Control, NoLimitError, Outcome, relative_gap
-from hubdsl.solvers.problem import WHOLE_HORIZON, Floats, Problem
+from hubdsl.solvers.problem import WHOLE_HORIZON, Problem
 from hubdsl.solvers.reformulations.bounds import propagated, without_excess
 from hubdsl.solvers.reformulations.switches import UNSAFE, Switches, find_switches
 

@@ -7,13 +7,14 @@ from typing import Any
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.solvers import decomposition
 from hubdsl.solvers.backends.backend import Backend, Precision
 from hubdsl.solvers.backends.cbc_loading import cbc_failure, require_cbc
 from hubdsl.solvers.edit import broken_rows, only_rows, relaxed, row_sums, satisfies, without_cost
 from hubdsl.solvers.independent_parts import independent_blocks, solve_apart
 from hubdsl.solvers.outcome import Control, Outcome, Progress
-from hubdsl.solvers.problem import Floats, Problem
+from hubdsl.solvers.problem import Problem
 
 _CBC_STEPS = 168
 _CBC_COLUMNS = 500  # python-mip takes them one at a time: beyond this, that costs more than CBC can save

@@ -6,9 +6,9 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hubdsl.solvers.problem import WHOLE_HORIZON, Floats, Ints, Problem
+from hubdsl.arrays import Floats, Ints, Mask
+from hubdsl.solvers.problem import WHOLE_HORIZON, Problem
 
-Mask = NDArray[np.bool_]
 NO_PAIRS = np.empty((0, 2), dtype=np.int64)
 
 

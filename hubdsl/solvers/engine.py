@@ -8,13 +8,14 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.backends.backend import Precision
 from hubdsl.solvers.driver import Linear, choose_solver
 from hubdsl.solvers.edit import with_fixed, with_rows
 from hubdsl.solvers.fix_and_resolve import ROW_TOLERANCE, is_solution
 from hubdsl.solvers.outcome import Control, NoLimitError, Outcome, Progress
 from hubdsl.solvers.outer_approximation import SMALL, Learnt, Search
-from hubdsl.solvers.problem import Floats, Ints, Problem
+from hubdsl.solvers.problem import Problem
 from hubdsl.solvers.reformulations.scaling import GREATEST_COST, cap_unit, cost_unit, finer_cost_unit, scale
 from hubdsl.solvers.reformulations.switches import tighten
 from hubdsl.solvers.reformulations.tangents import Tangents, with_true_squares

@@ -7,10 +7,11 @@ from functools import cache
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.solvers.edit import NO_PAIRS
 from hubdsl.solvers.engine import Engine
 from hubdsl.solvers.outcome import Control, NoLimitError
-from hubdsl.solvers.problem import NO_LIMIT, Floats, Problem
+from hubdsl.solvers.problem import NO_LIMIT, Problem
 from hubdsl.solvers.reformulations.bounds import propagated
 from hubdsl.solvers.reformulations.exclusive import netting_ratios, with_switches
 from hubdsl.solvers.reformulations.scaling import in_units, scale

@@ -7,11 +7,12 @@ import math
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Mask
 from hubdsl.solvers.big_m import without_unsafe_ms
 from hubdsl.solvers.driver import Linear
-from hubdsl.solvers.edit import Mask, broken_rows, relaxed, row_sums, satisfies, with_fixed
+from hubdsl.solvers.edit import broken_rows, relaxed, row_sums, satisfies, with_fixed
 from hubdsl.solvers.outcome import Control, Outcome
-from hubdsl.solvers.problem import Floats, Problem
+from hubdsl.solvers.problem import Problem
 from hubdsl.solvers.reformulations import exclusive
 from hubdsl.solvers.reformulations.tangents import Tangents, with_true_squares
 

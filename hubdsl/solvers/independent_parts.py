@@ -12,9 +12,10 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.edit import NO_PAIRS, connected_columns, independent_part
 from hubdsl.solvers.outcome import Control, Outcome, Progress
-from hubdsl.solvers.problem import Floats, Ints, Problem
+from hubdsl.solvers.problem import Problem
 
 Solver = Callable[[Problem, Control, Floats | None], Outcome]
 

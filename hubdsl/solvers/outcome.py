@@ -11,7 +11,7 @@ from typing import Literal
 
 import attrs
 
-from hubdsl.solvers.problem import Floats
+from hubdsl.arrays import Floats
 
 SolverName = Literal["auto", "cbc", "highs"]
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "stopped"]

@@ -12,13 +12,14 @@ import math
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Mask
 from hubdsl.solvers.big_m import solve_safely
 from hubdsl.solvers.driver import Linear
-from hubdsl.solvers.edit import Mask, without_cost
+from hubdsl.solvers.edit import without_cost
 from hubdsl.solvers.fix_and_resolve import ROW_TOLERANCE, Settler, is_solution, rounding
 from hubdsl.solvers.interrupt import with_time_to_finish
 from hubdsl.solvers.outcome import Control, Outcome, Progress
-from hubdsl.solvers.problem import NO_LIMIT, Floats, Problem
+from hubdsl.solvers.problem import NO_LIMIT, Problem
 from hubdsl.solvers.reformulations import exclusive
 from hubdsl.solvers.reformulations.switches import UNSAFE
 from hubdsl.solvers.reformulations.tangents import Tangents, with_true_squares

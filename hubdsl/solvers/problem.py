@@ -6,8 +6,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from hubdsl.arrays import Floats, Ints
 
 # The size of a binary's coefficient in `x - M * binary <= 0` where the model states no limit on x.
 # It must be tightened before a solver sees it.

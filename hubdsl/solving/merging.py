@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.compiler.build import compile_hub
 from hubdsl.compiler.program import Program
 from hubdsl.diagnostics import InfeasibleError, UnboundedError, UsageError, error
@@ -17,7 +18,6 @@ from hubdsl.model.reshape import reshaped
 from hubdsl.model.schedule import Schedule
 from hubdsl.solvers.interrupt import with_time_to_finish
 from hubdsl.solvers.outcome import Control, Progress
-from hubdsl.solvers.problem import Floats, Ints
 from hubdsl.solving.result import Result, result_of
 from hubdsl.solving.run import solve_program
 from hubdsl.solving.time_shares import HALF

@@ -5,10 +5,10 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.model.parts import Component, Port
 from hubdsl.model.schedule import Schedule
 from hubdsl.model.units import POWER
-from hubdsl.solvers.problem import Floats
 from hubdsl.solving.remarks import diagnostics_of
 
 

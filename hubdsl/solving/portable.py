@@ -12,9 +12,10 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.backends.names import numbered
 from hubdsl.solvers.edit import row_maxima, with_binaries, with_rows
-from hubdsl.solvers.problem import Floats, Ints, Problem
+from hubdsl.solvers.problem import Problem
 from hubdsl.solvers.reformulations.scaling import cost_unit, in_units, power_of_two, scale
 
 SCALED = ".scaled"

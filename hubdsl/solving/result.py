@@ -5,18 +5,19 @@ from __future__ import annotations
 import os
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, Protocol, overload
 
 import attrs
 import numpy as np
 
+from hubdsl import supplied
+from hubdsl.arrays import Floats
 from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.diagnostics import Diagnostic, ModelError, error
 from hubdsl.model.linear import Extent, Linear, Numbers
 from hubdsl.model.parts import Objective
 from hubdsl.model.schedule import Schedule
 from hubdsl.solvers.outcome import relative_gap
-from hubdsl.solvers.problem import Floats
 from hubdsl.solving.outline import Outline, outline_of
 from hubdsl.solving.remarks import diagnostics_of, saved_diagnostics
 from hubdsl.solving.run import Answer
@@ -40,6 +41,15 @@ class Case:
     objectives: dict[str, float]
     series: dict[str, Floats]
     prices: dict[str, Floats]
+
+
+class ResultMethods(Protocol):
+    """What a result needs of the output. `hubdsl.methods` supplies it."""
+
+    def save(self, result: Result, folder: str | os.PathLike[str], format: str) -> None: ...
+    def plot(self, result: Result, name: str | None) -> Any: ...
+    def html(self, result: Result) -> str: ...
+    def text(self, result: Result) -> str: ...
 
 
 @attrs.frozen(eq=False, kw_only=True, repr=False)
@@ -86,11 +96,13 @@ class Result:
             {**self.series, **{f"price({c})": p for c, p in self.prices.items()}}, index=index
         )
 
+    @property
+    def _methods(self) -> ResultMethods:
+        return supplied.result_methods
+
     def save(self, folder: str | os.PathLike[str], format: Literal["csv", "xlsx", "parquet"] = "csv") -> None:
         """Write the tables, and a `result.json` that `hubdsl.load_result` reopens."""
-        from hubdsl.output.saved.folder import write_result
-
-        write_result(self, folder, format)
+        self._methods.save(self, folder, format)
 
     @overload
     def plot(self) -> Mapping[str, go.Figure]: ...
@@ -98,19 +110,13 @@ class Result:
     def plot(self, name: str) -> go.Figure: ...
     def plot(self, name: str | None = None) -> Any:
         """The report's plotly figures by name, or one of them, such as "sankey" or "balance heat"."""
-        from hubdsl.output.notebook import Figures
-
-        return Figures(self) if name is None else Figures(self).named(name)
+        return self._methods.plot(self, name)
 
     def _repr_html_(self) -> str:
-        from hubdsl.output.notebook import result_html
-
-        return result_html(self)
+        return self._methods.html(self)
 
     def __str__(self) -> str:
-        from hubdsl.output.summary import summary_text
-
-        return summary_text(self)
+        return self._methods.text(self)
 
     def __repr__(self) -> str:
         name = next(iter(self.objectives))

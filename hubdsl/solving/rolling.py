@@ -12,13 +12,14 @@ from typing import NoReturn
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.compiler.build import compile_hub
 from hubdsl.compiler.program import Program
 from hubdsl.diagnostics import InfeasibleError, UsageError, error
 from hubdsl.model.hub import INSTANT, Hub
 from hubdsl.solvers.engine import Engine
 from hubdsl.solvers.outcome import Control, NoLimitError, Outcome, Progress
-from hubdsl.solvers.problem import Floats, Problem
+from hubdsl.solvers.problem import Problem
 from hubdsl.solving.result import Result, result_of
 from hubdsl.solving.rolling_window import Roller
 from hubdsl.solving.run import answer_at, asking_for_limits, check_objective, failure, solve_program

@@ -7,13 +7,14 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.assembler import entries
 from hubdsl.compiler.program import Block, Program
 from hubdsl.diagnostics import ModelError, Span, error
 from hubdsl.model.linear import Extent
 from hubdsl.solvers.edit import only_rows
-from hubdsl.solvers.problem import WHOLE_HORIZON, Floats, Ints, Problem
+from hubdsl.solvers.problem import WHOLE_HORIZON, Problem
 
 
 @attrs.frozen(eq=False)

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.compiler.program import Program
 from hubdsl.diagnostics import AuditError, InfeasibleError, ModelError, NoSolutionError, UnboundedError, error
 from hubdsl.model.hub import Hub
@@ -17,7 +18,6 @@ from hubdsl.model.schedule import Schedule
 from hubdsl.solvers.edit import with_fixed
 from hubdsl.solvers.engine import Engine
 from hubdsl.solvers.outcome import Control, NoLimitError, Outcome, Progress
-from hubdsl.solvers.problem import Floats
 from hubdsl.solving.audit import audit, failed_audit
 
 

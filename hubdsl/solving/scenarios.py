@@ -12,6 +12,7 @@ from concurrent.futures import Executor
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.compiler.build import compile_hub
 from hubdsl.compiler.program import Program
 from hubdsl.diagnostics import HubError, InfeasibleError, UnboundedError
@@ -21,7 +22,7 @@ from hubdsl.model.reshape import reshaped
 from hubdsl.solvers.edit import independent_part
 from hubdsl.solvers.interrupt import with_time_to_finish
 from hubdsl.solvers.outcome import Control, NoLimitError, Outcome, Progress, relative_gap
-from hubdsl.solvers.problem import Floats, Ints, Problem
+from hubdsl.solvers.problem import Problem
 from hubdsl.solving.executors.workers import Workers
 from hubdsl.solving.run import (
     Answer,

@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterator, Sequence
 
 import attrs
 
+from hubdsl.arrays import Floats
 from hubdsl.diagnostics import NoSolutionError
 from hubdsl.solvers.engine import Engine
 from hubdsl.solvers.outcome import Control, Outcome
-from hubdsl.solvers.problem import Floats, Problem
+from hubdsl.solvers.problem import Problem
 from hubdsl.solving.run import Answer, in_order
 
 LEAST_FOR_A_POINT = 1.0  # seconds; a search that is cut shorter has hardly begun

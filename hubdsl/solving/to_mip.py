@@ -9,6 +9,7 @@ import attrs
 import mip
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.build import compile_hub
 from hubdsl.compiler.program import Program
@@ -27,7 +28,6 @@ from hubdsl.model.linear import Extent
 from hubdsl.solvers.backends.mip_emitter import Row, add_to_mip, duals_of, values_of
 from hubdsl.solvers.explicit import explicit
 from hubdsl.solvers.outcome import Outcome, relative_gap
-from hubdsl.solvers.problem import Floats
 from hubdsl.solvers.reformulations.exclusive import netted, netting_ratios
 from hubdsl.solving.portable import SCALED, Portable, portable
 from hubdsl.solving.result import Result, result_of

@@ -11,13 +11,15 @@ from hubdsl.diagnostics import OutOfMemoryError, UsageError, error
 from hubdsl.model.hub import Hub
 from hubdsl.solvers.outcome import Control, Progress, SolverName
 from hubdsl.solving.settings import control_for
-from hubdsl.studies.compromise import RULES, require_one_of
+from hubdsl.studies.compromise import RULES, choose, require_one_of
 from hubdsl.studies.records import Front, Ranges, Sweep
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from hubdsl.solving.executors.workers import Workers
+
+__all__ = ["Front", "Ranges", "Sweep", "choose", "pareto", "ranges", "sweep"]
 
 
 @OutOfMemoryError.guard()

@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.diagnostics import OutOfMemoryError, UsageError, did_you_mean, error, listing
-from hubdsl.solvers.problem import Floats
 from hubdsl.studies.records import Front
 
 RULES = ("fuzzy", "ideal")

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.diagnostics import UsageError, error
-from hubdsl.solvers.problem import Floats
 from hubdsl.solving.settings import shown
 from hubdsl.studies.tradeoffs import Point, Request
 

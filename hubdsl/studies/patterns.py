@@ -13,10 +13,11 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.edit import with_fixed
 from hubdsl.solvers.engine import Engine
 from hubdsl.solvers.outcome import Outcome, relative_gap
-from hubdsl.solvers.problem import Floats, Ints, Problem
+from hubdsl.solvers.problem import Problem
 
 Goal = tuple[Floats, float]
 

@@ -10,6 +10,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.compiler.build import compile_hub
 from hubdsl.compiler.program import Program
 from hubdsl.diagnostics import ModelError, UsageError, did_you_mean, error, listing
@@ -18,7 +19,7 @@ from hubdsl.model.linear import Linear, Symbol
 from hubdsl.model.schedule import Schedule
 from hubdsl.solvers.engine import Engine
 from hubdsl.solvers.outcome import Control, Outcome, Progress
-from hubdsl.solvers.problem import Floats, Problem
+from hubdsl.solvers.problem import Problem
 from hubdsl.solving.executors.workers import Workers
 from hubdsl.solving.result import result_of
 from hubdsl.solving.run import answer_at, answer_in_order, asking_for_limits, check_objective, require_goals

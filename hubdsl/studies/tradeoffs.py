@@ -7,9 +7,10 @@ from collections.abc import Iterator, Sequence
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.solvers.engine import Engine
 from hubdsl.solvers.outcome import Control, Outcome, relative_gap
-from hubdsl.solvers.problem import Floats, Problem
+from hubdsl.solvers.problem import Problem
 from hubdsl.solving.run import in_order
 from hubdsl.studies.patterns import Goal, Patterns
 

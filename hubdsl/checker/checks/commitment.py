@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from hubdsl.diagnostics import Diagnostic, error
-from hubdsl.model.analysis.recession import flows_of, growing
+from hubdsl.model.analysis.recession import flows_of, open_flows
 from hubdsl.model.analysis.signs import is_never_negative
-from hubdsl.model.analysis.upper_bounds import Ceilings, flow_ceilings, size_ceilings
+from hubdsl.model.analysis.upper_bounds import Ceilings, size_ceilings
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Symbol
 from hubdsl.model.nesting import innermost_first
@@ -22,19 +22,6 @@ def check(hub: Hub) -> Iterator[tuple[str, Diagnostic]]:
     for component in committed:
         for finding in (*_unlimited_flows(hub, component, sizes, capped), *_signed_factors(hub, component)):
             yield component.name, finding
-
-
-def open_flows(hub: Hub, component: Component, sizes: Ceilings) -> dict[Symbol, set[Symbol]]:
-    """The flows that the body does not limit, each with the variables that can grow with it."""
-    ceilings = flow_ceilings(hub, component, sizes)
-
-    def is_open(symbol: Symbol) -> bool:
-        return not hub.variables[symbol].is_binary and not np.all(np.isfinite(ceilings.get(symbol, np.inf)))
-
-    plain = (r for r in component.relations if all(s in hub.variables for s in r.linear.terms))
-    rows = [(Linear({s: v for s, v in r.linear.terms.items() if is_open(s)}), r.is_equation) for r in plain]
-    found = {symbol: growing(hub, rows, Linear.of(symbol)) for symbol in filter(is_open, flows_of(component))}
-    return {symbol: others for symbol, others in found.items() if others}
 
 
 def _capped(hub: Hub) -> set[Symbol]:

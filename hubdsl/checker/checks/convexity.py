@@ -4,106 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from hubdsl.diagnostics import Diagnostic, Label, Span, error, warning
-from hubdsl.model.analysis.signs import is_never_negative
+from hubdsl.diagnostics import Diagnostic, error
+from hubdsl.model.analysis.monotonicity import (
+    UP,
+    pushes,
+    unbacked_switches,
+)
 from hubdsl.model.hub import Hub
-from hubdsl.model.linear import Linear, Symbol
-from hubdsl.model.parts import LINEAR_ATOMS, Atom, Relation, built_symbol
+from hubdsl.model.parts import LINEAR_ATOMS
 
-DOWN, UP = 1, -1
-# For each atom: the ways in which the solver gains by moving it, and a place that makes it so.
-Pushes = dict[Symbol, dict[int, Label]]
 _CONVEX = (
     "`abs`, `max`, `peak`, `cvar` and squares may be minimised or limited from above, "
     "`min` the other way round; `curve` takes any shape"
 )
-
-
-def _uses(hub: Hub) -> Iterator[tuple[Linear, tuple[int, ...], Span, str]]:
-    """Each expression that reaches the solver, and the ways in which it is pushed."""
-    both = (DOWN, UP)
-    for goal in hub.goals:
-        yield goal.objective.overall * goal.sign, (DOWN,), goal.span, "this objective gains by it"
-    for relation in hub.relations():
-        if _size_and_switch(hub, relation) is None:
-            why = "this equation pushes both ways" if relation.is_equation else "this relation gains by it"
-            yield relation.linear, both if relation.is_equation else (DOWN,), relation.span, why
-    yield from uses_in_settings(hub)
-
-
-def uses_in_settings(hub: Hub) -> Iterator[tuple[Linear, tuple[int, ...], Span, str]]:
-    both = (DOWN, UP)
-    for component in hub.components.values():
-        parts: list[tuple[Linear | None, tuple[int, ...]]] = [(component.load, both)]
-        if storage := component.storage:
-            parts += [(storage.capacity, (UP,)), (storage.standby, both), (storage.initial, both)]
-        for ramp in component.ramps:
-            parts += [
-                (ramp.quantity, both),
-                (ramp.rate, (UP,)),
-                (ramp.at_start, (UP,)),
-                (ramp.at_stop, (UP,)),
-            ]
-        yield from ((linear, ways, component.span, "it is used here") for linear, ways in parts if linear)
-
-
-def pushes(hub: Hub) -> Pushes:
-    found: Pushes = {}
-    pending = [(linear, way, Label(span, why)) for linear, ways, span, why in _uses(hub) for way in ways]
-    while pending:
-        linear, way, reason = pending.pop()
-        for symbol, value in linear.terms.items():
-            if not (atom := hub.atoms.get(symbol)):
-                continue
-            for own in (sign * way for sign in (1, -1) if np.any(sign * value > 0)):
-                if own not in found.setdefault(symbol, {}):
-                    found[symbol][own] = reason
-                    pending += [(x, w, reason) for x in atom.arguments for w in _passed_on(hub, atom, own)]
-    return found
-
-
-def _passed_on(hub: Hub, atom: Atom, way: int) -> tuple[int, ...]:
-    """The ways in which a push on an atom pushes its arguments."""
-    if atom.kind == "square":
-        for sign in (1, -1):
-            if is_never_negative(atom.arguments[0] * sign, hub.atoms):
-                return (sign * way,)
-    return (DOWN, UP) if atom.kind in ("square", "curve", "built") else (way,)
-
-
-def _size_and_switch(hub: Hub, relation: Relation) -> tuple[Symbol, float] | None:
-    """For `a·size + b·built(size) <= 0` with a and b of opposite signs: the atom and the sign of a."""
-    terms = relation.linear.terms
-    atom = next((hub.atoms[s] for s in terms if s in hub.atoms and hub.atoms[s].kind == "built"), None)
-    if atom is None or len(terms) != 2 or np.any(relation.linear.constant):
-        return None
-    (size,) = atom.arguments[0].terms
-    if size in terms and np.all(terms[size] * terms[atom.symbol] < 0):
-        return atom.symbol, float(np.max(np.sign(terms[size])))
-    return None
-
-
-def _backed_switches(hub: Hub) -> set[Symbol]:
-    """Each `built` whose size has a least value."""
-    sizes = (s for component in hub.components.values() for s in component.sizes if s.minimum or s.module)
-    backed = {built_symbol(symbol) for size in sizes for symbol in (size.new, size.installed)}
-    for relation in hub.relations():
-        if (pair := _size_and_switch(hub, relation)) and (pair[1] < 0 or relation.is_equation):
-            backed.add(pair[0])
-    return backed
-
-
-def unbacked_switches(hub: Hub, found: Pushes) -> Iterator[tuple[Atom, Diagnostic]]:
-    """Each `built` that the solver may want at 1 with a size of 0, and what to say if it does."""
-    backed = _backed_switches(hub)
-    for symbol, ways in found.items():
-        atom = hub.atoms[symbol]
-        if atom.kind == "built" and UP in ways and symbol not in backed:
-            message = "the model gains by this being 1, which the tiniest size would achieve"
-            hint = "give the size a least value, as in `size rating in kW { minimum = 10 kW }`"
-            yield atom, warning(message, atom.span, hint).also(ways[UP].span, ways[UP].text)
 
 
 def check(hub: Hub, is_whole: bool) -> Iterator[tuple[str, Diagnostic]]:

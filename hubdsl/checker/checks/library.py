@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from hubdsl.checker.declarations.component_names import Draft
+from hubdsl.checker.declarations.draft import Draft
 from hubdsl.diagnostics import ModelError, warning
 from hubdsl.model.linear import Numbers
 from hubdsl.model.units import PLAIN, parse_unit

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from hubdsl.checker.declarations import statements
-from hubdsl.checker.declarations.component_names import Draft
+from hubdsl.checker.declarations.draft import Draft
 from hubdsl.checker.declarations.setting_values import checked, unit_of
 from hubdsl.checker.declarations.template_layers import (
     assignment,

@@ -13,7 +13,8 @@ import attrs
 
 from hubdsl.checker.context import Context
 from hubdsl.checker.declarations import plan
-from hubdsl.checker.declarations.component_names import Draft, declare_component
+from hubdsl.checker.declarations.component_names import declare_component
+from hubdsl.checker.declarations.draft import Draft
 from hubdsl.checker.declarations.params import declare_param
 from hubdsl.checker.declarations.tables import table_of
 from hubdsl.checker.declarations.template_layers import (
@@ -27,6 +28,7 @@ from hubdsl.checker.declarations.template_layers import (
 )
 from hubdsl.checker.expressions import Evaluator
 from hubdsl.checker.functions import Call
+from hubdsl.checker.loading import imported_file
 from hubdsl.checker.scope import Scope
 from hubdsl.checker.values import Value, fail
 from hubdsl.diagnostics import Label, did_you_mean
@@ -78,7 +80,7 @@ def _with_imports(
         imported = None
         with context.recovering():
             context.inputs.limits.check("nesting", depth, "imports inside each other", statement.span)
-            imported = context.inputs.imported(statement.file, folder)
+            imported = imported_file(context.inputs, statement.file, folder)
         if imported is None:  # what it would have declared is not worth a complaint each
             context.broken_words |= {
                 node.text for node in tree.walk(file.body) if isinstance(node, tree.Word)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hubdsl.checker.context import Context
+from hubdsl.checker.declarations.draft import Draft
 from hubdsl.checker.declarations.setting_values import checked
 from hubdsl.checker.declarations.template_layers import Written, declare_in, only_assignments
 from hubdsl.checker.expressions import Evaluator
@@ -20,9 +20,6 @@ from hubdsl.model.parts import Size, Variable
 from hubdsl.model.settings import SIZE
 from hubdsl.model.units import Unit
 from hubdsl.syntax import tree
-
-if TYPE_CHECKING:
-    from hubdsl.checker.declarations.component_names import Draft
 
 
 def declare_size(draft: Draft, scopes: list[Scope], node: tree.Size) -> None:

@@ -6,9 +6,10 @@ from typing import Any
 
 from hubdsl.checker.context import Context
 from hubdsl.checker.declarations.template_layers import assignment
+from hubdsl.checker.loading import named_table
 from hubdsl.checker.scope import Scope
 from hubdsl.checker.values import fail
-from hubdsl.data.reading import Table
+from hubdsl.data.cells.table import Table
 from hubdsl.syntax import tree
 
 
@@ -23,7 +24,7 @@ def table_of(context: Context, scope: Scope, node: tree.Data) -> Table:
             fail(f"`{sides[0].text}` is set twice", sides[0].span)
         settings[sides[0].text] = option_value(sides[1]), statement.span
     folder = context.folders[node.span.source.name]
-    return context.inputs.table(scope.qualify(node.name.text), node.file, folder, settings)
+    return named_table(context.inputs, scope.qualify(node.name.text), node.file, folder, settings)
 
 
 def option_value(node: tree.Expr) -> Any:

@@ -10,7 +10,6 @@ from hubdsl.cli.outputs import Outputs
 from hubdsl.cli.progress import showing_progress
 from hubdsl.cli.shell import load_hub, reporting
 from hubdsl.cli.workers import executor_at
-from hubdsl.studies import api
 
 
 class Method(enum.StrEnum):
@@ -62,6 +61,7 @@ def pareto(
     Example: hubdsl pareto site.hub --points 20 --out front
     """
     from hubdsl.output.studies import front_text
+    from hubdsl.studies import api
     from hubdsl.studies.sweep_values import split_list
 
     outputs = Outputs(out, format.value, report, json)

@@ -11,7 +11,6 @@ from hubdsl.cli.progress import showing_progress
 from hubdsl.cli.shell import load_hub, reporting
 from hubdsl.cli.workers import executor_at
 from hubdsl.diagnostics import UsageError, error
-from hubdsl.studies import api
 
 
 def ranges(
@@ -36,6 +35,7 @@ def ranges(
     Example: hubdsl ranges site.hub --within 5% --size pv.rating
     """
     from hubdsl.output.studies import ranges_text
+    from hubdsl.studies import api
 
     with reporting(json, lambda status: {"status": status, "sizes": []}):
         fraction = share(within)

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -14,9 +14,10 @@ from hubdsl.cli.shell import reporting, show
 from hubdsl.cli.workers import executor_at
 from hubdsl.diagnostics import ModelError, UsageError, error
 from hubdsl.model.hub import Hub
-from hubdsl.output.documents import sweep_status
-from hubdsl.studies import api
-from hubdsl.studies.records import Sweep
+
+if TYPE_CHECKING:
+    from hubdsl.studies.records import Sweep
+
 
 _EXAMPLE = "'price=4..8 ct/kWh step 2'"
 _EXIT_STATUSES = {"infeasible": 3, "unbounded": 3, "stopped": 4, "failed": 4}
@@ -59,6 +60,8 @@ def sweep(
     Example: hubdsl sweep site.hub --vary 'price=4..8 ct/kWh step 2' --vary 'tank.capacity=0, 200 kWh'
     """
     from hubdsl.output.studies import sweep_text
+    from hubdsl.output.study_documents import sweep_status
+    from hubdsl.studies import api
 
     outputs = Outputs(out, format.value, report, json)
     with reporting(json, _no_points):

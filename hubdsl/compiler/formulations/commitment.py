@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from hubdsl.checker.checks.commitment import open_flows
 from hubdsl.compiler.builder import Builder, Origin
 from hubdsl.compiler.formulations.recent import recent_sum
+from hubdsl.model.analysis.recession import open_flows
 from hubdsl.model.hub import INSTANT, Hub
 from hubdsl.model.linear import Linear
 from hubdsl.model.parts import Component

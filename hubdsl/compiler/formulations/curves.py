@@ -6,11 +6,11 @@ import math
 
 import numpy as np
 
-from hubdsl.checker.checks.convexity import DOWN, UP
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, origin_of
 from hubdsl.compiler.footprint import BYTES_A_COLUMN
 from hubdsl.limits import check_memory
+from hubdsl.model.analysis.monotonicity import DOWN, UP
 from hubdsl.model.linear import Linear
 from hubdsl.model.parts import Atom
 from hubdsl.model.units import ONE, Unit

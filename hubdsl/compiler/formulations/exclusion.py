@@ -6,11 +6,11 @@ import itertools
 
 import numpy as np
 
+from hubdsl.arrays import Ints
 from hubdsl.compiler.builder import Builder, Origin
 from hubdsl.model.linear import Linear
 from hubdsl.model.parts import Exclusion
 from hubdsl.model.units import Unit
-from hubdsl.solvers.problem import Ints
 
 
 def emit(builder: Builder, exclusion: Exclusion) -> None:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from hubdsl.checker.checks.convexity import DOWN, UP
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.assembler import switch_limit
 from hubdsl.compiler.builder import Builder, origin_of
+from hubdsl.model.analysis.monotonicity import DOWN, UP
 from hubdsl.model.analysis.upper_bounds import highest
 from hubdsl.model.parts import Atom
 from hubdsl.model.units import ONE

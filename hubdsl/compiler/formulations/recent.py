@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from hubdsl.arrays import Ints
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, Origin
 from hubdsl.model.linear import Numbers
-from hubdsl.solvers.problem import Ints
 
 _MOST_TERMS = 4_000_000  # spelt out over all steps and cases, which takes some hundred megabytes
 _FEW_STEPS = 12  # up to here a running sum's own column and row take about as much

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from hubdsl.model.analysis.upper_bounds import Ceilings, flow_ceilings
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.nesting import innermost_first
@@ -104,3 +105,16 @@ def growing(hub: Hub, rows: Sequence[Row], target: Linear) -> set[Symbol]:
                 s for s, value in zip(symbols, highs.getSolution().col_value, strict=True) if value > 1e-9
             }
     return set()
+
+
+def open_flows(hub: Hub, component: Component, sizes: Ceilings) -> dict[Symbol, set[Symbol]]:
+    """The flows that the body does not limit, each with the variables that can grow with it."""
+    ceilings = flow_ceilings(hub, component, sizes)
+
+    def is_open(symbol: Symbol) -> bool:
+        return not hub.variables[symbol].is_binary and not np.all(np.isfinite(ceilings.get(symbol, np.inf)))
+
+    plain = (r for r in component.relations if all(s in hub.variables for s in r.linear.terms))
+    rows = [(Linear({s: v for s, v in r.linear.terms.items() if is_open(s)}), r.is_equation) for r in plain]
+    found = {symbol: growing(hub, rows, Linear.of(symbol)) for symbol in filter(is_open, flows_of(component))}
+    return {symbol: others for symbol, others in found.items() if others}

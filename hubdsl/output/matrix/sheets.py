@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.coupling_matrix.gains import describe, in_cases, is_constant, ratio_text
 from hubdsl.coupling_matrix.input_output import Coupling
 from hubdsl.coupling_matrix.linear_form import linear_form
@@ -17,7 +18,6 @@ from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Numbers
 from hubdsl.model.units import ONE, Unit
 from hubdsl.output.matrix.notation import Notation
-from hubdsl.solvers.problem import Floats
 
 _MOST_LINEAR_ENTRIES = 5_000_000
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.output.flows import Flow, by_carrier, overview_names
 from hubdsl.output.numbers import NOISE, quantity
 from hubdsl.output.report import style
@@ -14,7 +15,6 @@ from hubdsl.output.report.parts import Chart, Figure
 from hubdsl.output.report.scene import Scene
 from hubdsl.output.report.style import axis, figure, text
 from hubdsl.output.report.views import HEAT_MAP, Line
-from hubdsl.solvers.problem import Floats
 
 _MOST_LAYERS = 10  # on each side of a balance
 _MOST_UNITS = 40

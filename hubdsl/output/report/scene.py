@@ -8,13 +8,13 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.output.colours import carrier_colours
 from hubdsl.output.flows import MANY_SITES, Flow, flows_of, overview_names, site_count
 from hubdsl.output.report.parts import Lens
 from hubdsl.output.report.style import SLATE
 from hubdsl.output.report.time_axis import SHORT, Clock
 from hubdsl.output.report.views import Canvas
-from hubdsl.solvers.problem import Floats
 from hubdsl.solving.outline import Connection, Outline
 from hubdsl.solving.result import Case, Result
 

@@ -8,11 +8,11 @@ from typing import Any
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.data.calendar import zones
 from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.data.calendar.zones import DAY, HOUR
 from hubdsl.output.report.style import axis
-from hubdsl.solvers.problem import Floats
 
 SHORT = 800  # steps that fit on an axis
 _MOST_SPANS = 400

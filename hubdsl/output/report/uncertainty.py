@@ -6,13 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.output.numbers import NOISE, with_unit
 from hubdsl.output.report import style
 from hubdsl.output.report.parts import Chart, Figure
 from hubdsl.output.report.scene import Scene
 from hubdsl.output.report.style import axis, figure, hover, text
 from hubdsl.output.report.views import Line
-from hubdsl.solvers.problem import Floats
 
 _MOST_BANDS = 100
 _BANDS = (("5%", "95%", 0.16), ("25%", "75%", 0.3))

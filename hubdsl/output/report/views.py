@@ -8,12 +8,12 @@ from typing import Any
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.output.numbers import with_unit
 from hubdsl.output.report import style
 from hubdsl.output.report.parts import Figure
 from hubdsl.output.report.style import axis, figure, hover, text
 from hubdsl.output.report.time_axis import Clock
-from hubdsl.solvers.problem import Floats
 
 HEAT_MAP = "Heat map"
 _MOST_STEPS_DRAWN = 40_000

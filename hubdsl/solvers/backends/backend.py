@@ -10,9 +10,10 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.edit import only_rows
 from hubdsl.solvers.outcome import Control, Outcome, Progress
-from hubdsl.solvers.problem import Floats, Ints, Problem
+from hubdsl.solvers.problem import Problem
 
 
 @attrs.frozen

@@ -9,6 +9,7 @@ import attrs
 import mip
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.backends.backend import Backend, Incumbent, Precision
 from hubdsl.solvers.backends.cbc_model import CbcModel, heed_gains_from
 from hubdsl.solvers.backends.mip_emitter import Row, add_row, add_rows, add_to_mip, duals_of, sides, values_of
@@ -16,7 +17,7 @@ from hubdsl.solvers.backends.silence import silenced_stdout
 from hubdsl.solvers.edit import relaxed, with_offset_as_column
 from hubdsl.solvers.interrupt import reclaim_ctrl_c, supervise
 from hubdsl.solvers.outcome import Control, Outcome
-from hubdsl.solvers.problem import Floats, Ints, Problem
+from hubdsl.solvers.problem import Problem
 
 _Status = mip.OptimizationStatus
 _RAN_AWAY = 1e10  # CBC may follow a ray out to 1e20 and call that optimal

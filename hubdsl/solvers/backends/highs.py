@@ -9,11 +9,12 @@ import attrs
 import highspy
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.backends.backend import Backend, Incumbent, Precision
 from hubdsl.solvers.backends.headroom import THREAD_BYTES, prepare_thread, require_headroom
 from hubdsl.solvers.interrupt import supervise
 from hubdsl.solvers.outcome import Control, Outcome
-from hubdsl.solvers.problem import Floats, Ints, Problem
+from hubdsl.solvers.problem import Problem
 
 _Status = highspy.HighsModelStatus
 _OPTIONS: dict[str, Any] = {

@@ -9,9 +9,10 @@ from collections.abc import Sequence
 import mip
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.solvers.backends.headroom import require_headroom
 from hubdsl.solvers.backends.names import numbered
-from hubdsl.solvers.problem import Floats, Problem
+from hubdsl.solvers.problem import Problem
 
 _BYTES_AN_ELEMENT = 300  # a column, row or entry, in Python and in CBC, which aborts if it gets no memory
 

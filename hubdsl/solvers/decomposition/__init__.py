@@ -5,8 +5,9 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.solvers.outcome import Control, Outcome
-from hubdsl.solvers.problem import WHOLE_HORIZON, Floats, Problem
+from hubdsl.solvers.problem import WHOLE_HORIZON, Problem
 
 _LP_STEPS, _LP_COLUMNS = 700, 4000
 _MILP_STEPS = 200

@@ -7,10 +7,11 @@ import math
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.solvers.decomposition.repair import TOLERANCE, fractional
 from hubdsl.solvers.edit import broken_rows
 from hubdsl.solvers.outcome import Control, Outcome, Progress, Status
-from hubdsl.solvers.problem import Floats, Problem
+from hubdsl.solvers.problem import Problem
 
 
 @attrs.define(eq=False)

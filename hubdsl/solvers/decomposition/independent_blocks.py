@@ -7,8 +7,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from hubdsl.arrays import Ints
 from hubdsl.solvers.decomposition.timeline import Timeline
-from hubdsl.solvers.problem import WHOLE_HORIZON, Ints
+from hubdsl.solvers.problem import WHOLE_HORIZON
 
 _MOST_LANES = 16
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.solvers.decomposition.timeline import Timeline, part
-from hubdsl.solvers.problem import Floats, Problem
+from hubdsl.solvers.problem import Problem
 
 
 class LongRows:

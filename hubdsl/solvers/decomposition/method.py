@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from hubdsl.arrays import Floats
 from hubdsl.solvers.decomposition.incumbent import Record
 from hubdsl.solvers.decomposition.lp.relaxation import Relaxation
 from hubdsl.solvers.decomposition.milp.designs import try_designs
@@ -10,7 +11,7 @@ from hubdsl.solvers.decomposition.milp.whole import finish_whole
 from hubdsl.solvers.decomposition.repair import fractional
 from hubdsl.solvers.decomposition.threads import Workers
 from hubdsl.solvers.outcome import Control, Outcome
-from hubdsl.solvers.problem import WHOLE_HORIZON, Floats, Problem
+from hubdsl.solvers.problem import WHOLE_HORIZON, Problem
 from hubdsl.solvers.reformulations import exclusive
 
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints, Mask
 from hubdsl.solvers.decomposition.threads import TOLERANCE, Effort, Workers
 from hubdsl.solvers.decomposition.timeline import Stretch, Timeline, part
-from hubdsl.solvers.edit import Mask, broken_rows
-from hubdsl.solvers.problem import WHOLE_HORIZON, Floats, Ints, Problem
+from hubdsl.solvers.edit import broken_rows
+from hubdsl.solvers.problem import WHOLE_HORIZON, Problem
 from hubdsl.solvers.reformulations import exclusive
 
 

@@ -8,10 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from hubdsl.arrays import Floats, Mask
 from hubdsl.solvers.decomposition.independent_blocks import components
 from hubdsl.solvers.decomposition.timeline import Timeline, totals
-from hubdsl.solvers.edit import Mask
-from hubdsl.solvers.problem import Floats
 
 
 def reservoir_rows(timeline: Timeline, relaxed: Floats, length: int) -> Mask:

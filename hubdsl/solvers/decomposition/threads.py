@@ -12,11 +12,11 @@ import attrs
 import highspy
 import numpy as np
 
+from hubdsl.arrays import Floats, Mask
 from hubdsl.solvers.backends import highs
 from hubdsl.solvers.backends.headroom import THREAD_BYTES, prepare_thread, require_headroom
-from hubdsl.solvers.edit import Mask
 from hubdsl.solvers.outcome import Control, cores
-from hubdsl.solvers.problem import Floats, Problem
+from hubdsl.solvers.problem import Problem
 from hubdsl.solvers.reformulations import exclusive
 
 Item = TypeVar("Item")

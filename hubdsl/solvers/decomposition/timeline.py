@@ -10,8 +10,8 @@ import copy
 import attrs
 import numpy as np
 
-from hubdsl.solvers.edit import Mask
-from hubdsl.solvers.problem import WHOLE_HORIZON, Floats, Ints, Problem
+from hubdsl.arrays import Floats, Ints, Mask
+from hubdsl.solvers.problem import WHOLE_HORIZON, Problem
 
 
 @attrs.frozen(order=True)

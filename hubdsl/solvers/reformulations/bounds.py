@@ -5,8 +5,9 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from hubdsl.solvers.edit import Mask, binaries, connected_columns, only_rows, row_maxima
-from hubdsl.solvers.problem import NO_LIMIT, WHOLE_HORIZON, Floats, Ints, Problem
+from hubdsl.arrays import Floats, Ints, Mask
+from hubdsl.solvers.edit import binaries, connected_columns, only_rows, row_maxima
+from hubdsl.solvers.problem import NO_LIMIT, WHOLE_HORIZON, Problem
 
 _ROUNDS = 24
 _ROUNDING = 1e-13

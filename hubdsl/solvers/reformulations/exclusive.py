@@ -5,8 +5,9 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from hubdsl.solvers.edit import Mask, with_binaries, with_rows
-from hubdsl.solvers.problem import Floats, Ints, Problem
+from hubdsl.arrays import Floats, Ints, Mask
+from hubdsl.solvers.edit import with_binaries, with_rows
+from hubdsl.solvers.problem import Problem
 
 ZERO = 1e-9  # of a scaled column
 

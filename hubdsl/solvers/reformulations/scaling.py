@@ -9,8 +9,9 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hubdsl.arrays import Floats
 from hubdsl.solvers.edit import binaries, row_maxima
-from hubdsl.solvers.problem import NO_LIMIT, Floats, Problem
+from hubdsl.solvers.problem import NO_LIMIT, Problem
 
 GREATEST_COST = 1e9
 _NOISE = 1e-14  # beside a row's greatest entry, what is smaller says nothing of the row's scale

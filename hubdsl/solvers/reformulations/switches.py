@@ -8,8 +8,9 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from hubdsl.solvers.edit import Mask, binaries, only_entries, row_maxima
-from hubdsl.solvers.problem import NO_LIMIT, WHOLE_HORIZON, Floats, Ints, Problem
+from hubdsl.arrays import Floats, Ints, Mask
+from hubdsl.solvers.edit import binaries, only_entries, row_maxima
+from hubdsl.solvers.problem import NO_LIMIT, WHOLE_HORIZON, Problem
 from hubdsl.solvers.reformulations.bounds import (
     greatest_terms,
     propagated,

@@ -9,8 +9,9 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from hubdsl.solvers.edit import NO_PAIRS, Mask, with_rows
-from hubdsl.solvers.problem import Floats, Ints, Problem
+from hubdsl.arrays import Floats, Ints, Mask
+from hubdsl.solvers.edit import NO_PAIRS, with_rows
+from hubdsl.solvers.problem import Problem
 from hubdsl.solvers.reformulations.bounds import governing_binaries
 
 _FIRST_POINTS = np.array([-2, -1, -0.5, 0, 0.5, 1, 2])

@@ -8,8 +8,7 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from hubdsl.solvers.edit import Mask
-from hubdsl.solvers.problem import Floats
+from hubdsl.arrays import Floats, Mask
 from hubdsl.solving.explain.rules import EVERYWHERE, Rulebook
 from hubdsl.solving.explain.subproblem import NO_RULE, Piece
 from hubdsl.solving.explain.trials import Trials

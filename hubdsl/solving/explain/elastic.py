@@ -7,8 +7,9 @@ from collections import defaultdict
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.model.units import Dimension
-from hubdsl.solvers.problem import Floats, Ints, Problem
+from hubdsl.solvers.problem import Problem
 from hubdsl.solvers.reformulations.exclusive import broken
 from hubdsl.solving.explain.rules import Rulebook
 from hubdsl.solving.explain.subproblem import Piece

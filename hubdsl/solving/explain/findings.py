@@ -11,8 +11,7 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from hubdsl.solvers.edit import Mask
-from hubdsl.solvers.problem import Floats
+from hubdsl.arrays import Floats, Mask
 from hubdsl.solving.explain.conflicts import Conflict, certified_conflict, conflict_in, rows_within, window
 from hubdsl.solving.explain.elastic import Prices, Strain, carrier_prices, rule_prices, stretch, with_room
 from hubdsl.solving.explain.rules import Rulebook

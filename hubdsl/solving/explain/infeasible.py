@@ -6,10 +6,10 @@ import re
 
 import numpy as np
 
+from hubdsl.arrays import Ints
 from hubdsl.diagnostics import Diagnostic, Label
 from hubdsl.model.hub import Hub
 from hubdsl.model.parts import Relation
-from hubdsl.solvers.problem import Ints
 from hubdsl.solving.explain.findings import Finding, Symptom
 from hubdsl.solving.explain.labels import charge_labels, label_of, merged
 from hubdsl.solving.explain.phrases import amount, case_text, joined, names, other_cases_text, steps_text

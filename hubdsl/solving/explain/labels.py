@@ -5,12 +5,12 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.diagnostics import Label
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Numbers
 from hubdsl.model.parts import Component, Relation
 from hubdsl.model.units import Unit
-from hubdsl.solvers.problem import Floats, Ints
 from hubdsl.solving.explain.phrases import amount, figure, joined, names, steps_text
 from hubdsl.solving.explain.rules import EVERYWHERE, Rule, Rulebook
 

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from hubdsl.arrays import Ints
 from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.diagnostics import listing
 from hubdsl.model.hub import Hub
 from hubdsl.model.units import Unit
-from hubdsl.solvers.problem import Ints
 
 _MOST_RANGES = 3
 _MOST_NAMES = 6

@@ -5,9 +5,10 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints, Mask
 from hubdsl.compiler.program import Program
-from hubdsl.solvers.edit import NO_PAIRS, Mask, connected_columns, only_entries, only_rows, with_rows
-from hubdsl.solvers.problem import Floats, Ints, Problem
+from hubdsl.solvers.edit import NO_PAIRS, connected_columns, only_entries, only_rows, with_rows
+from hubdsl.solvers.problem import Problem
 from hubdsl.solving.explain.subproblem import opened_rows
 from hubdsl.solving.explain.trials import Trials
 

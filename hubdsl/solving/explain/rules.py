@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints, Mask
 from hubdsl.compiler.build import compile_hub
 from hubdsl.compiler.program import Block, Program
 from hubdsl.diagnostics import Span
@@ -14,8 +15,6 @@ from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent
 from hubdsl.model.parts import LINEAR_ATOMS, Component, Relation, Storage
 from hubdsl.model.units import ONE, Unit
-from hubdsl.solvers.edit import Mask
-from hubdsl.solvers.problem import Floats, Ints
 from hubdsl.solvers.reformulations.scaling import row_references
 from hubdsl.solving.explain.subproblem import NO_RULE, Piece
 

@@ -7,8 +7,9 @@ from collections.abc import Collection
 import attrs
 import numpy as np
 
-from hubdsl.solvers.edit import NO_PAIRS, Mask, connected_columns, only_rows
-from hubdsl.solvers.problem import NO_LIMIT, Floats, Ints, Problem
+from hubdsl.arrays import Floats, Ints, Mask
+from hubdsl.solvers.edit import NO_PAIRS, connected_columns, only_rows
+from hubdsl.solvers.problem import NO_LIMIT, Problem
 
 NO_RULE = -1
 

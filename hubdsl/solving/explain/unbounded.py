@@ -9,13 +9,13 @@ import attrs
 import networkx as nx
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.compiler.program import Program
 from hubdsl.diagnostics import Diagnostic, Label
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.parts import Component, Goal, Variable
 from hubdsl.model.schedule import Schedule
-from hubdsl.solvers.problem import Floats, Ints
 from hubdsl.solving.explain.phrases import amount, case_text, joined, names, other_cases_text, steps_text
 from hubdsl.solving.explain.rays import Cone
 from hubdsl.solving.explain.trials import Trials

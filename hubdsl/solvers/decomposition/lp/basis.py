@@ -14,9 +14,10 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.decomposition.threads import Verdict, Workers
 from hubdsl.solvers.decomposition.timeline import Stretch, Timeline, part
-from hubdsl.solvers.problem import Floats, Ints, Problem
+from hubdsl.solvers.problem import Problem
 
 WINDOW = 168
 DEVEX = {"simplex_dual_edge_weight_strategy": 1}  # steepest edge would first compute a weight for every row

@@ -8,9 +8,10 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.solvers.backends import highs
 from hubdsl.solvers.outcome import Control
-from hubdsl.solvers.problem import Floats, Problem
+from hubdsl.solvers.problem import Problem
 
 # The value and a subgradient at a point, or None to give up. No subgradient if it adds its own planes.
 Oracle = Callable[[Floats], tuple[float, Floats | None] | None]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.solvers.backends import highs
 from hubdsl.solvers.decomposition.linking_constraints import LongRows
 from hubdsl.solvers.decomposition.lp.sample import Guess, Sample
@@ -14,7 +15,7 @@ from hubdsl.solvers.decomposition.threads import Workers
 from hubdsl.solvers.decomposition.timeline import Timeline, part
 from hubdsl.solvers.edit import relaxed
 from hubdsl.solvers.outcome import Outcome
-from hubdsl.solvers.problem import Floats, Problem
+from hubdsl.solvers.problem import Problem
 
 _REACH = 200  # a week's period of hours still fits a window
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.backends import highs
 from hubdsl.solvers.decomposition.timeline import Stretch, Timeline, part
 from hubdsl.solvers.edit import relaxed
 from hubdsl.solvers.outcome import Control
-from hubdsl.solvers.problem import Floats, Ints, Problem
+from hubdsl.solvers.problem import Problem
 
 _STRETCHES = 10
 _SHARE = 0.06

@@ -11,6 +11,7 @@ import math
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.decomposition.linking_constraints import LongRows
 from hubdsl.solvers.decomposition.lp.cuts import Planes, Point
 from hubdsl.solvers.decomposition.lp.sample import Guess, Sample
@@ -19,7 +20,7 @@ from hubdsl.solvers.decomposition.threads import Workers
 from hubdsl.solvers.decomposition.timeline import Timeline, part, totals
 from hubdsl.solvers.edit import relaxed, row_maxima, with_fixed
 from hubdsl.solvers.outcome import Outcome, Progress
-from hubdsl.solvers.problem import WHOLE_HORIZON, Floats, Ints, Problem
+from hubdsl.solvers.problem import WHOLE_HORIZON, Problem
 
 _NEARLY = 1e-5  # the share of the cost that may be left to the last pivots
 _ROUGHLY = 5e-4  # the same while prices are still moving

@@ -5,6 +5,7 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.backends import highs
 from hubdsl.solvers.decomposition.linking_constraints import LongRows
 from hubdsl.solvers.decomposition.lp.basis import DEVEX, joined_basis
@@ -12,7 +13,7 @@ from hubdsl.solvers.decomposition.lp.cuts import Planes
 from hubdsl.solvers.decomposition.threads import Workers
 from hubdsl.solvers.decomposition.timeline import Timeline
 from hubdsl.solvers.outcome import Outcome
-from hubdsl.solvers.problem import Floats, Ints, Problem
+from hubdsl.solvers.problem import Problem
 
 MOST_SEARCHED = 40  # sizes or prices; cutting planes converge too slowly in more dimensions
 _PRIMAL = 4

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.solvers.decomposition.linking_constraints import LongRows
 from hubdsl.solvers.decomposition.milp.window_search import Search
 from hubdsl.solvers.decomposition.timeline import Timeline
-from hubdsl.solvers.problem import Floats
 
 
 class Budgets:

@@ -12,12 +12,13 @@ import math
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.decomposition.incumbent import Record
 from hubdsl.solvers.decomposition.lp.sizes import Sizing
 from hubdsl.solvers.decomposition.milp.discrete import close_gap
 from hubdsl.solvers.edit import with_fixed
 from hubdsl.solvers.outcome import Outcome
-from hubdsl.solvers.problem import Floats, Ints, Problem
+from hubdsl.solvers.problem import Problem
 
 _MOST_TRIALS = 200
 

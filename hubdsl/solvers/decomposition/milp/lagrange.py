@@ -14,8 +14,9 @@ import math
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.decomposition.timeline import Stretch, Timeline, entries_of, part, positions, totals
-from hubdsl.solvers.problem import Floats, Ints, Problem
+from hubdsl.solvers.problem import Problem
 
 
 @attrs.define(eq=False)

@@ -10,13 +10,13 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.backends import highs
 from hubdsl.solvers.decomposition.milp.lagrange import Lagrangian, Window
 from hubdsl.solvers.decomposition.threads import Effort, Workers
 from hubdsl.solvers.decomposition.timeline import part, positions
 from hubdsl.solvers.edit import relaxed
 from hubdsl.solvers.outcome import Control
-from hubdsl.solvers.problem import Floats, Ints
 
 _RAY_ROUNDS = 8
 

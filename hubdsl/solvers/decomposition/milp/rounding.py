@@ -5,6 +5,7 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.solvers.decomposition.linking_constraints import LongRows
 from hubdsl.solvers.decomposition.lp.relaxation import Relaxation
 from hubdsl.solvers.decomposition.lp.sample import Guess
@@ -13,7 +14,7 @@ from hubdsl.solvers.decomposition.repair import fractional
 from hubdsl.solvers.decomposition.threads import TOLERANCE, Workers
 from hubdsl.solvers.edit import relaxed, with_fixed
 from hubdsl.solvers.outcome import Outcome
-from hubdsl.solvers.problem import Floats, Problem
+from hubdsl.solvers.problem import Problem
 from hubdsl.solvers.reformulations import exclusive
 
 

@@ -8,9 +8,10 @@ from itertools import groupby, pairwise
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.solvers.decomposition.milp.lagrange import Window
 from hubdsl.solvers.decomposition.timeline import Stretch, Timeline, totals
-from hubdsl.solvers.problem import WHOLE_HORIZON, Floats
+from hubdsl.solvers.problem import WHOLE_HORIZON
 
 _FEWEST_WINDOWS = 2  # in a lane; one would be the whole program
 _FEWEST_MOVES = 4  # in a round, to keep the cores busy

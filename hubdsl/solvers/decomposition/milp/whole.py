@@ -7,9 +7,9 @@ import math
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Mask
 from hubdsl.solvers.backends import highs
 from hubdsl.solvers.decomposition.incumbent import Record
-from hubdsl.solvers.edit import Mask
 from hubdsl.solvers.outcome import Progress
 from hubdsl.solvers.reformulations import exclusive
 

@@ -7,6 +7,7 @@ import math
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.solvers.decomposition.incumbent import Record
 from hubdsl.solvers.decomposition.independent_blocks import lanes
 from hubdsl.solvers.decomposition.milp.lagrange import Lagrangian, Window, merged
@@ -14,7 +15,7 @@ from hubdsl.solvers.decomposition.milp.multipliers import Rents
 from hubdsl.solvers.decomposition.milp.seams import first_cut, next_moves
 from hubdsl.solvers.decomposition.repair import Mender, fractional, growing_columns
 from hubdsl.solvers.decomposition.threads import Effort, Workers
-from hubdsl.solvers.problem import WHOLE_HORIZON, Floats
+from hubdsl.solvers.problem import WHOLE_HORIZON
 
 _FIRST_NODES, _MOST_NODES = 1000, 2**30
 _UNPROVEN_SHARE = 0.15  # of the allowed gap, left open inside the windows

@@ -1,0 +1,69 @@
+"""Parses a model's text, and reads the models and tables that it names."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+from hubdsl.data.cells.table import Table
+from hubdsl.data.options import parse_options
+from hubdsl.data.reading import read_table, table_from_object
+from hubdsl.diagnostics import ModelError, Source, Span, did_you_mean, error
+from hubdsl.limits import Limits
+from hubdsl.model.inputs import Import, Inputs
+from hubdsl.syntax import tree
+from hubdsl.syntax.parser import parse
+from hubdsl.syntax.source import read_source
+
+LIBRARY = Path(__file__).parent.parent / "library"
+
+
+def parsed_inputs(source: Source, folder: Path, limits: Limits, **more: Any) -> Inputs:
+    file, diagnostics = parse(source, limits)
+    return Inputs(file, tuple(diagnostics), folder, limits=limits, **more)
+
+
+def imported_file(inputs: Inputs, name: tree.Word, folder: Path) -> Import:
+    if (folder, name.text) not in inputs.imports:
+        is_library = name.text.isidentifier()
+        path = _library_file(name) if is_library else _permitted(inputs, name, folder)
+        source = read_source(path, inputs.limits, name.span)
+        if is_library:
+            source = Source(f"<{name.text}>", source.text)
+        file, diagnostics = parse(source, inputs.limits)
+        inputs.imports[folder, name.text] = Import(file, tuple(diagnostics), Path(os.path.realpath(path)))
+    return inputs.imports[folder, name.text]
+
+
+def named_table(inputs: Inputs, name: str, file: tree.Word, folder: Path, settings: dict[str, Any]) -> Table:
+    options = parse_options(settings)
+    if name in inputs.data:
+        return table_from_object(inputs.data[name], name, options, file.span)
+    key = folder, file.text, repr(sorted((option, value) for option, (value, _) in settings.items()))
+    if key not in inputs.tables:
+        inputs.tables[key] = read_table(_permitted(inputs, file, folder), options, inputs.limits, file.span)
+    return inputs.tables[key]
+
+
+def _permitted(inputs: Inputs, name: tree.Word, folder: Path) -> Path:
+    if inputs.files is False:
+        raise _refusal("this model may not read files", name.span)
+    if not name.text.strip() or "\0" in name.text:
+        raise _refusal("this is not the name of a file", name.span)
+    path = folder / name.text.replace("\\", "/")
+    if isinstance(inputs.files, Path) and not Path(os.path.realpath(path)).is_relative_to(inputs.files):
+        raise _refusal(f"`{name.text}` lies outside the folder that this model may read", name.span)
+    return path
+
+
+def _refusal(message: str, span: Span) -> ModelError:
+    return ModelError(error(message, span))
+
+
+def _library_file(name: tree.Word) -> Path:
+    shipped = {path.stem: path for path in LIBRARY.glob("*.hub")}
+    if name.text not in shipped:
+        hint = did_you_mean(name.text, shipped) or f'a file of your own needs its suffix: "{name.text}.hub"'
+        raise ModelError(error(f"hubdsl ships no library called `{name.text}`", name.span, hint))
+    return shipped[name.text]

@@ -1,0 +1,46 @@
+"""What the import contracts in pyproject.toml cannot say about the package's shape."""
+
+import pickle
+import pkgutil
+import subprocess
+import sys
+
+import hubdsl
+from tests.support import model
+
+
+def test_no_public_name_hides_a_module():
+    assert {module.name for module in pkgutil.iter_modules(hubdsl.__path__)}.isdisjoint(hubdsl.__all__)
+
+
+def test_every_public_name_is_listed_and_found():
+    assert set(hubdsl.__all__) <= set(dir(hubdsl))
+    assert all(callable(getattr(hubdsl, name)) for name in hubdsl.__all__)
+    assert not hasattr(hubdsl, "front")
+
+
+def test_a_plain_solve_imports_no_study(tmp_path):
+    (tmp_path / "m.hub").write_text(model("", need=1))
+    script = (
+        "import sys, hubdsl.cli; hubdsl.cli.app(['solve', 'm.hub', '--out', 'out'], standalone_mode=False);"
+        "print([name for name in sys.modules if name.startswith('hubdsl.studies')])"
+    )
+    said = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
+    assert said.startswith("optimal") and said.endswith("[]\n")
+
+
+def test_results_have_their_methods_wherever_they_come_from(tmp_path):
+    hub = pickle.loads(pickle.dumps(hubdsl.loads(model("", need=1)))).update({"price": 3})
+    assert "<svg" in hub._repr_html_() or "<img" in hub._repr_html_()
+    (swept,) = hubdsl.sweep(hub, {"need": [1]}, workers=1).results
+    swept.save(tmp_path)
+    for result in (swept, pickle.loads(pickle.dumps(swept)), hubdsl.load_result(tmp_path)):
+        assert type(result) is hubdsl.Result and result.objective == 6
+        assert str(result).startswith("optimal") and "optimal" in result._repr_html_()
+        assert "sankey" in result.plot()
+
+
+def test_a_result_has_its_methods_in_a_process_that_only_unpickles_it():
+    sent = pickle.dumps(hubdsl.solve(hubdsl.loads(model("", need=1))))
+    script = "import pickle, sys; print(pickle.load(sys.stdin.buffer))"
+    assert subprocess.check_output([sys.executable, "-c", script], input=sent).startswith(b"optimal")
