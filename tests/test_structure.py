@@ -1,12 +1,22 @@
 """What the import contracts in pyproject.toml cannot say about the package's shape."""
 
+import ast
 import pickle
 import pkgutil
 import subprocess
 import sys
+from collections import Counter
 
 import hubdsl
-from tests.support import model
+from tests.support import ROOT, model
+
+SOURCES = sorted((ROOT / "hubdsl").rglob("*.py"))
+
+
+def test_no_two_classes_share_a_name():
+    nodes = (node for path in SOURCES for node in ast.walk(ast.parse(path.read_bytes())))
+    names = Counter(node.name.lstrip("_") for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_no_public_name_hides_a_module():

@@ -17,7 +17,7 @@ from hubdsl.checker.declarations.components import finish_component
 from hubdsl.checker.declarations.first_pass import Declared, TooManyComponents, declare_file
 from hubdsl.checker.declarations.timeline import built_in_names, horizon_of
 from hubdsl.checker.expressions import Evaluator
-from hubdsl.checker.functions import RANDOM, Call, decisions
+from hubdsl.checker.functions import RANDOM, CallSite, decisions
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.values import Value, fail
 from hubdsl.diagnostics import Diagnostic, Label, ModelError, Span, did_you_mean, error, warning
@@ -206,21 +206,23 @@ def _evaluate_statements(declared: Declared) -> tuple[list[Relation], list[Goal]
                 case tree.Constraint():
                     name = scope.qualify(statement.name.text)
                     constraints += statements.relations_of(context, scope, statement.relation, name)
-                case tree.Charge():
+                case tree.ChargeStatement():
                     statements.add_charge(context, scope, statement)
                 case tree.Exclusive():
                     statements.add_exclusion(context, scope, statement)
-                case tree.Goal():
+                case tree.GoalStatement():
                     for value in Evaluator(context, scope).each(statement.targets):
                         goals.append(_goal(context, statement.sense, value, goals))
-    if not any(isinstance(s, tree.Goal) for s, _ in declared.statements) and not _has_errors(context):
+    if not any(isinstance(s, tree.GoalStatement) for s, _ in declared.statements) and not _has_errors(
+        context
+    ):
         context.say(warning("the model has no objective", None, "end it with a line such as `minimize cost`"))
     return constraints, goals
 
 
 def _goal(context: Context, sense: str, value: Value, earlier: list[Goal]) -> Goal:
     name = " ".join(value.span.text.split())
-    Call(context, context.root, value.span, sense).scalar(value)
+    CallSite(context, context.root, value.span, sense).scalar(value)
     for goal in earlier:
         if goal.objective.name == name:
             fail(f"`{name}` is an objective twice", value.span, None, Label(goal.span, "first here"))
@@ -232,7 +234,7 @@ def _goal(context: Context, sense: str, value: Value, earlier: list[Goal]) -> Go
 
 
 def _objective(context: Context, name: str, value: Value) -> Objective:
-    overall = decisions.expected(Call(context, context.root, value.span, "expected"), value)
+    overall = decisions.expected(CallSite(context, context.root, value.span, "expected"), value)
     return Objective(name, value.shown_unit, value.linear, value.linear, overall.linear, value.span)
 
 

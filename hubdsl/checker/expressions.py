@@ -12,7 +12,7 @@ import numpy as np
 
 from hubdsl.checker import values
 from hubdsl.checker.context import Context
-from hubdsl.checker.functions import Call, apply
+from hubdsl.checker.functions import CallSite, apply
 from hubdsl.checker.functions.decisions import as_ratio, square
 from hubdsl.checker.lookup import look_up, look_up_column
 from hubdsl.checker.scope import Binding, Scope
@@ -101,7 +101,7 @@ class Evaluator:
         return look_up_column(self.context, self.scope, node)
 
     def _call(self, node: tree.Call) -> Value:
-        return apply(node, Call(self.context, self.scope, node.span, node.function.text), self.each)
+        return apply(node, CallSite(self.context, self.scope, node.span, node.function.text), self.each)
 
     def _negation(self, node: tree.Negation) -> Value:
         value = self(node.operand)
@@ -123,7 +123,7 @@ class Evaluator:
             combine = values.multiply if operator == "*" else values.divide
             result = combine(result, factor, result.span.to(factor.span), self.context.known_steps)
             if operator == "/" and factor.is_total:
-                result = as_ratio(Call(self.context, self.scope, result.span, "/"), result)
+                result = as_ratio(CallSite(self.context, self.scope, result.span, "/"), result)
         return attrs.evolve(result, span=node.span)
 
     def _power(self, node: tree.Power) -> Value:
@@ -143,7 +143,7 @@ class Evaluator:
         if power not in (1, 2):
             hint = "a decision may be squared; for other shapes use `curve`"
             fail("this is not linear: it raises a decision to a power", node.span, hint)
-        return base if power == 1 else square(Call(self.context, self.scope, node.span, "^2"), base)
+        return base if power == 1 else square(CallSite(self.context, self.scope, node.span, "^2"), base)
 
     def _comparison(self, node: tree.Comparison) -> Value:
         operands = self.each(node.operands)

@@ -11,7 +11,7 @@ from hubdsl.data.options import parse_options
 from hubdsl.data.reading import read_table, table_from_object
 from hubdsl.diagnostics import ModelError, Source, Span, did_you_mean, error
 from hubdsl.limits import Limits
-from hubdsl.model.inputs import Import, Inputs
+from hubdsl.model.inputs import ImportedFile, Inputs
 from hubdsl.syntax import tree
 from hubdsl.syntax.parser import parse
 from hubdsl.syntax.source import read_source
@@ -24,7 +24,7 @@ def parsed_inputs(source: Source, folder: Path, limits: Limits, **more: Any) -> 
     return Inputs(file, tuple(diagnostics), folder, limits=limits, **more)
 
 
-def imported_file(inputs: Inputs, name: tree.Word, folder: Path) -> Import:
+def imported_file(inputs: Inputs, name: tree.Word, folder: Path) -> ImportedFile:
     if (folder, name.text) not in inputs.imports:
         is_library = name.text.isidentifier()
         path = _library_file(name) if is_library else _permitted(inputs, name, folder)
@@ -32,7 +32,9 @@ def imported_file(inputs: Inputs, name: tree.Word, folder: Path) -> Import:
         if is_library:
             source = Source(f"<{name.text}>", source.text)
         file, diagnostics = parse(source, inputs.limits)
-        inputs.imports[folder, name.text] = Import(file, tuple(diagnostics), Path(os.path.realpath(path)))
+        inputs.imports[folder, name.text] = ImportedFile(
+            file, tuple(diagnostics), Path(os.path.realpath(path))
+        )
     return inputs.imports[folder, name.text]
 
 

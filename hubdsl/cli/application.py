@@ -30,7 +30,7 @@ from hubdsl.diagnostics import error
 from hubdsl.text import harmless
 
 
-class _Group(TyperGroup):
+class _CommandGroup(TyperGroup):
     """typer prints its own complaints, and they quote the arguments."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -55,7 +55,7 @@ def _harmless_complaints() -> Iterator[None]:
 
 app = typer.Typer(
     name="hubdsl",
-    cls=_Group,
+    cls=_CommandGroup,
     help="Check, compile and solve energy hubs written in .hub files.",
     epilog="Start with: hubdsl example first && hubdsl solve first.hub",
     no_args_is_help=True,

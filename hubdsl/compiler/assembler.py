@@ -30,7 +30,7 @@ _ROW_FIELDS = {
 
 
 @attrs.define(eq=False)
-class Sheet:
+class Assembler:
     columns: int = 0
     rows: int = 0
     _parts: dict[str, list[Any]] = attrs.field(
@@ -128,6 +128,6 @@ def entries(affine: Affine, row_of: Ints) -> tuple[Ints, Ints, Floats]:
     return rows, key - rows * width, value
 
 
-def switch_limit(ceiling: Numbers, factor: float) -> Numbers:
-    """The M for rows in a unit with this factor: the ceiling, or the mark that the solver must find one."""
-    return np.where(np.isfinite(ceiling), ceiling, NO_LIMIT * factor)
+def switch_limit(upper_bound: Numbers, factor: float) -> Numbers:
+    """The M for rows in a unit with this factor: the upper bound, or NO_LIMIT if there is none."""
+    return np.where(np.isfinite(upper_bound), upper_bound, NO_LIMIT * factor)

@@ -8,7 +8,7 @@ import numpy as np
 
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, Origin
-from hubdsl.compiler.built_without_minimum import Unbacked
+from hubdsl.compiler.built_without_minimum import BuiltWithoutMinimum
 from hubdsl.compiler.footprint import check_footprint
 from hubdsl.compiler.formulations import (
     commitment,
@@ -26,7 +26,7 @@ from hubdsl.compiler.program import Block, Program
 from hubdsl.coupling_matrix.linear_form import LinearForm, linear_form
 from hubdsl.diagnostics import ModelError, error
 from hubdsl.model.analysis.magnitudes import magnitudes
-from hubdsl.model.analysis.monotonicity import unbacked_switches
+from hubdsl.model.analysis.monotonicity import built_without_minimum
 from hubdsl.model.analysis.switching import switched
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear
@@ -77,16 +77,18 @@ def compile_hub(hub: Hub, *, literal: bool = False) -> Program:
     scaled = (goal.objective.overall * (goal.sign / goal.objective.unit.factor) for goal in hub.goals)
     lowered = [builder.lower(linear, Extent.ONCE) for linear in scaled]
     expressions = {symbol: builder.lower(Linear.of(symbol), symbol.extent) for symbol in hub.variables}
-    goals = tuple(map(builder.sheet.vector, lowered))
-    cost, offset = goals[0] if goals else (np.zeros(builder.sheet.columns), 0.0)
-    problem = builder.sheet.problem(cost, offset, hub.horizon.hours)
+    goals = tuple(map(builder.assembler.vector, lowered))
+    cost, offset = goals[0] if goals else (np.zeros(builder.assembler.columns), 0.0)
+    problem = builder.assembler.problem(cost, offset, hub.horizon.hours)
     blocks = tuple(builder.column_blocks), tuple(builder.row_blocks)
-    unbacked = tuple(
-        Unbacked(atom.symbol, builder.known[atom.symbol], warning)
-        for atom, warning in unbacked_switches(plain, builder.pushes)
+    without_minimum = tuple(
+        BuiltWithoutMinimum(atom.symbol, builder.known[atom.symbol], warning)
+        for atom, warning in built_without_minimum(plain, builder.monotonicity)
         if atom.symbol in builder.known
     )
-    program = Program(hub, problem, *blocks, balances, goals, expressions, builder.magnitudes, unbacked)
+    program = Program(
+        hub, problem, *blocks, balances, goals, expressions, builder.magnitudes, without_minimum
+    )
     _refuse_overflow(program)
     return program
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from hubdsl.arrays import Ints
 from hubdsl.compiler.affine import Affine
-from hubdsl.compiler.assembler import Sheet
+from hubdsl.compiler.assembler import Assembler
 from hubdsl.compiler.program import Block
 from hubdsl.diagnostics import Span
 from hubdsl.model.analysis.magnitudes import Magnitudes, of_linear
-from hubdsl.model.analysis.monotonicity import Pushes, pushes
-from hubdsl.model.analysis.upper_bounds import Ceilings, size_ceilings
+from hubdsl.model.analysis.monotonicity import Monotonicity, monotonicity
+from hubdsl.model.analysis.upper_bounds import UpperBounds, size_upper_bounds
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.nesting import depths, spelt_out
@@ -49,7 +49,7 @@ class Builder:
     substitutions: Mapping[Symbol, Linear]  # for variables without columns
     magnitudes: Magnitudes
     formulate: Callable[[Builder, Atom], Affine]
-    sheet: Sheet = attrs.field(factory=Sheet)
+    assembler: Assembler = attrs.field(factory=Assembler)
     column_blocks: list[Block] = attrs.field(factory=list)
     row_blocks: list[Block] = attrs.field(factory=list)
     known: dict[Symbol, Affine] = attrs.field(factory=dict)
@@ -60,12 +60,12 @@ class Builder:
         return self.hub.horizon.steps
 
     @functools.cached_property
-    def pushes(self) -> Pushes:
-        return pushes(self.hub)
+    def monotonicity(self) -> Monotonicity:
+        return monotonicity(self.hub)
 
     @functools.cached_property
-    def size_ceilings(self) -> Ceilings:
-        return size_ceilings(self.hub)
+    def size_upper_bounds(self) -> UpperBounds:
+        return size_upper_bounds(self.hub)
 
     @functools.cached_property
     def depths(self) -> dict[Symbol, int]:
@@ -83,7 +83,7 @@ class Builder:
         """New columns in the origin's unit. The arguments and the result are in base units."""
         cases, factor, shape = self.hub.cases, origin.unit.factor, self.hub.shape(origin.extent)
         by_period = origin.extent == Extent.PERIOD and cases.period_count > 1
-        index = self.sheet.add_columns(
+        index = self.assembler.add_columns(
             (cases.period_count, 1) if by_period else shape,
             col_lower=lower / factor,
             col_upper=upper / factor,
@@ -118,16 +118,18 @@ class Builder:
         factor = origin.unit.factor
         scaled = Affine(tuple((c, v / factor) for c, v in affine.terms), affine.constant / factor)
         if not (keep or self.is_literal):
-            present = self.sheet.fold_into_bounds(scaled, is_equation, present)
+            present = self.assembler.fold_into_bounds(scaled, is_equation, present)
         if not present.any():
             return self._block(origin, np.full((1, 1), -1), "unused")
-        self.row_blocks.append(self._block(origin, self.sheet.add_rows(scaled, is_equation, present), "row"))
+        self.row_blocks.append(
+            self._block(origin, self.assembler.add_rows(scaled, is_equation, present), "row")
+        )
         return self.row_blocks[-1]
 
     def gathered(self, origin: Origin, affine: Affine, into: Ints) -> None:
         """Equations Σ affine = 0, where step t is summed into the row of step into[t]."""
         present = np.broadcast_to(into == np.arange(self.steps), self.hub.shape(Extent.STEP))
-        index = self.sheet.add_rows(affine * (1 / origin.unit.factor), True, present, into)
+        index = self.assembler.add_rows(affine * (1 / origin.unit.factor), True, present, into)
         self.row_blocks.append(self._block(origin, index, "row"))
 
     def _block(self, origin: Origin, index: Ints, space: str) -> Block:

@@ -18,7 +18,7 @@ from hubdsl.model.schedule import Schedule
 
 
 @attrs.frozen(eq=False)
-class Unbacked:
+class BuiltWithoutMinimum:
     symbol: Symbol
     switch: Affine
     warning: Diagnostic

@@ -9,7 +9,7 @@ import numpy as np
 
 from hubdsl.arrays import Floats, Ints
 from hubdsl.compiler.affine import Affine
-from hubdsl.compiler.built_without_minimum import Unbacked
+from hubdsl.compiler.built_without_minimum import BuiltWithoutMinimum
 from hubdsl.diagnostics import Span
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Symbol
@@ -43,7 +43,7 @@ class Program:
     goals: tuple[tuple[Floats, float], ...]  # a cost vector and offset to minimise, in each goal's unit
     expressions: Mapping[Symbol, Affine]  # of every variable, whether it has columns or was eliminated
     magnitudes: Mapping[Symbol, float]
-    unbacked: tuple[Unbacked, ...] = ()
+    without_minimum: tuple[BuiltWithoutMinimum, ...] = ()
 
     def schedule(self, x: Floats) -> Schedule:
         values = {}
@@ -53,7 +53,7 @@ class Program:
                 value = np.where(np.abs(value - np.round(value)) < 1e-5, np.round(value), value)
             values[symbol] = np.where(np.abs(value) < _DUST * self.magnitudes[symbol], 0.0, value)
         schedule = Schedule(self.hub, values)
-        for switch in self.unbacked:
+        for switch in self.without_minimum:
             switch.refuse_if_used(schedule, x)
         return schedule
 

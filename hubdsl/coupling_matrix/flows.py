@@ -9,7 +9,7 @@ import numpy as np
 
 from hubdsl.arrays import Floats
 from hubdsl.coupling_matrix.gains import rated_gains
-from hubdsl.coupling_matrix.network import Network, Tap
+from hubdsl.coupling_matrix.network import Network, PortFlow
 from hubdsl.model.analysis.magnitudes import magnitudes
 from hubdsl.model.analysis.switching import switched
 from hubdsl.model.linear import Extent, Numbers
@@ -29,25 +29,30 @@ class Exchange:
 
 @attrs.frozen(eq=False)
 class Flows:
-    taps: dict[Tap, Floats]
-    stores: dict[Tap, Exchange]
-    rated: dict[Tap, Floats]  # the gains that equations fix, which an idle converter cannot show
+    port_flows: dict[PortFlow, Floats]
+    stores: dict[PortFlow, Exchange]
+    rated: dict[PortFlow, Floats]  # the gains that equations fix, which an idle converter cannot show
     scales: dict[str, float]  # the largest flow of each carrier over the horizon
 
-    def __getitem__(self, tap: Tap) -> Floats:
-        return self.taps[tap]
+    def __getitem__(self, port_flow: PortFlow) -> Floats:
+        return self.port_flows[port_flow]
 
     def noise(self, carrier: str) -> float:
         """A flow below this is the solver's rounding."""
         return _NOISE * self.scales[carrier]
 
-    def is_flowing(self, tap: Tap) -> Numbers:
-        return self.taps[tap] > self.noise(tap.carrier)
+    def is_flowing(self, port_flow: PortFlow) -> Numbers:
+        return self.port_flows[port_flow] > self.noise(port_flow.carrier)
 
     def at(self, steps: Numbers) -> Flows:
-        stores = {tap: Exchange(x.rate[steps], x.e[steps], x.burnt[steps]) for tap, x in self.stores.items()}
-        taps, rated = ({tap: x[steps] for tap, x in table.items()} for table in (self.taps, self.rated))
-        return Flows(taps, stores, rated, self.scales)
+        stores = {
+            port_flow: Exchange(x.rate[steps], x.e[steps], x.burnt[steps])
+            for port_flow, x in self.stores.items()
+        }
+        port_flows, rated = (
+            {port_flow: x[steps] for port_flow, x in table.items()} for table in (self.port_flows, self.rated)
+        )
+        return Flows(port_flows, stores, rated, self.scales)
 
 
 def flows_of(schedule: Schedule, network: Network, weights: Floats, *, as_one_step: bool = False) -> Flows:
@@ -58,28 +63,30 @@ def flows_of(schedule: Schedule, network: Network, weights: Floats, *, as_one_st
         by_step = weights @ np.broadcast_to(values, hub.shape(Extent.STEP))
         return hub.hours @ by_step / hub.horizon.duration if as_one_step else by_step
 
-    ports = (tap for passage in network.passages for tap in (*passage.taken, *passage.made))
-    taps = {
-        tap: mean(schedule(tap.flow)) / tap.unit.factor
-        for tap in (*network.inputs, *network.outputs, *network.stores, *ports)
+    ports = (
+        port_flow for conversion in network.conversions for port_flow in (*conversion.taken, *conversion.made)
+    )
+    port_flows = {
+        port_flow: mean(schedule(port_flow.flow)) / port_flow.unit.factor
+        for port_flow in (*network.inputs, *network.outputs, *network.stores, *ports)
     }
-    stores = {tap: _exchange(schedule, tap, mean) for tap in network.stores}
-    rated = {tap: mean(gain) for tap, gain in rated_gains(hub, network).items()}
+    stores = {port_flow: _exchange(schedule, port_flow, mean) for port_flow in network.stores}
+    rated = {port_flow: mean(gain) for port_flow, gain in rated_gains(hub, network).items()}
     usual, scales = magnitudes(switched(hub)), dict.fromkeys(network.consumers, 0.0)
-    for tap, flow in taps.items():
+    for port_flow, flow in port_flows.items():
         # A carrier that is idle all along has nothing but rounding to be measured by.
-        floor = 1e-3 * min(usual[symbol] for symbol in tap.flow.terms) / tap.unit.factor
-        scales[tap.carrier] = max(scales[tap.carrier], float(np.max(np.abs(flow))), floor)
-    return Flows(taps, stores, rated, scales)
+        floor = 1e-3 * min(usual[symbol] for symbol in port_flow.flow.terms) / port_flow.unit.factor
+        scales[port_flow.carrier] = max(scales[port_flow.carrier], float(np.max(np.abs(flow))), floor)
+    return Flows(port_flows, stores, rated, scales)
 
 
-def _exchange(schedule: Schedule, tap: Tap, mean: Callable[[Numbers], Floats]) -> Exchange:
-    store = tap.component.storage
+def _exchange(schedule: Schedule, port_flow: PortFlow, mean: Callable[[Numbers], Floats]) -> Exchange:
+    store = port_flow.component.storage
     assert store
 
     def side(name: str, e: Numbers) -> tuple[Floats, Floats]:
         """The mean flow, and its e weighted by the flows."""
-        flows = np.maximum(schedule(tap.component[name]), 0.0) / tap.unit.factor
+        flows = np.maximum(schedule(port_flow.component[name]), 0.0) / port_flow.unit.factor
         flow = mean(flows)
         return flow, np.divide(mean(flows * e), flow, out=mean(e), where=flow > 0)
 

@@ -5,20 +5,20 @@ from __future__ import annotations
 import numpy as np
 
 from hubdsl.coupling_matrix.linear_form import linear_form
-from hubdsl.coupling_matrix.network import Network, Tap
+from hubdsl.coupling_matrix.network import Network, PortFlow
 from hubdsl.model.analysis.switching import switched
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Numbers
 from hubdsl.model.units import Unit
 
 
-def rated_gains(hub: Hub, network: Network) -> dict[Tap, Numbers]:
+def rated_gains(hub: Hub, network: Network) -> dict[PortFlow, Numbers]:
     """Of the outputs that are in proportion to the first input, in declared units, by case and step."""
     eliminated, gains = linear_form(switched(hub)).eliminated, {}
-    for passage in network.passages:
-        first = passage.taken[0]
+    for conversion in network.conversions:
+        first = conversion.taken[0]
         (symbol,) = first.flow.terms
-        for made in passage.made:
+        for made in conversion.made:
             flow = made.flow.substitute(eliminated)
             if not any(np.any(number) for number in flow.without(symbol).numbers):
                 gains[made] = flow.terms.get(symbol, 0.0) * first.unit.factor / made.unit.factor

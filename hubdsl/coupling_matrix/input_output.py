@@ -75,8 +75,10 @@ def step_indices(hub: Hub, step: int | None) -> Any:
 
 def _labels(network: Network) -> dict[str, Any]:
     groups = {"inputs": network.inputs, "outputs": network.outputs, "storages": network.stores}
-    units = {key: [tap.unit.text for tap in taps] for key, taps in groups.items()}
-    return {key: [tap.name for tap in taps] for key, taps in groups.items()} | {"units": units}
+    units = {key: [port_flow.unit.text for port_flow in port_flows] for key, port_flows in groups.items()}
+    return {key: [port_flow.name for port_flow in port_flows] for key, port_flows in groups.items()} | {
+        "units": units
+    }
 
 
 def symbolic_coupling(hub: Hub, site: str | None, weights: Floats, *, symbols: bool = False) -> Coupling:

@@ -17,7 +17,7 @@ from hubdsl.model.units import Unit
 
 
 @attrs.frozen(eq=False)
-class Tap:
+class PortFlow:
     """A flow into or out of a carrier. `name` is its component's, with the port's where need be."""
 
     name: str
@@ -28,49 +28,56 @@ class Tap:
 
 
 @attrs.frozen(eq=False)
-class Passage:
+class Conversion:
     """A converter, a link, or one direction of a two-way link."""
 
     name: str
     component: Component
-    taken: tuple[Tap, ...]
-    made: tuple[Tap, ...]
+    taken: tuple[PortFlow, ...]
+    made: tuple[PortFlow, ...]
 
 
 @attrs.frozen(eq=False, slots=False)
 class Network:
-    """Everything is in the order of declaration. A store's tap is its charge."""
+    """Everything is in the order of declaration. A store's port flow is its charge."""
 
-    inputs: list[Tap] = attrs.field(factory=list)
-    outputs: list[Tap] = attrs.field(factory=list)
-    stores: list[Tap] = attrs.field(factory=list)
-    passages: list[Passage] = attrs.field(factory=list)
-    consumers: dict[str, list[Tap]] = attrs.field(factory=dict)  # of every carrier; stores are not among them
+    inputs: list[PortFlow] = attrs.field(factory=list)
+    outputs: list[PortFlow] = attrs.field(factory=list)
+    stores: list[PortFlow] = attrs.field(factory=list)
+    conversions: list[Conversion] = attrs.field(factory=list)
+    consumers: dict[str, list[PortFlow]] = attrs.field(
+        factory=dict
+    )  # of every carrier; stores are not among them
 
     @functools.cached_property
-    def conversions(self) -> nx.DiGraph:
+    def carrier_graph(self) -> nx.DiGraph:
         """An edge from each carrier to those that can be made from it."""
         graph = nx.DiGraph()
         graph.add_nodes_from(self.consumers)
-        graph.add_edges_from((t.carrier, m.carrier) for p in self.passages for t in p.taken for m in p.made)
+        graph.add_edges_from(
+            (t.carrier, m.carrier) for p in self.conversions for t in p.taken for m in p.made
+        )
         return graph
 
     @functools.cached_property
     def _loop_of(self) -> dict[str, int]:
-        loops = nx.strongly_connected_components(self.conversions)
+        loops = nx.strongly_connected_components(self.carrier_graph)
         return {carrier: number for number, loop in enumerate(loops) for carrier in loop}
 
-    def is_looped(self, passage: Passage) -> bool:
-        taken, made = ({self._loop_of[tap.carrier] for tap in side} for side in (passage.taken, passage.made))
+    def is_looped(self, conversion: Conversion) -> bool:
+        taken, made = (
+            {self._loop_of[port_flow.carrier] for port_flow in side}
+            for side in (conversion.taken, conversion.made)
+        )
         return bool(taken & made)
 
     @property
     def entries(self) -> list[str]:
         """The carriers that inputs and stores feed."""
-        return list(dict.fromkeys(tap.carrier for tap in (*self.inputs, *self.stores)))
+        return list(dict.fromkeys(port_flow.carrier for port_flow in (*self.inputs, *self.stores)))
 
 
-def loss_name(store: Tap) -> str:
+def loss_name(store: PortFlow) -> str:
     """The consumer that stands for what a store burns by charging and discharging at once."""
     return f"{store.name}.loss"
 
@@ -110,31 +117,31 @@ def network_of(hub: Hub, site: str | None = None) -> Network:
         inside = [port for port in ports if port.carrier in network.consumers]
         is_own = component.kind == "converter" and site is not None and _lies_in(component.site, site)
         if component.storage:
-            network.stores.extend(_tap(hub, component, port, name) for port in inside if port.is_input)
+            network.stores.extend(_port_flow(hub, component, port, name) for port in inside if port.is_input)
         elif len(ports) > 1 and (is_own or len(inside) == len(ports)):
-            _add_passages(network, hub, component, ports)
+            _add_conversions(network, hub, component, ports)
         else:
             for is_input in (True, False):
                 side = [port for port in inside if port.is_input == is_input]
                 for port in side:
                     label = name if len(side) == 1 else f"{name}.{port.name}"
-                    _add_end(network, _tap(hub, component, port, label), is_output=is_input)
+                    _add_end(network, _port_flow(hub, component, port, label), is_output=is_input)
     return network
 
 
-def _tap(hub: Hub, component: Component, port: Port, name: str) -> Tap:
-    return Tap(name, port.carrier, hub.carriers[port.carrier].unit, component, port.flow)
+def _port_flow(hub: Hub, component: Component, port: Port, name: str) -> PortFlow:
+    return PortFlow(name, port.carrier, hub.carriers[port.carrier].unit, component, port.flow)
 
 
-def _add_end(network: Network, tap: Tap, *, is_output: bool) -> None:
+def _add_end(network: Network, port_flow: PortFlow, *, is_output: bool) -> None:
     if is_output:
-        network.outputs.append(tap)
-        network.consumers[tap.carrier].append(tap)
+        network.outputs.append(port_flow)
+        network.consumers[port_flow.carrier].append(port_flow)
     else:
-        network.inputs.append(tap)
+        network.inputs.append(port_flow)
 
 
-def _add_passages(network: Network, hub: Hub, component: Component, ports: list[Port]) -> None:
+def _add_conversions(network: Network, hub: Hub, component: Component, ports: list[Port]) -> None:
     for way in dict.fromkeys(port.way for port in ports):
         name = f"{component.name}.{way}" if way else component.name
         taken, made = (
@@ -143,18 +150,22 @@ def _add_passages(network: Network, hub: Hub, component: Component, ports: list[
             )
             for side in (True, False)
         )
-        network.passages.append(Passage(name, component, taken, made))
+        network.conversions.append(Conversion(name, component, taken, made))
 
 
-def _side(network: Network, hub: Hub, component: Component, name: str, ports: list[Port]) -> Iterator[Tap]:
+def _side(
+    network: Network, hub: Hub, component: Component, name: str, ports: list[Port]
+) -> Iterator[PortFlow]:
     for port in ports:
-        tap = _tap(hub, component, port, name if port.is_input or len(ports) == 1 else f"{name}.{port.name}")
+        port_flow = _port_flow(
+            hub, component, port, name if port.is_input or len(ports) == 1 else f"{name}.{port.name}"
+        )
         if port.carrier not in network.consumers:
             # A site's converter on a carrier outside: the port becomes a carrier with one input or output.
             label = f"{name}.{port.name}"
-            tap = attrs.evolve(tap, carrier=f"{port.carrier} at {name}")
-            network.consumers[tap.carrier] = []
-            _add_end(network, attrs.evolve(tap, name=label), is_output=not port.is_input)
+            port_flow = attrs.evolve(port_flow, carrier=f"{port.carrier} at {name}")
+            network.consumers[port_flow.carrier] = []
+            _add_end(network, attrs.evolve(port_flow, name=label), is_output=not port.is_input)
         if port.is_input:
-            network.consumers[tap.carrier].append(tap)
-        yield tap
+            network.consumers[port_flow.carrier].append(port_flow)
+        yield port_flow

@@ -10,7 +10,7 @@ import sympy
 
 from hubdsl.coupling_matrix.elimination import Row, add_to, throughputs
 from hubdsl.coupling_matrix.gains import describe, in_cases, is_constant, rated_gains, ratio_text
-from hubdsl.coupling_matrix.network import Network, Passage, Tap, factor_names, loss_name
+from hubdsl.coupling_matrix.network import Conversion, Network, PortFlow, factor_names, loss_name
 from hubdsl.diagnostics import HubError, ModelError, error
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Numbers
@@ -43,11 +43,11 @@ def formulas(hub: Hub, network: Network, weights: Numbers, *, symbols: bool = Fa
     _add_shares(form, network)
     rated = rated_gains(hub, network)
     gains: dict[str, Row] = {carrier: {} for carrier in network.consumers}
-    for passage in network.passages:
-        first = passage.taken[0]
-        for made in passage.made:
+    for conversion in network.conversions:
+        first = conversion.taken[0]
+        for made in conversion.made:
             values = in_cases(rated.get(made), weights)
-            gain = _gain(form, passage, made, values, symbols)
+            gain = _gain(form, conversion, made, values, symbols)
             if gain != 0:
                 add_to(gains[made.carrier], first.carrier, form.shares[first.carrier][first.name] * gain)
     _refuse_long_formulas(gains, network)
@@ -55,13 +55,16 @@ def formulas(hub: Hub, network: Network, weights: Numbers, *, symbols: bool = Fa
     per_e = [1 / _efficiency(form, store, weights) for store in network.stores]
     for output in network.outputs:
         share, row = form.shares[output.carrier][output.name], reach[output.carrier]
-        form.C.append([share * row.get(tap.carrier, 0) for tap in network.inputs])
+        form.C.append([share * row.get(port_flow.carrier, 0) for port_flow in network.inputs])
         form.S.append([share * row.get(t.carrier, 0) * e for t, e in zip(network.stores, per_e, strict=True)])
     return form
 
 
 def _add_shares(form: Formulas, network: Network) -> None:
-    consumers = {carrier: [tap.name for tap in taps] for carrier, taps in network.consumers.items()}
+    consumers = {
+        carrier: [port_flow.name for port_flow in port_flows]
+        for carrier, port_flows in network.consumers.items()
+    }
     for store in filter(_can_burn, network.stores):
         consumers[store.carrier].insert(0, loss_name(store))
     factors = factor_names({carrier: names[:-1] for carrier, names in consumers.items()})
@@ -77,32 +80,34 @@ def _add_shares(form: Formulas, network: Network) -> None:
             form.shares[carrier] = dict(zip(names, [*free, rest], strict=True))
 
 
-def _can_burn(tap: Tap) -> bool:
-    store = tap.component.storage
+def _can_burn(port_flow: PortFlow) -> bool:
+    store = port_flow.component.storage
     assert store
     return store.simultaneous and bool(np.any(store.charge_efficiency * store.discharge_efficiency != 1))
 
 
-def _gain(form: Formulas, passage: Passage, made: Tap, values: Numbers, symbols: bool) -> sympy.Expr:
+def _gain(
+    form: Formulas, conversion: Conversion, made: PortFlow, values: Numbers, symbols: bool
+) -> sympy.Expr:
     if values is not None and is_constant(values) and not symbols:
         number = float(f"{np.mean(values):.15g}")
         return sympy.Integer(number) if number in (0, 1) else sympy.Float(number)
-    symbol, first = sympy.Symbol(f"η_{made.name}"), passage.taken[0]
+    symbol, first = sympy.Symbol(f"η_{made.name}"), conversion.taken[0]
     amount = (
         "depends on how it runs" if values is None else describe(values, ratio_text(made.unit, first.unit))
     )
-    form.legend[symbol] = f"the gain of {passage.name} from {first.carrier} to {made.carrier}: {amount}"
+    form.legend[symbol] = f"the gain of {conversion.name} from {first.carrier} to {made.carrier}: {amount}"
     return symbol
 
 
-def _efficiency(form: Formulas, tap: Tap, weights: Numbers) -> sympy.Symbol:
-    store, symbol = tap.component.storage, sympy.Symbol(f"e_{tap.name}")
+def _efficiency(form: Formulas, port_flow: PortFlow, weights: Numbers) -> sympy.Symbol:
+    store, symbol = port_flow.component.storage, sympy.Symbol(f"e_{port_flow.name}")
     assert store
     inward, outward = (
         describe(in_cases(value, weights))
         for value in (store.charge_efficiency, 1 / store.discharge_efficiency)
     )
-    form.legend[symbol] = f"{inward} while {tap.name} charges, {outward} while it discharges"
+    form.legend[symbol] = f"{inward} while {port_flow.name} charges, {outward} while it discharges"
     return symbol
 
 
@@ -148,7 +153,7 @@ def _refuse_long_formulas(gains: dict[str, Row], network: Network) -> None:
 
     lengths = {made: {taken: length(gain) for taken, gain in row.items()} for made, row in gains.items()}
     reach = throughputs(lengths, network.entries, _Length(1, allowance), lambda gain: gain + length(1))
-    columns = [tap.carrier for tap in (*network.inputs, *network.stores)]
+    columns = [port_flow.carrier for port_flow in (*network.inputs, *network.stores)]
     rows = (reach[output.carrier] for output in network.outputs)
     if sum(row[column].terms for row in rows for column in columns if column in row) > MOST_TERMS:
         raise _too_large()

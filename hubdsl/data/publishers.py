@@ -81,7 +81,9 @@ def _epw(table: Table) -> Conventions | None:
     if table.format != "EPW":
         return None
     zone = _fixed_zone(_title_cell(table, 0, 8), HOUR)
-    return Conventions(publisher="EPW", zone=zone, stamps="end", typical=True, ceilings=tuple(_EPW.values()))
+    return Conventions(
+        publisher="EPW", zone=zone, stamps="end", typical=True, gap_thresholds=tuple(_EPW.values())
+    )
 
 
 def _tmy3(table: Table) -> Conventions | None:

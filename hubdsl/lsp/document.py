@@ -92,7 +92,7 @@ class Document:
 
     def diagnostics(self) -> list[types.Diagnostic]:
         found = self.analysis.diagnostics
-        if not any(isinstance(statement, tree.Time | tree.Goal) for statement in self.file.body):
+        if not any(isinstance(statement, tree.Time | tree.GoalStatement) for statement in self.file.body):
             # It is meant to be imported, and the model that does so brings the horizon.
             found = tuple(d for d in found if "no `time` statement" not in d.message)
         return [self._diagnostic(diagnostic) for diagnostic in found]

@@ -14,12 +14,12 @@ _KINDS: dict[type, SymbolKind] = {
     tree.Effects: SymbolKind.Event,
     tree.Data: SymbolKind.File,
     tree.Param: SymbolKind.Constant,
-    tree.Size: SymbolKind.Variable,
-    tree.Component: SymbolKind.Object,
+    tree.SizeDeclaration: SymbolKind.Variable,
+    tree.ComponentDeclaration: SymbolKind.Object,
     tree.Group: SymbolKind.Namespace,
     tree.Template: SymbolKind.Class,
     tree.Constraint: SymbolKind.Operator,
-    tree.Objective: SymbolKind.Function,
+    tree.ObjectiveDeclaration: SymbolKind.Function,
 }
 
 
@@ -28,7 +28,7 @@ def outline(document: Document, body: tree.Body) -> Iterator[DocumentSymbol]:
         if type(statement) not in _KINDS:
             continue
         node = statement.pattern if isinstance(statement, tree.Template) else statement
-        inside = node.body if isinstance(node, tree.Component | tree.Group) else ()
+        inside = node.body if isinstance(node, tree.ComponentDeclaration | tree.Group) else ()
         for name in getattr(node, "names", None) or [node.name]:  # type: ignore[union-attr]
             yield DocumentSymbol(
                 name.text,

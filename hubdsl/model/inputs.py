@@ -15,7 +15,7 @@ from hubdsl.syntax import tree
 
 
 @attrs.frozen(eq=False)
-class Import:
+class ImportedFile:
     file: tree.File
     diagnostics: tuple[Diagnostic, ...]
     path: Path  # without links, so that a file is known again under another name
@@ -33,7 +33,7 @@ class Inputs:
     params: Mapping[str, Any] = attrs.field(factory=dict)
     data: Mapping[str, Any] = attrs.field(factory=dict)
     path: Path | None = None
-    imports: dict[tuple[Path, str], Import] = attrs.field(factory=dict)
+    imports: dict[tuple[Path, str], ImportedFile] = attrs.field(factory=dict)
     tables: dict[tuple[Path, str, str], Table] = attrs.field(factory=dict)
 
     def updated(self, params: Mapping[str, Any], data: Mapping[str, Any]) -> Inputs:

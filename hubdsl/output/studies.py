@@ -8,7 +8,7 @@ from typing import Any
 from hubdsl.output.key_figures import Listing
 from hubdsl.output.numbers import aligned, distinguished, percent, quantity, with_unit
 from hubdsl.output.summary import listing_text
-from hubdsl.studies.records import Column, Front, Ranges, Sweep
+from hubdsl.studies.records import Front, Ranges, StudyColumn, Sweep
 from hubdsl.text import counted
 
 _MOST_COLUMNS = 8  # of figures in a terminal
@@ -21,7 +21,7 @@ def _cells(values: Sequence[Any]) -> list[str]:
     return list(map(str, values)) if any(isinstance(v, str) for v in values) else distinguished(values)
 
 
-def _table(title: str, labels: Sequence[str], columns: Sequence[Column], texts: int = 0) -> str:
+def _table(title: str, labels: Sequence[str], columns: Sequence[StudyColumn], texts: int = 0) -> str:
     rows = [list(row) for row in zip(labels, *(_cells(column.values) for column in columns), strict=True)]
     headings = [with_unit(column.name, column.unit) for column in columns]
     return listing_text(Listing(title, headings, rows, labels=1 + texts))
@@ -39,10 +39,10 @@ def front_text(front: Front) -> str:
     *figures, status, _ = front._columns()
     shown = figures[: max(_MOST_COLUMNS, len(front.objectives))]
     marks = ["<- chosen" if index == front.chosen else "" for index in range(len(front.front))]
-    columns = [*shown, *([status] if set(front.statuses) != {"optimal"} else []), Column("", "", marks)]
+    columns = [*shown, *([status] if set(front.statuses) != {"optimal"} else []), StudyColumn("", "", marks)]
     known = {name: row for name, row in zip(front.objectives, front.payoff, strict=True) if row}
     payoff = [
-        Column(name, unit, [row[place] for row in known.values()])
+        StudyColumn(name, unit, [row[place] for row in known.values()])
         for place, (name, unit) in enumerate(zip(front.objectives, front.units, strict=True))
     ]
     chosen = zip(front.objectives, front.front[front.chosen], front.units, strict=True)

@@ -14,7 +14,7 @@ import attrs
 import numpy as np
 
 from hubdsl.arrays import Floats
-from hubdsl.solvers.driver import Linear
+from hubdsl.solvers.driver import Driver
 from hubdsl.solvers.edit import broken_rows, relaxed, with_fixed, with_rows
 from hubdsl.solvers.outcome import Control, NoLimitError, Outcome, relative_gap
 from hubdsl.solvers.problem import WHOLE_HORIZON, Problem
@@ -34,33 +34,33 @@ def without_unsafe_ms(problem: Problem) -> Problem:
     return switches.removed() if len(switches) else problem
 
 
-def solve_safely(problem: Problem, linear: Linear, control: Control, start: Floats | None) -> Outcome:
+def solve_safely(problem: Problem, driver: Driver, control: Control, start: Floats | None) -> Outcome:
     switches = find_switches(problem, UNSAFE)
     if len(switches):
         problem = _tightened(switches, propagated(problem))
         switches = find_switches(problem, UNSAFE)
     if not len(switches):
-        return linear.solve(problem, control, start)
+        return driver.solve(problem, control, start)
     quiet = attrs.evolve(control, progress=None)
     best = Outcome("stopped")
     if start is not None:
         best = Outcome("feasible", start, float(problem.cost @ start + problem.offset))
     if _binaries(switches) <= _FEW:
-        return _branch(switches, linear, quiet, best)
-    trial = linear.solve(switches.resized(UNSAFE / 10 * switches.reference), quiet)
+        return _branch(switches, driver, quiet, best)
+    trial = driver.solve(switches.resized(UNSAFE / 10 * switches.reference), quiet)
     if trial.status == "unbounded":
         return trial
     if trial.x is not None:
         # The trial is checked with no M, which also shows whether an open switch lets the cost fall for ever.
         integers = np.flatnonzero(problem.integer)
         fixed = with_fixed(problem, integers, trial.x[integers].round())
-        checked = linear.solve(relaxed(without_unsafe_ms(fixed)), quiet)
+        checked = driver.solve(relaxed(without_unsafe_ms(fixed)), quiet)
         if checked.status == "unbounded":
             return checked
         if checked.x is not None and checked.objective < best.objective:
             best = attrs.evolve(checked, status="feasible", bound=-math.inf, duals=None)
     if best.x is not None:
-        for bounds in _bounds_from_cost(switches, best.objective, linear, quiet):
+        for bounds in _bounds_from_cost(switches, best.objective, driver, quiet):
             problem = _tightened(switches, bounds)
             if not len(find_switches(problem, UNSAFE)):
                 break
@@ -68,9 +68,9 @@ def solve_safely(problem: Problem, linear: Linear, control: Control, start: Floa
         near = UNSAFE * max(10.0, (switches.used(best.x) / switches.reference).max())
         switches = find_switches(problem, UNSAFE)
         if not len(switches) or (_binaries(switches) > _SEVERAL and not len(find_switches(problem, near))):
-            found = linear.solve(problem, control, best.x)
+            found = driver.solve(problem, control, best.x)
             return found if found.x is not None else attrs.evolve(best, bound=found.bound)
-    return _branch(switches, linear, quiet, best)
+    return _branch(switches, driver, quiet, best)
 
 
 def _tightened(switches: Switches, bounds: Problem) -> Problem:
@@ -82,7 +82,7 @@ def _binaries(switches: Switches) -> int:
 
 
 def _bounds_from_cost(
-    switches: Switches, cutoff: float, linear: Linear, control: Control
+    switches: Switches, cutoff: float, driver: Driver, control: Control
 ) -> Iterator[Problem]:
     """Ever tighter bounds on the solutions that cost no more than `cutoff`, the cheapest to find first."""
     lp = relaxed(switches.removed())
@@ -91,13 +91,13 @@ def _bounds_from_cost(
     bounds = propagated(capped)
     yield bounds
 
-    root = linear.solve(lp, control)
+    root = driver.solve(lp, control)
     if root.duals is not None:
         bounds = propagated(_within_reduced_costs(bounds, lp, root.duals, cutoff - root.objective))
         yield bounds
 
     def reach(direction: Floats) -> float:
-        found = linear.solve(attrs.evolve(capped, cost=-direction, offset=0.0), control)
+        found = driver.solve(attrs.evolve(capped, cost=-direction, offset=0.0), control)
         return -found.objective if found.status == "optimal" else math.inf
 
     columns, signs = switches.unlimited_columns(bounds)
@@ -138,7 +138,7 @@ def _within_reduced_costs(bounds: Problem, lp: Problem, duals: Floats, room: flo
     )
 
 
-def _branch(switches: Switches, linear: Linear, control: Control, best: Outcome) -> Outcome:
+def _branch(switches: Switches, driver: Driver, control: Control, best: Outcome) -> Outcome:
     """Best bound first. A node holds the rows of the binaries that it fixes, and leaves out the others."""
     problem, count = switches.problem, _binaries(switches)
     nodes = math.inf if count <= _SEVERAL else _MOST_NODES if count <= _MOST_BRANCHED else 1
@@ -152,7 +152,7 @@ def _branch(switches: Switches, linear: Linear, control: Control, best: Outcome)
         if (solved := solved + 1) > nodes:
             raise NoLimitError(int(switches.unlimited_columns(propagated(problem))[0][0]))
         node = with_fixed(problem, np.array(list(fixed), dtype=np.int64), list(fixed.values()))
-        found = linear.solve(attrs.evolve(switches, problem=node).removed(), control)
+        found = driver.solve(attrs.evolve(switches, problem=node).removed(), control)
         if found.status == "infeasible":
             continue
         bound = max(bound, found.bound)

@@ -1,4 +1,4 @@
-"""Solve one linear program, with or without integers: choose the method, and doubt what is doubtful."""
+"""Solve one linear program, with or without integers: choose the method, and verify its answer."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from hubdsl.solvers import decomposition
 from hubdsl.solvers.backends.backend import Backend, Precision
 from hubdsl.solvers.backends.cbc_loading import cbc_failure, require_cbc
 from hubdsl.solvers.edit import broken_rows, only_rows, relaxed, row_sums, satisfies, without_cost
-from hubdsl.solvers.independent_parts import independent_blocks, solve_apart
+from hubdsl.solvers.independent_parts import independent_parts, solve_apart
 from hubdsl.solvers.outcome import Control, Outcome, Progress
 from hubdsl.solvers.problem import Problem
 
@@ -46,7 +46,7 @@ def _backend(solver: str) -> Backend:
     return HighsBackend()
 
 
-class Linear:
+class Driver:
     """Takes scaled problems with safe Ms. Squares are ignored; pairs are enforced only in windows."""
 
     def __init__(self, solver: str, precision: Precision) -> None:
@@ -78,7 +78,7 @@ class Linear:
             found = decomposition.solve_in_windows(program, control, start)
         if found is None and len(program.exclusive):
             control = _with_bounds_only(control)
-        if found is None and (blocks := independent_blocks(program)):
+        if found is None and (blocks := independent_parts(program)):
             found = solve_apart(program, blocks, self._whole, control, start)
         if found is None:
             found = self._whole(program, control, start)

@@ -10,11 +10,11 @@ import numpy as np
 
 from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.backends.backend import Precision
-from hubdsl.solvers.driver import Linear, choose_solver
+from hubdsl.solvers.driver import Driver, choose_solver
 from hubdsl.solvers.edit import with_fixed, with_rows
 from hubdsl.solvers.fix_and_resolve import ROW_TOLERANCE, is_solution
 from hubdsl.solvers.outcome import Control, NoLimitError, Outcome, Progress
-from hubdsl.solvers.outer_approximation import SMALL, Learnt, Search
+from hubdsl.solvers.outer_approximation import SMALL, Learnt, OuterApproximation
 from hubdsl.solvers.problem import Problem
 from hubdsl.solvers.reformulations.scaling import GREATEST_COST, cap_unit, cost_unit, finer_cost_unit, scale
 from hubdsl.solvers.reformulations.switches import tighten
@@ -40,7 +40,7 @@ class Engine:
         self._program, limits = tighten(self._scaled.problem)
         self._learnt = Learnt(limits, np.zeros(len(limits), dtype=bool), Tangents.first(self._program))
         precision = Precision(feasibility=1e-9) if len(problem.squares) else Precision()
-        self._linear = Linear(choose_solver(problem, control), precision)
+        self._driver = Driver(choose_solver(problem, control), precision)
 
     def solve(
         self,
@@ -73,7 +73,7 @@ class Engine:
             found = self._minimise(program, cost, offset, start, duals, control)
             if found.status != "feasible" or not control.seconds_left():
                 break
-        return attrs.evolve(found, solver=self._linear.backend.name)
+        return attrs.evolve(found, solver=self._driver.backend.name)
 
     def same_in_every_optimum(self, cost: Floats, x: Floats) -> Ints:
         """The columns of the squares that `cost` charges for, if the program is convex and x is precise.
@@ -117,7 +117,9 @@ class Engine:
     ) -> Outcome:
         def search(cost: Floats, unit: float, start: Floats | None) -> Outcome:
             scaled = attrs.evolve(program, cost=cost / unit, offset=offset / unit)
-            return Search(scaled, self._learnt, self._linear, _reporting_in(unit, control), duals).run(start)
+            return OuterApproximation(
+                scaled, self._learnt, self._driver, _reporting_in(unit, control), duals
+            ).run(start)
 
         unit = cost_unit(cost)
         found = search(cost, unit, start)

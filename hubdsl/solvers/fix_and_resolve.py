@@ -9,7 +9,7 @@ import numpy as np
 
 from hubdsl.arrays import Floats, Mask
 from hubdsl.solvers.big_m import without_unsafe_ms
-from hubdsl.solvers.driver import Linear
+from hubdsl.solvers.driver import Driver
 from hubdsl.solvers.edit import broken_rows, relaxed, row_sums, satisfies, with_fixed
 from hubdsl.solvers.outcome import Control, Outcome
 from hubdsl.solvers.problem import Problem
@@ -35,17 +35,17 @@ def rounding(problem: Problem, x: Floats) -> float:
 
 
 @attrs.frozen(eq=False)
-class Settled:
+class Resolved:
     outcome: Outcome  # its x holds the tangents' values for the squares
     tangents: Tangents
 
 
 @attrs.frozen(eq=False)
-class Settler:
+class FixAndResolve:
     """`accuracy` is that of the objective; the error in x and in the duals is about its square root."""
 
     problem: Problem
-    linear: Linear
+    driver: Driver
     ratios: Floats  # with which each exclusive pair is netted
     accuracy: float
 
@@ -70,9 +70,9 @@ class Settler:
         guilty[problem.entry_col[broken_rows(problem, true, tolerance)[problem.entry_row()]]] = True
         return np.asarray(costly | (guilty[squares[:, 0]] & (errors > tolerance / 100)))
 
-    def settle(
+    def resolve(
         self, x: Floats, sides: Mask, tangents: Tangents, control: Control, start: Floats | None
-    ) -> Settled:
+    ) -> Resolved:
         """Keep the integers of x, and its sides of the pairs in `sides` and of any that break on the way."""
         problem, pairs = self.problem, self.problem.exclusive
         integers = np.flatnonzero(problem.integer)
@@ -82,9 +82,9 @@ class Settler:
         lp, fixed = exclusive.with_sides_fixed(lp, pairs[sides], x), bool(len(integers) or sides.any())
         bound, errors, fanned = -math.inf, np.array([math.inf]), math.inf
         for _ in range(_MOST_ROUNDS):
-            found = self.linear.solve(tangents.added_to(lp), control)
+            found = self.driver.solve(tangents.added_to(lp), control)
             if found.x is None:
-                return Settled(Outcome("stopped", bound=bound), tangents)
+                return Resolved(Outcome("stopped", bound=bound), tangents)
             bound, x = bound if fixed else found.bound, self.cleaned(found.x)
             finer, broken = tangents.refined(problem, x, self.coarse(tangents, x)), exclusive.broken(pairs, x)
             if broken.any():
@@ -103,22 +103,22 @@ class Settler:
                 if len(errors) > _MANY_SQUARES and errors.sum() > 0.7 * last.sum() and spacing < fanned / 2:
                     finer, fanned = finer.fanned(problem, x, spacing), spacing
             tangents = finer
-        return Settled(attrs.evolve(found, x=x, bound=bound, decisions_fixed=fixed), tangents)
+        return Resolved(attrs.evolve(found, x=x, bound=bound, decisions_fixed=fixed), tangents)
 
-    def relax(self, tangents: Tangents, control: Control) -> Settled:
+    def relax(self, tangents: Tangents, control: Control) -> Resolved:
         """Tangents near the optimum of the relaxation are cheap, and spare a MILP most of its rounds."""
         lp, found = relaxed(without_unsafe_ms(self.problem)), Outcome("stopped")
         for _ in range(_MOST_ROUNDS):
-            last, found = found, self.linear.solve(tangents.added_to(lp), control)
+            last, found = found, self.driver.solve(tangents.added_to(lp), control)
             if found.status == "stopped":
-                return Settled(last, tangents)
+                return Resolved(last, tangents)
             if found.x is None:
                 break
             finer = tangents.refined(self.problem, found.x, self.coarse(tangents, found.x, self.accuracy))
             if len(finer) == len(tangents):
                 break
             tangents = finer
-        return Settled(found, tangents)
+        return Resolved(found, tangents)
 
     def _towards(self, start: Floats, x: Floats, found: Outcome, accuracies: float) -> Floats | None:
         """A solution between x and `start` that is within so many `accuracies` of the LP's objective.

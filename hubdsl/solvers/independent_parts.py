@@ -24,7 +24,7 @@ _FIRST_GAP = 0.02
 _MOST_PASSES = 6
 
 
-def independent_blocks(problem: Problem) -> list[Ints]:
+def independent_parts(problem: Problem) -> list[Ints]:
     """The columns of each block; none if the problem is all of a piece. No row may be empty."""
     if problem.integer.sum() < 2 * _LEAST_INTEGERS:
         return []

@@ -1,8 +1,8 @@
-"""One objective, solved by turns on a relaxation and on its choices.
+"""Outer approximation: one objective, solved by turns on a relaxation and with its choices fixed.
 
 The *master* has tangents in place of squares, and binaries only for the exclusive pairs that were seen
-broken, so its bound is valid. *Settling* a master's solution gives a schedule, its true cost and its
-duals. What that teaches goes into the next master, until the two are within the gap.
+broken, so its bound is valid. *Fixing* a master's choices and *re-solving* gives a schedule, its true cost
+and its duals. What that teaches goes into the next master, until the two are within the gap.
 """
 
 from __future__ import annotations
@@ -14,9 +14,9 @@ import numpy as np
 
 from hubdsl.arrays import Floats, Mask
 from hubdsl.solvers.big_m import solve_safely
-from hubdsl.solvers.driver import Linear
+from hubdsl.solvers.driver import Driver
 from hubdsl.solvers.edit import without_cost
-from hubdsl.solvers.fix_and_resolve import ROW_TOLERANCE, Settler, is_solution, rounding
+from hubdsl.solvers.fix_and_resolve import ROW_TOLERANCE, FixAndResolve, is_solution, rounding
 from hubdsl.solvers.interrupt import with_time_to_finish
 from hubdsl.solvers.outcome import Control, Outcome, Progress
 from hubdsl.solvers.problem import NO_LIMIT, Problem
@@ -42,16 +42,16 @@ class Learnt:
         return np.asarray((self.limits < UNSAFE / 10).all(axis=1))
 
 
-class Search:
+class OuterApproximation:
     def __init__(
-        self, problem: Problem, learnt: Learnt, linear: Linear, control: Control, duals: bool
+        self, problem: Problem, learnt: Learnt, driver: Driver, control: Control, duals: bool
     ) -> None:
-        self.problem, self.learnt, self.linear, self.control = problem, learnt, linear, control
+        self.problem, self.learnt, self.driver, self.control = problem, learnt, driver, control
         self.quiet = attrs.evolve(control, progress=None)
         self.wants_duals, self.small = duals, problem.columns <= SMALL
         precise = self.small and (duals or not problem.integer.any())
         ratios = exclusive.netting_ratios(problem)
-        self.settler = Settler(problem, linear, ratios, 1e-10 if precise else control.gap / 8)
+        self.resolver = FixAndResolve(problem, driver, ratios, 1e-10 if precise else control.gap / 8)
         self.unnettable = ratios == 0
         self.spacing = math.sqrt(max(control.gap, 1e-10))  # of tangents that hide about the gap
         self.start: Floats | None = None
@@ -60,7 +60,7 @@ class Search:
 
     def run(self, start: Floats | None) -> Outcome:
         """`start` must be a solution."""
-        self.linear.careful, self.start = False, start
+        self.driver.careful, self.start = False, start
         if start is not None:
             self._offer(Outcome("feasible", start))
         if len(self.problem.squares):
@@ -88,9 +88,9 @@ class Search:
                 return self._answer()
             idle = 0 if self.best.objective - self.bound <= 0.99 * distance else idle + 1
             if not new_pairs and (tangents == len(self.learnt.tangents) or idle >= _MOST_IDLE_ROUNDS):
-                if self.linear.careful:
+                if self.driver.careful:
                     return self._answer(tolerance=100)
-                self.linear.careful, gap = True, gap / 2
+                self.driver.careful, gap = True, gap / 2
 
     def _master(self, gap: float) -> Outcome:
         pairs, limits, enforced = self.problem.exclusive, self.learnt.limits, self._enforced()
@@ -110,10 +110,10 @@ class Search:
             self._report(progress if exact else attrs.evolve(progress, objective=None))
 
         control = attrs.evolve(self.control, gap=gap, progress=self.control.progress and report)
-        found = solve_safely(master, self.linear, control, start)
+        found = solve_safely(master, self.driver, control, start)
         if found.x is None:
             return found
-        x = self.settler.cleaned(found.x[: self.problem.columns])
+        x = self.resolver.cleaned(found.x[: self.problem.columns])
         return attrs.evolve(found, x=x, decisions_fixed=found.decisions_fixed or bool(master.integer.any()))
 
     def _take(self, master: Outcome) -> bool:
@@ -127,24 +127,24 @@ class Search:
         if usable:
             self._offer(master)
         polished = master.duals is not None or not (self.small or self.wants_duals)
-        if not (usable and polished) or self.settler.coarse(self.learnt.tangents, master.x).any():
-            self._settle(master.x)
+        if not (usable and polished) or self.resolver.coarse(self.learnt.tangents, master.x).any():
+            self._fix_and_resolve(master.x)
         if self._refuted():
             self.bound = -math.inf
         self._report(Progress("solving"))
         return self._enforce_broken(master.x)
 
-    def _settle(self, x: Floats, for_duals: bool = False) -> None:
+    def _fix_and_resolve(self, x: Floats, for_duals: bool = False) -> None:
         if self.finishing is self.quiet:
             self.finishing = with_time_to_finish(self.quiet)
-        known = self.learnt.tangents.refined(self.problem, x, self.settler.coarse(self.learnt.tangents, x))
-        settled = self.settler.settle(x, self._enforced(), known, self.finishing, self.start)
-        found, self.bound = settled.outcome, max(self.bound, settled.outcome.bound)
+        known = self.learnt.tangents.refined(self.problem, x, self.resolver.coarse(self.learnt.tangents, x))
+        resolved = self.resolver.resolve(x, self._enforced(), known, self.finishing, self.start)
+        found, self.bound = resolved.outcome, max(self.bound, resolved.outcome.bound)
         if found.x is None:
             # The tangents may have shown that these choices cannot meet a cap: the master must know them all.
-            self.learnt.tangents = settled.tangents
+            self.learnt.tangents = resolved.tangents
             return
-        self.learnt.tangents = known.joined(settled.tangents.thinned(found.x, self.spacing))
+        self.learnt.tangents = known.joined(resolved.tangents.thinned(found.x, self.spacing))
         if is_solution(self.problem, found.x, 10 * ROW_TOLERANCE):
             self._offer(found)
             if for_duals and self.best.duals is None:
@@ -164,7 +164,7 @@ class Search:
     def _answer(self, tolerance: float = 1) -> Outcome:
         """`tolerance` widens what counts as rounding, once the solver can do no better."""
         if self.best.x is not None and self.wants_duals and self.best.duals is None:
-            self._settle(self.best.x, for_duals=True)
+            self._fix_and_resolve(self.best.x, for_duals=True)
         if self.best.x is None:
             return Outcome("stopped", bound=self.bound)
         self.learnt.solution = self.best.x
@@ -197,21 +197,21 @@ class Search:
         self.control.report(attrs.evolve(progress, objective=known[0], bound=known[1]))
 
     def _learn_from_relaxation(self) -> Floats | None:
-        rough = attrs.evolve(self.settler, accuracy=max(self.control.gap / 2, 1e-6))
-        settled = rough.relax(self.learnt.tangents, self.quiet)
-        self.bound, self.learnt.tangents = settled.outcome.bound, settled.tangents
-        if settled.outcome.x is None:
+        rough = attrs.evolve(self.resolver, accuracy=max(self.control.gap / 2, 1e-6))
+        resolved = rough.relax(self.learnt.tangents, self.quiet)
+        self.bound, self.learnt.tangents = resolved.outcome.bound, resolved.tangents
+        if resolved.outcome.x is None:
             return None
-        self.learnt.tangents = settled.tangents.thinned(settled.outcome.x, self.spacing)
-        x, self.method = self.settler.cleaned(settled.outcome.x), settled.outcome.method
+        self.learnt.tangents = resolved.tangents.thinned(resolved.outcome.x, self.spacing)
+        x, self.method = self.resolver.cleaned(resolved.outcome.x), resolved.outcome.method
         if not (self.small or self.problem.integer.any()) and is_solution(self.problem, x, ROW_TOLERANCE):
-            self._offer(attrs.evolve(settled.outcome, x=x))
+            self._offer(attrs.evolve(resolved.outcome, x=x))
         return x
 
     def _try_choices(self, x: Floats) -> None:
         """A guess's choices may serve as they are, and put tangents where the master needs them."""
         known, best = self.learnt.tangents, self.best
-        self._settle(self.settler.cleaned(x))
+        self._fix_and_resolve(self.resolver.cleaned(x))
         if self.best is best:
             self.learnt.tangents = known
 
@@ -238,7 +238,7 @@ class Search:
     def _unbounded(self) -> Outcome:
         if self.best.x is not None or not len(self.problem.squares):
             return Outcome("unbounded")
-        found = Search(without_cost(self.problem), self.learnt, self.linear, self.quiet, duals=False).run(
-            None
-        )
+        found = OuterApproximation(
+            without_cost(self.problem), self.learnt, self.driver, self.quiet, duals=False
+        ).run(None)
         return Outcome("unbounded" if found.x is not None else found.status)

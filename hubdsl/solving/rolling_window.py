@@ -18,7 +18,7 @@ from hubdsl.solvers.problem import WHOLE_HORIZON, Problem
 
 
 @attrs.frozen(eq=False)
-class Window:
+class RollingWindow:
     first: int
     problem: Problem
     columns: Ints  # their numbers in the whole program
@@ -49,7 +49,7 @@ class Roller:
         opens, closes = _lives(program, last_levels, peaks)
         return cls(program, np.zeros(problem.columns), opens, closes, last_levels, owed_columns, peaks)
 
-    def window(self, first: int, end: int) -> Window:
+    def window(self, first: int, end: int) -> RollingWindow:
         whole, steps = self.program.problem, len(self.program.problem.hours)
         is_free = ((whole.col_step >= first) & (whole.col_step < end)) | (whole.col_step == WHOLE_HORIZON)
         columns, is_in = np.flatnonzero(is_free), (self.opens < end) & (self.closes >= first)
@@ -89,9 +89,9 @@ class Roller:
             whole.hours[first:end],
             *(local[pairs[is_free[pairs].all(axis=1)]] for pairs in (whole.exclusive, whole.squares)),
         )
-        return Window(first, problem, columns, np.flatnonzero(is_in), local[stand_ins])
+        return RollingWindow(first, problem, columns, np.flatnonzero(is_in), local[stand_ins])
 
-    def keep(self, window: Window, x: Floats, kept: int) -> None:
+    def keep(self, window: RollingWindow, x: Floats, kept: int) -> None:
         """Settle the window's steps before `kept`."""
         whole = self.program.problem
         step = whole.col_step[window.columns]

@@ -20,7 +20,7 @@ from hubdsl.studies import grids
 from hubdsl.studies.checkpoints import Checkpoints
 from hubdsl.studies.compromise import choose, require_one_of
 from hubdsl.studies.records import Front
-from hubdsl.studies.tradeoffs import Point, Request, Tradeoff, order_of_end, solve_chain
+from hubdsl.studies.tradeoffs import FrontPoint, Request, Tradeoff, order_of_end, solve_chain
 
 
 def with_objectives(hub: Hub, names: Any) -> Hub:
@@ -80,14 +80,14 @@ class _Tracer:
         self.tradeoff = Tradeoff(
             self.program.problem, self.program.goals, workers.control.gap, ones, ones, ones
         )
-        self.points: dict[Request, Point] = {}  # in an order that timing has no part in
+        self.points: dict[Request, FrontPoint] = {}  # in an order that timing has no part in
         self._ends = [Request("end", (index,)) for index in range(len(hub.goals))]
         self._cells: list[Request] = []
         self._settled = grids.Settled([], ones)
-        self._results: dict[Point, Result] = {}
-        self._resumed: set[Point] = set()
+        self._results: dict[FrontPoint, Result] = {}
+        self._resumed: set[FrontPoint] = set()
 
-    def ends(self) -> list[Point | None]:
+    def ends(self) -> list[FrontPoint | None]:
         """Each objective's, if it has a schedule."""
         return [end if (end := self.points.get(r)) and end.values is not None else None for r in self._ends]
 
@@ -113,7 +113,7 @@ class _Tracer:
             self._solve(self._started(coarse), "refining the payoff table", 0, len(coarse))
             self.tradeoff = self.tradeoff.measured(list(filter(None, self.ends())))
 
-    def _failure(self, end: Point) -> Exception:
+    def _failure(self, end: FrontPoint) -> Exception:
         """The explanation holds the objectives in the order in which this end took them."""
         hub, order = self.program.hub, order_of_end(end.request, len(self._ends))
         reordered = attrs.evolve(hub, goals=tuple(hub.goals[index] for index in order))
@@ -205,14 +205,14 @@ class _Tracer:
         found = {r: point for r in requests if r.kind == "end" and (point := self._load(r))}
         open_ = {request for request in requests if request not in found}
 
-        def strike(point: Point) -> None:
+        def strike(point: FrontPoint) -> None:
             chain = chain_of[point.request]
             open_.difference_update(r for r in chain if r == point.request or point.settles(r, tolerances))
 
         def report() -> None:
             self.workers.control.report(Progress(stage, done=done + len(requests) - len(open_), total=total))
 
-        def take(point: Point) -> None:
+        def take(point: FrontPoint) -> None:
             self._audit(point)
             self._save(point)
             found[point.request] = point
@@ -227,13 +227,13 @@ class _Tracer:
         for request in filter(found.__contains__, requests):
             self._keep(found[request])
 
-    def _keep(self, point: Point) -> None:
+    def _keep(self, point: FrontPoint) -> None:
         known = self.points.get(point.request)
         if known is None or known.values is None or point.values is not None:
             self.points[point.request] = point
             self._settled.add(point)
 
-    def _audit(self, point: Point) -> None:
+    def _audit(self, point: FrontPoint) -> None:
         program, outcome = self.program, point.outcome
         if outcome.x is None:
             return
@@ -248,14 +248,14 @@ class _Tracer:
         spans = self.tradeoff.spans if request.kind == "weights" else None
         return "front", request.kind, request.target, self.tradeoff.gap, spans
 
-    def _save(self, point: Point) -> None:
+    def _save(self, point: FrontPoint) -> None:
         outcome = point.outcome
         if outcome.status == "optimal" or (outcome.status == "infeasible" and point.request.kind == "caps"):
             facts = {name: getattr(outcome, name) for name in ("status", "bound", "solver", "method")}
             arrays = {} if outcome.x is None else {"x": outcome.x}
             self.checkpoints.save(self._key(point.request), {**facts, "gap": point.gap}, arrays)
 
-    def _load(self, request: Request) -> Point | None:
+    def _load(self, request: Request) -> FrontPoint | None:
         """A saved schedule is audited like a new one."""
         if not (saved := self.checkpoints.load(self._key(request))):
             return None
@@ -266,7 +266,7 @@ class _Tracer:
             outcome = Outcome(
                 "infeasible" if x is None else "optimal", x, np.inf, bound, None, False, solver, method
             )
-            point = Point(
+            point = FrontPoint(
                 request, outcome, None if x is None else self.tradeoff.values(x), float(facts["gap"])
             )
             self._audit(point)
@@ -275,7 +275,7 @@ class _Tracer:
         self._resumed.add(point)
         return point
 
-    def result(self, point: Point) -> Result:
+    def result(self, point: FrontPoint) -> Result:
         result, goals = self._results[point], self.program.hub.goals
         numbers = dict(zip((goal.objective.name for goal in goals), point.request.target, strict=False))
         if point.request.kind == "caps":
@@ -287,7 +287,7 @@ class _Tracer:
             result, details={} if point.request.kind == "end" else {point.request.kind: numbers}
         )
 
-    def row(self, point: Point) -> list[float]:
+    def row(self, point: FrontPoint) -> list[float]:
         objectives = self.result(point).objectives
         return [objectives[goal.objective.name] for goal in self.program.hub.goals]
 

@@ -13,7 +13,7 @@ import numpy as np
 from hubdsl.arrays import Floats
 from hubdsl.diagnostics import UsageError, error
 from hubdsl.solving.settings import shown
-from hubdsl.studies.tradeoffs import Point, Request
+from hubdsl.studies.tradeoffs import FrontPoint, Request
 
 MOST_POINTS = 100_000
 _USUAL_LEVELS = {2: 11, 3: 5}
@@ -91,9 +91,9 @@ class Settled:
         self._caps = np.array([cell.target for cell in capped]).reshape(-1, len(tolerances)).T.copy()
         self._tolerances = tolerances[:, None]
         self._by = np.full(len(capped), -1)  # the place in `_points` of the first that settles each cell
-        self._points: list[Point] = []
+        self._points: list[FrontPoint] = []
 
-    def add(self, point: Point) -> None:
+    def add(self, point: FrontPoint) -> None:
         own, proof = point.caps, "infeasible" if point.values is None else "optimal"
         if own is None or point.outcome.status != proof:
             return
@@ -103,7 +103,7 @@ class Settled:
         self._by[is_settled] = len(self._points)
         self._points.append(point)
 
-    def by(self, request: Request) -> Point | None:
+    def by(self, request: Request) -> FrontPoint | None:
         place = self._places.get(request)
         return None if place is None or self._by[place] < 0 else self._points[self._by[place]]
 

@@ -17,13 +17,13 @@ Cell = float | str | None
 
 
 @attrs.frozen(eq=False)
-class Column:
+class StudyColumn:
     name: str
     unit: str
     values: list[Any]
 
 
-def _frame(columns: list[Column]) -> pd.DataFrame:
+def _frame(columns: list[StudyColumn]) -> pd.DataFrame:
     import pandas as pd
 
     frame = pd.DataFrame({column.name: column.values for column in columns})
@@ -31,9 +31,9 @@ def _frame(columns: list[Column]) -> pd.DataFrame:
     return frame
 
 
-def _distinct(columns: Iterable[Column]) -> list[Column]:
+def _distinct(columns: Iterable[StudyColumn]) -> list[StudyColumn]:
     """A user may call a parameter `status`: the later column of that name gets an underscore."""
-    named: dict[str, Column] = {}
+    named: dict[str, StudyColumn] = {}
     for column in columns:
         name = column.name
         while name in named:
@@ -42,14 +42,14 @@ def _distinct(columns: Iterable[Column]) -> list[Column]:
     return list(named.values())
 
 
-def _figures(results: Iterable[Result | None]) -> list[Column]:
+def _figures(results: Iterable[Result | None]) -> list[StudyColumn]:
     """The objectives, the other effects and the sizes, one value a result."""
-    listed, columns = list(results), dict[str, Column]()
+    listed, columns = list(results), dict[str, StudyColumn]()
     for kind in ("objectives", "effects", "sizes"):
         units = {name: unit for result in listed if result for name, unit in result.units[kind].items()}
         for name, unit in units.items():
             values = [getattr(result, kind).get(name) if result else None for result in listed]
-            columns.setdefault(name, Column(name, unit, values))
+            columns.setdefault(name, StudyColumn(name, unit, values))
     return list(columns.values())
 
 
@@ -70,10 +70,14 @@ class Front:
     complete: bool = True  # False after the time limit or Ctrl-C
     counts: dict[str, int] = attrs.field(factory=dict)  # of grid points, by what became of them
 
-    def _columns(self) -> list[Column]:
+    def _columns(self) -> list[StudyColumn]:
         is_chosen = [index == self.chosen for index in range(len(self.front))]
         return _distinct(
-            [*_figures(self.results), Column("status", "", self.statuses), Column("chosen", "", is_chosen)]
+            [
+                *_figures(self.results),
+                StudyColumn("status", "", self.statuses),
+                StudyColumn("chosen", "", is_chosen),
+            ]
         )
 
     def to_frame(self) -> pd.DataFrame:
@@ -98,15 +102,17 @@ class Sweep:
     resumed: int = 0  # points taken from an earlier run
     _seals: dict[int, str] = attrs.field(factory=dict, init=False)  # by point: its checkpoint's checksum
 
-    def _columns(self) -> list[Column]:
+    def _columns(self) -> list[StudyColumn]:
         varied = (
-            Column(name, unit, [row[place] for row in self.values])
+            StudyColumn(name, unit, [row[place] for row in self.values])
             for place, (name, unit) in enumerate(zip(self.parameters, self.units, strict=True))
         )
         gaps = [result.gap if result else None for result in self.results]
         messages = [said[0].message if said else "" for said in self.diagnostics]
-        status, more = Column("status", "", self.statuses), [Column("gap", "", gaps)]
-        return _distinct([*varied, status, *_figures(self.results), *more, Column("message", "", messages)])
+        status, more = StudyColumn("status", "", self.statuses), [StudyColumn("gap", "", gaps)]
+        return _distinct(
+            [*varied, status, *_figures(self.results), *more, StudyColumn("message", "", messages)]
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """One row a point: the parameters, `status`, objectives, effects, sizes, `gap` and `message`."""
@@ -141,10 +147,10 @@ class Ranges:
     result: Result  # the optimum
     complete: bool = True
 
-    def _columns(self) -> list[Column]:
+    def _columns(self) -> list[StudyColumn]:
         has_periods = any(row.period for row in self.sizes)
         names = (name for name in attrs.fields_dict(SizeRange) if has_periods or name != "period")
-        return [Column(name, "", [getattr(row, name) for row in self.sizes]) for name in names]
+        return [StudyColumn(name, "", [getattr(row, name) for row in self.sizes]) for name in names]
 
     def to_frame(self) -> pd.DataFrame:
         """One row a size, or a size and investment period."""

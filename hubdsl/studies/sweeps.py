@@ -48,7 +48,7 @@ from hubdsl.studies.sweep_values import values_of
 Params = dict[str, Any]
 
 
-class _Number(NamedTuple):
+class _ParameterValue(NamedTuple):
     """In base units, with the unit that it is shown in."""
 
     value: float
@@ -57,7 +57,7 @@ class _Number(NamedTuple):
     factor: float
 
 
-Reading = _Number | None  # a parameter's value, if it is one number
+Reading = _ParameterValue | None  # a parameter's value, if it is one number
 
 _CUT_SHORT = ("stopped", "feasible")
 _STATUSES: dict[type[HubError], str] = {
@@ -68,7 +68,7 @@ _STATUSES: dict[type[HubError], str] = {
 
 
 @attrs.frozen(eq=False)
-class _Point:
+class _SweepPoint:
     index: int
     status: str
     readings: list[Reading]
@@ -93,10 +93,10 @@ def combinations(values: Any) -> list[Params]:
 
 def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints) -> Sweep:
     require_goals(hub)
-    grid, points = combinations(values), dict[int, _Point]()
+    grid, points = combinations(values), dict[int, _SweepPoint]()
     source, files = inputs_digest(hub) if checkpoints else None, frozenset(hub.inputs.tables)
 
-    def keep(point: _Point, stage: str) -> None:
+    def keep(point: _SweepPoint, stage: str) -> None:
         """Its result is made at once, so that the time limit covers that too."""
         if min(point, points.get(point.index, point), key=_rank) is point:
             if point.answer:
@@ -109,7 +109,7 @@ def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints)
             points[point.index] = point
         workers.control.report(Progress(stage, done=len(points), total=len(grid)))
 
-    def take(point: _Point) -> None:
+    def take(point: _SweepPoint) -> None:
         keep(point, "points")
 
     with workers.resuming():
@@ -126,7 +126,7 @@ def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints)
         workers.run(_solve_point, (hub, bool(checkpoints)), items, take)
         left = [item for item in left if item[0] in points and points[item[0]].status in _CUT_SHORT]
     listed = [
-        points.get(index) or _Point(index, "stopped", [None] * len(params))
+        points.get(index) or _SweepPoint(index, "stopped", [None] * len(params))
         for index, params in enumerate(grid)
     ]
     if all(point.status == "invalid" for point in listed):
@@ -156,7 +156,7 @@ def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints)
     return sweep
 
 
-def _rank(point: _Point) -> tuple[bool, float]:
+def _rank(point: _SweepPoint) -> tuple[bool, float]:
     """Of two attempts at a point, the lesser is kept."""
     if point.answer is None:
         return point.status in _CUT_SHORT, math.inf
@@ -166,7 +166,7 @@ def _rank(point: _Point) -> tuple[bool, float]:
 
 def _solve_point(
     shared: tuple[Hub, bool], item: tuple[int, Params, Share], control: Control
-) -> Iterator[_Point]:
+) -> Iterator[_SweepPoint]:
     (base, is_saved), (index, params, share) = shared, item
     hub, point = _checked(base, index, params)
     if hub is None:
@@ -192,13 +192,13 @@ def _solve_point(
     yield attrs.evolve(point, status=status, answer=_with_inputs(answer, None))
 
 
-def _checked(base: Hub, index: int, params: Params) -> tuple[Hub | None, _Point]:
+def _checked(base: Hub, index: int, params: Params) -> tuple[Hub | None, _SweepPoint]:
     """The point has the errors, or else the warnings that the model does not have as it stands."""
     analysis = analyse(base.inputs.updated(params, {}))
     severity = "warning" if analysis.hub else "error"
     said = tuple(d for d in analysis.diagnostics if d.severity == severity and d not in base.diagnostics)
     readings, files = [_reading(analysis, name) for name in params], frozenset(base.inputs.tables)
-    return analysis.hub, _Point(index, "invalid", readings, said, files=files)
+    return analysis.hub, _SweepPoint(index, "invalid", readings, said, files=files)
 
 
 def _with_inputs(answer: Answer, inputs: Any) -> Answer:
@@ -215,7 +215,7 @@ def _reading(analysis: Analysis, name: str) -> Reading:
     numbers = np.ravel(value.linear.constant)
     is_one_number = np.isfinite(numbers).all() and (numbers == numbers[0]).all()
     unit = value.shown_unit
-    return _Number(float(numbers[0]), unit.text, unit.offset, unit.factor) if is_one_number else None
+    return _ParameterValue(float(numbers[0]), unit.text, unit.offset, unit.factor) if is_one_number else None
 
 
 def _column(given: list[Any], readings: list[Reading]) -> tuple[list[Cell], str]:
@@ -249,7 +249,7 @@ def _key(params: Params) -> tuple[Any, ...]:
     return "sweep", [(name, plain(params[name])) for name in sorted(params)]
 
 
-def _save(point: _Point, params: Params, checkpoints: Checkpoints, source: str | None) -> str | None:
+def _save(point: _SweepPoint, params: Params, checkpoints: Checkpoints, source: str | None) -> str | None:
     """Its row is saved too, unless it has warnings: only a check of its hub gives those their places."""
     if not (checkpoints and point.status == "optimal" and (answer := point.answer) and point.result):
         return None
@@ -265,7 +265,7 @@ def _save(point: _Point, params: Params, checkpoints: Checkpoints, source: str |
 
 def _resumed(
     base: Hub, grid: list[Params], checkpoints: Checkpoints, source: str | None, control: Control
-) -> Iterator[_Point]:
+) -> Iterator[_SweepPoint]:
     """A sealed row of the very same inputs is taken as it is. Any other point is audited at once."""
     for index, params in enumerate(grid if checkpoints.has_points() else ()):
         if control.interrupt.is_set():
@@ -274,13 +274,13 @@ def _resumed(
             continue
         if saved.seal and source and saved.facts.get("origin", "") == content_digest(source, params):
             result = deferred(saved.facts["row"], functools.partial(_whole_result, base, params, saved))
-            readings = [_Number(*reading) if reading else None for reading in saved.facts["readings"]]
-            yield _Point(index, "optimal", readings, result=result, seal=saved.seal)
+            readings = [_ParameterValue(*reading) if reading else None for reading in saved.facts["readings"]]
+            yield _SweepPoint(index, "optimal", readings, result=result, seal=saved.seal)
         elif point := _audited(base, index, params, saved):
             yield point
 
 
-def _audited(base: Hub, index: int, params: Params, saved: Saved) -> _Point | None:
+def _audited(base: Hub, index: int, params: Params, saved: Saved) -> _SweepPoint | None:
     hub, point = _checked(base, index, params)
     if hub and saved.facts.get("hub") == (key := fingerprint(hub)) and (arrays := saved.arrays()) is not None:
         with suppress(KeyError, TypeError, ValueError, AuditError):

@@ -33,7 +33,7 @@ class Request:
 
 
 @attrs.frozen(eq=False)
-class Point:
+class FrontPoint:
     request: Request
     outcome: Outcome  # its bound is on the first objective, under the caps
     values: Floats | None = None  # of the objectives, without their constants
@@ -72,7 +72,7 @@ class Tradeoff:
     def values(self, x: Floats) -> Floats:
         return np.array([cost @ x for cost, _ in self.goals])
 
-    def measured(self, ends: Sequence[Point]) -> Tradeoff:
+    def measured(self, ends: Sequence[FrontPoint]) -> Tradeoff:
         """With the scales that these ends of the front reveal."""
         by_end, usual = self._sizes_at(ends), self._term_sizes(0.5)
         sizes, spans = by_end.max(axis=0), np.ptp(np.array([end.values for end in ends]), axis=0)
@@ -80,11 +80,11 @@ class Tradeoff:
         spans = np.where(spans > tolerances, spans, np.maximum(sizes, usual))
         return attrs.evolve(self, spans=spans, sizes=sizes, tolerances=tolerances, least_size=by_end[0, 0])
 
-    def tolerances_at(self, points: Sequence[Point]) -> Floats:
+    def tolerances_at(self, points: Sequence[FrontPoint]) -> Floats:
         """By point: a penalty that is paid at one end must not blur the points that avoid it."""
         return np.minimum(self.tolerances, 1e-6 * (self._sizes_at(points) + self._term_sizes(0.1)))
 
-    def finer_gap(self, ends: Sequence[Point]) -> float:
+    def finer_gap(self, ends: Sequence[FrontPoint]) -> float:
         """The gap is measured against ten times an objective's span, where that is less than its value."""
         if self.problem.columns > _FINE_COLUMNS or has_many_decisions(self.problem):
             return self.gap
@@ -93,7 +93,7 @@ class Tradeoff:
         share = (10 * self.spans / np.maximum(values, self.spans)).min()
         return self.gap * float(np.clip(share, 0.01, 1.0))
 
-    def _sizes_at(self, points: Sequence[Point]) -> Floats:
+    def _sizes_at(self, points: Sequence[FrontPoint]) -> Floats:
         costs = np.abs([cost for cost, _ in self.goals])
         return np.array([costs @ np.abs(point.outcome.x) for point in points if point.outcome.x is not None])
 
@@ -109,10 +109,10 @@ class Tradeoff:
         return factors @ np.array(costs), float(factors @ np.array(offsets))
 
 
-def solve_chain(tradeoff: Tradeoff, requests: Sequence[Request], control: Control) -> Iterator[Point]:
+def solve_chain(tradeoff: Tradeoff, requests: Sequence[Request], control: Control) -> Iterator[FrontPoint]:
     """Neighbouring points on one engine. Those that an earlier one settles are left out."""
     engine = Engine(tradeoff.problem, attrs.evolve(control, gap=tradeoff.gap), tradeoff.patience)
-    found: list[Point] = []
+    found: list[FrontPoint] = []
     patterns = None
     if (
         len(tradeoff.goals) == 2
@@ -139,7 +139,7 @@ def has_many_decisions(problem: Problem) -> bool:
 
 def _by_patterns(
     engine: Engine, tradeoff: Tradeoff, requests: Sequence[Request], patterns: Patterns
-) -> Point:
+) -> FrontPoint:
     """The first of the requests."""
     request, (cap, *later) = requests[0], (request.target[1] for request in requests)
     found, slope = patterns.propose(cap, later)
@@ -155,7 +155,7 @@ def order_of_end(request: Request, objectives: int) -> list[int]:
     return [first, *(index for index in range(objectives) if index != first)]
 
 
-def _end(engine: Engine, tradeoff: Tradeoff, request: Request) -> Point:
+def _end(engine: Engine, tradeoff: Tradeoff, request: Request) -> FrontPoint:
     """One objective, then the others in their order, each without giving up anything of those before."""
     order = order_of_end(request, len(tradeoff.goals))
     is_long = has_many_decisions(tradeoff.problem) and len(tradeoff.problem.hours) > _LONG_STEPS
@@ -167,7 +167,9 @@ def _end(engine: Engine, tradeoff: Tradeoff, request: Request) -> Point:
     return attrs.evolve(_point(tradeoff, request, stages, bound), goal=order[len(stages) - 1])
 
 
-def _under_caps(engine: Engine, tradeoff: Tradeoff, request: Request, weight: float = _AUGMENTATION) -> Point:
+def _under_caps(
+    engine: Engine, tradeoff: Tradeoff, request: Request, weight: float = _AUGMENTATION
+) -> FrontPoint:
     """The least first objective, and among such schedules one that leaves the most room under the caps.
 
     The augmented objective rewards that room. If its optimum leaves none, it is also the optimum of the
@@ -181,7 +183,7 @@ def _under_caps(engine: Engine, tradeoff: Tradeoff, request: Request, weight: fl
     if (is_hard or len(caps) == len(limits) - 1) and _is_noticed(tradeoff, weight):
         found, is_efficient = _augmented(engine, tradeoff, request, caps, weight)
         if (start := found.x) is None:
-            return Point(request, found)
+            return FrontPoint(request, found)
         if found.status != "optimal" and tradeoff.patience < np.inf:  # its share of the time is spent
             return _point(tradeoff, request, [found], -np.inf)
         slack = (limits - tradeoff.values(start))[1:]
@@ -191,7 +193,7 @@ def _under_caps(engine: Engine, tradeoff: Tradeoff, request: Request, weight: fl
         efficient, value = found if is_efficient and is_hard else None, float(cost @ start) + offset
     least = engine.solve(cost, offset, caps=caps, start=start)
     if least.x is None:
-        return Point(request, least)
+        return FrontPoint(request, least)
     if efficient and relative_gap(value, least.bound) <= tradeoff.gap:
         return _point(tradeoff, request, [least, efficient], least.bound)
     return _point(tradeoff, request, [least, _most_room(engine, tradeoff, caps, least.x)], least.bound)
@@ -243,17 +245,17 @@ def _most_room(engine: Engine, tradeoff: Tradeoff, caps: list[Goal], x: Floats) 
     return Outcome("feasible", x) if found.x is None else found
 
 
-def _weighted(engine: Engine, tradeoff: Tradeoff, request: Request) -> Point:
+def _weighted(engine: Engine, tradeoff: Tradeoff, request: Request) -> FrontPoint:
     """Objectives without weight come second, or they could be needlessly bad."""
     weights = np.array(request.target)
     goals = [tradeoff.blend(part) for part in (weights, (weights == 0) * 1.0) if part.any()]
     return _point(tradeoff, request, in_order(engine, goals, start=request.start), -np.inf)
 
 
-def _point(tradeoff: Tradeoff, request: Request, stages: list[Outcome], bound: float) -> Point:
+def _point(tradeoff: Tradeoff, request: Request, stages: list[Outcome], bound: float) -> FrontPoint:
     x = stages[-1].x
     if x is None:
-        return Point(request, stages[-1])
+        return FrontPoint(request, stages[-1])
     is_optimal = all(stage.status == "optimal" for stage in stages)
     outcome = Outcome(
         "optimal" if is_optimal else "feasible",
@@ -263,4 +265,4 @@ def _point(tradeoff: Tradeoff, request: Request, stages: list[Outcome], bound: f
         method=stages[0].method,
     )
     gap = max(relative_gap(stage.objective, stage.bound) for stage in stages)
-    return Point(request, outcome, tradeoff.values(x), gap)
+    return FrontPoint(request, outcome, tradeoff.values(x), gap)

@@ -1,4 +1,4 @@
-"""Text that parses, but may not mean what its writer thinks."""
+"""Lints: text that parses, but may not mean what its writer thinks."""
 
 import re
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ _BETWEEN_DIGITS = re.compile(r"(?<![\w.^])[0-9]+,(?=([0-9]+)(?![0-9.]))")
 _TURNED_CHARGE = re.compile(r"\w+ *(=[-+]) ")
 
 
-def doubtful_commas(text: str) -> list[dict[int, tuple[int, int]]]:
+def ambiguous_commas(text: str) -> list[dict[int, tuple[int, int]]]:
     """For each bracket of a statement, and last for what is in none, the commas that look like
     part of a number, with that number's extent. `[1,5]` and `[1,2,3]` are plain lists;
     `[1,5, 2,5]` and `[1,000]` are in doubt."""
@@ -43,13 +43,13 @@ def _out_of_pattern(text: str, commas: list[int]) -> Iterator[int]:
             yield at
 
 
-def doubts(head: Span, text: str) -> Iterator[Diagnostic]:
+def lints(head: Span, text: str) -> Iterator[Diagnostic]:
     """`text` is the masked copy of `head`, which has parsed."""
 
     def span(start: int, end: int) -> Span:
         return Span(head.source, head.start + start, head.start + end)
 
-    *in_brackets, outside = doubtful_commas(text)
+    *in_brackets, outside = ambiguous_commas(text)
     for commas in filter(None, in_brackets):
         yield _comma(span(*next(iter(commas.values()))))
     if outside:  # `minimize 0,5 * cost`

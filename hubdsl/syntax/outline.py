@@ -25,20 +25,20 @@ _OPENER = {")": "(", "]": "["}
 
 
 @attrs.define
-class Piece:
+class StatementExtent:
     """A statement: its head from `start` to `head_end`, then perhaps a body that opens at `brace`."""
 
     start: int
     head_end: int
     end: int
     brace: int | None = None
-    body: list[Piece] = attrs.Factory(list)
+    body: list[StatementExtent] = attrs.Factory(list)
     unclosed: int | None = None  # where a bracket of the head opens that nothing closes
     crowded: bool = False  # follows a `}` with no `;` or line end
 
 
-def outline(source: Source, text: str) -> tuple[list[Piece], list[Diagnostic]]:
-    """The pieces of `text`, the masked copy of `source`, and what is wrong with its braces."""
+def outline(source: Source, text: str) -> tuple[list[StatementExtent], list[Diagnostic]]:
+    """The statements of `text`, the masked copy of `source`, and what is wrong with its braces."""
     outliner = _Outliner(source, text)
     return outliner.run(), outliner.diagnostics
 
@@ -76,11 +76,11 @@ class _Outliner:
         self.source, self.text = source, text
         self.closers, self.lacking = pair_brackets(text)
         self.diagnostics: list[Diagnostic] = []
-        self.top: list[Piece] = []
-        self.open: list[Piece] = []
+        self.top: list[StatementExtent] = []
+        self.open: list[StatementExtent] = []
         self.settled = 0  # how many of `top` stand before the last stray `}`
 
-    def run(self) -> list[Piece]:
+    def run(self) -> list[StatementExtent]:
         text, at = self.text, 0
         while (start := skip(_GAP, text, at)) < len(text):
             gap = text[at:start]
@@ -90,17 +90,17 @@ class _Outliner:
                 at = start + 1
                 self._close(start)
                 continue
-            piece = self._head(start)
-            piece.crowded = text[at - 1 : at] == "}" and not gap.strip(" \t")
-            (self.open[-1].body if self.open else self.top).append(piece)
-            if piece.brace is not None:
-                self.open.append(piece)
-            at = piece.end
+            extent = self._head(start)
+            extent.crowded = text[at - 1 : at] == "}" and not gap.strip(" \t")
+            (self.open[-1].body if self.open else self.top).append(extent)
+            if extent.brace is not None:
+                self.open.append(extent)
+            at = extent.end
         while self.open:
             self._abandon(at)
         return self.top
 
-    def _head(self, start: int) -> Piece:
+    def _head(self, start: int) -> StatementExtent:
         text, at, unclosed = self.text, start, None
         while match := _STRUCTURE.search(text, at):
             at, mark = match.start(), match.group()
@@ -119,24 +119,24 @@ class _Outliner:
         head_end = start + len(text[start:at].rstrip(" \t\n"))
         brace = skip(_SPACE, text, at)
         if text.startswith("{", brace):
-            return Piece(start, head_end, brace + 1, brace, unclosed=unclosed)
-        return Piece(start, head_end, head_end, unclosed=unclosed)
+            return StatementExtent(start, head_end, brace + 1, brace, unclosed=unclosed)
+        return StatementExtent(start, head_end, head_end, unclosed=unclosed)
 
-    def _has_left(self, piece: Piece, start: int) -> bool:
-        """Whether the layout says that the body of `piece` was meant to end before the line at `start`."""
-        indent, own = self._indent(start), self._indent(piece.start)
+    def _has_left(self, extent: StatementExtent, start: int) -> bool:
+        """Whether the layout says that the body of `extent` was meant to end before the line at `start`."""
+        indent, own = self._indent(start), self._indent(extent.start)
         if self.text[start] == "}":
             return indent < own
         if indent > own:
             return False
-        if not piece.body:
+        if not extent.body:
             return bool(_DECLARATION.match(self.text, start))
-        first = piece.body[0].start
-        on_one_line = self.source.locate(first)[0] == self.source.locate(piece.start)[0]
+        first = extent.body[0].start
+        on_one_line = self.source.locate(first)[0] == self.source.locate(extent.start)[0]
         return (
             on_one_line
             or self._indent(first) > own
-            or (self._is_component(piece) and bool(_DECLARATION.match(self.text, start)))
+            or (self._is_component(extent) and bool(_DECLARATION.match(self.text, start)))
         )
 
     def _indent(self, at: int) -> int:
@@ -144,11 +144,11 @@ class _Outliner:
         return len(self.text[line_start : skip(_INDENT, self.text, line_start)].expandtabs(4))
 
     def _abandon(self, end: int) -> None:
-        piece = self.open.pop()
-        assert piece.brace is not None
-        piece.end, self.lacking = end, max(0, self.lacking - 1)
+        extent = self.open.pop()
+        assert extent.brace is not None
+        extent.end, self.lacking = end, max(0, self.lacking - 1)
         hint = f"add `}}` where its body ends, probably after line {self.source.locate(end)[0]}"
-        self.diagnostics.append(error("this `{` is never closed", self._span(piece.brace), hint))
+        self.diagnostics.append(error("this `{` is never closed", self._span(extent.brace), hint))
 
     def _close(self, at: int) -> None:
         if self.open:
@@ -170,18 +170,18 @@ class _Outliner:
         """Which statement of `top` the `}` at `at` was meant to close, going by the layout."""
         line, indent = self.source.locate(at)[0], self._indent(at)
         for index in reversed(range(self.settled, len(self.top))):
-            piece = self.top[index]
-            if self._indent(piece.start) > indent:
+            extent = self.top[index]
+            if self._indent(extent.start) > indent:
                 continue
-            head = self.text[piece.start : piece.head_end]
-            if piece.brace is None and (_HEADER.fullmatch(head) or _HEADER_AND_BODY.match(head)):
+            head = self.text[extent.start : extent.head_end]
+            if extent.brace is None and (_HEADER.fullmatch(head) or _HEADER_AND_BODY.match(head)):
                 return index
-            if self.source.locate(piece.start)[0] < line:
+            if self.source.locate(extent.start)[0] < line:
                 break
         return None
 
-    def _is_component(self, piece: Piece) -> bool:
-        return self.text.find(":", piece.start, piece.head_end) >= 0
+    def _is_component(self, extent: StatementExtent) -> bool:
+        return self.text.find(":", extent.start, extent.head_end) >= 0
 
     def _span(self, at: int) -> Span:
         return Span(self.source, at, at + 1)

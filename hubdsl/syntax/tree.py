@@ -159,7 +159,7 @@ class Import(Node):
 
 
 @attrs.frozen
-class Component(Node):
+class ComponentDeclaration(Node):
     kind: Word  # `source`, `converter`, ..., or the name of a template
     name: Word
     inputs: tuple[Path, ...]  # all carriers, where there is no arrow
@@ -177,35 +177,35 @@ class Group(Node):
 
 @attrs.frozen
 class Template(Node):
-    pattern: Component | Group
+    pattern: ComponentDeclaration | Group
 
 
 @attrs.frozen
-class Block(Node):
+class BlockStatement(Node):
     name: Word
     body: Body
 
 
 @attrs.frozen
-class Size(Node):
+class SizeDeclaration(Node):
     name: Word
     unit: Word
     body: Body
 
 
 @attrs.frozen
-class Relation(Chain):
+class RelationStatement(Chain):
     """A statement of `=`, `<=` and `>=`. A setting is a relation with a bare name before one `=`."""
 
 
 @attrs.frozen
-class Ramp(Node):
-    relation: Relation
+class RampStatement(Node):
+    relation: RelationStatement
     body: Body
 
 
 @attrs.frozen
-class Charge(Node):
+class ChargeStatement(Node):
     effect: Word
     operator: str  # `+=` or `-=`
     value: Expr
@@ -214,7 +214,7 @@ class Charge(Node):
 @attrs.frozen
 class Constraint(Node):
     name: Word
-    relation: Relation
+    relation: RelationStatement
 
 
 @attrs.frozen
@@ -223,14 +223,14 @@ class Exclusive(Node):
 
 
 @attrs.frozen
-class Objective(Node):
+class ObjectiveDeclaration(Node):
     name: Word
     unit: Word | None
     value: Expr
 
 
 @attrs.frozen
-class Goal(Node):
+class GoalStatement(Node):
     sense: str  # `minimize` or `maximize`
     targets: tuple[Expr, ...]
 
@@ -250,18 +250,18 @@ Statement = (
     | Data
     | Param
     | Import
-    | Component
+    | ComponentDeclaration
     | Group
     | Template
-    | Block
-    | Size
-    | Relation
-    | Ramp
-    | Charge
+    | BlockStatement
+    | SizeDeclaration
+    | RelationStatement
+    | RampStatement
+    | ChargeStatement
     | Constraint
     | Exclusive
-    | Objective
-    | Goal
+    | ObjectiveDeclaration
+    | GoalStatement
     | Broken
 )
 Body = tuple[Statement, ...]

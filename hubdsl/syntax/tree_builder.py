@@ -18,14 +18,14 @@ _CHAINS = {
     "comparison": tree.Comparison,
     "sum": tree.Sum,
     "product": tree.Product,
-    "relation": tree.Relation,
+    "relation": tree.RelationStatement,
 }
 _NESTING = {"list", "call", "parenthesised", "signed", "power"}
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")  # co₂
 
 
 @attrs.define
-class Builder:
+class TreeBuilder:
     """A method for each rule of the grammar. The text that lark saw begins at `offset` of the source."""
 
     source: Source
@@ -162,41 +162,47 @@ class Builder:
     def _import_(self, node: Any) -> tree.Import:
         return tree.Import(self._span(node), self._one(node, "STRING"))
 
-    def _template(self, node: Any, pattern: tree.Component | tree.Group) -> tree.Template:
+    def _template(self, node: Any, pattern: tree.ComponentDeclaration | tree.Group) -> tree.Template:
         return tree.Template(self._span(node), pattern)
 
-    def _component(self, node: Any, inputs: tuple[tree.Path, ...], *rest: Any) -> tree.Component:
+    def _component(self, node: Any, inputs: tuple[tree.Path, ...], *rest: Any) -> tree.ComponentDeclaration:
         kind, name = self._words(node, "NAME")
         arrow = self._optional(node, "ARROW")
-        return tree.Component(self._span(node), kind, name, inputs, arrow, rest[0] if arrow else (), ())
+        return tree.ComponentDeclaration(
+            self._span(node), kind, name, inputs, arrow, rest[0] if arrow else (), ()
+        )
 
     def _group(self, node: Any, body: tree.Body) -> tree.Group:
         kind, name = self._words(node, "NAME")
         return tree.Group(self._span(node), kind, name, body)
 
-    def _block(self, node: Any, body: tree.Body) -> tree.Block:
-        return tree.Block(self._span(node), self._one(node, "NAME"), body)
+    def _block(self, node: Any, body: tree.Body) -> tree.BlockStatement:
+        return tree.BlockStatement(self._span(node), self._one(node, "NAME"), body)
 
-    def _size(self, node: Any, body: tree.Body = ()) -> tree.Size:
-        return tree.Size(self._span(node), self._one(node, "NAME"), self._one(node, "UNIT"), body)
+    def _size(self, node: Any, body: tree.Body = ()) -> tree.SizeDeclaration:
+        return tree.SizeDeclaration(self._span(node), self._one(node, "NAME"), self._one(node, "UNIT"), body)
 
-    def _ramp(self, node: Any, relation: tree.Relation, body: tree.Body = ()) -> tree.Ramp:
-        return tree.Ramp(self._span(node), relation, body)
+    def _ramp(self, node: Any, relation: tree.RelationStatement, body: tree.Body = ()) -> tree.RampStatement:
+        return tree.RampStatement(self._span(node), relation, body)
 
-    def _charge(self, node: Any, value: tree.Expr) -> tree.Charge:
-        return tree.Charge(self._span(node), self._one(node, "NAME"), self._one(node, "CHARGE").text, value)
+    def _charge(self, node: Any, value: tree.Expr) -> tree.ChargeStatement:
+        return tree.ChargeStatement(
+            self._span(node), self._one(node, "NAME"), self._one(node, "CHARGE").text, value
+        )
 
-    def _constraint(self, node: Any, relation: tree.Relation) -> tree.Constraint:
+    def _constraint(self, node: Any, relation: tree.RelationStatement) -> tree.Constraint:
         return tree.Constraint(self._span(node), self._one(node, "NAME"), relation)
 
     def _exclusive(self, node: Any, *members: tree.Expr) -> tree.Exclusive:
         return tree.Exclusive(self._span(node), members)
 
-    def _objective(self, node: Any, value: tree.Expr) -> tree.Objective:
-        return tree.Objective(self._span(node), self._one(node, "NAME"), self._optional(node, "UNIT"), value)
+    def _objective(self, node: Any, value: tree.Expr) -> tree.ObjectiveDeclaration:
+        return tree.ObjectiveDeclaration(
+            self._span(node), self._one(node, "NAME"), self._optional(node, "UNIT"), value
+        )
 
-    def _goal(self, node: Any, *targets: tree.Expr) -> tree.Goal:
-        return tree.Goal(self._span(node), str(node.children[0]), targets)
+    def _goal(self, node: Any, *targets: tree.Expr) -> tree.GoalStatement:
+        return tree.GoalStatement(self._span(node), str(node.children[0]), targets)
 
 
 def _check_name(span: Span) -> None:

@@ -64,7 +64,7 @@ def test_each_form(run, line, expected):
         ("graph c.hub --format dot -o c.hub", "name of a model"),
     ],
 )
-def test_slips_are_usage_errors(run, line, message):
+def test_wrong_flags_are_usage_errors(run, line, message):
     done = run(line)
     assert (done.exit_code, done.stdout) == (2, "")
     assert message in done.stderr

@@ -38,7 +38,7 @@ def test_flags_take_units():
         ("solve m.hub --report day.csv/m.html", 2, "day.csv is not a folder"),
     ],
 )
-def test_a_slip_gets_one_message_before_any_work(command, code, said):
+def test_a_usage_error_gets_one_message_before_any_work(command, code, said):
     outcome = invoke(*command.split())
     assert (outcome.exit_code, outcome.stdout) == (code, "")
     assert said in outcome.stderr

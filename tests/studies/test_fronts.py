@@ -9,7 +9,7 @@ from scipy.optimize import linprog, milp
 import hubdsl
 from hubdsl.solvers.outcome import Outcome
 from hubdsl.studies.api import pareto
-from hubdsl.studies.tradeoffs import Point, Request
+from hubdsl.studies.tradeoffs import FrontPoint, Request
 from tests.studies.hubs import efficient_choices, hub_of
 from tests.support import model
 
@@ -173,7 +173,7 @@ def test_the_ends_of_a_long_front_claim_no_bound_that_is_wider_than_the_gap():
 
 
 def test_a_point_cut_short_settles_no_other():
-    point = Point(Request("caps", (np.inf, 5.0)), Outcome("feasible", np.zeros(1)), np.array([9.0, 0.0]))
+    point = FrontPoint(Request("caps", (np.inf, 5.0)), Outcome("feasible", np.zeros(1)), np.array([9.0, 0.0]))
     assert not point.settles(Request("caps", (np.inf, 2.0)), np.zeros(2))
 
 

@@ -12,7 +12,7 @@ from hubdsl.solvers.engine import Engine
 from hubdsl.solvers.outcome import Control, Outcome
 from hubdsl.solving.executors.workers import Workers
 from hubdsl.studies import fronts, grids, sweeps
-from hubdsl.studies.tradeoffs import Point, Request
+from hubdsl.studies.tradeoffs import FrontPoint, Request
 from tests.studies.hubs import TWO_TIERS, hub_of, two_tier_cost
 from tests.support import model
 
@@ -76,7 +76,7 @@ def test_a_resumed_sweep_spends_its_whole_limit_on_new_points(clock, tmp_path):
 )
 def test_a_huge_front_does_no_work_for_each_cell_after_its_limit(clock, goal, points, method):
     clock.charge(Engine, "solve", 1)
-    comparisons, runs = clock.charge(Point, "settles"), clock.charge(Workers, "run")
+    comparisons, runs = clock.charge(FrontPoint, "settles"), clock.charge(Workers, "run")
     hub = hub_of(THREE, f"minimize {goal}")
     front = hubdsl.pareto(hub, points, method=method, time_limit=25, workers=1)
     assert (front.complete, front.counts["solved"] > 3) == (False, True)
@@ -136,7 +136,7 @@ def test_cells_are_settled_as_each_point_says():
         values = (
             np.minimum(cell.target, random.uniform(1, 9, 3)) if status in ("optimal", "feasible") else None
         )
-        point, settled = Point(cell, Outcome(status), values), grids.Settled(cells, tolerances)
+        point, settled = FrontPoint(cell, Outcome(status), values), grids.Settled(cells, tolerances)
         settled.add(point)
         assert [bool(settled.by(c)) for c in cells] == [point.settles(c, tolerances) for c in cells]
     assert settled.by(Request("end", (0,))) is None

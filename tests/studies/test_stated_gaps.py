@@ -7,7 +7,7 @@ import hubdsl
 from hubdsl.cli.progress import describe
 from hubdsl.output.documents import result_document
 from hubdsl.solvers.outcome import Progress
-from hubdsl.solvers.outer_approximation import Search
+from hubdsl.solvers.outer_approximation import OuterApproximation
 from tests.solving.test_merging import PLANT
 from tests.studies.hubs import TWO_TIERS
 from tests.support import model
@@ -16,14 +16,14 @@ from tests.support import model
 @pytest.fixture
 def heard(monkeypatch):
     """A list for `progress`. Every search reports its end, however quick it is."""
-    run = Search.run
+    run = OuterApproximation.run
 
     def reporting(search, start):
         found = run(search, start)
         search.control.report(Progress("solving", found.objective, found.bound))
         return found
 
-    monkeypatch.setattr(Search, "run", reporting)
+    monkeypatch.setattr(OuterApproximation, "run", reporting)
     return []
 
 

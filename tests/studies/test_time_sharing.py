@@ -6,7 +6,7 @@ import pytest
 
 import hubdsl
 from hubdsl.solvers.outcome import Control, Outcome
-from hubdsl.solvers.outer_approximation import Search
+from hubdsl.solvers.outer_approximation import OuterApproximation
 from hubdsl.solving.executors.workers import Workers
 from tests.studies.hubs import hub_of
 
@@ -16,14 +16,14 @@ LIMIT = 1e6
 
 def cut_short(monkeypatch, is_cut, leaves):
     """The seconds that each search was given."""
-    run, shares = Search.run, []
+    run, shares = OuterApproximation.run, []
 
     def timed(search, start):
         shares.append(search.control.seconds_left())
         found = run(search, start)
         return leaves(found) if is_cut(shares[-1]) else found
 
-    monkeypatch.setattr(Search, "run", timed)
+    monkeypatch.setattr(OuterApproximation, "run", timed)
     return shares
 
 

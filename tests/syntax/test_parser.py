@@ -123,9 +123,9 @@ def test_every_error_comes_once_and_the_rest_is_kept():
     )
     assert [diagnostic.labels[0].span.line for diagnostic in diagnostics] == [1, 3, 4, 7, 7, 8, 10]
     assert body[0].words == ("carier", "heat", "in", "kW")
-    assert [type(statement) for statement in body[1].body] == [tree.Broken, tree.Broken, tree.Charge]
+    assert [type(statement) for statement in body[1].body] == [tree.Broken, tree.Broken, tree.ChargeStatement]
     assert {"homes", "power", "load"} <= set(body[2].words)
-    assert isinstance(body[-1], tree.Goal)
+    assert isinstance(body[-1], tree.GoalStatement)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import numpy as np
 from hubdsl.diagnostics import Diagnostic, error
 from hubdsl.model.analysis.recession import flows_of, open_flows
 from hubdsl.model.analysis.signs import is_never_negative
-from hubdsl.model.analysis.upper_bounds import Ceilings, size_ceilings
+from hubdsl.model.analysis.upper_bounds import UpperBounds, size_upper_bounds
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Symbol
 from hubdsl.model.nesting import innermost_first
@@ -18,7 +18,7 @@ from hubdsl.model.parts import LINEAR_ATOMS, Atom, Component
 
 def check(hub: Hub) -> Iterator[tuple[str, Diagnostic]]:
     committed = [component for component in hub.components.values() if component.commitment]
-    sizes, capped = (size_ceilings(hub), _capped(hub)) if committed else ({}, set())
+    sizes, capped = (size_upper_bounds(hub), _capped(hub)) if committed else ({}, set())
     for component in committed:
         for finding in (*_unlimited_flows(hub, component, sizes, capped), *_signed_factors(hub, component)):
             yield component.name, finding
@@ -37,7 +37,7 @@ def _capped(hub: Hub) -> set[Symbol]:
 
 
 def _unlimited_flows(
-    hub: Hub, component: Component, sizes: Ceilings, capped: set[Symbol]
+    hub: Hub, component: Component, sizes: UpperBounds, capped: set[Symbol]
 ) -> Iterator[Diagnostic]:
     """A limit on one flow, here or in a `constraint`, will do: the solver derives the others from it."""
     flows = open_flows(hub, component, sizes)

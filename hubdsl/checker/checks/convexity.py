@@ -5,11 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from hubdsl.diagnostics import Diagnostic, error
-from hubdsl.model.analysis.monotonicity import (
-    UP,
-    pushes,
-    unbacked_switches,
-)
+from hubdsl.model.analysis.monotonicity import UP, built_without_minimum, monotonicity
 from hubdsl.model.hub import Hub
 from hubdsl.model.parts import LINEAR_ATOMS
 
@@ -20,11 +16,11 @@ _CONVEX = (
 
 
 def check(hub: Hub, is_whole: bool) -> Iterator[tuple[str, Diagnostic]]:
-    found = pushes(hub)
+    found = monotonicity(hub)
     for symbol, ways in found.items():
         atom = hub.atoms[symbol]
         if UP in ways and atom.kind not in (*LINEAR_ATOMS, "curve", "built"):
             finding = error("this is not convex here, so no linear program can hold it", atom.span, _CONVEX)
             yield atom.owner, finding.also(ways[UP].span, ways[UP].text)
     if is_whole:
-        yield from ((atom.owner, finding) for atom, finding in unbacked_switches(hub, found))
+        yield from ((atom.owner, finding) for atom, finding in built_without_minimum(hub, found))

@@ -28,10 +28,12 @@ from hubdsl.syntax import tree
 _BINARIES = {"on": "state", "charging": "state", "discharging": "state", "start": "event", "stop": "event"}
 
 
-def declare_component(context: Context, node: tree.Component, parent: Scope) -> Draft:
+def declare_component(context: Context, node: tree.ComponentDeclaration, parent: Scope) -> Draft:
     draft = Draft(context, unfold(context, node, parent, KINDS))
     _check_ports(draft)
-    sized = {s.name.text for layer in draft.layers for s in layer.node.body if isinstance(s, tree.Size)}
+    sized = {
+        s.name.text for layer in draft.layers for s in layer.node.body if isinstance(s, tree.SizeDeclaration)
+    }
     settings = {name: s for name, s in KINDS[draft.kind].settings.items() if name not in sized}
     bodies = [_sort_body(draft, depth, set(settings), sized) for depth in range(len(draft.layers))]
     for block in draft.blocks:
@@ -78,7 +80,7 @@ def _sort_body(draft: Draft, depth: int, settings: set[str], sized: set[str]) ->
     rest: list[tree.Statement] = []
     seen: dict[str, Span] = {}
     for statement in take_assignments(context, draft.layers[depth].node.body, scope, names, draft.written):
-        if not isinstance(statement, tree.Block):
+        if not isinstance(statement, tree.BlockStatement):
             rest.append(statement)
             continue
         with context.recovering(scope):
@@ -89,7 +91,7 @@ def _sort_body(draft: Draft, depth: int, settings: set[str], sized: set[str]) ->
     return rest
 
 
-def _checked_block(draft: Draft, block: tree.Block, seen: dict[str, Span]) -> str:
+def _checked_block(draft: Draft, block: tree.BlockStatement, seen: dict[str, Span]) -> str:
     name, span = block.name.text, block.name.span
     if name not in BLOCKS or draft.kind not in BLOCKS[name].kinds:
         draft.context.broken_words |= {word for spec in BLOCKS.values() for word in spec.variables}
@@ -176,7 +178,7 @@ def _declare_setting(draft: Draft, name: str, setting: Setting) -> None:
 
 def _declare_statement(draft: Draft, depth: int, statement: tree.Statement) -> None:
     scopes = draft.scopes(depth)
-    if isinstance(statement, tree.Size):
+    if isinstance(statement, tree.SizeDeclaration):
         is_setting = statement.name.text in KINDS[draft.kind].settings
         sizes.declare_size(draft, scopes, statement)
         for scope in draft.scopes()[depth + 1 :] if is_setting else ():

@@ -73,24 +73,24 @@ def _evaluate(
     draft: Draft, statement: tree.Statement, scope: Scope, relations: list[Relation], ramps: list[Ramp]
 ) -> None:
     match statement:
-        case tree.Relation():
+        case tree.RelationStatement():
             _refuse_unknown_setting(draft, statement, scope)
             relations += statements.relations_of(draft.context, scope, statement, draft.scope.path)
-        case tree.Charge():
+        case tree.ChargeStatement():
             statements.add_charge(draft.context, scope, statement)
         case tree.Exclusive():
             statements.add_exclusion(draft.context, scope, statement)
-        case tree.Ramp():
+        case tree.RampStatement():
             ramps.append(_ramp(draft, statement, scope))
         case tree.Broken():
             raise ModelError
-        case tree.Block():
+        case tree.BlockStatement():
             fail("a block cannot stand inside another", statement.name.span)
         case _:
             misplaced(statement)
 
 
-def _refuse_unknown_setting(draft: Draft, statement: tree.Relation, scope: Scope) -> None:
+def _refuse_unknown_setting(draft: Draft, statement: tree.RelationStatement, scope: Scope) -> None:
     if not (sides := assignment(statement)) or sides[0].text in draft.context.broken_words:
         return
     name = sides[0]
@@ -120,7 +120,7 @@ def _setting_hint(draft: Draft, scope: Scope, name: str) -> str:
     return did_you_mean(name, known) or f"it has {listing(dict.fromkeys(known))}"
 
 
-def _ramp(draft: Draft, node: tree.Ramp, scope: Scope) -> Ramp:
+def _ramp(draft: Draft, node: tree.RampStatement, scope: Scope) -> Ramp:
     context, evaluate = draft.context, Evaluator(draft.context, scope)
     if node.relation.operators != ("<=",):
         fail("a ramp has the form `ramp flow <= 2 kW/h`", node.relation.span)

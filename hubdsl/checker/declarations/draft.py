@@ -29,7 +29,7 @@ class Draft:
     sizes: list[Symbol] = attrs.field(factory=list)
 
     @property
-    def node(self) -> tree.Component:
+    def node(self) -> tree.ComponentDeclaration:
         return self.layers[0].node
 
     @property

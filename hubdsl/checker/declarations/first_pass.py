@@ -27,7 +27,7 @@ from hubdsl.checker.declarations.template_layers import (
     unfold,
 )
 from hubdsl.checker.expressions import Evaluator
-from hubdsl.checker.functions import Call
+from hubdsl.checker.functions import CallSite
 from hubdsl.checker.loading import imported_file
 from hubdsl.checker.scope import Scope
 from hubdsl.checker.values import Value, fail
@@ -139,7 +139,7 @@ def _declare(
             if node.pattern.name.text in _RESERVED_KINDS:
                 fail(f"a template cannot be called `{node.pattern.name.text}`", node.pattern.name.span)
             declare_in(context, scopes, "templates", node.pattern.name, "template", lambda: node.pattern)
-        case tree.Component():
+        case tree.ComponentDeclaration():
             _count(declared, node)
             draft = declare_component(context, node, scope)
             declare_in(context, scopes, "members", node.name, draft.kind, lambda: draft.scope)
@@ -149,11 +149,11 @@ def _declare(
         case tree.Constraint():
             declare_in(context, scopes, "labels", node.name, "constraint", lambda: node)
             declared.statements.append((node, scope))
-        case tree.Charge() | tree.Exclusive():
+        case tree.ChargeStatement() | tree.Exclusive():
             declared.statements.append((node, scope))
-        case tree.Relation():
+        case tree.RelationStatement():
             _stray_relation(node, scope)
-        case tree.Block() if node.name.text in BLOCKS:
+        case tree.BlockStatement() if node.name.text in BLOCKS:
             fail(f"`{node.name.text}` belongs inside a component", node.name.span)
         case _ if scope is context.root:
             _declare_global(declared, node)
@@ -166,7 +166,7 @@ def _declare_global(declared: Declared, node: tree.Statement) -> None:
     match node:
         case tree.EvenTime() | tree.UnevenTime() | tree.DatedTime():
             _once(declared, "time", node)
-        case tree.Block():
+        case tree.BlockStatement():
             if node.name.text not in ("sample", "plan"):
                 fail(
                     f"unknown block `{node.name.text}`",
@@ -180,11 +180,11 @@ def _declare_global(declared: Declared, node: tree.Statement) -> None:
                     context.declare(
                         root, "values", name, "effect", functools.partial(_effect, context, name, node.unit)
                     )
-        case tree.Objective():
+        case tree.ObjectiveDeclaration():
             context.declare(root, "values", node.name, "objective", lambda: _objective(context, node))
         case tree.Group():
             declared.group_settings[node.name.text] = plan.declare_group(context, node)
-        case tree.Goal():
+        case tree.GoalStatement():
             declared.statements.append((node, root))
         case _:
             misplaced(node)
@@ -195,7 +195,7 @@ def _once(declared: Declared, name: str, node: tree.Statement) -> None:
         fail(f"a model has one `{name}`", node.span, None, Label(first.span, "first given here"))
 
 
-def _count(declared: Declared, node: tree.Component | tree.Group) -> None:
+def _count(declared: Declared, node: tree.ComponentDeclaration | tree.Group) -> None:
     declared.units_declared += 1
     if declared.units_declared > declared.context.inputs.limits.components:
         raise TooManyComponents(node.name)
@@ -205,7 +205,7 @@ class TooManyComponents(Exception):
     """Ends the pass at once: templates inside templates can go on for ever."""
 
 
-def _stray_relation(node: tree.Relation, scope: Scope) -> None:
+def _stray_relation(node: tree.RelationStatement, scope: Scope) -> None:
     if sides := assignment(node):
         name = sides[0].text
         hint = did_you_mean(name, scope.values) if scope.site else None
@@ -255,9 +255,9 @@ def _effect(context: Context, name: tree.Word, written: tree.Word) -> Value:
     return Value(Linear.of(symbol), name.span, unit.dimension, unit)
 
 
-def _objective(context: Context, node: tree.Objective) -> Value:
+def _objective(context: Context, node: tree.ObjectiveDeclaration) -> Value:
     value = Evaluator(context, context.root)(node.value)
-    Call(context, context.root, node.span, "objective").scalar(value)
+    CallSite(context, context.root, node.span, "objective").scalar(value)
     if node.unit:
         unit = context.unit(node.unit, context.root)
         return value.expect(unit, f"`{node.name.text}`").but(unit=unit)

@@ -42,7 +42,7 @@ def declare_group(context: Context, group: tree.Group) -> Settings:
     for statement in take_assignments(context, group.body, context.root, OWN_SETTINGS[kind], own):
         with context.recovering():
             match statement:
-                case tree.Relation(operands=(tree.Path() as target, value), operators=("=",)):
+                case tree.RelationStatement(operands=(tree.Path() as target, value), operators=("=",)):
                     if (first := seen.setdefault(target.text, target)) is not target:
                         fail(
                             f"`{target.text}` is set twice",
@@ -81,7 +81,9 @@ def _number(context: Context, written: Written, holds: Callable[[float], bool], 
     return number
 
 
-def draws_of(context: Context, block: tree.Block, draw_all: Callable[[], list[Numbers]] | None) -> Draws:
+def draws_of(
+    context: Context, block: tree.BlockStatement, draw_all: Callable[[], list[Numbers]] | None
+) -> Draws:
     """`draw_all` gives every random series in full; it is None in the run that does so."""
     own = only_assignments(context, block.body, context.root, OWN_SETTINGS["sample"], "`sample`")
     if "draws" not in own:
@@ -109,7 +111,7 @@ def draws_of(context: Context, block: tree.Block, draw_all: Callable[[], list[Nu
     return Draws(seed, count, np.arange(keep), np.full(keep, 1 / keep))
 
 
-def cases_of(context: Context, own: dict[str, Settings], plan: tree.Block | None) -> Cases:
+def cases_of(context: Context, own: dict[str, Settings], plan: tree.BlockStatement | None) -> Cases:
     """`own` holds the settings of each scenario and period, by its name."""
     named = _named_scenarios(context, own)
     drawn = {"": 1.0}
@@ -163,7 +165,7 @@ def _periods(context: Context, own: dict[str, Settings]) -> tuple[Period, ...]:
     return tuple(period for period, _ in found)
 
 
-def _discount(context: Context, plan: tree.Block | None) -> float:
+def _discount(context: Context, plan: tree.BlockStatement | None) -> float:
     if plan is None:
         return 0.0
     if not context.groups["period"]:

@@ -22,7 +22,7 @@ from hubdsl.model.units import Unit
 from hubdsl.syntax import tree
 
 
-def declare_size(draft: Draft, scopes: list[Scope], node: tree.Size) -> None:
+def declare_size(draft: Draft, scopes: list[Scope], node: tree.SizeDeclaration) -> None:
     context, scope, name = draft.context, scopes[-1], node.name.text
     written = only_assignments(context, node.body, scope, SIZE, "a size")
     installed = Symbol(scope.qualify(name), Extent.PERIOD)

@@ -10,7 +10,7 @@ import numpy as np
 
 from hubdsl.checker.context import Context
 from hubdsl.checker.expressions import Evaluator
-from hubdsl.checker.functions import Call, decisions
+from hubdsl.checker.functions import CallSite, decisions
 from hubdsl.checker.scope import Scope
 from hubdsl.checker.values import Value, alike, fail
 from hubdsl.diagnostics import ModelError, Span, did_you_mean, warning
@@ -22,7 +22,7 @@ from hubdsl.syntax import tree
 _INSTEAD = {"<": "<=", ">": ">=", "==": "="}
 
 
-def relations_of(context: Context, scope: Scope, node: tree.Relation, owner: str) -> list[Relation]:
+def relations_of(context: Context, scope: Scope, node: tree.RelationStatement, owner: str) -> list[Relation]:
     for operator in node.operators:
         if operator not in ("=", "<=", ">="):
             hint = f"write `{_INSTEAD[operator]}`" if operator in _INSTEAD else None
@@ -67,7 +67,7 @@ def _terms(node: tree.Expr, sign: float) -> Iterator[tuple[tree.Expr, float]]:
         yield node, sign
 
 
-def add_charge(context: Context, scope: Scope, node: tree.Charge) -> None:
+def add_charge(context: Context, scope: Scope, node: tree.ChargeStatement) -> None:
     name = node.effect
     effect = context.root.values.get(name.text)
     if effect is None or effect.kind != "effect":
@@ -82,14 +82,14 @@ def add_charge(context: Context, scope: Scope, node: tree.Charge) -> None:
     for term, sign in _terms(node.value, 1.0 if node.operator == "+=" else -1.0):
         with context.recovering(scope):
             value = context.fitted(Evaluator(context, scope)(term))
-            amount = _amount(Call(context, scope, value.span, "+="), value, name.text, unit)
+            amount = _amount(CallSite(context, scope, value.span, "+="), value, name.text, unit)
             is_rate, owner = value.dimension != unit.dimension, scope.owner or scope.site
             is_derived = value.is_total or any(isinstance(part, tree.Call) for part in tree.walk(term))
             is_lump_sum = value.is_data and not (is_rate or is_derived)
             context.charges.append(Charge(name.text, amount * sign, owner, value.span, is_rate, is_lump_sum))
 
 
-def _amount(call: Call, term: Value, effect: str, unit: Unit) -> Linear:
+def _amount(call: CallSite, term: Value, effect: str, unit: Unit) -> Linear:
     """What a term of a charge comes to over the horizon."""
     context = call.context
     if term.is_bare_zero:

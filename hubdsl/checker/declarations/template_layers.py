@@ -94,7 +94,7 @@ def declare_in(
 
 def assignment(statement: tree.Statement) -> tuple[tree.Word, tree.Expr] | None:
     """The two sides of `name = value`."""
-    if isinstance(statement, tree.Relation) and statement.operators == ("=",):
+    if isinstance(statement, tree.RelationStatement) and statement.operators == ("=",):
         target, value = statement.operands
         if isinstance(target, tree.Path) and len(target.parts) == 1:
             return target.parts[0], value
@@ -144,8 +144,14 @@ def parameters_behind(layers: list[Layer], depth: int) -> set[str]:
 
 
 _PLACES = {
-    (tree.Size, tree.Ramp): "inside a component",
-    (tree.Constraint, tree.Component, tree.Carriers, tree.Data, tree.Template): "outside the components",
+    (tree.SizeDeclaration, tree.RampStatement): "inside a component",
+    (
+        tree.Constraint,
+        tree.ComponentDeclaration,
+        tree.Carriers,
+        tree.Data,
+        tree.Template,
+    ): "outside the components",
 }
 
 

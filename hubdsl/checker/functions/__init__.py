@@ -6,12 +6,12 @@ import inspect
 from collections.abc import Callable, Iterable
 
 from hubdsl.checker.functions import daily, decisions, numbers, randomness, weather
-from hubdsl.checker.functions.call import Call, Function
+from hubdsl.checker.functions.call import CallSite, Function
 from hubdsl.checker.values import Value, fail
 from hubdsl.diagnostics import did_you_mean
 from hubdsl.syntax import tree
 
-__all__ = ["FUNCTIONS", "Call", "apply", "signature"]
+__all__ = ["FUNCTIONS", "CallSite", "apply", "signature"]
 
 FUNCTIONS = {
     "total": Function(decisions.total),
@@ -62,7 +62,7 @@ def signature(name: str) -> str:
     return f"{name}({', '.join(shown)})"
 
 
-def apply(node: tree.Call, call: Call, evaluate: Callable[[Iterable[tree.Expr]], list[Value]]) -> Value:
+def apply(node: tree.Call, call: CallSite, evaluate: Callable[[Iterable[tree.Expr]], list[Value]]) -> Value:
     if call.name not in FUNCTIONS:
         hint = {"sum": "did you mean `total`?", "log": "did you mean `ln`?"}.get(call.name)
         if call.name in call.scope.visible("values"):

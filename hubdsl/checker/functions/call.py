@@ -17,7 +17,7 @@ from hubdsl.model.units import Dimension, Unit, parse_unit
 
 
 @attrs.frozen
-class Call:
+class CallSite:
     context: Context
     scope: Scope
     span: Span

@@ -6,14 +6,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hubdsl.checker.functions.call import Call, Function
+from hubdsl.checker.functions.call import CallSite, Function
 from hubdsl.checker.functions.daily_window import DailyWindow
 from hubdsl.checker.values import Value
 from hubdsl.model.linear import Numbers
 from hubdsl.model.units import HOUR
 
 
-def _measured(call: Call, measure: Callable[[DailyWindow], Numbers], start: Value, hours: Value) -> Value:
+def _measured(call: CallSite, measure: Callable[[DailyWindow], Numbers], start: Value, hours: Value) -> Value:
     context = call.context
     opens, lasts = (call.data(context.fitted(value), "") for value in (start, hours))
     context.require(start, (opens >= 0) & (opens <= 24), "a clock hour must lie between 0 and 24")
@@ -22,22 +22,22 @@ def _measured(call: Call, measure: Callable[[DailyWindow], Numbers], start: Valu
     return Value.of(numbers, call.span, None, context.horizon.steps)
 
 
-def daily_share(call: Call, start: Value, hours: Value) -> Value:
+def daily_share(call: CallSite, start: Value, hours: Value) -> Value:
     """The share of each step that lies within `hours` on the clock from the clock hour `start`."""
     return _measured(call, DailyWindow.share, start, hours)
 
 
-def daily_length(call: Call, start: Value, hours: Value) -> Value:
+def daily_length(call: CallSite, start: Value, hours: Value) -> Value:
     """How long that daily window truly lasts: over a clock change, more or less than `hours`."""
     return _measured(call, DailyWindow.hours, start, hours).given(HOUR)
 
 
-def daily_starts(call: Call, start: Value, hours: Value) -> Value:
+def daily_starts(call: CallSite, start: Value, hours: Value) -> Value:
     """How often that daily window opens in each step, or at its end."""
     return _measured(call, DailyWindow.openings, start, hours)
 
 
-def daily_progress(call: Call, start: Value, hours: Value) -> Value:
+def daily_progress(call: CallSite, start: Value, hours: Value) -> Value:
     """The share of the latest daily window that has passed at each step's end."""
     return _measured(call, DailyWindow.progress, start, hours)
 

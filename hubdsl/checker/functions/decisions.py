@@ -6,7 +6,7 @@ import functools
 
 import numpy as np
 
-from hubdsl.checker.functions.call import Call
+from hubdsl.checker.functions.call import CallSite
 from hubdsl.checker.functions.numbers import table_of
 from hubdsl.checker.values import Value, alike, fail
 from hubdsl.diagnostics import warning
@@ -26,11 +26,11 @@ def _by_case(numbers: Numbers) -> Numbers:
     return numbers[0, 0] if np.shape(numbers) == (1, 1) else numbers
 
 
-def _over_steps(call: Call, x: Value, weights: Numbers) -> Numbers:
+def _over_steps(call: CallSite, x: Value, weights: Numbers) -> Numbers:
     return _by_case(np.sum(call.context.fitted(x).linear.constant * weights, axis=1, keepdims=True))
 
 
-def total(call: Call, x: Value) -> Value:
+def total(call: CallSite, x: Value) -> Value:
     """The integral over the horizon: kWh from kW."""
     unit = call.unit_of(x).times_hour()
     constant = Linear({}, _over_steps(call, x, call.context.horizon.hours[None, :]))
@@ -45,20 +45,20 @@ def total(call: Call, x: Value) -> Value:
     return varying.but(linear=varying.linear + constant)
 
 
-def mean(call: Call, x: Value) -> Value:
+def mean(call: CallSite, x: Value) -> Value:
     """The time-weighted mean over the horizon."""
     linear = total(call, x).linear * (1 / call.context.horizon.duration)
     return as_ratio(call, x.but(linear=linear, span=call.span, length=None, origin=None))
 
 
-def as_ratio(call: Call, x: Value) -> Value:
+def as_ratio(call: CallSite, x: Value) -> Value:
     """Marks a total that was divided by the horizon's length or by another total."""
     if not call.context.groups["period"] or x.is_data or x.length is not None:
         return x
     return call.atom("ratio", [x.linear], Extent.CASE, call.unit_of(x))
 
 
-def count(call: Call, x: Value) -> Value:
+def count(call: CallSite, x: Value) -> Value:
     """The sum over the steps, whatever their length: `count(start)` is the number of starts."""
     constant = Linear({}, _over_steps(call, x, np.ones((1, call.context.horizon.steps))))
     if x.is_data:
@@ -67,7 +67,7 @@ def count(call: Call, x: Value) -> Value:
     return varying.but(linear=varying.linear + constant)
 
 
-def peak(call: Call, x: Value) -> Value:
+def peak(call: CallSite, x: Value) -> Value:
     """The greatest value over the horizon."""
     if call.context.fitted(x).is_data:
         highest = np.max(np.atleast_2d(x.linear.constant), axis=1, keepdims=True)
@@ -75,7 +75,7 @@ def peak(call: Call, x: Value) -> Value:
     return call.atom("peak", [x.linear], Extent.CASE, call.unit_of(x))
 
 
-def maximum(call: Call, a: Value, b: Value, *more: Value) -> Value:
+def maximum(call: CallSite, a: Value, b: Value, *more: Value) -> Value:
     """The greatest of its arguments, step by step. Over time, use `peak`."""
     given = (a, b, *more)
     result = call.result(0.0, alike(given, "compare"), *given)
@@ -92,12 +92,12 @@ def _opposite(x: Value) -> Value:
     return x if x.is_bare_zero else x.but(linear=-x.linear)
 
 
-def minimum(call: Call, a: Value, b: Value, *more: Value) -> Value:
+def minimum(call: CallSite, a: Value, b: Value, *more: Value) -> Value:
     """The least of its arguments, step by step."""
     return _opposite(maximum(call, *map(_opposite, (a, b, *more))))
 
 
-def absolute(call: Call, x: Value) -> Value:
+def absolute(call: CallSite, x: Value) -> Value:
     """The absolute value."""
     if x.celsius:
         fail("`abs` needs a difference of temperatures", x.span, f"write `{x.span.text} - 0 °C`")
@@ -106,11 +106,11 @@ def absolute(call: Call, x: Value) -> Value:
     return maximum(call, x, _opposite(x))
 
 
-def square(call: Call, x: Value) -> Value:
+def square(call: CallSite, x: Value) -> Value:
     return call.atom("square", [call.context.fitted(x).linear], _extent(x), call.unit_of(x).squared())
 
 
-def curve(call: Call, x: Value, xs: Value, ys: Value) -> Value:
+def curve(call: CallSite, x: Value, xs: Value, ys: Value) -> Value:
     """Straight lines through data-sheet points, convex or not. x stays between the first and the last."""
     places, heights = table_of(call, x, xs, ys)
     if x.is_data:
@@ -126,7 +126,7 @@ def curve(call: Call, x: Value, xs: Value, ys: Value) -> Value:
     return call.atom("curve", [x.linear], extent, ys.shown_unit, points=points, gate=gate)
 
 
-def _size_symbol(call: Call, size: Value) -> Linear:
+def _size_symbol(call: CallSite, size: Value) -> Linear:
     symbols = list(size.linear.terms)
     is_bare = len(symbols) == 1 and all(map(np.array_equal, size.linear.numbers, (1.0, 0.0)))
     if not (is_bare and symbols[0] in call.context.sizes):
@@ -134,7 +134,7 @@ def _size_symbol(call: Call, size: Value) -> Linear:
     return size.linear
 
 
-def built(call: Call, size: Value) -> Value:
+def built(call: CallSite, size: Value) -> Value:
     """1 where the size is above zero, else 0."""
     (symbol,) = _size_symbol(call, size).terms
     switch = built_symbol(symbol)
@@ -143,13 +143,13 @@ def built(call: Call, size: Value) -> Value:
     return Value(Linear.of(switch), call.span, unit=ONE)
 
 
-def new(call: Call, size: Value) -> Value:
+def new(call: CallSite, size: Value) -> Value:
     """What is added to a size at the start of a period. A charge on it is paid once, at that time."""
     (symbol,) = _size_symbol(call, size).terms
     return size.but(linear=Linear.of(call.context.size(symbol).new), span=call.span)
 
 
-def expected(call: Call, x: Value) -> Value:
+def expected(call: CallSite, x: Value) -> Value:
     """The mean over the scenarios, by their probabilities; totals are summed over the periods."""
     if call.scalar(x).is_data:
         return x.but(linear=Linear({}, np.sum(x.linear.constant * call.context.cases.share)), span=call.span)
@@ -158,7 +158,7 @@ def expected(call: Call, x: Value) -> Value:
     return call.atom("expected", [x.linear], Extent.ONCE, call.unit_of(x))
 
 
-def cvar(call: Call, x: Value, confidence: Value) -> Value:
+def cvar(call: CallSite, x: Value, confidence: Value) -> Value:
     """The mean of x over the worst (highest) 1 − confidence of the scenarios."""
     level = confidence.expect(ONE, "the confidence").number("the confidence")
     call.context.require(confidence, 0 <= level < 1, "the confidence must be at least 0% and below 100%")

@@ -6,14 +6,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from hubdsl.checker.functions.call import Call
+from hubdsl.checker.functions.call import CallSite
 from hubdsl.checker.values import Value, alike, fail
 from hubdsl.model.cases import HOURS_A_YEAR
 from hubdsl.model.linear import Linear, Numbers
 from hubdsl.model.units import TIME, parse_unit
 
 
-def annuity(call: Call, interest: Value, lifetime: Value) -> Value:
+def annuity(call: CallSite, interest: Value, lifetime: Value) -> Value:
     """The rate per time that pays off an investment of 1, in equal payments at the end of each year."""
     rate, years = call.data(interest, ""), call.data(lifetime, "a")
     call.context.require(interest, (rate > -1) & (rate < 1), "interest must lie between −100% and 100%")
@@ -23,14 +23,14 @@ def annuity(call: Call, interest: Value, lifetime: Value) -> Value:
     return result.but(dimension=TIME**-1, unit=parse_unit("1/a"))
 
 
-def clip(call: Call, x: Value, low: Value, high: Value) -> Value:
+def clip(call: CallSite, x: Value, low: Value, high: Value) -> Value:
     """x, raised to `low` and lowered to `high`."""
     result = call.result(0.0, alike((x, low, high), "clip"), x, low, high)
     call.context.require(low, call.data(low) <= call.data(high), "`low` must not be above `high`")
     return result.but(linear=Linear({}, np.clip(call.data(x), call.data(low), call.data(high))))
 
 
-def where(call: Call, condition: Value, then: Value, otherwise: Value) -> Value:
+def where(call: CallSite, condition: Value, then: Value, otherwise: Value) -> Value:
     """`then` in the steps where the condition holds, `otherwise` in the rest. The condition is data."""
     holds = call.data(condition, "")
     call.context.require(condition, np.isfinite(holds), "a condition must be a finite number")
@@ -39,7 +39,7 @@ def where(call: Call, condition: Value, then: Value, otherwise: Value) -> Value:
     return result.but(linear=chosen + otherwise.linear.map(lambda n: np.where(holds != 0, 0.0, n)[()]))
 
 
-def table_of(call: Call, x: Value, xs: Value, ys: Value) -> tuple[Numbers, Numbers]:
+def table_of(call: CallSite, x: Value, xs: Value, ys: Value) -> tuple[Numbers, Numbers]:
     """The points of a data sheet, checked."""
     alike((x, xs), "compare")
     for points in (xs, ys):
@@ -53,43 +53,43 @@ def table_of(call: Call, x: Value, xs: Value, ys: Value) -> tuple[Numbers, Numbe
     return places, heights
 
 
-def interp(call: Call, x: Value, xs: Value, ys: Value) -> Value:
+def interp(call: CallSite, x: Value, xs: Value, ys: Value) -> Value:
     """Straight lines through the points (xs, ys), and the nearest point's value beyond them."""
     if not x.is_data:
         fail("`interp` works on data", x.span, "for a decision use `curve`, with the same arguments")
     return call.result(np.interp(call.data(x), *table_of(call, x, xs, ys)), ys, x)
 
 
-def sqrt(call: Call, x: Value) -> Value:
+def sqrt(call: CallSite, x: Value) -> Value:
     """The square root."""
     return call.result(np.sqrt(call.data(x)), x, x).but(dimension=x.dimension ** Fraction(1, 2), celsius=None)
 
 
-def exp(call: Call, x: Value) -> Value:
+def exp(call: CallSite, x: Value) -> Value:
     """e to the power of x."""
     return call.result(np.exp(call.data(x, "")), None, x)
 
 
-def ln(call: Call, x: Value) -> Value:
+def ln(call: CallSite, x: Value) -> Value:
     """The natural logarithm."""
     return call.result(np.log(call.data(x, "")), None, x)
 
 
-def sin(call: Call, x: Value) -> Value:
+def sin(call: CallSite, x: Value) -> Value:
     """The sine of an angle in radians."""
     return call.result(np.sin(call.data(x, "")), None, x)
 
 
-def cos(call: Call, x: Value) -> Value:
+def cos(call: CallSite, x: Value) -> Value:
     """The cosine of an angle in radians."""
     return call.result(np.cos(call.data(x, "")), None, x)
 
 
-def floor(call: Call, x: Value) -> Value:
+def floor(call: CallSite, x: Value) -> Value:
     """The greatest whole number that is not above x."""
     return call.result(np.floor(np.round(call.data(x, ""), 9)), None, x)
 
 
-def negate(call: Call, condition: Value) -> Value:
+def negate(call: CallSite, condition: Value) -> Value:
     """1 where the condition does not hold, 0 where it does."""
     return call.result((call.data(condition, "") == 0) * 1.0, None, condition)

@@ -6,7 +6,7 @@ import hashlib
 
 import numpy as np
 
-from hubdsl.checker.functions.call import Call
+from hubdsl.checker.functions.call import CallSite
 from hubdsl.checker.values import Value, alike, check_reading, fail
 from hubdsl.limits import check_memory
 from hubdsl.model.linear import Numbers
@@ -14,7 +14,7 @@ from hubdsl.model.linear import Numbers
 _BYTES_A_DRAW = 24  # the standard normal value, the value made of it, and one in between
 
 
-def _standard_normal(call: Call, correlation: Value | None) -> tuple[str, Numbers]:
+def _standard_normal(call: CallSite, correlation: Value | None) -> tuple[str, Numbers]:
     """One draw for each case and step, from a stream that depends on the seed and the name alone."""
     context = call.context
     if not context.evaluating or context.evaluating[-1].kind not in ("parameter", "setting"):
@@ -54,16 +54,16 @@ def _kept_rows(generator: np.random.Generator, kept: Numbers, steps: int) -> Num
     return rows
 
 
-def _series(call: Call, stream: str, numbers: Numbers, like: Value) -> Value:
+def _series(call: CallSite, stream: str, numbers: Numbers, like: Value) -> Value:
     call.context.drawn[stream] = numbers
     return call.result(numbers, like, like).but(length=call.context.horizon.steps, origin=None)
 
 
-def _numbers(call: Call, *values: Value) -> list[Numbers]:
+def _numbers(call: CallSite, *values: Value) -> list[Numbers]:
     return [call.data(call.context.fitted(value)) for value in values]
 
 
-def _check_deviation(call: Call, mean: Value, deviation: Value) -> None:
+def _check_deviation(call: CallSite, mean: Value, deviation: Value) -> None:
     alike((mean, deviation), "combine", as_readings=False)
     check_reading(deviation)
     if deviation.celsius:
@@ -71,7 +71,7 @@ def _check_deviation(call: Call, mean: Value, deviation: Value) -> None:
     call.context.require(deviation, call.data(deviation) >= 0, "a standard deviation cannot be negative")
 
 
-def normal(call: Call, mean: Value, deviation: Value, correlation: Value | None = None) -> Value:
+def normal(call: CallSite, mean: Value, deviation: Value, correlation: Value | None = None) -> Value:
     """Normal around a forecast, with a standard deviation. `correlation` is that of values an hour apart."""
     centre, spread = _numbers(call, mean, deviation)
     _check_deviation(call, mean, deviation)
@@ -79,7 +79,7 @@ def normal(call: Call, mean: Value, deviation: Value, correlation: Value | None 
     return _series(call, stream, centre + spread * normals, deviation if mean.is_bare_zero else mean)
 
 
-def uniform(call: Call, low: Value, high: Value, correlation: Value | None = None) -> Value:
+def uniform(call: CallSite, low: Value, high: Value, correlation: Value | None = None) -> Value:
     """Equally likely anywhere between `low` and `high`."""
     from scipy.special import ndtr
 
@@ -89,7 +89,7 @@ def uniform(call: Call, low: Value, high: Value, correlation: Value | None = Non
     return _series(call, stream, least + (most - least) * ndtr(normals), like)
 
 
-def weibull(call: Call, mean: Value, shape: Value, correlation: Value | None = None) -> Value:
+def weibull(call: CallSite, mean: Value, shape: Value, correlation: Value | None = None) -> Value:
     """Weibull with this mean and shape, as for wind speed, where the shape is about 2."""
     from scipy.special import gamma, log_ndtr
 
@@ -101,7 +101,9 @@ def weibull(call: Call, mean: Value, shape: Value, correlation: Value | None = N
     return _series(call, stream, centre / gamma(1 + 1 / form) * (-log_ndtr(-normals)) ** (1 / form), mean)
 
 
-def beta(call: Call, mean: Value, deviation: Value, high: Value, correlation: Value | None = None) -> Value:
+def beta(
+    call: CallSite, mean: Value, deviation: Value, high: Value, correlation: Value | None = None
+) -> Value:
     """Beta between 0 and `high` with this mean and standard deviation, as for irradiance."""
     from scipy.special import betaincinv, ndtr
 

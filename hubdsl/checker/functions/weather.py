@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from hubdsl.checker.functions.call import Call
+from hubdsl.checker.functions.call import CallSite
 from hubdsl.checker.functions.numbers import table_of
 from hubdsl.checker.values import Value, fail, multiply
 
@@ -13,7 +13,7 @@ _NOCT_AIR, _NOCT_IRRADIANCE = 293.15, 800.0
 
 
 def wind_power(
-    call: Call,
+    call: CallSite,
     speed: Value,
     rated: Value,
     cut_in: Value,
@@ -39,14 +39,14 @@ def wind_power(
     return multiply(call.result(share[()], None, shape), rated, call.span, call.context.known_steps)
 
 
-def wind_table(call: Call, speed: Value, speeds: Value, powers: Value) -> Value:
+def wind_table(call: CallSite, speed: Value, speeds: Value, powers: Value) -> Value:
     """A turbine's power curve from its data sheet: straight lines between the points, nothing beyond."""
     places, heights = table_of(call, speed, speeds, powers)
     return call.result(np.interp(call.data(speed), places, heights, left=0.0, right=0.0), powers, speed)
 
 
 def pv_power(
-    call: Call,
+    call: CallSite,
     irradiance: Value,
     rated: Value,
     air: Value | None = None,

@@ -41,7 +41,7 @@ def square(builder: Builder, atom: Atom) -> Affine:
     ((columns, slope),) = x.terms
     # In this unit y is the square of x's own column.
     above = builder.columns(origin.but(unit=attrs.evolve(atom.unit, factor=slope**2)), magnitude)
-    builder.sheet.squares.append(
+    builder.assembler.squares.append(
         np.unique(np.column_stack((above.terms[0][0].ravel(), columns.ravel())), axis=0)
     )
     return above

@@ -37,7 +37,7 @@ def curve(builder: Builder, atom: Atom) -> Affine:
     stated = origin.but(is_stated=True)
     builder.equal_zero(stated, builder.lower(x, atom.symbol.extent) - on * places[0] - Affine.sum(parts))
     bends = np.diff(slopes) / (np.abs(slopes).max() or 1.0)
-    ways = builder.pushes.get(atom.symbol, {})
+    ways = builder.monotonicity.get(atom.symbol, {})
     needs_order = (DOWN in ways and np.any(bends < -1e-12)) or (UP in ways and np.any(bends > 1e-12))
     allowed = on
     for number, (part, length) in enumerate(zip(parts, lengths, strict=True)):

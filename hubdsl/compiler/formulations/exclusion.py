@@ -19,7 +19,7 @@ def emit(builder: Builder, exclusion: Exclusion) -> None:
         for member in zip(exclusion.members, exclusion.units, strict=True)
     ]
     for pair in itertools.combinations(columns, 2):
-        builder.sheet.exclusive.append(
+        builder.assembler.exclusive.append(
             np.unique(np.column_stack([c.ravel() for c in np.broadcast_arrays(*pair)]), axis=0)
         )
 

@@ -15,10 +15,12 @@ from hubdsl.model.units import ONE
 
 def product(builder: Builder, atom: Atom) -> Affine:
     """z <= x and z <= M·on where z is pushed up; z >= x − M·off where it is pushed down."""
-    origin, ways = origin_of(atom), builder.pushes.get(atom.symbol, (DOWN, UP))
+    origin, ways = origin_of(atom), builder.monotonicity.get(atom.symbol, (DOWN, UP))
     x, on = map(builder.lower, atom.arguments)
-    ceiling = np.inf if builder.is_literal else highest(builder.hub, atom.arguments[0], builder.size_ceilings)
-    most = switch_limit(ceiling, atom.unit.factor)
+    upper_bound = (
+        np.inf if builder.is_literal else highest(builder.hub, atom.arguments[0], builder.size_upper_bounds)
+    )
+    most = switch_limit(upper_bound, atom.unit.factor)
     z = builder.columns(origin, builder.magnitudes[atom.symbol])
     if UP in ways:
         builder.at_most_zero(origin.but("factor"), z - x)

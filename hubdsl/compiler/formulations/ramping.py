@@ -7,7 +7,7 @@ import numpy as np
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.assembler import switch_limit
 from hubdsl.compiler.builder import Builder, Origin
-from hubdsl.model.analysis.upper_bounds import flow_ceilings, highest
+from hubdsl.model.analysis.upper_bounds import flow_upper_bounds, highest
 from hubdsl.model.linear import Numbers
 from hubdsl.model.parts import Component, Ramp
 
@@ -39,9 +39,9 @@ def emit(builder: Builder, component: Component) -> None:
 
 def _extremes(builder: Builder, component: Component, ramp: Ramp) -> tuple[Numbers, Numbers]:
     """The most that the quantity can be, and the most that it can change by."""
-    ceilings = flow_ceilings(builder.hub, component, builder.size_ceilings)
-    most = np.max(highest(builder.hub, ramp.quantity, ceilings))
-    least = -np.max(highest(builder.hub, -ramp.quantity, ceilings))
+    upper_bounds = flow_upper_bounds(builder.hub, component, builder.size_upper_bounds)
+    most = np.max(highest(builder.hub, ramp.quantity, upper_bounds))
+    least = -np.max(highest(builder.hub, -ramp.quantity, upper_bounds))
     if ramp.initial is not None:
         most, least = max(most, np.max(ramp.initial.constant)), min(least, np.min(ramp.initial.constant))
     return most, most - least

@@ -63,7 +63,7 @@ def _directions(builder: Builder, component: Component, store: Storage, origin: 
     named = {name: builder.lower(component[name]) for name in flows if name in component.variables}
     if not named:
         if not store.simultaneous:
-            builder.sheet.exclusive.append(
+            builder.assembler.exclusive.append(
                 np.column_stack([flow.terms[0][0].ravel() for flow in flows.values()])
             )
         return

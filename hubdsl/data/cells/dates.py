@@ -81,7 +81,7 @@ _INTERVAL_OR_OFFSET = re.compile(r".* 00?:00-00?:00")
 
 
 @attrs.frozen
-class Point:
+class DatePattern:
     """Where the digits of one date or time lie in a shape, and what its words say."""
 
     digits: dict[str, tuple[int, int]]
@@ -125,7 +125,7 @@ def _month(name: str) -> int:
     return found[0] if len(found) == 1 and len(plain) >= 3 else 0
 
 
-def _fields(*matches: re.Match[str]) -> Point | None:
+def _fields(*matches: re.Match[str]) -> DatePattern | None:
     found = [
         (name, text, match.span(name))
         for match in matches
@@ -135,14 +135,14 @@ def _fields(*matches: re.Match[str]) -> Point | None:
     words = {name: text for name, text, _ in found if text[0] != "0"}
     if "name" in words and not _month(words["name"]):
         return None
-    return Point({name: span for name, text, span in found if text[0] == "0"}, words)
+    return DatePattern({name: span for name, text, span in found if text[0] == "0"}, words)
 
 
 def _clock(shape: str, start: int, end: int) -> re.Match[str] | None:
     return next(filter(None, (re.compile(clock).fullmatch(shape, start, end) for clock in _CLOCKS)), None)
 
 
-def _point(shape: str, start: int, end: int) -> Point | None:
+def _point(shape: str, start: int, end: int) -> DatePattern | None:
     for pattern in _DATES:
         if date := re.compile(_WEEKDAY + pattern + "(?!0)").match(shape, start, end):
             if date.end() == end:
@@ -158,7 +158,7 @@ def _point(shape: str, start: int, end: int) -> Point | None:
 
 
 @functools.lru_cache(maxsize=4096)
-def points_of(shape: str) -> tuple[Point, ...]:
+def points_of(shape: str) -> tuple[DatePattern, ...]:
     """One point, the two ends of an interval, or nothing if the shape is no date or time."""
     lowered = re.sub(r"\s", " ", shape.lower())
     if len(shape) > _LONGEST or len(lowered) != len(shape) or "0" not in shape:
@@ -190,7 +190,7 @@ class _Columns(collections.defaultdict[str, NDArray[np.int16]]):
     def __init__(self, rows: int) -> None:
         super().__init__(lambda: np.zeros(rows, dtype=np.int16))
 
-    def read(self, point: Point, rows: Rows, codes: NDArray[np.uint8], starts: Seconds) -> None:
+    def read(self, point: DatePattern, rows: Rows, codes: NDArray[np.uint8], starts: Seconds) -> None:
         for name, (first, stop) in point.digits.items():
             value = np.zeros(len(starts), dtype=np.int16)
             for position in range(first, stop):
@@ -253,7 +253,7 @@ def parse_dates(texts: list[str], order: str | None) -> Parsed:
     return Parsed(start, Moments(wall, rest[0].offset), length, zone=zone)
 
 
-def _share_zone(ends: list[_Columns], shapes: list[tuple[Point, ...]]) -> str | None:
+def _share_zone(ends: list[_Columns], shapes: list[tuple[DatePattern, ...]]) -> str | None:
     """A zone after an interval holds for its start too. Gives the region that every row names, if any."""
     labels = {point.words.get("sign") or point.words.get("zone") for points in shapes for point in points}
     closing = {points[-1].words.get("zone") for points in shapes}

@@ -177,8 +177,8 @@ def _without_markers(table: Table, column: int, numbers: Numbers) -> Numbers:
     if missing != ():
         for marker in (*GAP_NUMBERS, *(marker for marker in missing or () if not isinstance(marker, str))):
             gaps |= values == marker
-        if column < len(table.conventions.ceilings):
-            gaps |= values >= table.conventions.ceilings[column]
+        if column < len(table.conventions.gap_thresholds):
+            gaps |= values >= table.conventions.gap_thresholds[column]
     return attrs.evolve(numbers, values=np.where(gaps, np.nan, values), unreadable=unreadable)
 
 

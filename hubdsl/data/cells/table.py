@@ -42,7 +42,7 @@ class Conventions:
     dates: str | None = None
     typical: bool = False
     whole_hours: bool = False  # a stamp names the hour in which it lies
-    ceilings: tuple[float, ...] = ()  # by column, the value from which a number marks a gap
+    gap_thresholds: tuple[float, ...] = ()  # by column, the value from which a number marks a gap
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)

@@ -19,10 +19,10 @@ from hubdsl.data.cells.headers import unit_of_header
 from hubdsl.data.cells.table import EXACT, JOINT, shown
 from hubdsl.data.formats.layout import (
     VALUES,
-    Block,
     Kind,
     Malformed,
     Row,
+    TableCandidate,
     find_table,
     is_blank,
     is_comment,
@@ -40,7 +40,7 @@ _TOTAL = re.compile(r"\s*((grand |sub)?totals?|sum|summe|gesamt\w*|average|mean|
 class _Body:
     """Takes the rows under the header, and keeps them by column."""
 
-    block: Block
+    block: TableCandidate
     names: list[str]
     separator: str | None
     warn: Warn
@@ -139,13 +139,13 @@ class _Body:
         return cells[:count] + [""] * (count - len(cells))
 
 
-def _usual_width(block: Block) -> int:
+def _usual_width(block: TableCandidate) -> int:
     widths = collections.Counter(len(line.cells) for line in block.body)
     named = len(block.header.cells) if block.header else 0
     return max(widths, key=lambda width: (widths[width] * (1 + (width == named)), -width))
 
 
-def _check_header(block: Block, names: list[str], separator: str | None, warn: Warn) -> None:
+def _check_header(block: TableCandidate, names: list[str], separator: str | None, warn: Warn) -> None:
     for line in block.strays:
         warn(line.number, f"`{shown(' '.join(line.cells))}` under the header is not read as a row")
     widest = max(len(line.cells) for line in block.body)

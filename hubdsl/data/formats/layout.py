@@ -72,7 +72,7 @@ def _spelt_unit(cell: str) -> str | None:
 
 
 @attrs.frozen
-class _Line:
+class _FileLine:
     number: int
     cells: list[str]
     kinds: list[Kind]
@@ -90,17 +90,17 @@ class _Line:
 
 
 @attrs.define
-class Block:
+class TableCandidate:
     """A run of lines with values, and the lines above it: perhaps the table."""
 
-    above: list[_Line]
-    body: list[_Line]
+    above: list[_FileLine]
+    body: list[_FileLine]
     roles: dict[int, Kind] = attrs.field(factory=dict)  # the columns that hold numbers or stamps
     key: int = 0  # the first column that holds anything
     needed: int = 0  # the cells up to the last column that is mostly filled
-    header: _Line | None = None
-    units: _Line | None = None
-    strays: list[_Line] = attrs.field(factory=list)
+    header: _FileLine | None = None
+    units: _FileLine | None = None
+    strays: list[_FileLine] = attrs.field(factory=list)
 
     def find_roles(self) -> None:
         lines = self.body[len(self.body) // 3 :]
@@ -123,7 +123,7 @@ class Block:
             self.header = self.above[covering[-1]]
             self.sort_out(self.above[covering[-1] + 1 :])
 
-    def sort_out(self, lines: list[_Line]) -> None:
+    def sort_out(self, lines: list[_FileLine]) -> None:
         """The lines between the header and the first values: units, rows that are all gaps, or neither."""
         for index, line in enumerate(lines):
             if self.units is None and self.is_units(line):
@@ -134,12 +134,12 @@ class Block:
             elif len(line.cells) == 1 or not RULER.fullmatch("".join(line.cells)):
                 self.strays.append(line)
 
-    def _is_gaps(self, line: _Line) -> bool:
+    def _is_gaps(self, line: _FileLine) -> bool:
         if Kind.STAMP in self.roles.values() or len(line.cells) < self.needed:
             return False
         return all(line.kind_at(column) in (Kind.BLANK, Kind.GAP) for column in self.roles)
 
-    def _is_data(self, line: _Line) -> bool:
+    def _is_data(self, line: _FileLine) -> bool:
         stamps = [line.kind_at(column) for column, role in self.roles.items() if role is Kind.STAMP]
         if Kind.STAMP in stamps or not self.roles:
             return True
@@ -152,23 +152,23 @@ class Block:
         first = line.kind_at(min(self.roles))
         return first is not Kind.TEXT and (first is not Kind.BLANK or bool(self.above))
 
-    def _covers(self, line: _Line) -> bool:
+    def _covers(self, line: _FileLine) -> bool:
         """Whether the line names enough columns; the first may well have no name."""
         columns = [column for column in self.roles if column != self.key] or [self.key]
         named = sum(line.kind_at(column) not in (Kind.BLANK, Kind.GAP) for column in columns)
         return 2 * named >= len(columns) and not RULER.fullmatch("".join(line.cells))
 
-    def is_units(self, line: _Line) -> bool:
+    def is_units(self, line: _FileLine) -> bool:
         units = units_in(line.cells)
         others = [cell for cell, unit in zip(line.cells, units, strict=True) if not unit]
         measured = any(unit for column, unit in enumerate(units) if column in self.roles)
         return measured and all(_BESIDE_UNITS.fullmatch(cell[:100]) for cell in others)
 
-    def _is_units_under(self, header: _Line, line: _Line) -> bool:
+    def _is_units_under(self, header: _FileLine, line: _FileLine) -> bool:
         """Not if the line above is a title such as `Meter;4711`, and this one the header `;Load (kW)`."""
         return self.is_units(line) and (any(map(unit_of_cell, line.cells)) or not header.bearing)
 
-    def is_second_header(self, line: _Line) -> bool:
+    def is_second_header(self, line: _FileLine) -> bool:
         words = [line.kind_at(column) is Kind.TEXT for column in self.roles]
         return (not line.bearing and self.is_units(line)) or (len(words) > 1 and all(words))
 
@@ -179,7 +179,7 @@ class Block:
         )
         return self.header is not None or rows >= _SAMPLE_RUN / 2, rows
 
-    def continues(self, earlier: Block) -> bool:
+    def continues(self, earlier: TableCandidate) -> bool:
         """Whether only a stray line or a repeated header parts the two."""
         if earlier.header is None or not earlier.roles:
             return False
@@ -188,10 +188,10 @@ class Block:
         return list(self.roles) == [self.key] and self.header.kinds.count(Kind.TEXT) == 1
 
 
-def _sample(rows: Iterator[Row], options: Options) -> tuple[list[Row], list[_Line]]:
+def _sample(rows: Iterator[Row], options: Options) -> tuple[list[Row], list[_FileLine]]:
     markers = {marker.strip().casefold() for marker in options.missing or () if isinstance(marker, str)}
     taken: list[Row] = []
-    lines: list[_Line] = []
+    lines: list[_FileLine] = []
     run = 0
     for number, cells in rows:
         taken.append((number, cells))
@@ -199,19 +199,19 @@ def _sample(rows: Iterator[Row], options: Options) -> tuple[list[Row], list[_Lin
             kinds = [
                 Kind.GAP if markers and cell.strip().casefold() in markers else kind(cell) for cell in cells
             ]
-            lines.append(_Line(number, cells, kinds))
+            lines.append(_FileLine(number, cells, kinds))
             run = run + 1 if lines[-1].bearing and number > (options.header or 0) else 0
         if run >= _SAMPLE_RUN or len(taken) >= _SAMPLE_ROWS + (options.header or 0):
             break
     return taken, lines
 
 
-def _find_block(lines: list[_Line]) -> Block:
-    blocks: list[Block] = []
-    above: list[_Line] = []
+def _find_block(lines: list[_FileLine]) -> TableCandidate:
+    blocks: list[TableCandidate] = []
+    above: list[_FileLine] = []
     for bearing, run in itertools.groupby(lines, lambda line: line.bearing):
         if bearing:
-            blocks.append(Block(above, list(run)))
+            blocks.append(TableCandidate(above, list(run)))
             blocks[-1].find_header()
         else:
             above = list(run)
@@ -224,8 +224,8 @@ def _find_block(lines: list[_Line]) -> Block:
     return blocks[best]
 
 
-def _given_block(lines: list[_Line], header: int) -> Block:
-    block = Block([], [line for line in lines if line.number > header])
+def _given_block(lines: list[_FileLine], header: int) -> TableCandidate:
+    block = TableCandidate([], [line for line in lines if line.number > header])
     block.header = next((line for line in lines if line.number == header), None)
     if header and not (block.header and block.body):
         raise Malformed(None, f"line {header} is not a header with rows under it", "lines are counted from 1")
@@ -236,7 +236,7 @@ def _given_block(lines: list[_Line], header: int) -> Block:
     return block
 
 
-def _header_in_comment(taken: list[Row], block: Block) -> _Line | None:
+def _header_in_comment(taken: list[Row], block: TableCandidate) -> _FileLine | None:
     """`# time,price`, as numpy and gnuplot write it, or a first column called `#`."""
     comments = [row for row in taken if row[0] < block.body[0].number and is_comment(row[1])]
     if not comments:
@@ -244,10 +244,10 @@ def _header_in_comment(taken: list[Row], block: Block) -> _Line | None:
     number, (first, *rest) = comments[-1]
     width = len(block.body[0].cells)
     cells = rest if len(rest) == width and first.strip() == "#" else [first.lstrip("#/ ") or "#", *rest]
-    return _Line(number, cells, []) if len(cells) == width else None
+    return _FileLine(number, cells, []) if len(cells) == width else None
 
 
-def find_table(rows: Iterator[Row], options: Options) -> tuple[Block, list[Row]]:
+def find_table(rows: Iterator[Row], options: Options) -> tuple[TableCandidate, list[Row]]:
     """The start of the table, and the rows that were taken from `rows` to find it."""
     taken, lines = _sample(rows, options)
     block = _find_block(lines) if options.header is None else _given_block(lines, options.header)

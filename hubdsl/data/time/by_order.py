@@ -59,7 +59,7 @@ def in_order(
             fault if method == "error" else attrs.evolve(fault, hint=gaps.unfillable_hint(method))
         )
     if table.options.time != ():
-        remarks += table.remembered(("order", horizon.hours.tobytes()), lambda: _doubts(table, horizon))
+        remarks += table.remembered(("order", horizon.hours.tobytes()), lambda: _lints(table, horizon))
     return values / horizon.hours if energy else values, remarks
 
 
@@ -95,7 +95,7 @@ def _gap(table: Table, column: int, rows: np.ndarray, step: int, horizon: Horizo
     return Diagnostic("error", message, table.line_labels(line), f"remove the line; or, {gaps.FILL_HINT}")
 
 
-def _doubts(table: Table, horizon: Horizon) -> list[Diagnostic]:
+def _lints(table: Table, horizon: Horizon) -> list[Diagnostic]:
     """A warning if the rows have stamps, and these do not advance as the steps do."""
     head = attrs.evolve(table, rows=min(table.rows, max(horizon.steps, 2)))
     misses = [_first_miss(horizon, *reading) for reading in _readings(head)] if head.rows > 1 else []

@@ -14,7 +14,7 @@ from hubdsl.model.parts import Atom, Relation, built_symbol
 
 DOWN, UP = 1, -1
 # For each atom: the ways in which the solver gains by moving it, and a place that makes it so.
-Pushes = dict[Symbol, dict[int, Label]]
+Monotonicity = dict[Symbol, dict[int, Label]]
 
 
 def _uses(hub: Hub) -> Iterator[tuple[Linear, tuple[int, ...], Span, str]]:
@@ -45,8 +45,8 @@ def uses_in_settings(hub: Hub) -> Iterator[tuple[Linear, tuple[int, ...], Span, 
         yield from ((linear, ways, component.span, "it is used here") for linear, ways in parts if linear)
 
 
-def pushes(hub: Hub) -> Pushes:
-    found: Pushes = {}
+def monotonicity(hub: Hub) -> Monotonicity:
+    found: Monotonicity = {}
     pending = [(linear, way, Label(span, why)) for linear, ways, span, why in _uses(hub) for way in ways]
     while pending:
         linear, way, reason = pending.pop()
@@ -81,22 +81,22 @@ def _size_and_switch(hub: Hub, relation: Relation) -> tuple[Symbol, float] | Non
     return None
 
 
-def _backed_switches(hub: Hub) -> set[Symbol]:
+def _built_with_minimum(hub: Hub) -> set[Symbol]:
     """Each `built` whose size has a least value."""
     sizes = (s for component in hub.components.values() for s in component.sizes if s.minimum or s.module)
-    backed = {built_symbol(symbol) for size in sizes for symbol in (size.new, size.installed)}
+    with_minimum = {built_symbol(symbol) for size in sizes for symbol in (size.new, size.installed)}
     for relation in hub.relations():
         if (pair := _size_and_switch(hub, relation)) and (pair[1] < 0 or relation.is_equation):
-            backed.add(pair[0])
-    return backed
+            with_minimum.add(pair[0])
+    return with_minimum
 
 
-def unbacked_switches(hub: Hub, found: Pushes) -> Iterator[tuple[Atom, Diagnostic]]:
+def built_without_minimum(hub: Hub, found: Monotonicity) -> Iterator[tuple[Atom, Diagnostic]]:
     """Each `built` that the solver may want at 1 with a size of 0, and what to say if it does."""
-    backed = _backed_switches(hub)
+    with_minimum = _built_with_minimum(hub)
     for symbol, ways in found.items():
         atom = hub.atoms[symbol]
-        if atom.kind == "built" and UP in ways and symbol not in backed:
+        if atom.kind == "built" and UP in ways and symbol not in with_minimum:
             message = "the model gains by this being 1, which the tiniest size would achieve"
             hint = "give the size a least value, as in `size rating in kW { minimum = 10 kW }`"
             yield atom, warning(message, atom.span, hint).also(ways[UP].span, ways[UP].text)

@@ -1,4 +1,4 @@
-"""Asks whether flows can grow without limit under relations whose constants are left out."""
+"""Recession directions: flows that can grow without limit under relations without their constants."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from hubdsl.model.analysis.upper_bounds import Ceilings, flow_ceilings
+from hubdsl.model.analysis.upper_bounds import UpperBounds, flow_upper_bounds
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.nesting import innermost_first
@@ -107,12 +107,14 @@ def growing(hub: Hub, rows: Sequence[Row], target: Linear) -> set[Symbol]:
     return set()
 
 
-def open_flows(hub: Hub, component: Component, sizes: Ceilings) -> dict[Symbol, set[Symbol]]:
+def open_flows(hub: Hub, component: Component, sizes: UpperBounds) -> dict[Symbol, set[Symbol]]:
     """The flows that the body does not limit, each with the variables that can grow with it."""
-    ceilings = flow_ceilings(hub, component, sizes)
+    upper_bounds = flow_upper_bounds(hub, component, sizes)
 
     def is_open(symbol: Symbol) -> bool:
-        return not hub.variables[symbol].is_binary and not np.all(np.isfinite(ceilings.get(symbol, np.inf)))
+        return not hub.variables[symbol].is_binary and not np.all(
+            np.isfinite(upper_bounds.get(symbol, np.inf))
+        )
 
     plain = (r for r in component.relations if all(s in hub.variables for s in r.linear.terms))
     rows = [(Linear({s: v for s, v in r.linear.terms.items() if is_open(s)}), r.is_equation) for r in plain]

@@ -12,13 +12,13 @@ from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.nesting import spelt_out
 from hubdsl.model.parts import Component, Relation, Size
 
-Ceilings = MutableMapping[Symbol, Numbers]
+UpperBounds = MutableMapping[Symbol, Numbers]
 _ROUNDS = 6
 
 
-def size_ceilings(hub: Hub) -> Ceilings:
+def size_upper_bounds(hub: Hub) -> UpperBounds:
     """From the relations that hold sizes alone, budgets included: the most that each can be in any period."""
-    found: Ceilings = {}
+    found: UpperBounds = {}
     sides = [spelt_out(side, hub.atoms) for side in _sides(r for r in hub.relations() if not _by_step(r))]
     sides = [side for side in sides if all(symbol.extent == Extent.PERIOD for symbol in side.terms)]
     sides += _curve_domains(hub, None)
@@ -27,16 +27,16 @@ def size_ceilings(hub: Hub) -> Ceilings:
         _tighten(hub, sides, found, Extent.PERIOD)
         for size in growing:
             _tighten_over_periods(hub, size, found)
-    return {symbol: float(np.max(ceiling)) for symbol, ceiling in found.items()}
+    return {symbol: float(np.max(upper_bound)) for symbol, upper_bound in found.items()}
 
 
-def _tighten_over_periods(hub: Hub, size: Size, found: Ceilings) -> None:
+def _tighten_over_periods(hub: Hub, size: Size, found: UpperBounds) -> None:
     """What stands is what exists and what was added and still lives, so each limits the other."""
     cases = hub.cases
 
     def by_period(symbol: Symbol) -> Numbers:
-        ceiling = np.atleast_2d(found.get(symbol, np.inf)).min(axis=1)
-        return np.broadcast_to(ceiling, cases.count).reshape(cases.period_count, -1).min(axis=1)
+        upper_bound = np.atleast_2d(found.get(symbol, np.inf)).min(axis=1)
+        return np.broadcast_to(upper_bound, cases.count).reshape(cases.period_count, -1).min(axis=1)
 
     lives, existing, installed = (
         cases.lives(size.lifetime),
@@ -49,7 +49,7 @@ def _tighten_over_periods(hub: Hub, size: Size, found: Ceilings) -> None:
     found[size.new], found[size.installed] = cases.by_period(new), cases.by_period(installed)
 
 
-def flow_ceilings(hub: Hub, component: Component, sizes: Ceilings) -> Ceilings:
+def flow_upper_bounds(hub: Hub, component: Component, sizes: UpperBounds) -> UpperBounds:
     """For each case and step; infinite or absent where there is none."""
     found = ChainMap({}, sizes)
     sides = _sides(component.relations) + _curve_domains(hub, component.name)
@@ -59,23 +59,25 @@ def flow_ceilings(hub: Hub, component: Component, sizes: Ceilings) -> Ceilings:
             sides += [difference, -difference]
     for _ in range(_ROUNDS):
         _tighten(hub, sides, found, Extent.STEP)
-    own = {s: ceiling for s, ceiling in found.maps[0].items() if hub.variables[s].owner == component.name}
+    own = {
+        s: upper_bound for s, upper_bound in found.maps[0].items() if hub.variables[s].owner == component.name
+    }
     return ChainMap(own, sizes)
 
 
-def highest(hub: Hub, linear: Linear, ceilings: Ceilings) -> Numbers:
+def highest(hub: Hub, linear: Linear, upper_bounds: UpperBounds) -> Numbers:
     """The most that an expression can be."""
     total = linear.constant
     with np.errstate(invalid="ignore"):
         for symbol, value in linear.terms.items():
-            low, high = _range(hub, symbol, ceilings)
+            low, high = _range(hub, symbol, upper_bounds)
             total = total + np.where(value > 0, value * high, np.where(value < 0, value * low, 0.0))
     return total
 
 
-def _range(hub: Hub, symbol: Symbol, ceilings: Ceilings) -> tuple[Numbers, Numbers]:
+def _range(hub: Hub, symbol: Symbol, upper_bounds: UpperBounds) -> tuple[Numbers, Numbers]:
     if variable := hub.variables.get(symbol):
-        return 0.0, 1.0 if variable.is_binary else ceilings.get(symbol, np.inf)
+        return 0.0, 1.0 if variable.is_binary else upper_bounds.get(symbol, np.inf)
     atom = hub.atoms[symbol]
     if atom.kind == "curve":
         return min(0.0, *atom.points[1]), max(0.0, *atom.points[1])
@@ -103,11 +105,11 @@ def _curve_domains(hub: Hub, owner: str | None) -> list[Linear]:
     ]
 
 
-def _tighten(hub: Hub, sides: list[Linear], found: Ceilings, extent: Extent) -> None:
+def _tighten(hub: Hub, sides: list[Linear], found: UpperBounds, extent: Extent) -> None:
     for side in sides:
         room = highest(hub, -side, found)  # a term that is limited by it adds nothing to it
         for symbol, value in side.terms.items():
             if symbol.extent == extent and symbol in hub.variables and np.any(value > 0):
                 with np.errstate(all="ignore"):
-                    ceiling = np.where(value > 0, np.maximum(room / value, 0.0), np.inf)
-                found[symbol] = np.minimum(found.get(symbol, np.inf), ceiling)
+                    upper_bound = np.where(value > 0, np.maximum(room / value, 0.0), np.inf)
+                found[symbol] = np.minimum(found.get(symbol, np.inf), upper_bound)

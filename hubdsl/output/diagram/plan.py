@@ -60,7 +60,7 @@ class Plan:
 
 
 @attrs.frozen
-class _Connection:
+class _Wiring:
     component: str
     carrier: str
     is_input: bool
@@ -113,12 +113,12 @@ def _home(hub: Hub, component: Component) -> str:
     return component.site if component.site in sites else sites[0]
 
 
-def _connections(component: Component) -> list[_Connection]:
+def _connections(component: Component) -> list[_Wiring]:
     """A store, and a two-way link at each end, get one wire with two heads."""
     directions: dict[str, list[bool]] = {}
     for port in component.ports:
         directions.setdefault(port.carrier, []).append(port.is_input)
-    return [_Connection(component.name, c, ways[0], len(set(ways)) > 1) for c, ways in directions.items()]
+    return [_Wiring(component.name, c, ways[0], len(set(ways)) > 1) for c, ways in directions.items()]
 
 
 def _add_shapes(
@@ -149,7 +149,7 @@ def _add_shapes(
     return bars, boxes
 
 
-def _column(connections: list[_Connection], rank: dict[str, int]) -> int:
+def _column(connections: list[_Wiring], rank: dict[str, int]) -> int:
     """Right of its inputs and left of its outputs; a converter that closes a loop stands between them."""
     taken, made = ([rank[c.carrier] for c in connections if c.is_input == side] for side in (True, False))
     if not taken:
@@ -162,14 +162,14 @@ def _local(name: str, site: str) -> str:
     return label if len(label) <= 40 else f"{label[:20]}…{label[-19:]}"
 
 
-def _gate(panel: Panel, connection: _Connection, far_end: str, is_right: bool, is_joined: bool) -> Box:
+def _gate(panel: Panel, connection: _Wiring, far_end: str, is_right: bool, is_joined: bool) -> Box:
     column, label = _RIGHT_EDGE if is_right else _LEFT_EDGE, _local(far_end, "")
     box = Box(column) if is_joined else Box(column, text_width(label) + 12, 20)
     return panel.add("gate" if is_joined else "tag", far_end, label, connection.carrier, box)
 
 
 def _arrow(
-    connection: _Connection, component: End, carrier: End, at_component: bool = True, at_carrier: bool = True
+    connection: _Wiring, component: End, carrier: End, at_component: bool = True, at_carrier: bool = True
 ) -> Arrow:
     is_taken, is_given = (connection.is_two_way or connection.is_input == side for side in (True, False))
     return Arrow(

@@ -33,8 +33,8 @@ def _mean_matrices(schedule: Schedule, site: str | None) -> list[Matrix]:
     except HubError:
         return []  # `hubdsl matrix --solved` says why
     rows, inputs, stores = (
-        [f"{tap.name} ({tap.unit.text})" for tap in taps]
-        for taps in (network.outputs, network.inputs, network.stores)
+        [f"{port_flow.name} ({port_flow.unit.text})" for port_flow in port_flows]
+        for port_flows in (network.outputs, network.inputs, network.stores)
     )
     place, means = f" of {site}" if site else "", "L = C·P − S·Ė for the mean flows of the horizon"
     parts = (

@@ -11,7 +11,7 @@ from hubdsl.arrays import Floats
 from hubdsl.coupling_matrix.gains import describe, in_cases, is_constant, ratio_text
 from hubdsl.coupling_matrix.input_output import Coupling
 from hubdsl.coupling_matrix.linear_form import linear_form
-from hubdsl.coupling_matrix.network import Tap, carriers_of, factor_names, network_of
+from hubdsl.coupling_matrix.network import PortFlow, carriers_of, factor_names, network_of
 from hubdsl.diagnostics import HubError, error
 from hubdsl.model.analysis.switching import switched
 from hubdsl.model.hub import Hub
@@ -48,8 +48,8 @@ def symbolic_sheet(hub: Hub, site: str | None, weights: Floats, notation: Notati
     network = network_of(hub, site)
     form = formulas(hub, network, weights, symbols=symbols)
 
-    def entries(taps: list[Tap]) -> list[Entry]:
-        return [Entry(tap.name, tap.unit.text) for tap in taps]
+    def entries(port_flows: list[PortFlow]) -> list[Entry]:
+        return [Entry(port_flow.name, port_flow.unit.text) for port_flow in port_flows]
 
     used = set().union(*(entry.free_symbols for row in (*form.C, *form.S) for entry in row))
     for shares in form.shares.values():  # who takes the rest is told with the last of a carrier's factors

@@ -14,7 +14,7 @@ from hubdsl.output.report import style
 from hubdsl.output.report.parts import Chart, Figure
 from hubdsl.output.report.scene import Scene
 from hubdsl.output.report.style import axis, figure, text
-from hubdsl.output.report.views import HEAT_MAP, Line
+from hubdsl.output.report.views import HEAT_MAP, ChartLine
 
 _MOST_LAYERS = 10  # on each side of a balance
 _MOST_UNITS = 40
@@ -29,7 +29,7 @@ def balances(scene: Scene) -> Iterator[Chart]:
             yield Chart(f"balance {carrier}", carrier, views, canvas.colour, lens=scene.lens, is_wide=True)
 
 
-def _layers(scene: Scene, flows: list[Flow]) -> list[Line]:
+def _layers(scene: Scene, flows: list[Flow]) -> list[ChartLine]:
     lines, used, looks = [], Counter[str](), dict[str, tuple[str, str]]()
     both_ways = {name for name, count in Counter(flow.component for flow in flows).items() if count > 1}
     for sign, word in ((1, "from"), (-1, "to")):
@@ -44,10 +44,12 @@ def _layers(scene: Scene, flows: list[Flow]) -> list[Line]:
             name = f"{word} {flow.component}" if flow.component in both_ways else flow.component
             name = f"lost in {flow.component}" if flow.is_loss else name
             colour, pattern = looks[flow.component]
-            lines.append(Line(name, scene.values(flow), colour, sign, pattern))
+            lines.append(ChartLine(name, scene.values(flow), colour, sign, pattern))
         if rest := side[kept:]:
             values = np.sum([scene.values(flow) for flow in rest], axis=0)
-            lines.append(Line(f"{word} {len(rest)} others", values, style.shade(style.SLATE, 0.6), sign, "x"))
+            lines.append(
+                ChartLine(f"{word} {len(rest)} others", values, style.shade(style.SLATE, 0.6), sign, "x")
+            )
     return lines
 
 
@@ -67,7 +69,7 @@ def levels(scene: Scene) -> Iterator[Chart]:
     for name, carrier, stores in scene.groups("storage"):
         canvas = scene.canvas("level", _unit(scene, stores[0], "level"), carrier)
         level = scene.summed(stores, "level")
-        views = canvas.views([Line("level", level, canvas.colour, start=level[-1] - scene.rise(stores))])
+        views = canvas.views([ChartLine("level", level, canvas.colour, start=level[-1] - scene.rise(stores))])
         if scene.clock.is_long and HEAT_MAP in views and _is_daily(scene, level):
             views = {HEAT_MAP: views[HEAT_MAP], **views}
         capacities = [scene.shape.components[store].capacity for store in stores]
@@ -110,8 +112,8 @@ def flexible_loads(scene: Scene) -> Iterator[Chart]:
         canvas = scene.canvas("load", _unit(scene, demands[0], "flow"), carrier)
         views = canvas.views(
             [
-                Line("after (served)", scene.summed(demands, "flow"), canvas.colour),
-                Line("before (asked for)", scene.summed(demands, "load"), style.INK, dash="dot"),
+                ChartLine("after (served)", scene.summed(demands, "flow"), canvas.colour),
+                ChartLine("before (asked for)", scene.summed(demands, "load"), style.INK, dash="dot"),
             ]
         )
         if scene.clock.is_long and "Mean day" in views and "shifted" in changes:  # daily means would hide it
@@ -160,5 +162,5 @@ def prices(scene: Scene) -> Iterator[Chart]:
         if np.ptp(values) > 1e-9 * np.abs(values).max():  # the table says all about a constant price
             canvas = scene.canvas("price", scene.result.units["prices"][carriers[0]], name)
             note = f"mean of {len(carriers)} sites" if len(carriers) > 1 else ""
-            views = canvas.views([Line("price", values, canvas.colour)])
+            views = canvas.views([ChartLine("price", values, canvas.colour)])
             yield Chart(f"price {name}", name, views, canvas.colour, note, scene.lens)

@@ -13,7 +13,7 @@ from hubdsl.output.flows import Flow, by_carrier
 from hubdsl.output.numbers import NOISE, quantity, rounded
 from hubdsl.output.report import style
 from hubdsl.output.report.parts import Chart, Figure
-from hubdsl.output.report.sankey_layout import Waypoint, in_lanes
+from hubdsl.output.report.sankey_layout import Waypoint, in_columns
 from hubdsl.output.report.scene import Scene
 from hubdsl.output.report.style import hover, text
 
@@ -30,13 +30,13 @@ _LOSS_COLOUR, _GAIN_COLOUR, _PLANT_COLOUR = "#aab4be", "#8fbf9f", "#52606d"
 
 
 @attrs.frozen
-class Node:
+class SankeyNode:
     role: str  # tells a carrier from a component of the same name
     label: str
     colour: str = _PLANT_COLOUR
 
 
-_MARGIN = Node("margin", "", "rgba(0,0,0,0)")
+_MARGIN = SankeyNode("margin", "", "rgba(0,0,0,0)")
 
 
 def sankey(scene: Scene) -> Iterator[Chart]:
@@ -68,7 +68,7 @@ def flow_graph(scene: Scene, totals: dict[Flow, float], is_energy: bool) -> nx.D
     """Edges have an `amount` and a `colour`, and form no cycle."""
     graph, by_component = nx.DiGraph(), defaultdict(list)
     for flow, amount in totals.items():
-        carrier = Node("carrier", flow.carrier, scene.colours[flow.carrier])
+        carrier = SankeyNode("carrier", flow.carrier, scene.colours[flow.carrier])
         ends = carrier, _plant_node(scene, flow)
         _join(graph, *(ends if flow.is_input else ends[::-1]), amount, carrier.colour)
         by_component[flow.component].append(flow)
@@ -85,19 +85,19 @@ def flow_graph(scene: Scene, totals: dict[Flow, float], is_energy: bool) -> nx.D
     return graph
 
 
-def _plant_node(scene: Scene, flow: Flow) -> Node:
+def _plant_node(scene: Scene, flow: Flow) -> SankeyNode:
     """A store is drawn at both ends of its carrier, and a two-way link once for each way."""
     if flow.kind == "storage":
-        return Node("plant", f"{'to' if flow.is_input else 'from'} {flow.component}")
+        return SankeyNode("plant", f"{'to' if flow.is_input else 'from'} {flow.component}")
     if flow.is_loss:
-        return Node("plant", f"lost in {flow.component}", _LOSS_COLOUR)
+        return SankeyNode("plant", f"lost in {flow.component}", _LOSS_COLOUR)
     ends = list(dict.fromkeys(port.carrier for port in scene.ports[flow.component]))
     if flow.kind == "link" and len(ends) > 1:
-        return Node(f"way {(flow.carrier == ends[0]) == flow.is_input}", flow.component)
-    return Node("plant", flow.component)
+        return SankeyNode(f"way {(flow.carrier == ends[0]) == flow.is_input}", flow.component)
+    return SankeyNode("plant", flow.component)
 
 
-def _join(graph: nx.DiGraph, tail: Node, head: Node, amount: float, colour: str) -> None:
+def _join(graph: nx.DiGraph, tail: SankeyNode, head: SankeyNode, amount: float, colour: str) -> None:
     before = graph.get_edge_data(tail, head, {"amount": 0.0})["amount"]
     graph.add_edge(tail, head, amount=before + amount, colour=colour)
 
@@ -131,10 +131,14 @@ def _close_balance(graph: nx.DiGraph, scene: Scene, flows: list[Flow], totals: d
         is_gain = given > taken
         others = [port for port in unseen if port.is_input == is_gain]
         role = f"rest of {node.role} {node.label}"
-        rest = Node(role, "surroundings", _GAIN_COLOUR) if is_gain else Node(role, "losses", _LOSS_COLOUR)
+        rest = (
+            SankeyNode(role, "surroundings", _GAIN_COLOUR)
+            if is_gain
+            else SankeyNode(role, "losses", _LOSS_COLOUR)
+        )
         if others:  # a carrier in another unit, or at another site
             names = ", ".join(port.carrier for port in others)
-            rest = Node(
+            rest = SankeyNode(
                 f"other {role}", names + " and losses" * (not is_gain), scene.colours[others[0].carrier]
             )
             amounts = (quantity(scene.total(port), port.bus.amount_unit, 3) for port in others)
@@ -150,8 +154,8 @@ def _cut_loops(graph: nx.DiGraph) -> None:
         tail, head = min(edges, key=lambda edge: graph.edges[edge]["amount"])
         band = graph.edges[tail, head]
         graph.remove_edge(tail, head)
-        graph.add_edge(tail, Node("return", f"↻ to {head.label}", head.colour), **band)
-        _join(graph, Node("return", f"↻ from {tail.label}", head.colour), head, **band)
+        graph.add_edge(tail, SankeyNode("return", f"↻ to {head.label}", head.colour), **band)
+        _join(graph, SankeyNode("return", f"↻ from {tail.label}", head.colour), head, **band)
 
 
 def _join_small_twins(graph: nx.DiGraph) -> None:
@@ -166,24 +170,24 @@ def _join_small_twins(graph: nx.DiGraph) -> None:
         small = sorted(nodes, key=lambda node: graph.degree(node, "amount"))[: len(nodes) - _MOST_TWINS + 1]
         rests = {n for node in small for n in nx.all_neighbors(graph, node) if n.role != "carrier"}
         joined = {rest: attrs.evolve(rest, role=f"rest of twins {number}") for rest in rests}
-        joined |= dict.fromkeys(small, Node(f"twins {number}", f"{len(small)} others"))
+        joined |= dict.fromkeys(small, SankeyNode(f"twins {number}", f"{len(small)} others"))
         for tail, head, band in [*graph.in_edges(small, data=True), *graph.out_edges(small, data=True)]:
             _join(graph, joined.get(tail, tail), joined.get(head, head), **band)
         graph.remove_nodes_from(joined)
 
 
 def _figure(graph: nx.DiGraph, unit: str, factor: float) -> Figure:
-    laned, columns = in_lanes(graph)
+    routed, columns = in_columns(graph)
     if len(columns) > _ROOMY_COLUMNS:
         # plotly turns the last column's labels left, into those before; so that column is an unseen one.
-        laned.add_edge(
+        routed.add_edge(
             columns[-1][0], _MARGIN, amount=1e-12 * graph.size("amount"), colour="#ffffff", ends=()
         )
         columns.append([_MARGIN])
     place = {node: number for number, node in enumerate(itertools.chain(*columns))}
-    bands = list(laned.edges(data=True))
+    bands = list(routed.edges(data=True))
 
-    def label(node: Node) -> str:
+    def label(node: SankeyNode) -> str:
         name = f"<b>{text(node.label)}</b>" if node.role == "carrier" else text(node.label)
         through = max(graph.in_degree(node, "amount"), graph.out_degree(node, "amount"))
         known = graph.nodes[node]
@@ -196,7 +200,7 @@ def _figure(graph: nx.DiGraph, unit: str, factor: float) -> Figure:
             amount += f", {parts.pop(0)}"
         return "<br>".join(filter(None, (name, text(amount), ", ".join(parts))))
 
-    def colour(node: Node | Waypoint) -> str:
+    def colour(node: SankeyNode | Waypoint) -> str:
         if isinstance(node, Waypoint):
             return style.faded(graph.edges[node.tail, node.head]["colour"], _OPACITY)
         return node.colour

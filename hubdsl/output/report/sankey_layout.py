@@ -22,7 +22,7 @@ class Waypoint(NamedTuple):
     column: int
 
 
-def in_lanes(graph: nx.DiGraph) -> tuple[nx.DiGraph, list[list[Any]]]:
+def in_columns(graph: nx.DiGraph) -> tuple[nx.DiGraph, list[list[Any]]]:
     """The graph with waypoints, whose edges keep their `ends`, and its columns from top to bottom."""
     column = {
         node: number for number, nodes in enumerate(nx.topological_generations(graph)) for node in nodes
@@ -30,15 +30,15 @@ def in_lanes(graph: nx.DiGraph) -> tuple[nx.DiGraph, list[list[Any]]]:
     for node in graph:
         if not graph.pred[node]:  # a source stands next to what it feeds
             column[node] = min(column[head] for head in graph.succ[node]) - 1
-    laned = nx.DiGraph()
+    routed = nx.DiGraph()
     for tail, head, band in graph.edges(data=True):
         stops = [Waypoint(tail, head, number) for number in range(column[tail] + 1, column[head])]
         column |= {stop: stop.column for stop in stops}
-        nx.add_path(laned, [tail, *stops, head], ends=(tail, head), **band)
+        nx.add_path(routed, [tail, *stops, head], ends=(tail, head), **band)
     columns = [
-        [node for node in laned if column[node] == number] for number in range(max(column.values()) + 1)
+        [node for node in routed if column[node] == number] for number in range(max(column.values()) + 1)
     ]
-    return laned, _ordered(laned, columns)
+    return routed, _ordered(routed, columns)
 
 
 def _ordered(graph: nx.DiGraph, columns: list[list[Any]]) -> list[list[Any]]:

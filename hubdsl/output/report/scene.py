@@ -13,7 +13,7 @@ from hubdsl.output.colours import carrier_colours
 from hubdsl.output.flows import MANY_SITES, Flow, flows_of, overview_names, site_count
 from hubdsl.output.report.parts import Lens
 from hubdsl.output.report.style import SLATE
-from hubdsl.output.report.time_axis import SHORT, Clock
+from hubdsl.output.report.time_axis import SHORT, TimeAxis
 from hubdsl.output.report.views import Canvas
 from hubdsl.solving.outline import Connection, Outline
 from hubdsl.solving.result import Case, Result
@@ -28,7 +28,7 @@ _MOST_CASES = 30
 class Scene:
     result: Result
     shape: Outline
-    clock: Clock
+    clock: TimeAxis
     colours: dict[str, str]  # by carrier
     lens: Lens
     flows: list[Flow]  # on the carriers in view
@@ -86,7 +86,7 @@ class Scene:
 
 def scenes_of(result: Result, shape: Outline) -> list[Scene]:
     """The whole hub first, then each of many sites, then both again for each case if there is room."""
-    clock, colours = Clock(result._horizon), carrier_colours(list(shape.carriers or result.prices))
+    clock, colours = TimeAxis(result._horizon), carrier_colours(list(shape.carriers or result.prices))
     colours |= {
         short: colours[name] for name, short in overview_names(shape)[0].items() if short not in colours
     }

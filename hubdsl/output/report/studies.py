@@ -19,7 +19,7 @@ from hubdsl.output.report.contents import result_report
 from hubdsl.output.report.parts import Block, Chart, Figure, Picture, Report, Section, Tile
 from hubdsl.output.report.style import axis, figure, hover, text
 from hubdsl.solving.outline import Outline
-from hubdsl.studies.records import Column, Front, Ranges, Sweep
+from hubdsl.studies.records import Front, Ranges, StudyColumn, Sweep
 from hubdsl.text import counted
 
 _COMPROMISES = {"fuzzy": "by the max-min fuzzy grade", "ideal": "as the nearest to the ideal point"}
@@ -29,7 +29,7 @@ _UNSOLVED = "#f3dfb8"
 _UNFINISHED = Tile("study", "incomplete", note="it was stopped before its end", is_warning=True)
 
 
-def _listing(title: str, columns: Sequence[Column]) -> Listing:
+def _listing(title: str, columns: Sequence[StudyColumn]) -> Listing:
     """One row a point, counted from 1."""
 
     def cells(values: list[Any]) -> list[str]:
@@ -207,12 +207,12 @@ def sweep_report(sweep: Sweep) -> Report:
     )
 
 
-def _extent(column: Column) -> str:
+def _extent(column: StudyColumn) -> str:
     values = [value for value in column.values if value is not None]
     return " to ".join(dict.fromkeys((rounded(min(values)), rounded(max(values)))))
 
 
-def _sweep_views(parameters: list[Column], result: Column) -> dict[str, Figure]:
+def _sweep_views(parameters: list[StudyColumn], result: StudyColumn) -> dict[str, Figure]:
     """Along each parameter, the one with most values first."""
     ranked = sorted(parameters, key=lambda parameter: -len(set(parameter.values)))
     views = {
@@ -224,7 +224,7 @@ def _sweep_views(parameters: list[Column], result: Column) -> dict[str, Figure]:
     return views
 
 
-def _lines(along: Column, others: list[Column], result: Column) -> Figure:
+def _lines(along: StudyColumn, others: list[StudyColumn], result: StudyColumn) -> Figure:
     is_numeric = all(isinstance(value, int | float) for value in along.values)
     groups = defaultdict(list)
     for point in range(len(along.values)):
@@ -252,7 +252,7 @@ def _lines(along: Column, others: list[Column], result: Column) -> Figure:
     return figure(traces, x, y, showlegend=1 < len(groups) <= _MOST_LINES)
 
 
-def _map(across: Column, up: Column, result: Column) -> Figure:
+def _map(across: StudyColumn, up: StudyColumn, result: StudyColumn) -> Figure:
     xs, ys = (list(dict.fromkeys(parameter.values)) for parameter in (across, up))
     cells = dict(zip(zip(across.values, up.values, strict=True), result.values, strict=True))
     title = {"text": text(with_unit(result.name, result.unit)), "side": "right"}
@@ -265,7 +265,7 @@ def _map(across: Column, up: Column, result: Column) -> Figure:
         "hovertemplate": f"{hover(result.unit, 'z')}<extra></extra>",
     }
 
-    def side(parameter: Column, values: list[Any]) -> dict[str, Any]:
+    def side(parameter: StudyColumn, values: list[Any]) -> dict[str, Any]:
         places = list(range(0, len(values), math.ceil(len(values) / 12)))
         ticks = {"tickvals": places, "ticktext": [text(_label(values[place])) for place in places]}
         return axis(with_unit(parameter.name, parameter.unit), showgrid=False, zeroline=False, **ticks)

@@ -22,7 +22,7 @@ _DAYS_FOR_A_MAP = (7, 4000)
 
 
 @attrs.frozen(eq=False, slots=False)
-class Clock:
+class TimeAxis:
     horizon: Horizon
 
     @property

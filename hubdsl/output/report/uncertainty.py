@@ -12,7 +12,7 @@ from hubdsl.output.report import style
 from hubdsl.output.report.parts import Chart, Figure
 from hubdsl.output.report.scene import Scene
 from hubdsl.output.report.style import axis, figure, hover, text
-from hubdsl.output.report.views import Line
+from hubdsl.output.report.views import ChartLine
 
 _MOST_BANDS = 100
 _BANDS = (("5%", "95%", 0.16), ("25%", "75%", 0.3))
@@ -53,8 +53,8 @@ def _band(scene: Scene, name: str, carrier: str) -> Figure:
         for trace in canvas.band(f"{low} to {high}", edges, shown(low), shown(high), opacity)
     ]
     lines = (
-        Line("median", shown(_MEDIAN), canvas.colour),
-        Line("expected", shown(None), style.INK, dash="dot"),
+        ChartLine("median", shown(_MEDIAN), canvas.colour),
+        ChartLine("expected", shown(None), style.INK, dash="dot"),
     )
     return canvas.plot(
         [*traces, *(canvas.stair(line, edges, line.values) for line in lines)], clock.overview_axis()

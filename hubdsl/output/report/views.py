@@ -13,7 +13,7 @@ from hubdsl.output.numbers import with_unit
 from hubdsl.output.report import style
 from hubdsl.output.report.parts import Figure
 from hubdsl.output.report.style import axis, figure, hover, text
-from hubdsl.output.report.time_axis import Clock
+from hubdsl.output.report.time_axis import TimeAxis
 
 HEAT_MAP = "Heat map"
 _MOST_STEPS_DRAWN = 40_000
@@ -21,7 +21,7 @@ _HOURS_OF_A_DAY = {"range": [0, 24], "dtick": 6, "showgrid": False}
 
 
 @attrs.frozen(eq=False)
-class Line:
+class ChartLine:
     name: str
     values: Floats
     colour: str
@@ -35,13 +35,13 @@ class Line:
 class Canvas:
     """Draws lines of one quantity. Without `is_detailed`, a long horizon gets only the small views."""
 
-    clock: Clock
+    clock: TimeAxis
     quantity: str
     unit: str
     colour: str
     is_detailed: bool = True
 
-    def views(self, lines: Sequence[Line]) -> dict[str, Figure]:
+    def views(self, lines: Sequence[ChartLine]) -> dict[str, Figure]:
         clock, views = self.clock, {}
         if not clock.is_long:
             views["Over time"] = self._every_step(lines, clock.axis())
@@ -66,7 +66,7 @@ class Canvas:
         has_legend = sum(trace.get("showlegend", True) for trace in traces) > 1
         return figure(traces, x, y, hovermode="x unified", showlegend=has_legend)
 
-    def stair(self, line: Line, edges: Floats, values: Floats) -> dict[str, Any]:
+    def stair(self, line: ChartLine, edges: Floats, values: Floats) -> dict[str, Any]:
         """Each value holds from its edge to the next."""
         trace = self._trace(line, edges, np.append(values, values[-1]) * (line.stack or 1))
         trace["line"]["shape"] = "hv"
@@ -85,7 +85,7 @@ class Canvas:
     def band(
         self, name: str, edges: Floats, low: Floats, high: Floats, opacity: float
     ) -> list[dict[str, Any]]:
-        bounds = [self.stair(Line(name, v, self.colour), edges, v) for v in (low, high)]
+        bounds = [self.stair(ChartLine(name, v, self.colour), edges, v) for v in (low, high)]
         for trace, side in zip(bounds, ("from", "to"), strict=True):
             trace["line"]["width"] = 0
             trace |= {"legendgroup": text(name), "hovertemplate": f"{side} {hover(self.unit)}"}
@@ -93,7 +93,7 @@ class Canvas:
         bounds[1] |= {"fill": "tonexty", "fillcolor": style.faded(self.colour, opacity)}
         return bounds
 
-    def _trace(self, line: Line, x: Floats, y: Floats) -> dict[str, Any]:
+    def _trace(self, line: ChartLine, x: Floats, y: Floats) -> dict[str, Any]:
         return {
             "type": "scatter",
             "mode": "lines",
@@ -105,11 +105,11 @@ class Canvas:
         }
 
     def _stairs(
-        self, lines: Sequence[Line], edges: Floats, reduce: Callable[[Floats], Floats], x: dict[str, Any]
+        self, lines: Sequence[ChartLine], edges: Floats, reduce: Callable[[Floats], Floats], x: dict[str, Any]
     ) -> Figure:
         return self.plot([self.stair(line, edges, reduce(line.values)) for line in lines], x)
 
-    def _every_step(self, lines: Sequence[Line], x: dict[str, Any]) -> Figure:
+    def _every_step(self, lines: Sequence[ChartLine], x: dict[str, Any]) -> Figure:
         edges = self.clock.edges
         traces = [
             self.stair(line, edges, line.values) if line.start is None else self._level(line, line.start)
@@ -117,19 +117,19 @@ class Canvas:
         ]
         return self.plot(traces, x)
 
-    def _level(self, line: Line, start: float) -> dict[str, Any]:
+    def _level(self, line: ChartLine, start: float) -> dict[str, Any]:
         trace = self._trace(line, self.clock.edges, np.append(start, line.values))
         mode = "lines+markers" if len(line.values) <= 48 else "lines"
         return trace | {"fill": "tozeroy", "fillcolor": style.faded(line.colour, 0.18), "mode": mode}
 
-    def _means(self, lines: Sequence[Line]) -> Figure:
+    def _means(self, lines: Sequence[ChartLine]) -> Figure:
         clock = self.clock
         traces = [self.stair(line, clock.span_edges, clock.means(line.values)) for line in lines]
         if len(lines) == 1 and not lines[0].stack:
             traces[:0] = self.band("range", clock.span_edges, *clock.extremes(lines[0].values), 0.22)
         return self.plot(traces, clock.overview_axis())
 
-    def _durations(self, lines: Sequence[Line]) -> Figure:
+    def _durations(self, lines: Sequence[ChartLine]) -> Figure:
         traces = [
             self._trace(
                 attrs.evolve(line, dash="dot") if line.stack < 0 else line,
@@ -140,7 +140,7 @@ class Canvas:
         ]
         return self.plot(traces, axis("time at or above [h]", hoverformat=",.0f", showgrid=False))
 
-    def _heat_map(self, line: Line) -> Figure:
+    def _heat_map(self, line: ChartLine) -> Figure:
         cells, hours = self.clock.by_day(line.values), self.clock.day_edges
         days, x = self.clock.days(cells.shape[1])
         trace = {

@@ -1,6 +1,6 @@
 """Writes a set of files into a folder, in place of the set from the run before and of nothing else.
 
-A hidden ledger holds a digest of each file written, so a user's file, or one that they edited, is known.
+A hidden manifest holds a digest of each file written, so a user's file, or one that they edited, is known.
 Runs complete their files side by side, and take turns to put them in place.
 """
 
@@ -20,7 +20,7 @@ from hubdsl.output.tables import Writer
 from hubdsl.paths import as_path, check_movable, check_writable
 from hubdsl.scratch import scratch_folder
 
-LEDGER = ".hubdsl-files.json"
+MANIFEST = ".hubdsl-files.json"
 _LOCK = ".hubdsl-files.lock"
 Digests = dict[str, list[str]]  # two for a file while it is being replaced
 
@@ -32,7 +32,7 @@ def check_folder(folder: str | os.PathLike[str], names: Iterable[str] = ()) -> N
         check_writable(root)
         if root.is_dir():
             with locked(root / _LOCK):
-                _check_replaceable(root, names, _read_ledger(root))
+                _check_replaceable(root, names, _read_manifest(root))
 
 
 def write_folder(folder: str | os.PathLike[str], files: Mapping[str, Writer]) -> None:
@@ -67,17 +67,17 @@ def _check_replaceable(root: Path, names: Iterable[str], known: Digests) -> None
 
 def _exchange(root: Path, scratch: Path, new: Digests) -> None:
     """The old files leave before the new ones come: a kill may leave too few, but never a mixture."""
-    old = _read_ledger(root)
+    old = _read_manifest(root)
     _check_replaceable(root, new, old)
     present = [name for name in reversed(old) if (root / name).exists()]
     moves = [(root / name, scratch / f"old-{number}") for number, name in enumerate(present)]
     moves += [(scratch / str(number), root / name) for number, name in enumerate(new)]
     # Written first, so that a full disk is met before anything has moved.
-    (scratch / LEDGER).write_text(json.dumps(new), encoding="ascii")
+    (scratch / MANIFEST).write_text(json.dumps(new), encoding="ascii")
     both = {name: old.get(name, []) + new.get(name, []) for name in old | new}
-    write_text(root / LEDGER, json.dumps(both))
+    write_text(root / MANIFEST, json.dumps(both))
     try:
-        _move_all([*moves, (scratch / LEDGER, root / LEDGER)])
+        _move_all([*moves, (scratch / MANIFEST, root / MANIFEST)])
     finally:
         _prune(root, both)
 
@@ -116,10 +116,10 @@ def _is_ours(root: Path, name: str, known: Digests) -> bool:
     return name in known and path.is_file() and not path.is_symlink() and _digest(path) in known[name]
 
 
-def _read_ledger(root: Path) -> Digests:
-    """A damaged ledger vouches for nothing, and none vouches for a file outside its folder."""
+def _read_manifest(root: Path) -> Digests:
+    """A damaged manifest vouches for nothing, and none vouches for a file outside its folder."""
     try:
-        entries = json.loads((root / LEDGER).read_bytes())
+        entries = json.loads((root / MANIFEST).read_bytes())
         return {
             name: list(digests)
             for name, digests in entries.items()

@@ -24,7 +24,7 @@ class Precision:
 
 
 @attrs.define
-class Incumbent:
+class SearchState:
     """What a solver's callbacks have told of a running search."""
 
     objective: float = math.inf

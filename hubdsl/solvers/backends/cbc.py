@@ -10,7 +10,7 @@ import mip
 import numpy as np
 
 from hubdsl.arrays import Floats, Ints
-from hubdsl.solvers.backends.backend import Backend, Incumbent, Precision
+from hubdsl.solvers.backends.backend import Backend, Precision, SearchState
 from hubdsl.solvers.backends.cbc_model import CbcModel, heed_gains_from
 from hubdsl.solvers.backends.mip_emitter import Row, add_row, add_rows, add_to_mip, duals_of, sides, values_of
 from hubdsl.solvers.backends.silence import silenced_stdout
@@ -41,7 +41,7 @@ def _emitted(problem: Problem) -> tuple[CbcModel, list[mip.Var], list[Row]]:
 
 
 def _optimize(
-    model: mip.Model, control: Control, incumbent: Incumbent, relax: bool
+    model: mip.Model, control: Control, state: SearchState, relax: bool
 ) -> mip.OptimizationStatus | None:
     """None if CBC was not done in time."""
     statuses = []
@@ -52,24 +52,24 @@ def _optimize(
                 statuses.append(model.optimize(max_seconds=min(seconds, 1e9), relax=relax))
 
     def stop() -> bool:
-        incumbent.stop = True
-        return math.isfinite(incumbent.objective)
+        state.stop = True
+        return math.isfinite(state.objective)
 
     def tick() -> None:
         reclaim_ctrl_c()
-        control.report(incumbent.progress())
+        control.report(state.progress())
 
     supervise(work, control, stop, tick)
     return statuses[0] if statuses else None
 
 
-def _follow(model: CbcModel, incumbent: Incumbent) -> None:
+def _follow(model: CbcModel, state: SearchState) -> None:
     def listen(objective: float | None, bound: float | None) -> bool:
         if objective is not None:
-            incumbent.objective = objective
+            state.objective = objective
         if bound is not None:
-            incumbent.bound = bound
-        return incumbent.stop
+            state.bound = bound
+        return state.stop
 
     model.follow(listen)
 
@@ -92,13 +92,13 @@ class CbcBackend(Backend):
             model.hold_search_to(precision.feasibility)
         # CBC's preprocessing does not keep to a finer tolerance.
         model.preprocess = -1 if precision.presolve and precision.feasibility >= 1e-7 else 0
-        incumbent = Incumbent()
-        _follow(model, incumbent)
-        status = _optimize(model, control, incumbent, relax=False)
+        state = SearchState()
+        _follow(model, state)
+        status = _optimize(model, control, state, relax=False)
         if status in (_Status.INFEASIBLE, _Status.UNBOUNDED) and control.seconds_left():
             return Outcome("infeasible" if status == _Status.INFEASIBLE else "unbounded", solver="cbc")
         if status not in (_Status.OPTIMAL, _Status.FEASIBLE):
-            return incumbent.outcome("cbc")
+            return state.outcome("cbc")
         x = values_of(variables[: problem.columns])
         value = float(problem.cost @ x + problem.offset)
         bound = min(value, model.objective_bound)
@@ -136,7 +136,7 @@ class CbcBackend(Backend):
         self._lp.infeas_tol = precision.feasibility
         self._lp.lp_method = mip.LP_Method.DUAL if precision.presolve else mip.LP_Method.PRIMAL
         with silenced_stdout():  # an LP with no basis is logged at any level
-            status = _optimize(self._lp, attrs.evolve(control, progress=None), Incumbent(), relax=True)
+            status = _optimize(self._lp, attrs.evolve(control, progress=None), SearchState(), relax=True)
         if status in (_Status.INFEASIBLE, _Status.UNBOUNDED) and control.seconds_left():
             return Outcome("infeasible" if status == _Status.INFEASIBLE else "unbounded", solver="cbc")
         if status != _Status.OPTIMAL:

@@ -10,7 +10,7 @@ import highspy
 import numpy as np
 
 from hubdsl.arrays import Floats, Ints
-from hubdsl.solvers.backends.backend import Backend, Incumbent, Precision
+from hubdsl.solvers.backends.backend import Backend, Precision, SearchState
 from hubdsl.solvers.backends.headroom import THREAD_BYTES, prepare_thread, require_headroom
 from hubdsl.solvers.interrupt import supervise
 from hubdsl.solvers.outcome import Control, Outcome
@@ -75,9 +75,9 @@ def run(highs: highspy.Highs, control: Control, *, integer: bool, start: Floats 
     _set(highs, {"mip_rel_gap": control.gap, "time_limit": seconds, "threads": 1})
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    incumbent = Incumbent()
+    state = SearchState()
     if integer:
-        _follow(highs, incumbent)
+        _follow(highs, state)
 
     def stop() -> bool:
         # Unlike a callback in every simplex iteration, this costs nothing until it is needed.
@@ -89,8 +89,8 @@ def run(highs: highspy.Highs, control: Control, *, integer: bool, start: Floats 
         run_in_memory(highs)
 
     require_headroom(THREAD_BYTES)
-    if not supervise(work, control, stop, lambda: control.report(incumbent.progress())):
-        return incumbent.outcome("highs")
+    if not supervise(work, control, stop, lambda: control.report(state.progress())):
+        return state.outcome("highs")
     highs.clearCallbacks()
     return _outcome(highs, integer)
 
@@ -102,13 +102,13 @@ def run_in_memory(highs: highspy.Highs) -> None:
         raise MemoryError
 
 
-def _follow(highs: highspy.Highs, incumbent: Incumbent) -> None:
+def _follow(highs: highspy.Highs, state: SearchState) -> None:
     def on_solution(event: Any) -> None:
-        incumbent.x = np.array(event.data_out.mip_solution)
-        incumbent.objective = event.data_out.objective_function_value
+        state.x = np.array(event.data_out.mip_solution)
+        state.objective = event.data_out.objective_function_value
 
     def on_pause(event: Any) -> None:
-        incumbent.bound = event.data_out.mip_dual_bound
+        state.bound = event.data_out.mip_dual_bound
 
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_pause)

@@ -15,7 +15,7 @@ from hubdsl.solvers.problem import Problem
 
 
 @attrs.define(eq=False)
-class Record:
+class Incumbent:
     problem: Problem
     control: Control
     x: Floats | None = None

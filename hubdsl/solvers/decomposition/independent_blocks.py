@@ -11,10 +11,10 @@ from hubdsl.arrays import Ints
 from hubdsl.solvers.decomposition.timeline import Timeline
 from hubdsl.solvers.problem import WHOLE_HORIZON
 
-_MOST_LANES = 16
+_MOST_BLOCKS = 16
 
 
-def lanes(timeline: Timeline) -> list[Timeline]:
+def independent_blocks(timeline: Timeline) -> list[Timeline]:
     problem = timeline.problem
     linking = timeline.is_local[timeline.entry_row] & (problem.col_step[problem.entry_col] != WHOLE_HORIZON)
     rows, cols = timeline.entry_row[linking], problem.entry_col[linking]
@@ -24,12 +24,12 @@ def lanes(timeline: Timeline) -> list[Timeline]:
     large = np.flatnonzero(np.bincount(component[decisions]) > timeline.steps // 2)
     if len(large) < 2:
         return [timeline]
-    # Whatever is small goes with the first lane.
-    lane = np.zeros(problem.columns, dtype=np.int64)
-    lane[large] = np.arange(len(large)) % _MOST_LANES
-    col_lane, row_lane = lane[component], np.zeros(problem.rows, dtype=np.int64)
-    row_lane[rows] = col_lane[cols]
-    return [timeline.only(row_lane == k, col_lane == k) for k in range(min(len(large), _MOST_LANES))]
+    # Whatever is small goes with the first block.
+    block = np.zeros(problem.columns, dtype=np.int64)
+    block[large] = np.arange(len(large)) % _MOST_BLOCKS
+    col_block, row_block = block[component], np.zeros(problem.rows, dtype=np.int64)
+    row_block[rows] = col_block[cols]
+    return [timeline.only(row_block == k, col_block == k) for k in range(min(len(large), _MOST_BLOCKS))]
 
 
 def components(count: int, links: Ints) -> Ints:

@@ -10,12 +10,12 @@ from hubdsl.solvers.decomposition.timeline import Timeline, part
 from hubdsl.solvers.problem import Problem
 
 
-class LongRows:
+class LinkingConstraints:
     """A price has the sign of a dual: below zero on an upper limit."""
 
     def __init__(self, timeline: Timeline) -> None:
         problem = self._problem = timeline.problem
-        self.indices = timeline.long_rows
+        self.indices = timeline.linking_rows
         self.rows = part(
             problem, self.indices, np.arange(problem.columns if len(self.indices) else 0), problem.cost
         )

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from hubdsl.arrays import Floats, Ints, Mask
-from hubdsl.solvers.decomposition.threads import TOLERANCE, Effort, Workers
+from hubdsl.solvers.decomposition.threads import TOLERANCE, Effort, SolverThreads
 from hubdsl.solvers.decomposition.timeline import Stretch, Timeline, part
 from hubdsl.solvers.edit import broken_rows
 from hubdsl.solvers.problem import WHOLE_HORIZON, Problem
@@ -34,17 +34,17 @@ def runs(marked: Mask, apart: int) -> list[Stretch]:
 
 
 @attrs.frozen(eq=False)
-class Mender:
-    """Keeps to the local rows and the discrete rules. Long rows count only by their price in `cost`."""
+class Repairer:
+    """Keeps to the local rows and discrete rules. Linking constraints count only by their price in `cost`."""
 
     timeline: Timeline
-    workers: Workers
+    workers: SolverThreads
     cost: Floats
     suspects: Mask  # columns whose exclusive pair is likely to need its binary
-    growing: Ints  # wide columns that break no row by growing, such as a peak
+    growing: Ints  # linking variables that break no row by growing, such as a peak
 
-    def mend(self, draft: Floats, margin: int, effort: Effort, longest: int) -> bool:
-        """Mend `draft` in place, in stretches of up to `longest` steps. Returns whether no fault is left."""
+    def repair(self, draft: Floats, margin: int, effort: Effort, longest: int) -> bool:
+        """Repair `draft` in place, in stretches of up to `longest` steps. True if no fault is left."""
         margins = np.full(self.timeline.steps, margin)
         while True:
             faults = self.faults(draft)
@@ -92,16 +92,16 @@ class Mender:
         """The columns of a stretch, and their best values."""
         cols = np.union1d(self.timeline.cols(stretch), self.growing)
         rows = self.timeline.rows_touching(stretch)
-        piece = part(self.timeline.problem, rows, cols, self.cost[cols], draft)
-        piece.col_lower[np.searchsorted(cols, self.growing)] = draft[self.growing]
-        x = self.workers.solve(piece, effort, self.suspects[cols[piece.exclusive[:, 0]]]).x
+        subproblem = part(self.timeline.problem, rows, cols, self.cost[cols], draft)
+        subproblem.col_lower[np.searchsorted(cols, self.growing)] = draft[self.growing]
+        x = self.workers.solve(subproblem, effort, self.suspects[cols[subproblem.exclusive[:, 0]]]).x
         return None if x is None else (cols, x)
 
     def sound_changes(self, schedule: Floats, draft: Floats) -> list[Ints]:
         """Sets of columns that the schedule can take from the draft, each regardless of the others."""
-        timeline, wide = self.timeline, self.timeline.wide_cols
+        timeline, linking = self.timeline, self.timeline.linking_cols
         draft = draft.copy()
-        draft[wide] = schedule[wide]
+        draft[linking] = schedule[linking]
         faults = self.faults(draft)
         changed = faults.copy()
         changed[timeline.col_step[(np.abs(draft - schedule) > 1e-9) & (timeline.col_step >= 0)]] = True
@@ -113,9 +113,9 @@ class Mender:
 
 
 def growing_columns(timeline: Timeline) -> Ints:
-    """The wide columns that cost something, and that loosen every local or design row as they grow."""
+    """The linking variables that cost something, and that loosen every local or design row as they grow."""
     problem, rows = timeline.problem, timeline.entry_row
     limit = np.where(problem.entry_value > 0, problem.row_upper[rows], problem.row_lower[rows])
     binds = np.isfinite(limit) & (timeline.is_local | (timeline.row_span == 0))[rows]
-    wide = np.setdiff1d(timeline.wide_cols, problem.entry_col[binds])
-    return wide[(problem.cost[wide] > 0) & (problem.col_lower[wide] < problem.col_upper[wide])]
+    linking = np.setdiff1d(timeline.linking_cols, problem.entry_col[binds])
+    return linking[(problem.cost[linking] > 0) & (problem.col_lower[linking] < problem.col_upper[linking])]

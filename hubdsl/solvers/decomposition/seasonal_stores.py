@@ -1,7 +1,7 @@
 """Stores that take far longer than a window to fill, such as a seasonal one.
 
-A window may begin such a store at any level, and no short stretch could mend the jump at its seam. So its
-rows are priced like long rows, and met again when the schedule is settled.
+A window may begin such a store at any level, and no short stretch could repair the jump at its seam. So its
+rows are priced like linking constraints, and met again when its decisions are fixed and the LP is re-solved.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from hubdsl.solvers.decomposition.independent_blocks import components
 from hubdsl.solvers.decomposition.timeline import Timeline, totals
 
 
-def reservoir_rows(timeline: Timeline, relaxed: Floats, length: int) -> Mask:
+def seasonal_store_rows(timeline: Timeline, relaxed: Floats, length: int) -> Mask:
     """The equations that carry a level on, where it takes over `length` steps to cross its range."""
     problem, row, col = timeline.problem, timeline.entry_row, timeline.problem.entry_col
     carrying = ((timeline.row_span == 2) & (problem.row_lower == problem.row_upper))[row] & ~problem.integer[

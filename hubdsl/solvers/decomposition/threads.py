@@ -57,7 +57,7 @@ class Attempt:
     work: int = 0  # simplex iterations
 
 
-class Workers:
+class SolverThreads:
     def __init__(self, control: Control) -> None:
         self.control = control
         threads = control.threads or cores()
@@ -66,7 +66,7 @@ class Workers:
         self._closed = False
         self._running: set[highspy.Highs] = set()
 
-    def __enter__(self) -> Workers:
+    def __enter__(self) -> SolverThreads:
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -90,10 +90,10 @@ class Workers:
             solver.setOptionValue("time_limit", 0.0)
 
     def run(
-        self, piece: Problem, prepare: Callable[[highspy.Highs], object], **options: Any
+        self, subproblem: Problem, prepare: Callable[[highspy.Highs], object], **options: Any
     ) -> highspy.Highs:
         """Solve inside a task, until done or stopped."""
-        solver = highs.load(piece)
+        solver = highs.load(subproblem)
         for name, value in {"threads": 1, "time_limit": self.control.seconds_left(), **options}.items():
             solver.setOptionValue(name, value)
         prepare(solver)
@@ -102,16 +102,18 @@ class Workers:
         self._running.discard(solver)
         return solver
 
-    def solve(self, piece: Problem, effort: Effort, suspects: Mask, start: Floats | None = None) -> Attempt:
+    def solve(
+        self, subproblem: Problem, effort: Effort, suspects: Mask, start: Floats | None = None
+    ) -> Attempt:
         """Solve a small MILP, enforcing some of its discrete rules only once a solution breaks them.
 
         Those are the exclusive pairs other than the `suspects`, and the integers that share no row with a
         continuous column: starts and stops come out whole by themselves, and branching on them is wasted.
         """
-        pairs, bound, work = piece.exclusive, -math.inf, 0
-        guarded, integer = suspects, _beside_continuous(piece)
+        pairs, bound, work = subproblem.exclusive, -math.inf, 0
+        guarded, integer = suspects, _beside_continuous(subproblem)
         for retry in itertools.count():
-            program = exclusive.with_switches(attrs.evolve(piece, integer=integer), pairs[guarded])
+            program = exclusive.with_switches(attrs.evolve(subproblem, integer=integer), pairs[guarded])
             first = (
                 None if start is None else np.append(start, exclusive.switch_positions(pairs[guarded], start))
             )
@@ -119,37 +121,37 @@ class Workers:
             bound, work = max(bound, attempt.bound), work + attempt.work
             if attempt.x is None:
                 return attrs.evolve(attempt, bound=bound, work=work)
-            x = attempt.x[: piece.columns]
+            x = attempt.x[: subproblem.columns]
             broken = exclusive.broken(pairs, x) & ~guarded
-            if (piece.integer & ~integer & (np.abs(x - np.round(x)) > TOLERANCE)).any():
-                integer = piece.integer
+            if (subproblem.integer & ~integer & (np.abs(x - np.round(x)) > TOLERANCE)).any():
+                integer = subproblem.integer
             elif not broken.any():
                 break
             guarded = guarded | broken | (retry > 0 and broken.any())
-        x[piece.integer] = np.round(x[piece.integer])
+        x[subproblem.integer] = np.round(x[subproblem.integer])
         x[exclusive.smaller_columns(pairs, x)] = 0.0
         return Attempt(x, bound, work=work)
 
-    def _branch(self, piece: Problem, effort: Effort, start: Floats | None) -> Attempt:
+    def _branch(self, subproblem: Problem, effort: Effort, start: Floats | None) -> Attempt:
         def prepare(solver: highspy.Highs) -> None:
             if start is not None:
-                solver.setSolution(piece.columns, np.arange(piece.columns, dtype=np.int32), start)
+                solver.setSolution(subproblem.columns, np.arange(subproblem.columns, dtype=np.int32), start)
 
         limits = {"mip_abs_gap": effort.gap, "mip_max_nodes": min(effort.nodes, 2**30)}
         # Infeasibility counts as a proof, so it is confirmed without presolve.
         for presolve in ("choose", "off"):
             if self.stopped:
                 return Attempt()
-            solver = self.run(piece, prepare, presolve=presolve, **limits, **_SMALL_MILP)
+            solver = self.run(subproblem, prepare, presolve=presolve, **limits, **_SMALL_MILP)
             if solver.getModelStatus() != Verdict.kInfeasible:
-                return _attempt(solver, bool(piece.integer.any()))
+                return _attempt(solver, bool(subproblem.integer.any()))
         return Attempt(infeasible=True)
 
 
-def _beside_continuous(piece: Problem) -> Mask:
-    rows = piece.entry_row()
-    mixed = np.isin(rows, rows[~piece.integer[piece.entry_col]])
-    return piece.integer & (np.bincount(piece.entry_col[mixed], minlength=piece.columns) > 0)
+def _beside_continuous(subproblem: Problem) -> Mask:
+    rows = subproblem.entry_row()
+    mixed = np.isin(rows, rows[~subproblem.integer[subproblem.entry_col]])
+    return subproblem.integer & (np.bincount(subproblem.entry_col[mixed], minlength=subproblem.columns) > 0)
 
 
 def _attempt(solver: highspy.Highs, integer: bool) -> Attempt:

@@ -46,20 +46,20 @@ class _ByStep:
 class Timeline:
     """A program indexed by time.
 
-    A *local* row spans at most `reach` steps and belongs to the last of them. A *long* row spans more.
-    *Wide* columns have no step, and *design* rows hold nothing but wide columns.
+    A *local* row spans at most `reach` steps and belongs to the last of them. A *linking* row spans more.
+    *Linking* variables have no step, and *design* rows hold nothing but linking variables.
     """
 
-    def __init__(self, problem: Problem, reach: int, also_long: Mask | bool = False) -> None:
+    def __init__(self, problem: Problem, reach: int, also_linking: Mask | bool = False) -> None:
         self.problem = problem
         self.steps = len(problem.hours)
         self.entry_row = problem.entry_row()
         self.row_first, self.row_span = _spans(problem, self.steps)
-        self.wide_cols = np.flatnonzero(problem.col_step == WHOLE_HORIZON)
+        self.linking_cols = np.flatnonzero(problem.col_step == WHOLE_HORIZON)
         self.design_rows = np.flatnonzero(self.row_span == 0)
         limited = np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper)
-        self.long_rows = np.flatnonzero(((self.row_span > reach) | also_long) & limited)
-        self.is_local = (self.row_span > 0) & (self.row_span <= reach) & np.logical_not(also_long)
+        self.linking_rows = np.flatnonzero(((self.row_span > reach) | also_linking) & limited)
+        self.is_local = (self.row_span > 0) & (self.row_span <= reach) & np.logical_not(also_linking)
         self.row_step = np.where(self.is_local, (self.row_first + self.row_span - 1) % self.steps, -1)
         self.reach = int(self.row_span[self.is_local].max(initial=1))
         self.col_step = problem.col_step

@@ -66,16 +66,16 @@ def netting_ratios(problem: Problem) -> Floats:
         np.bincount(places, problem.entry_value[entries] * (slot % 2 == side), len(keys)).astype(np.float64)
         for side in (0, 1)
     )
-    floor, ceiling = np.isfinite(problem.row_lower[rows]), np.isfinite(problem.row_upper[rows])
+    floor, upper_bound = np.isfinite(problem.row_lower[rows]), np.isfinite(problem.row_upper[rows])
     ratios = np.ones(count)
-    telling = floor & ceiling & (first * second < 0)
+    telling = floor & upper_bound & (first * second < 0)
     ratios[pair[telling]] = -first[telling] / second[telling]
 
     def fall(first: Floats, second: Floats) -> Floats:
         return np.where(np.abs(first + second) > 1e-13 * np.abs(first), first + second, 0.0)
 
     falls = fall(first, second * ratios[pair])
-    plain[pair[(floor & (falls > 0)) | (ceiling & (falls < 0))]] = False
+    plain[pair[(floor & (falls > 0)) | (upper_bound & (falls < 0))]] = False
     plain &= fall(problem.cost[pairs[:, 0]], problem.cost[pairs[:, 1]] * ratios) >= 0
     return ratios * plain
 

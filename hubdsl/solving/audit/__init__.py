@@ -10,7 +10,7 @@ from hubdsl.diagnostics import AuditError, Diagnostic, Span, error
 from hubdsl.model.linear import Extent, Symbol
 from hubdsl.model.schedule import Schedule
 from hubdsl.solving.audit import accounts, features, statements
-from hubdsl.solving.audit.rule import Auditor, Rule
+from hubdsl.solving.audit.rule import Auditor, AuditRule
 
 TOLERANCE = 2e-6  # of the largest term
 
@@ -31,7 +31,7 @@ def audit(schedule: Schedule, magnitudes: Mapping[Symbol, float]) -> None:
         raise AuditError(*found[:5])
 
 
-def _rules(auditor: Auditor) -> Iterator[Rule]:
+def _rules(auditor: Auditor) -> Iterator[AuditRule]:
     for rules in OF_THE_HUB:
         yield from rules(auditor)
     for component in auditor.schedule.hub.components.values():
@@ -39,7 +39,7 @@ def _rules(auditor: Auditor) -> Iterator[Rule]:
             yield from rules_of(auditor, component)
 
 
-def _breach(schedule: Schedule, rule: Rule) -> Diagnostic | None:
+def _breach(schedule: Schedule, rule: AuditRule) -> Diagnostic | None:
     hub, excess = schedule.hub, np.atleast_2d(rule.excess)
     is_broken = ~(excess <= TOLERANCE * rule.scale)  # true of a NaN too
     if not is_broken.any():

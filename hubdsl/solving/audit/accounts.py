@@ -11,10 +11,10 @@ import numpy as np
 from hubdsl.model.cases import HOURS_A_YEAR, Cases
 from hubdsl.model.linear import Linear, Numbers, Symbol
 from hubdsl.model.parts import part_symbol
-from hubdsl.solving.audit.rule import Auditor, Rule
+from hubdsl.solving.audit.rule import Auditor, AuditRule
 
 
-def effects(auditor: Auditor) -> Iterator[Rule]:
+def effects(auditor: Auditor) -> Iterator[AuditRule]:
     """An outlay counts once, and only money is discounted and credited. A budget sees it in full."""
     schedule, hub = auditor.schedule, auditor.schedule.hub
     if not hub.cases.periods:
@@ -42,10 +42,10 @@ def effects(auditor: Auditor) -> Iterator[Rule]:
         years = _years(hub.cases, hub.cases.discount if is_money else 0.0)
         horizons = years * HOURS_A_YEAR / hub.horizon.duration
         excess = schedule[symbol] - (book[0] + book[2 if is_money else 1] / horizons)[:, None]
-        yield Rule(f"the sum of `{symbol.name}`", atom.span, np.abs(excess), scale, atom.unit)
+        yield AuditRule(f"the sum of `{symbol.name}`", atom.span, np.abs(excess), scale, atom.unit)
         if (budget := part_symbol(symbol, "paid")) in hub.atoms:
             excess, scale = schedule[budget] - book[1][:, None], auditor.scale(*hub.atoms[budget].arguments)
-            yield Rule(f"what is paid of `{symbol.name}`", atom.span, np.abs(excess), scale, atom.unit)
+            yield AuditRule(f"what is paid of `{symbol.name}`", atom.span, np.abs(excess), scale, atom.unit)
 
 
 def _yearly(rate: float, years: float) -> float:

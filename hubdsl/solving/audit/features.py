@@ -10,10 +10,10 @@ from hubdsl.model.hub import INSTANT
 from hubdsl.model.linear import Linear
 from hubdsl.model.parts import Component, Size
 from hubdsl.model.units import ONE
-from hubdsl.solving.audit.rule import Auditor, Rule
+from hubdsl.solving.audit.rule import Auditor, AuditRule
 
 
-def storage(auditor: Auditor, component: Component) -> Iterator[Rule]:
+def storage(auditor: Auditor, component: Component) -> Iterator[AuditRule]:
     if not (store := component.storage):
         return
     at, hours, unit = auditor.schedule.by_step, auditor.schedule.hub.hours, component.variables["level"].unit
@@ -26,12 +26,12 @@ def storage(auditor: Auditor, component: Component) -> Iterator[Rule]:
         1 + store.end_loss
     ) ** hours
     scale = auditor.scale(component["level"], component["charge"] * hours, component["discharge"] * hours)
-    yield Rule(f"the level of `{component.name}`", component.span, np.abs(level - expected), scale, unit)
+    yield AuditRule(f"the level of `{component.name}`", component.span, np.abs(level - expected), scale, unit)
     if store.capacity is not None:
         yield auditor.rule(
             "this capacity", component.place("capacity"), component["level"] - store.capacity, unit
         )
-        yield Rule(
+        yield AuditRule(
             "the initial level",
             component.place("initial"),
             (first - at(store.capacity)[:, :1]) * (store.initial is not None),
@@ -58,13 +58,15 @@ def storage(auditor: Auditor, component: Component) -> Iterator[Rule]:
         )
 
 
-def commitment(auditor: Auditor, component: Component) -> Iterator[Rule]:
+def commitment(auditor: Auditor, component: Component) -> Iterator[AuditRule]:
     if not (commitment := component.commitment):
         return
     on, start, stop = (auditor.schedule.by_step(component[name]) for name in ("on", "start", "stop"))
     span, begins = component.place("commit"), auditor.schedule.hub.step_starts[:-1]
     change = np.diff(on, axis=1, prepend=float(commitment.initially_on))
-    yield Rule("`start` and `stop`", span, abs(start - (change > 0)) + abs(stop - (change < 0)), 0.0, ONE)
+    yield AuditRule(
+        "`start` and `stop`", span, abs(start - (change > 0)) + abs(stop - (change < 0)), 0.0, ONE
+    )
     for port in component.ports:
         unit = auditor.schedule.hub.carriers[port.carrier].unit
         yield auditor.rule(f"`{port.name}` being zero while off", span, port.flow, unit, where=1 - on)
@@ -74,17 +76,19 @@ def commitment(auditor: Auditor, component: Component) -> Iterator[Rule]:
         ("min_up", commitment.min_up, change < 0),
         ("min_down", commitment.min_down, change > 0),
     ):
-        yield Rule(f"`{name}`", component.place(name), (ends & (lasted < hours - INSTANT)) * 1.0, 0.0, ONE)
+        yield AuditRule(
+            f"`{name}`", component.place(name), (ends & (lasted < hours - INSTANT)) * 1.0, 0.0, ONE
+        )
 
 
-def ramps(auditor: Auditor, component: Component) -> Iterator[Rule]:
+def ramps(auditor: Auditor, component: Component) -> Iterator[AuditRule]:
     at, hours = auditor.schedule.by_step, auditor.schedule.hub.horizon.hours
     for ramp in component.ramps:
         now, scale = at(ramp.quantity), np.max(auditor.scale(ramp.quantity))
         before = np.hstack((now[:, :1] if ramp.initial is None else at(ramp.initial)[:, :1], now[:, :-1]))
         start, stop = (at(component[name]) if component.commitment else 0.0 for name in ("start", "stop"))
         apart = np.diff(np.cumsum(hours) - hours / 2, prepend=-hours[0] / 2)
-        yield Rule(
+        yield AuditRule(
             "this ramp",
             ramp.span,
             (abs(now - before) - at(ramp.rate) * apart) * (1 - start - stop),
@@ -92,15 +96,15 @@ def ramps(auditor: Auditor, component: Component) -> Iterator[Rule]:
             ramp.unit,
         )
         if ramp.at_start is not None:
-            yield Rule("`at_start`", ramp.span, (now - at(ramp.at_start)) * start, scale, ramp.unit)
+            yield AuditRule("`at_start`", ramp.span, (now - at(ramp.at_start)) * start, scale, ramp.unit)
         if ramp.at_stop is not None:
             is_known = (np.arange(len(hours)) > 0) | (ramp.initial is not None)
-            yield Rule(
+            yield AuditRule(
                 "`at_stop`", ramp.span, (before - at(ramp.at_stop)) * stop * is_known, scale, ramp.unit
             )
 
 
-def shift(auditor: Auditor, component: Component) -> Iterator[Rule]:
+def shift(auditor: Auditor, component: Component) -> Iterator[AuditRule]:
     if not (shift := component.shift) or component.load is None:
         return
     hub, span, unit = auditor.schedule.hub, component.place("shift"), component.variables["up"].unit
@@ -120,15 +124,15 @@ def shift(auditor: Auditor, component: Component) -> Iterator[Rule]:
     else:  # first in, first out: all that is moved by a step has arrived by the last step in its reach
         reach = np.searchsorted(begins, begins + (shift.delay or 0.0) + INSTANT) - 1
         excess = np.maximum(down - up[:, reach], up - down[:, reach])
-    yield Rule("the balance of shifted load", span, excess, scale, unit.times_hour())
+    yield AuditRule("the balance of shifted load", span, excess, scale, unit.times_hour())
 
 
-def sizes(auditor: Auditor, component: Component) -> Iterator[Rule]:
+def sizes(auditor: Auditor, component: Component) -> Iterator[AuditRule]:
     for size in component.sizes:
         yield from _size(auditor, size)
 
 
-def _size(auditor: Auditor, size: Size) -> Iterator[Rule]:
+def _size(auditor: Auditor, size: Size) -> Iterator[AuditRule]:
     cases, variable = auditor.schedule.hub.cases, auditor.schedule.hub.variables[size.installed]
     new, installed = (
         auditor.schedule.by_case(Linear.of(s))[:: len(cases.scenarios)] for s in (size.new, size.installed)
@@ -141,4 +145,6 @@ def _size(auditor: Auditor, size: Size) -> Iterator[Rule]:
     if size.module:
         excesses.append(np.abs(new - size.module * np.round(new / size.module)))
     scale = np.max(auditor.scale(Linear.of(size.installed)))
-    yield Rule("this size", variable.span, cases.by_period(np.max(excesses, axis=0)), scale, variable.unit)
+    yield AuditRule(
+        "this size", variable.span, cases.by_period(np.max(excesses, axis=0)), scale, variable.unit
+    )

@@ -14,7 +14,7 @@ from hubdsl.model.units import ONE, Unit
 
 
 @attrs.frozen(eq=False)
-class Rule:
+class AuditRule:
     """`excess` is at most rounding, given terms of the size of `scale`."""
 
     what: str
@@ -52,10 +52,12 @@ class Auditor:
         *,
         is_equation: bool = False,
         where: Numbers = True,
-    ) -> Rule:
+    ) -> AuditRule:
         value = self.schedule(linear)
-        return Rule(what, span, (np.abs(value) if is_equation else value) * where, self.scale(linear), unit)
+        return AuditRule(
+            what, span, (np.abs(value) if is_equation else value) * where, self.scale(linear), unit
+        )
 
-    def apart(self, what: str, span: Span, members: tuple[Linear, ...]) -> Rule:
+    def apart(self, what: str, span: Span, members: tuple[Linear, ...]) -> AuditRule:
         shares = [self.schedule(member) / np.maximum(self.scale(member), 1e-300) for member in members]
-        return Rule(what, span, np.sort(np.broadcast_arrays(*shares), axis=0)[-2], 1.0, ONE)
+        return AuditRule(what, span, np.sort(np.broadcast_arrays(*shares), axis=0)[-2], 1.0, ONE)

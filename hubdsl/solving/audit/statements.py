@@ -8,14 +8,14 @@ import numpy as np
 
 from hubdsl.model.linear import Linear
 from hubdsl.model.units import ONE
-from hubdsl.solving.audit.rule import Auditor, Rule
+from hubdsl.solving.audit.rule import Auditor, AuditRule
 
 
-def variables(auditor: Auditor) -> Iterator[Rule]:
+def variables(auditor: Auditor) -> Iterator[AuditRule]:
     for symbol, variable in auditor.schedule.hub.variables.items():
         value, own = auditor.schedule[symbol], Linear.of(symbol)
         if variable.is_binary:
-            yield Rule(
+            yield AuditRule(
                 f"`{symbol.name}` being 0 or 1",
                 variable.span,
                 np.minimum(abs(value), abs(value - 1)),
@@ -24,7 +24,9 @@ def variables(auditor: Auditor) -> Iterator[Rule]:
             )
         else:
             scale = auditor.scale(own, variable.definition or own)
-            yield Rule(f"`{symbol.name}` being at least zero", variable.span, -value, scale, variable.unit)
+            yield AuditRule(
+                f"`{symbol.name}` being at least zero", variable.span, -value, scale, variable.unit
+            )
         if variable.definition is not None:
             yield auditor.rule(
                 f"the meaning of `{symbol.name}`",
@@ -35,7 +37,7 @@ def variables(auditor: Auditor) -> Iterator[Rule]:
             )
 
 
-def balances(auditor: Auditor) -> Iterator[Rule]:
+def balances(auditor: Auditor) -> Iterator[AuditRule]:
     hub = auditor.schedule.hub
     flows: dict[str, list[Linear]] = {name: [] for name in hub.carriers}
     for port in (port for component in hub.components.values() for port in component.ports):
@@ -50,7 +52,7 @@ def balances(auditor: Auditor) -> Iterator[Rule]:
         )
 
 
-def relations(auditor: Auditor) -> Iterator[Rule]:
+def relations(auditor: Auditor) -> Iterator[AuditRule]:
     hub = auditor.schedule.hub
     for relation in hub.relations():
         where = auditor.schedule(hub.components[relation.owner]["on"]) if relation.while_on else True
@@ -66,10 +68,12 @@ def relations(auditor: Auditor) -> Iterator[Rule]:
         yield auditor.apart("`exclusive`", exclusion.span, exclusion.members)
 
 
-def curves(auditor: Auditor) -> Iterator[Rule]:
+def curves(auditor: Auditor) -> Iterator[AuditRule]:
     schedule = auditor.schedule
     for atom in schedule.hub.used_atoms.values():
         if atom.kind == "curve":
             x, (places, _) = schedule(atom.arguments[0]), atom.points
             outside = np.maximum(places[0] - x, x - places[-1]) * (schedule[atom.gate] if atom.gate else 1)
-            yield Rule("the range of this curve", atom.span, outside, auditor.scale(atom.arguments[0]), ONE)
+            yield AuditRule(
+                "the range of this curve", atom.span, outside, auditor.scale(atom.arguments[0]), ONE
+            )

@@ -12,7 +12,7 @@ from hubdsl.model.units import Dimension
 from hubdsl.solvers.problem import Problem
 from hubdsl.solvers.reformulations.exclusive import broken
 from hubdsl.solving.explain.rules import Rulebook
-from hubdsl.solving.explain.subproblem import Piece
+from hubdsl.solving.explain.subproblem import Subproblem
 from hubdsl.solving.explain.trials import Trials, is_discrete
 
 NOTICEABLE = 2e-8  # of a row's scale
@@ -34,7 +34,7 @@ class Prices:
 
 
 @attrs.frozen(eq=False)
-class Strain:
+class Violation:
     """The arrays go by the rows of the whole program."""
 
     misses: Floats  # above the upper bound if positive, below the lower if negative
@@ -74,32 +74,32 @@ def rule_prices(book: Rulebook, numbers: list[int]) -> Prices:
 
 
 def stretch(
-    book: Rulebook, piece: Piece, prices: Prices, trials: Trials, *, relaxed: bool = False
-) -> Strain | None:
-    """The cheapest misses that give the piece a solution; None if none do, or none were found."""
-    pairs, has_integers = piece.problem.exclusive, piece.problem.integer.any()
+    book: Rulebook, subproblem: Subproblem, prices: Prices, trials: Trials, *, relaxed: bool = False
+) -> Violation | None:
+    """The cheapest misses that give the subproblem a solution; None if none do, or none were found."""
+    pairs, has_integers = subproblem.problem.exclusive, subproblem.problem.integer.any()
     if relaxed:
-        piece = piece.continuous()
-    above, below = (np.flatnonzero(price[piece.rows]) for price in (prices.above, prices.below))
+        subproblem = subproblem.continuous()
+    above, below = (np.flatnonzero(price[subproblem.rows]) for price in (prices.above, prices.below))
     local = np.concatenate([above, below])
-    rows, signs = piece.rows[local], np.repeat([1.0, -1.0], [len(above), len(below)])
+    rows, signs = subproblem.rows[local], np.repeat([1.0, -1.0], [len(above), len(below)])
     cost = np.where(signs > 0, prices.above[rows], prices.below[rows])
-    problem = _with_slacks(piece.problem, local, -signs, cost, book.scale[rows], book.step[rows])
+    problem = _with_slacks(subproblem.problem, local, -signs, cost, book.scale[rows], book.step[rows])
     is_lp = not is_discrete(problem)
     found = trials.solve(problem, duals=is_lp)
     if found.x is None:
         return None
-    slacks = _noticeable(found.x[piece.problem.columns :], book.scale[rows])
-    is_movable = prices.is_by_step and piece.problem.cost.any() and found.status == "optimal"
+    slacks = _noticeable(found.x[subproblem.problem.columns :], book.scale[rows])
+    is_movable = prices.is_by_step and subproblem.problem.cost.any() and found.status == "optimal"
     if is_movable and 0 < np.count_nonzero(slacks) <= _MOST_MOVED:
-        slacks = _without_detours(piece.problem, problem, slacks, trials)
+        slacks = _without_detours(subproblem.problem, problem, slacks, trials)
     misses, duals = np.bincount(rows, signs * slacks, len(book.scale)).astype(np.float64), None
     if is_lp and found.duals is not None:
         duals = np.zeros(len(misses))
-        duals[piece.rows] = found.duals
+        duals[subproblem.rows] = found.duals
     if relaxed and (has_integers or broken(pairs, found.x / problem.col_typical).any()):
-        return Strain(misses, duals, "at least")
-    return Strain(misses, duals, "" if found.status == "optimal" else "about")
+        return Violation(misses, duals, "at least")
+    return Violation(misses, duals, "" if found.status == "optimal" else "about")
 
 
 def _noticeable(slacks: Floats, scale: Floats) -> Floats:

@@ -13,9 +13,9 @@ import numpy as np
 
 from hubdsl.arrays import Floats, Mask
 from hubdsl.solving.explain.conflicts import Conflict, certified_conflict, conflict_in, rows_within, window
-from hubdsl.solving.explain.elastic import Prices, Strain, carrier_prices, rule_prices, stretch, with_room
+from hubdsl.solving.explain.elastic import Prices, Violation, carrier_prices, rule_prices, stretch, with_room
 from hubdsl.solving.explain.rules import Rulebook
-from hubdsl.solving.explain.subproblem import Piece
+from hubdsl.solving.explain.subproblem import Subproblem
 from hubdsl.solving.explain.trials import Trials, is_discrete
 
 MOST_FINDINGS = 3  # with their conflicts; of any others there is only the symptom
@@ -53,7 +53,7 @@ class Finding:
 class Inquiry:
     book: Rulebook
     trials: Trials
-    piece: Piece  # the whole program, with what has been found so far forgiven
+    subproblem: Subproblem  # the whole program, with what has been found so far forgiven
     count: int = 0
     searches_all: bool = False  # integers over the whole horizon, however long
 
@@ -71,15 +71,15 @@ class Inquiry:
             yield from self._of_caps()
         else:
             yield from self._of_long_horizon()
-        if not self.count and self.trials.refutes(self.piece.problem):
-            yield Finding(None, conflict_in(self.book, self.piece, self.trials))
+        if not self.count and self.trials.refutes(self.subproblem.problem):
+            yield Finding(None, conflict_in(self.book, self.subproblem, self.trials))
 
     def _of_long_horizon(self) -> Iterator[Finding]:
         """Each question costs about a solve, so the first that has an answer is the last."""
         yield from self._of_caps()
         if not self.count:
             yield from self._of_steps()
-        if self.count or not is_discrete(self.piece.problem):
+        if self.count or not is_discrete(self.subproblem.problem):
             return
         yield from self._of_windows()
         self.searches_all = True
@@ -87,69 +87,69 @@ class Inquiry:
             if not self.count:
                 yield from question()
 
-    def _uncapped(self) -> Piece:
-        return self.piece.without(self.book.numbers("cap"))
+    def _uncapped(self) -> Subproblem:
+        return self.subproblem.without(self.book.numbers("cap"))
 
     def _of_steps(self) -> Iterator[Finding]:
         book, prices = self.book, carrier_prices(self.book)
-        strain = self._strain(self._uncapped(), prices)
-        if strain is None:
+        violation = self._violation(self._uncapped(), prices)
+        if violation is None:
             inside = self._uncapped()
             inside = inside.only(~inside.is_balance)
             pliable = [number for number, rule in enumerate(book.rules) if rule.kind not in _RIGID]
-            if contradictions := self._strain(inside, rule_prices(book, pliable)):
+            if contradictions := self._violation(inside, rule_prices(book, pliable)):
                 yield from self._explained(inside, contradictions, "contradiction")
                 # Forgiven in one way they might cause a shortage that is none of the user's.
-                self.piece = self.piece.without(_missed_rules(book, contradictions))
-                strain = self._strain(self._uncapped(), prices) if self.is_short else None
-        if strain:
-            yield from self._explained(self._uncapped(), strain, "carrier")
+                self.subproblem = self.subproblem.without(_missed_rules(book, contradictions))
+                violation = self._violation(self._uncapped(), prices) if self.is_short else None
+        if violation:
+            yield from self._explained(self._uncapped(), violation, "carrier")
 
     def _of_caps(self) -> Iterator[Finding]:
         book, caps = self.book, self.book.numbers("cap")
-        together = self._strain(self.piece, rule_prices(book, caps)) if caps else None
+        together = self._violation(self.subproblem, rule_prices(book, caps)) if caps else None
         if not together:
             return
         missed = _missed_rules(book, together)
         for place, number in enumerate(missed[:MOST_FINDINGS]):
-            piece = self.piece.without(missed[place + 1 :])
-            alone = together if len(missed) == 1 else self._strain(piece, rule_prices(book, [number]))
+            subproblem = self.subproblem.without(missed[place + 1 :])
+            alone = together if len(missed) == 1 else self._violation(subproblem, rule_prices(book, [number]))
             if alone:
-                yield from self._explained(piece, alone, "cap")
+                yield from self._explained(subproblem, alone, "cap")
 
     def _of_windows(self) -> Iterator[Finding]:
         """What only integers cause, in a long horizon: the first window that has no solution."""
-        book, piece, steps = self.book, self._uncapped(), self.book.hub.horizon.steps
+        book, subproblem, steps = self.book, self._uncapped(), self.book.hub.horizon.steps
         length = max(_WINDOW // book.hub.cases.count, 4 * _MARGIN)
         for first in range(0, steps, length - 2 * _MARGIN):
-            near = window(book, piece, first, min(first + length, steps))
+            near = window(book, subproblem, first, min(first + length, steps))
             if self.trials.refutes(near.problem):
-                strain = stretch(book, near, carrier_prices(book), self.trials)
-                if strain:
-                    yield from self._explained(near, attrs.evolve(strain, certainty="first"), "carrier")
+                violation = stretch(book, near, carrier_prices(book), self.trials)
+                if violation:
+                    yield from self._explained(near, attrs.evolve(violation, certainty="first"), "carrier")
                 else:
                     self.count += 1
                     yield Finding(None, conflict_in(book, near, self.trials))
                 return
 
-    def _strain(self, piece: Piece, prices: Prices) -> Strain | None:
+    def _violation(self, subproblem: Subproblem, prices: Prices) -> Violation | None:
         """Exact where that is quick, else a lower bound; with the LP's duals if they tell the same."""
         book = self.book
-        if self.searches_all or not is_discrete(piece.problem):
-            return stretch(book, piece, prices, self.trials)
-        linear = stretch(book, piece, prices, self.trials, relaxed=True)
+        if self.searches_all or not is_discrete(subproblem.problem):
+            return stretch(book, subproblem, prices, self.trials)
+        linear = stretch(book, subproblem, prices, self.trials, relaxed=True)
         if linear is None or not linear.certainty:
             return linear
-        near = piece if self.is_short else self._near(piece, linear)
+        near = subproblem if self.is_short else self._near(subproblem, linear)
         whole = None if near is None else stretch(book, near, prices, self.trials)
         if whole is None or whole.certainty:
             return linear if linear or not self.is_short else whole
         is_same = _price(whole, prices) <= _price(linear, prices) * (1 + _ALIKE)
-        if near is piece:
+        if near is subproblem:
             return attrs.evolve(whole, duals=linear.duals if is_same else None)
         return attrs.evolve(linear if is_same else whole, certainty="at least")
 
-    def _near(self, piece: Piece, linear: Strain) -> Piece | None:
+    def _near(self, subproblem: Subproblem, linear: Violation) -> Subproblem | None:
         """The steps around the LP's misses, if they are few."""
         book, steps = self.book, np.zeros(self.book.hub.horizon.steps, dtype=bool)
         missed = np.unique(book.step[linear.misses != 0])
@@ -157,19 +157,19 @@ class Inquiry:
             return None
         steps[(missed[:, None] + np.arange(-_MARGIN, _MARGIN + 1)) % len(steps)] = True
         is_few = steps.sum() * book.hub.cases.count <= _SHORT
-        return piece.only(rows_within(book, piece, steps)) if is_few else None
+        return subproblem.only(rows_within(book, subproblem, steps)) if is_few else None
 
-    def _explained(self, piece: Piece, strain: Strain, question: str) -> Iterator[Finding]:
+    def _explained(self, subproblem: Subproblem, violation: Violation, question: str) -> Iterator[Finding]:
         book, told = self.book, set[frozenset[int]]()
-        for symptom in symptoms(book, strain, question):
-            is_proven = strain.certainty != "about"
+        for symptom in symptoms(book, violation, question):
+            is_proven = violation.certainty != "about"
             if self.count >= MOST_FINDINGS or self.trials.is_over:
                 if is_proven:
                     self.count += 1
                     yield Finding(symptom)
                 continue
-            own = piece.loosened(with_room(book, strain.misses - symptom.misses))
-            conflict = self._conflict(own, strain, symptom)
+            own = subproblem.loosened(with_room(book, violation.misses - symptom.misses))
+            conflict = self._conflict(own, violation, symptom)
             if not (conflict or is_proven):
                 continue  # a longer search might have avoided these misses
             rules = frozenset(conflict.rules if conflict else ())
@@ -177,18 +177,20 @@ class Inquiry:
                 self.count += 1
                 yield Finding(symptom, conflict, self._instead(own, symptom, rules))
             told.add(rules)
-        self.piece = self.piece.loosened(with_room(book, strain.misses))
+        self.subproblem = self.subproblem.loosened(with_room(book, violation.misses))
 
-    def _conflict(self, piece: Piece, strain: Strain, symptom: Symptom) -> Conflict | None:
+    def _conflict(self, subproblem: Subproblem, violation: Violation, symptom: Symptom) -> Conflict | None:
         book, seed = self.book, symptom.worst_row
-        duals = strain.duals
-        if duals is not None and (conflict := certified_conflict(book, piece, duals, seed, self.trials)):
+        duals = violation.duals
+        if duals is not None and (conflict := certified_conflict(book, subproblem, duals, seed, self.trials)):
             return conflict
-        if strain.certainty == "about" and not self.trials.refutes(piece.problem):
+        if violation.certainty == "about" and not self.trials.refutes(subproblem.problem):
             return None
-        return conflict_in(book, piece, self.trials, seed)
+        return conflict_in(book, subproblem, self.trials, seed)
 
-    def _instead(self, piece: Piece, symptom: Symptom, rules: frozenset[int]) -> tuple[Symptom, ...]:
+    def _instead(
+        self, subproblem: Subproblem, symptom: Symptom, rules: frozenset[int]
+    ) -> tuple[Symptom, ...]:
         """The other side of the conflict: the shortage that a cap means, the surplus that a demand does."""
         kinds = {self.book.rules[number].kind for number in rules}
         is_two_sided = {"load", "balance"} <= kinds and symptom.kind in ("short", "surplus")
@@ -200,32 +202,34 @@ class Inquiry:
         )
         if is_two_sided:  # more from nowhere is no way to be rid of a surplus
             prices = attrs.evolve(prices, below=prices.below * ~self.book.whole.is_balance)
-        strain = stretch(self.book, piece, prices, self.trials, relaxed=not self.is_short)
-        return tuple(symptoms(self.book, strain, "carrier")[:2]) if strain else ()
+        violation = stretch(self.book, subproblem, prices, self.trials, relaxed=not self.is_short)
+        return tuple(symptoms(self.book, violation, "carrier")[:2]) if violation else ()
 
 
-def symptoms(book: Rulebook, strain: Strain, question: str) -> list[Symptom]:
+def symptoms(book: Rulebook, violation: Violation, question: str) -> list[Symptom]:
     """The greatest first, measured against the rows' usual size."""
     groups: dict[tuple[str, str, int], Mask] = {}
-    for number in _missed_rules(book, strain):
+    for number in _missed_rules(book, violation):
         rows = book.rows_of([number])
         if question != "carrier":
             groups[question, "", number] = rows
             continue
-        for kind, side in (("short", strain.misses < 0), ("surplus", strain.misses > 0)):
+        for kind, side in (("short", violation.misses < 0), ("surplus", violation.misses > 0)):
             key = kind, book.carrier_of(book.rules[number]), 0
             groups[key] = groups.get(key, False) | (rows & side)
     found = [
-        Symptom(kind, carrier, strain.misses * rows, strain.certainty)
+        Symptom(kind, carrier, violation.misses * rows, violation.certainty)
         for (kind, carrier, _), rows in groups.items()
         if rows.any()
     ]
     return sorted(found, key=lambda symptom: -np.sum(np.abs(symptom.misses) / book.scale))
 
 
-def _missed_rules(book: Rulebook, strain: Strain) -> list[int]:
-    return np.unique(book.whole.row_rule[strain.misses != 0]).tolist()
+def _missed_rules(book: Rulebook, violation: Violation) -> list[int]:
+    return np.unique(book.whole.row_rule[violation.misses != 0]).tolist()
 
 
-def _price(strain: Strain, prices: Prices) -> float:
-    return float(np.maximum(strain.misses, 0) @ prices.above - np.minimum(strain.misses, 0) @ prices.below)
+def _price(violation: Violation, prices: Prices) -> float:
+    return float(
+        np.maximum(violation.misses, 0) @ prices.above - np.minimum(violation.misses, 0) @ prices.below
+    )

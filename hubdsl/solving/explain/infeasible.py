@@ -63,8 +63,8 @@ def _named(book: Rulebook, finding: Finding) -> dict[int, Ints]:
         for number in extra[2:]:
             del named[number]
         named = dict(sorted(named.items(), key=lambda item: item[0] in extra)[: _MOST_LABELS // 2])
-        piece = conflict.piece
-        named |= {number: piece.rows[piece.row_rule == number] for number in conflict.rules}
+        subproblem = conflict.subproblem
+        named |= {number: subproblem.rows[subproblem.row_rule == number] for number in conflict.rules}
     kinds = {(book.rules[number].kind, book.rules[number].owner) for number in named}
     return {number: rows for number, rows in named.items() if not _is_implied(book.rules[number], kinds)}
 

@@ -17,14 +17,14 @@ _DUST = 1e-9  # of the greatest move
 
 
 @attrs.frozen(eq=False)
-class Cone:
+class RecessionCone:
     """The moves that any solution could make without limit, at no loss to the earlier goals."""
 
     problem: Problem
     pairs: Ints  # of which only one column may move
 
     @classmethod
-    def of(cls, program: Program, goal: int) -> Cone:
+    def of(cls, program: Program, goal: int) -> RecessionCone:
         problem = attrs.evolve(program.problem, integer=np.zeros(program.problem.columns, dtype=bool))
         problem = only_rows(problem, ~opened_rows(problem))
         for cost, _ in program.goals[:goal]:
@@ -43,7 +43,7 @@ class Cone:
         cone = cls(problem, np.unique(np.vstack([program.problem.exclusive, *_ways(program)]), axis=0))
         return cone.holding(squares[counts[squares[:, 0]], 1])
 
-    def holding(self, columns: Ints | Mask) -> Cone:
+    def holding(self, columns: Ints | Mask) -> RecessionCone:
         lower, upper = self.problem.col_lower.copy(), self.problem.col_upper.copy()
         lower[columns] = upper[columns] = 0
         return attrs.evolve(self, problem=attrs.evolve(self.problem, col_lower=lower, col_upper=upper))

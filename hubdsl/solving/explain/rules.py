@@ -16,7 +16,7 @@ from hubdsl.model.linear import Extent
 from hubdsl.model.parts import LINEAR_ATOMS, Component, Relation, Storage
 from hubdsl.model.units import ONE, Unit
 from hubdsl.solvers.reformulations.scaling import row_references
-from hubdsl.solving.explain.subproblem import NO_RULE, Piece
+from hubdsl.solving.explain.subproblem import NO_RULE, Subproblem
 
 EVERYWHERE = -1  # the step or case of a row that has none
 _SETTINGS = ("capacity", "initial", "min_up", "min_down", "period", "delay")
@@ -41,7 +41,7 @@ class Rulebook:
 
     hub: Hub
     rules: tuple[Rule, ...]
-    whole: Piece
+    whole: Subproblem
     step: Ints
     case: Ints
     scale: Floats  # the usual size of a row's terms, in its unit
@@ -80,7 +80,7 @@ def rulebook(hub: Hub) -> Rulebook:
     is_balance = np.isin(row_rule, [n for rule, n in numbers.items() if rule.kind == "balance"])
     pair_rule = column_rule[problem.exclusive[:, 0]]
     problem = attrs.evolve(problem, cost=_moving_in_time(program), offset=0.0)
-    whole = Piece(problem, np.arange(problem.rows), row_rule, is_balance, pair_rule, column_rule)
+    whole = Subproblem(problem, np.arange(problem.rows), row_rule, is_balance, pair_rule, column_rule)
     scale = row_references(problem, np.abs(problem.entry_value) * problem.col_typical[problem.entry_col])
     magnitudes = {name: carrier.unit.factor for name, carrier in hub.carriers.items()} | {
         v.carrier: program.magnitudes[s] for s, v in hub.variables.items() if v.carrier and v.role == "flow"

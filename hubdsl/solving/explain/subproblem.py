@@ -15,8 +15,8 @@ NO_RULE = -1
 
 
 @attrs.frozen(eq=False)
-class Piece:
-    """Every method gives a relaxation, so a piece without a solution proves that the hub has none."""
+class Subproblem:
+    """Every method gives a relaxation, so a subproblem without a solution proves that the hub has none."""
 
     problem: Problem  # its cost is 1 on the columns that move energy in time without loss, else 0
     rows: Ints  # their numbers in the whole program
@@ -33,7 +33,7 @@ class Piece:
         numbers = np.concatenate([self.row_rule, self.pair_rule, self.integer_rule[self.problem.integer]])
         return np.unique(numbers[numbers != NO_RULE]).tolist()
 
-    def only(self, kept: Mask) -> Piece:
+    def only(self, kept: Mask) -> Subproblem:
         """These rows, and the columns that they hold."""
         problem = only_rows(self.problem, kept)
         used = np.zeros(problem.columns, dtype=bool)
@@ -48,9 +48,9 @@ class Piece:
             **{name: getattr(problem, name)[used] for name in by_column},
         )
         by_row = self.rows[kept], self.row_rule[kept], self.is_balance[kept]
-        return Piece(smaller, *by_row, self.pair_rule[paired], self.integer_rule[used])
+        return Subproblem(smaller, *by_row, self.pair_rule[paired], self.integer_rule[used])
 
-    def without(self, rules: Collection[int]) -> Piece:
+    def without(self, rules: Collection[int]) -> Subproblem:
         """A balance that is given up lets a surplus go, but still makes nothing."""
         if not rules:
             return self
@@ -62,15 +62,15 @@ class Piece:
             integer=self.problem.integer & ~np.isin(self.integer_rule, list(rules)),
         )
         row_rule = np.where(dropped, NO_RULE, self.row_rule)
-        piece = attrs.evolve(self, problem=problem, row_rule=row_rule, pair_rule=self.pair_rule[paired])
-        return piece.only((~dropped | self.is_balance) & ~opened_rows(problem))
+        subproblem = attrs.evolve(self, problem=problem, row_rule=row_rule, pair_rule=self.pair_rule[paired])
+        return subproblem.only((~dropped | self.is_balance) & ~opened_rows(problem))
 
-    def continuous(self) -> Piece:
+    def continuous(self) -> Subproblem:
         """If there are no integers, the columns keep their places."""
         integer = np.zeros_like(self.problem.integer)
         problem = attrs.evolve(self.problem, integer=integer, exclusive=NO_PAIRS)
-        piece = attrs.evolve(self, problem=problem, pair_rule=self.pair_rule[:0])
-        return piece.only(~opened_rows(problem)) if self.problem.integer.any() else piece
+        subproblem = attrs.evolve(self, problem=problem, pair_rule=self.pair_rule[:0])
+        return subproblem.only(~opened_rows(problem)) if self.problem.integer.any() else subproblem
 
     def within(self, steps: Mask) -> Mask:
         """The rows that hold no column of any other step."""
@@ -79,13 +79,13 @@ class Piece:
         outside = np.concatenate([[0], np.cumsum(is_outside[problem.entry_col])])
         return np.asarray(np.diff(outside[problem.row_start]) == 0)
 
-    def loosened(self, misses: Floats) -> Piece:
+    def loosened(self, misses: Floats) -> Subproblem:
         """`misses` says for each row of the whole program how far it may go above its bound, or below."""
         own, problem = misses[self.rows], self.problem
         lower, upper = problem.row_lower + np.minimum(own, 0), problem.row_upper + np.maximum(own, 0)
         return attrs.evolve(self, problem=attrs.evolve(problem, row_lower=lower, row_upper=upper))
 
-    def around(self, row: int) -> Piece:
+    def around(self, row: int) -> Subproblem:
         """The rows that are connected with this row of the whole program."""
         problem, is_seed = self.problem, self.rows == row
         filled = np.diff(problem.row_start) > 0

@@ -17,7 +17,7 @@ from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.parts import Component, Goal, Variable
 from hubdsl.model.schedule import Schedule
 from hubdsl.solving.explain.phrases import amount, case_text, joined, names, other_cases_text, steps_text
-from hubdsl.solving.explain.rays import Cone
+from hubdsl.solving.explain.rays import RecessionCone
 from hubdsl.solving.explain.trials import Trials
 
 _MOST_TRADES = 3
@@ -27,7 +27,7 @@ _FAR = 1e6  # times a move, beside which the constants inside `max` and `abs` do
 
 def trades(program: Program, goal: int, trials: Trials) -> Iterator[Diagnostic]:
     """Each is sought with the limits that were proposed for those before it."""
-    cone = Cone.of(program, goal)
+    cone = RecessionCone.of(program, goal)
     for number in range(_MOST_TRADES + 1):
         if (move := cone.every_gain(trials)) is None:
             return

@@ -9,7 +9,14 @@ import attrs
 
 from hubdsl.diagnostics import Diagnostic, Span, did_you_mean, error
 from hubdsl.syntax.characters import describe
-from hubdsl.syntax.errors.common_errors import FORMS, GOALS, KINDS, SLIPS, TIME_SLIPS, UNIT_HINT
+from hubdsl.syntax.errors.common_errors import (
+    COMMON_ERRORS,
+    COMMON_TIME_ERRORS,
+    FORMS,
+    GOALS,
+    KINDS,
+    UNIT_HINT,
+)
 from hubdsl.syntax.errors.stop import FIRST_WORDS, Stop
 
 _TERMINALS = {
@@ -46,7 +53,18 @@ _OTHER_WORDS = {
 
 
 def explain(stop: Stop) -> Diagnostic:
-    for check in (_character, _bracket, _keyword, _number, _time, _header, _ports, _unit, _slip, _unfinished):
+    for check in (
+        _character,
+        _bracket,
+        _keyword,
+        _number,
+        _time,
+        _header,
+        _ports,
+        _unit,
+        _common_error,
+        _unfinished,
+    ):
         if diagnostic := check(stop):
             return diagnostic
     return _unexpected(stop)
@@ -213,16 +231,16 @@ def _unit(stop: Stop) -> Diagnostic | None:
     return None
 
 
-def _slip(stop: Stop) -> Diagnostic | None:
+def _common_error(stop: Stop) -> Diagnostic | None:
     before = stop.text[: stop.at][-120:]
     bracket = stop.bracket
-    for slip in TIME_SLIPS if stop.keyword == "time" else SLIPS:
-        left, right = re.search(f"(?:{slip.before})$", before), re.match(slip.after, stop.after)
-        if left and right and slip.inside in (None, bracket) and (stop.is_statement or slip.inside != ""):
+    for common in COMMON_TIME_ERRORS if stop.keyword == "time" else COMMON_ERRORS:
+        left, right = re.search(f"(?:{common.before})$", before), re.match(common.after, stop.after)
+        if left and right and common.inside in (None, bracket) and (stop.is_statement or common.inside != ""):
             # A group called `mark` is underlined along with the word that the parser stopped at.
             start = stop.at - len(before) + left.start("mark") if "mark" in left.groupdict() else stop.at
             place = attrs.evolve(stop.found, start=min(stop.head.start + start, stop.found.start))
-            return error(slip.message.replace("{}", f"`{_short(place)}`"), place, slip.hint)
+            return error(common.message.replace("{}", f"`{_short(place)}`"), place, common.hint)
     return None
 
 

@@ -15,9 +15,9 @@ from hubdsl.diagnostics import ModelError, Source, UsageError, error
 from hubdsl.files import replacing
 from hubdsl.limits import Limits
 from hubdsl.syntax.characters import spelling
-from hubdsl.syntax.formatter.layout import INDENT, WIDTH, Atom, Line, flat, lines
-from hubdsl.syntax.lints import doubtful_commas
-from hubdsl.syntax.outline import Piece
+from hubdsl.syntax.formatter.layout import INDENT, WIDTH, CodeLine, Lexeme, flat, lines
+from hubdsl.syntax.lints import ambiguous_commas
+from hubdsl.syntax.outline import StatementExtent
 from hubdsl.syntax.parser import Parser, parse
 from hubdsl.syntax.source import decode_source, make_source, read_bytes
 
@@ -33,7 +33,7 @@ def format_source(source: Source, limits: Limits = _DEFAULT_LIMITS) -> str:
     if errors := [diagnostic for diagnostic in parser.diagnostics if diagnostic.severity == "error"]:
         raise ModelError(*errors)
     try:
-        text = _join(_Formatter(parser).body(parser.pieces, 0, len(source.text), depth=0))
+        text = _join(_Formatter(parser).body(parser.extents, 0, len(source.text), depth=0))
         same = text == source.text or parse(make_source(text, source.name), limits)[0] == before
     except RecursionError:
         raise ModelError(error(f"cannot format {source.name}: it is nested too deeply")) from None
@@ -73,7 +73,7 @@ def _encoded_like(raw: bytes, text: str, name: str) -> bytes:
     return content
 
 
-def _join(body: list[Line]) -> str:
+def _join(body: list[CodeLine]) -> str:
     """The lines as text, with the end-of-line comments of neighbouring lines in one column."""
     result = []
     for _, group in itertools.groupby(body, lambda line: (bool(line.remark), line.depth)):
@@ -89,71 +89,71 @@ class _Formatter:
         self.offsets = list(parser.comments)
 
     def body(
-        self, pieces: list[Piece], start: int, end: int, depth: int, header: Line | None = None
-    ) -> list[Line]:
+        self, extents: list[StatementExtent], start: int, end: int, depth: int, header: CodeLine | None = None
+    ) -> list[CodeLine]:
         """The statements and comments from `start` to `end`; `header` is the line that opens them."""
-        result: list[Line] = []
+        result: list[CodeLine] = []
         owner, at = header, start
-        for piece in [*pieces, None]:
-            for offset, comment in self._comments(at, piece.start if piece else end):
+        for extent in [*extents, None]:
+            for offset, comment in self._comments(at, extent.start if extent else end):
                 if owner and self.text.find("\n", at, offset) < 0:
                     owner.remark = comment
                 else:
-                    result += [*self._blank(result, at, offset), Line(depth, comment)]
+                    result += [*self._blank(result, at, offset), CodeLine(depth, comment)]
                 owner, at = None, offset
-            if piece:
-                result += [*self._blank(result, at, piece.start), *self._statement(piece, depth)]
-                owner, at = result[-1], piece.end
+            if extent:
+                result += [*self._blank(result, at, extent.start), *self._statement(extent, depth)]
+                owner, at = result[-1], extent.end
         return result
 
     def _comments(self, start: int, end: int) -> list[tuple[int, str]]:
         found = self.offsets[bisect.bisect_left(self.offsets, start) : bisect.bisect_left(self.offsets, end)]
         return [(offset, self.parser.comments[offset]) for offset in found]
 
-    def _blank(self, earlier: list[Line], start: int, end: int) -> list[Line]:
-        return [Line(0, "")] if earlier and self.text.count("\n", start, end) > 1 else []
+    def _blank(self, earlier: list[CodeLine], start: int, end: int) -> list[CodeLine]:
+        return [CodeLine(0, "")] if earlier and self.text.count("\n", start, end) > 1 else []
 
-    def _statement(self, piece: Piece, depth: int) -> list[Line]:
-        atoms = self._atoms(piece)
-        if piece.brace is None:
+    def _statement(self, extent: StatementExtent, depth: int) -> list[CodeLine]:
+        atoms = self._atoms(extent)
+        if extent.brace is None:
             return lines(atoms, depth, "")
-        if not self._comments(piece.head_end, piece.end):
-            if not piece.body:
+        if not self._comments(extent.head_end, extent.end):
+            if not extent.body:
                 return lines(atoms, depth, " {}")
-            if self.text.find("\n", piece.brace, piece.end) < 0 and not any(atom.breaks for atom in atoms):
-                line = self._on_one_line(piece)
+            if self.text.find("\n", extent.brace, extent.end) < 0 and not any(atom.breaks for atom in atoms):
+                line = self._on_one_line(extent)
                 if len(INDENT * depth + line) <= WIDTH:
-                    return [Line(depth, line)]
+                    return [CodeLine(depth, line)]
         head = lines(atoms, depth, " {")
-        on_brace_line = not self._comments(piece.head_end, piece.brace)
-        start = piece.brace if on_brace_line else piece.head_end
-        return [*head, *self.body(piece.body, start, piece.end, depth + 1, head[-1]), Line(depth, "}")]
+        on_brace_line = not self._comments(extent.head_end, extent.brace)
+        start = extent.brace if on_brace_line else extent.head_end
+        return [*head, *self.body(extent.body, start, extent.end, depth + 1, head[-1]), CodeLine(depth, "}")]
 
-    def _on_one_line(self, piece: Piece) -> str:
-        head = flat(self._atoms(piece))
-        if not piece.body:
-            return head if piece.brace is None else f"{head} {{}}"
-        return f"{head} {{ {'; '.join(map(self._on_one_line, piece.body))} }}"
+    def _on_one_line(self, extent: StatementExtent) -> str:
+        head = flat(self._atoms(extent))
+        if not extent.body:
+            return head if extent.brace is None else f"{head} {{}}"
+        return f"{head} {{ {'; '.join(map(self._on_one_line, extent.body))} }}"
 
-    def _atoms(self, piece: Piece) -> list[Atom]:
+    def _atoms(self, extent: StatementExtent) -> list[Lexeme]:
         """The words of a head. A comma is no word of its own, but marks the one before it."""
-        doubtful = {at for commas in doubtful_commas(self.parser.head(piece)) for at in commas}
-        atoms: list[Atom] = []
+        ambiguous = {at for commas in ambiguous_commas(self.parser.head(extent)) for at in commas}
+        atoms: list[Lexeme] = []
         comma = None
-        for token, rule, tight in _tokens(self.parser.concrete(piece)):
+        for token, rule, tight in _tokens(self.parser.concrete(extent)):
             if token == ",":
                 atoms[-1].comma, comma = True, token.start_pos
                 continue
-            start, end = piece.start + token.start_pos, piece.start + token.end_pos
-            atom = Atom(_written(token, self.parser.source.text[start:end]), start, end)
+            start, end = extent.start + token.start_pos, extent.start + token.end_pos
+            atom = Lexeme(_written(token, self.parser.source.text[start:end]), start, end)
             if atoms:
                 # A space would settle a doubtful decimal comma the wrong way, and end the warning.
-                self._relate(atoms[-1], atom, rule, tight=tight or comma in doubtful)
+                self._relate(atoms[-1], atom, rule, tight=tight or comma in ambiguous)
             atoms.append(atom)
             comma = None
         return atoms
 
-    def _relate(self, previous: Atom, atom: Atom, rule: str, tight: bool) -> None:
+    def _relate(self, previous: Lexeme, atom: Lexeme, rule: str, tight: bool) -> None:
         if atom.text in (")", "]") and rule in ("list", "call") and previous.text not in ("(", "["):
             previous.comma, previous.last_item = False, True
         glued = tight or atom.text in _NO_SPACE_BEFORE or previous.text in _NO_SPACE_AFTER

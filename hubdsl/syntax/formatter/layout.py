@@ -17,7 +17,7 @@ _WORTH_A_LINE = 40  # shorter brackets are left in a long line
 
 
 @attrs.define
-class Atom:
+class Lexeme:
     text: str
     start: int
     end: int
@@ -31,29 +31,29 @@ class Atom:
 
 
 @attrs.define
-class Line:
+class CodeLine:
     depth: int
     code: str
     remark: str = ""
 
 
-def flat(atoms: list[Atom]) -> str:
+def flat(atoms: list[Lexeme]) -> str:
     return "".join(" " * atom.space + atom.text + "," * atom.comma for atom in atoms).lstrip(" ")
 
 
-def lines(atoms: list[Atom], depth: int, tail: str) -> list[Line]:
+def lines(atoms: list[Lexeme], depth: int, tail: str) -> list[CodeLine]:
     """`tail` ends the last line."""
     _open_broken_brackets(atoms)
-    rows: list[list[Atom]] = []
+    rows: list[list[Lexeme]] = []
     for atom in atoms:
         if atom.breaks or not rows:
             rows.append([])
         rows[-1].append(atom)
-    result: list[Line] = []
+    result: list[CodeLine] = []
     for row in rows:
         if row[0].remark:
             result[-1].remark = row[0].remark
-        result += [Line(depth, note) for note in row[0].notes]
+        result += [CodeLine(depth, note) for note in row[0].notes]
         depth -= _closes(row[0])
         result += _fit(row, depth, inside=row is not rows[0] and not _closes(row[0]))
         depth += _opens(row[-1])
@@ -61,15 +61,15 @@ def lines(atoms: list[Atom], depth: int, tail: str) -> list[Line]:
     return result
 
 
-def _opens(atom: Atom) -> bool:
+def _opens(atom: Lexeme) -> bool:
     return atom.text in ("(", "[")
 
 
-def _closes(atom: Atom) -> bool:
+def _closes(atom: Lexeme) -> bool:
     return atom.text in (")", "]")
 
 
-def _open_broken_brackets(atoms: list[Atom]) -> None:
+def _open_broken_brackets(atoms: list[Lexeme]) -> None:
     """A bracket with a line break anywhere in it gets one after its opening and before its end."""
     opened: list[int] = []
     last_break = -1
@@ -81,11 +81,11 @@ def _open_broken_brackets(atoms: list[Atom]) -> None:
             atoms[start + 1].breaks = atom.breaks = True
 
 
-def _width(row: list[Atom]) -> int:
+def _width(row: list[Lexeme]) -> int:
     return len(flat(row)) + row[-1].last_item
 
 
-def _fit(row: list[Atom], depth: int, inside: bool) -> list[Line]:
+def _fit(row: list[Lexeme], depth: int, inside: bool) -> list[CodeLine]:
     room = WIDTH - depth * len(INDENT)
     if _width(row) > room:
         parts = list(_filled(row, room)) if inside else [row]
@@ -95,12 +95,12 @@ def _fit(row: list[Atom], depth: int, inside: bool) -> list[Line]:
         if len(flat(row[start + 1 : end])) > _WORTH_A_LINE:
             content = _fit(row[start + 1 : end], depth + 1, inside=True)
             return [*_fit(row[: start + 1], depth, inside), *content, *_fit(row[end:], depth, inside=False)]
-    return [Line(depth, flat(row) + "," * row[-1].last_item)]
+    return [CodeLine(depth, flat(row) + "," * row[-1].last_item)]
 
 
-def _filled(row: list[Atom], room: int) -> Iterator[list[Atom]]:
+def _filled(row: list[Lexeme], room: int) -> Iterator[list[Lexeme]]:
     """The row in parts that each hold as many items as fit."""
-    items: list[list[Atom]] = []
+    items: list[list[Lexeme]] = []
     level = 0
     for atom in row:
         if not items or (atom.joint and level == 0):
@@ -117,7 +117,7 @@ def _filled(row: list[Atom], room: int) -> Iterator[list[Atom]]:
     yield part
 
 
-def _longest_bracket(row: list[Atom]) -> tuple[int, int]:
+def _longest_bracket(row: list[Lexeme]) -> tuple[int, int]:
     pairs, opened = [(0, 0)], []
     ends = list(itertools.accumulate(len(atom.text) for atom in row))
     for index, atom in enumerate(row):

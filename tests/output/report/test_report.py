@@ -10,8 +10,8 @@ import hubdsl
 from hubdsl.data.calendar.horizon import Horizon, dated_horizon
 from hubdsl.output.report import report_of, scene
 from hubdsl.output.report.parts import Chart, Lens
-from hubdsl.output.report.sankey_layout import in_lanes
-from hubdsl.output.report.time_axis import Clock
+from hubdsl.output.report.sankey_layout import in_columns
+from hubdsl.output.report.time_axis import TimeAxis
 from tests.output.hubs import BOILER, EVERYTHING, PLAN, TRADE_OFF, street
 from tests.random_hubs import random_hub
 from tests.support import model, solved
@@ -82,13 +82,13 @@ def test_many_small_converters_are_joined_with_their_losses():
     assert found["c20 → heat"] == pytest.approx(40)
 
 
-def test_no_band_passes_through_a_column_without_a_lane():
+def test_no_band_passes_through_a_column_without_a_waypoint():
     graph = nx.DiGraph()
     graph.add_edges_from(["ab", "bc", "cd", "ad", "ed", "af"], amount=1.0)
-    laned, columns = in_lanes(graph)
+    routed, columns = in_columns(graph)
     column = {node: number for number, nodes in enumerate(columns) for node in nodes}
-    assert {column[head] - column[tail] for tail, head in laned.edges} == {1}
-    assert {band["ends"] for *_, band in laned.edges(data=True)} == set(graph.edges)
+    assert {column[head] - column[tail] for tail, head in routed.edges} == {1}
+    assert {band["ends"] for *_, band in routed.edges(data=True)} == set(graph.edges)
 
 
 def test_supply_and_use_cancel_in_every_view_of_a_balance(everything):
@@ -149,7 +149,7 @@ def test_a_year_opens_on_means_and_a_huge_one_drops_its_large_views(monkeypatch)
 
 def test_heat_maps_follow_the_local_clock():
     horizon = dated_horizon("2025-01-01", "2026-01-01", 1.0, "Europe/Berlin", hubdsl.Limits(), None)
-    clock = Clock(horizon)
+    clock = TimeAxis(horizon)
     cells = clock.by_day(horizon.hour())
     assert cells.shape == (24, 365)
     assert np.argwhere(cells != np.arange(24)[:, None]).tolist() == [[2, 88]]  # 02:00 on 30 March
@@ -159,7 +159,7 @@ def test_heat_maps_follow_the_local_clock():
 
 
 def test_uneven_steps_count_by_their_length():
-    clock = Clock(Horizon(np.tile([6.0, 18.0], 500)))
+    clock = TimeAxis(Horizon(np.tile([6.0, 18.0], 500)))
     values = np.tile([8.0, 0.0], 500)
     assert set(clock.means(values)) == {2.0}
     assert list(clock.mean_day(values)) == [8] * 6 + [0] * 18

@@ -6,7 +6,7 @@ import math
 import pytest
 
 import hubdsl
-from hubdsl.output.saved.manifest import LEDGER, check_folder, write_folder
+from hubdsl.output.saved.manifest import MANIFEST, check_folder, write_folder
 from hubdsl.output.tables import table_files
 from tests.output.hubs import BOILER, PLAN
 
@@ -84,7 +84,7 @@ def test_no_table_of_an_earlier_run_stays(plan, boiler, tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     plan.save(tmp_path)
     boiler.save(tmp_path, "xlsx")
-    assert set(contents(tmp_path)) == {"notes.txt", "result.json", "result.xlsx", LEDGER}
+    assert set(contents(tmp_path)) == {"notes.txt", "result.json", "result.xlsx", MANIFEST}
 
 
 @pytest.mark.parametrize("name", ["prices.csv", "sizes.csv", "result.json"])
@@ -121,11 +121,11 @@ def test_emptied_sub_folders_go(tmp_path):
     assert [path.name for path in (tmp_path / "points").iterdir()] == ["1"]
 
 
-def test_a_ledger_vouches_for_nothing_outside_its_folder(tmp_path):
+def test_a_manifest_vouches_for_nothing_outside_its_folder(tmp_path):
     write_folder(tmp_path, {"kept.csv": writing("kept")})
-    digests = json.loads((tmp_path / LEDGER).read_text())["kept.csv"]
+    digests = json.loads((tmp_path / MANIFEST).read_text())["kept.csv"]
     (tmp_path / "out").mkdir()
-    (tmp_path / "out" / LEDGER).write_text(json.dumps({"../kept.csv": digests}))
+    (tmp_path / "out" / MANIFEST).write_text(json.dumps({"../kept.csv": digests}))
     write_folder(tmp_path / "out", {"a.csv": writing("a")})
     assert (tmp_path / "kept.csv").read_text() == "kept"
 

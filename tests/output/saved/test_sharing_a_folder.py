@@ -12,7 +12,7 @@ import pytest
 import hubdsl
 from hubdsl import locks
 from hubdsl.files import replacing, write_text
-from hubdsl.output.saved.manifest import LEDGER, check_folder, write_folder
+from hubdsl.output.saved.manifest import MANIFEST, check_folder, write_folder
 from tests.output.saved.test_folder import contents, writing
 
 NAMES = ("a.csv", "points/1/b.csv", "result.json")
@@ -62,7 +62,7 @@ def test_runs_at_once_leave_the_files_of_one(tmp_path):
             together.wait(30)
             last = (tmp_path / "result.json").read_text()
             assert runs_in(tmp_path) == dict.fromkeys(NAMES, last)
-            assert sorted(os.listdir(tmp_path)) == [LEDGER, "a.csv", "points", "result.json", f"{last}.csv"]
+            assert sorted(os.listdir(tmp_path)) == [MANIFEST, "a.csv", "points", "result.json", f"{last}.csv"]
 
     with ThreadPoolExecutor(3) as pool:
         list(pool.map(run, "xyz"))
@@ -123,7 +123,7 @@ def test_a_killed_run_mixes_nothing_and_is_cleared_away(tmp_path, monkeypatch, m
     assert len(set(left.values())) <= 1
     assert "result.json" not in left or len(left) == len(NAMES)
     write_folder(tmp_path, files_of("new"))
-    assert set(os.listdir(tmp_path)) == {LEDGER, "a.csv", "points", "result.json", *mine}
+    assert set(os.listdir(tmp_path)) == {MANIFEST, "a.csv", "points", "result.json", *mine}
 
 
 @needs_fork

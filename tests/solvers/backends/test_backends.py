@@ -5,7 +5,7 @@ import numpy as np
 from pytest import approx
 
 from hubdsl.solvers.backends.backend import Precision
-from hubdsl.solvers.driver import Linear
+from hubdsl.solvers.driver import Driver
 from hubdsl.solvers.outcome import Control
 from tests.solvers.programs import INF, Sketch
 
@@ -15,7 +15,7 @@ def test_a_row_changes_its_sides_and_its_sense(solver):
     sketch = Sketch()
     x, y = sketch.column(3), sketch.column(-2)
     sketch.row({x: 1}, lower=1), sketch.row({y: 1}, upper=4)
-    problem, backend = sketch.problem(), Linear(solver, Precision()).backend
+    problem, backend = sketch.problem(), Driver(solver, Precision()).backend
     for lower, upper in [
         ([1, -INF], [INF, 4]),
         ([2, -INF], [INF, 5]),

@@ -21,7 +21,7 @@ class Sketch:
         self.cols += zip(*fields, strict=True)
         return np.arange(len(self.cols) - self.steps, len(self.cols))
 
-    def wide(self, upper=INF, cost=0.0, integer=False):
+    def linking(self, upper=INF, cost=0.0, integer=False):
         self.cols.append((cost, 0.0, upper, integer, WHOLE_HORIZON))
         return len(self.cols) - 1
 
@@ -75,14 +75,16 @@ def random_program(seed, features=None, steps=None):
     if features is None:
         features = {name for name in FEATURES if rng.random() < (0.65 if name == "commit" else 0.3)}
     sketch = Sketch(steps)
-    peak = sketch.wide(cost=rng.uniform(1, 6)) if "peak" in features else None
+    peak = sketch.linking(cost=rng.uniform(1, 6)) if "peak" in features else None
     size = (
-        sketch.wide(upper=6.0, cost=rng.uniform(0.1, 2)) if {"size", "build", "modules"} & features else None
+        sketch.linking(upper=6.0, cost=rng.uniform(0.1, 2))
+        if {"size", "build", "modules"} & features
+        else None
     )
     if "build" in features:
-        sketch.row([(size, 1), (sketch.wide(1, rng.uniform(0, 3), integer=True), -6)], upper=0)
+        sketch.row([(size, 1), (sketch.linking(1, rng.uniform(0, 3), integer=True), -6)], upper=0)
     if "modules" in features:
-        sketch.row([(size, 1), (sketch.wide(8, integer=True), -0.7)], 0, 0)
+        sketch.row([(size, 1), (sketch.linking(8, integer=True), -0.7)], 0, 0)
     for _ in range(2 if "scenarios" in features else 1):
         _operation(sketch, rng, features, peak, size)
     return sketch.problem(offset=rng.uniform(-5, 5))

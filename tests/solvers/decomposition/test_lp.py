@@ -7,7 +7,7 @@ import pytest
 from hubdsl.solvers.backends import highs
 from hubdsl.solvers.decomposition import solve_in_windows, worthwhile
 from hubdsl.solvers.decomposition.lp.basis import joined_basis
-from hubdsl.solvers.decomposition.threads import Workers
+from hubdsl.solvers.decomposition.threads import SolverThreads
 from hubdsl.solvers.decomposition.timeline import Timeline
 from hubdsl.solvers.edit import with_rows
 from hubdsl.solvers.outcome import Control
@@ -49,7 +49,7 @@ def test_optimum_and_duals(features):
     assert_optimal(problem, solve_in_windows(problem, Control(), window=7))
 
 
-def test_many_seams_are_mended_in_two_stages():
+def test_many_seams_are_repaired_in_two_stages():
     problem = random_program(2, {"cyclic"}, steps=150)
     assert_optimal(problem, solve_in_windows(problem, Control(), window=3))
 
@@ -69,7 +69,7 @@ def test_the_joined_basis_leaves_only_the_seams_to_do():
     problem = random_program(1, {"cyclic"}, steps=400)
     cold, warm = highs.load(problem), highs.load(problem)
     cold.setOptionValue("presolve", "off")
-    with Workers(Control()) as workers:
+    with SolverThreads(Control()) as workers:
         warm.setBasis(joined_basis(Timeline(problem, 10), problem, workers, 100).for_highs())
     for solver in (cold, warm):
         assert highs.run(solver, Control(), integer=False).status == "optimal"
@@ -94,15 +94,15 @@ def test_an_unbounded_program_is_left_to_the_whole_solver():
 
 
 @pytest.mark.parametrize("steps", [slice(0, 1), slice(7, 8), slice(None)])
-def test_infeasible_in_a_window_across_seams_and_in_a_long_row(steps):
+def test_infeasible_in_a_window_across_seams_and_in_a_linking_constraint(steps):
     sketch, sold = selling_from_a_store(2.0)
     sketch.row([(sold[steps], 1)], lower=25)  # 24 can be bought in all
     assert solve_in_windows(sketch.problem(), Control(), window=3).status == "infeasible"
 
 
-def test_a_wide_column_that_only_stands_for_a_long_row_is_declined():
+def test_a_linking_variable_that_only_stands_for_a_linking_constraint_is_declined():
     sketch, sold = selling_from_a_store(2.0)
-    sketch.row([(sold, 1), (sketch.wide(cost=1.0), -1)], upper=5)
+    sketch.row([(sold, 1), (sketch.linking(cost=1.0), -1)], upper=5)
     assert solve_in_windows(sketch.problem(), Control(), window=3) is None
 
 

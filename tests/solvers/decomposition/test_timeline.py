@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from hubdsl.solvers.decomposition.independent_blocks import lanes
+from hubdsl.solvers.decomposition.independent_blocks import independent_blocks
 from hubdsl.solvers.decomposition.milp.lagrange import Lagrangian
 from hubdsl.solvers.decomposition.milp.seams import first_cut
 from hubdsl.solvers.decomposition.repair import runs
-from hubdsl.solvers.decomposition.seasonal_stores import reservoir_rows
+from hubdsl.solvers.decomposition.seasonal_stores import seasonal_store_rows
 from hubdsl.solvers.decomposition.timeline import Stretch, Timeline
 from tests.solvers.decomposition.random_programs import Sketch, random_program
 
@@ -21,7 +21,7 @@ def ring_with_a_cap():
 def test_the_row_that_closes_a_ring_is_local_and_a_cap_is_long():
     timeline = ring_with_a_cap()
     assert timeline.row_step.tolist() == [*range(10), -1]
-    assert timeline.long_rows.tolist() == [10]
+    assert timeline.linking_rows.tolist() == [10]
 
 
 def test_rows_of_a_stretch_that_wraps():
@@ -47,9 +47,9 @@ def test_seams_fall_between_periods():
     assert [stretch.begin for stretch in stretches] == [0, 12, 24, 36, 48]
 
 
-def test_scenarios_that_share_a_size_are_separate_lanes():
+def test_scenarios_that_share_a_size_are_independent_blocks():
     problem = random_program(0, {"commit", "scenarios", "size"}, steps=12)
-    first, second = (lane.cols(Stretch(0, 12)) for lane in lanes(Timeline(problem, reach=4)))
+    first, second = (block.cols(Stretch(0, 12)) for block in independent_blocks(Timeline(problem, reach=4)))
     assert [*first, *second] == list(range(1, problem.columns))
     assert len(first) == len(second)
 
@@ -72,9 +72,12 @@ def test_the_costs_of_the_windows_add_up_to_the_true_cost_at_any_prices():
         (np.inf, 10.0 - np.abs(np.arange(20) - 10), True),
     ],
 )
-def test_a_store_is_a_reservoir_by_its_limits_or_by_its_use(capacity, levels, expected):
+def test_a_store_is_seasonal_by_its_limits_or_by_its_use(capacity, levels, expected):
     sketch = Sketch(20)
     level, inflow = sketch.series(capacity), sketch.series(1.0, lower=-1.0)
     sketch.each_step([(level, 1), (np.roll(level, 1), -1), (inflow, -1)], 0, 0)
     relaxed = np.concatenate([levels, levels - np.roll(levels, 1)])
-    assert reservoir_rows(Timeline(sketch.problem(), reach=4), relaxed, length=5).tolist() == [expected] * 20
+    assert (
+        seasonal_store_rows(Timeline(sketch.problem(), reach=4), relaxed, length=5).tolist()
+        == [expected] * 20
+    )

@@ -93,7 +93,7 @@ def test_a_mistake_gets_one_plain_error(text, underlined, says):
         ("cost =+ x", "=+"),
     ],
 )
-def test_doubtful_text_gets_a_warning(text, underlined):
+def test_ambiguous_text_gets_a_warning(text, underlined):
     (diagnostic,) = parsed(text)[1]
     assert (diagnostic.severity, diagnostic.labels[0].span.text) == ("warning", underlined)
 

@@ -1,7 +1,7 @@
 """A starting basis for a long LP, joined from those of its windows.
 
 Each window is solved without the rows that cross its ends. With the slacks of those rows in the basis, the
-windows' bases make a dual feasible basis of the whole: only the seams are left to mend.
+windows' bases make a dual feasible basis of the whole: only the seams are left to repair.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hubdsl.arrays import Floats, Ints
-from hubdsl.solvers.decomposition.threads import Verdict, Workers
+from hubdsl.solvers.decomposition.threads import SolverThreads, Verdict
 from hubdsl.solvers.decomposition.timeline import Stretch, Timeline, part
 from hubdsl.solvers.problem import Problem
 
@@ -47,8 +47,8 @@ class Basis:
         return basis
 
 
-def joined_basis(timeline: Timeline, problem: Problem, workers: Workers, window: int | None) -> Basis:
-    """`problem` is the timeline's, with any costs and bounds. Its wide columns are fixed."""
+def joined_basis(timeline: Timeline, problem: Problem, workers: SolverThreads, window: int | None) -> Basis:
+    """`problem` is the timeline's, with any costs and bounds. Its linking variables are fixed."""
     resting = np.clip(0.0, problem.col_lower, problem.col_upper)
     slack = np.full(problem.rows, _BASIC, np.int8)
     basis = Basis(_nearest_bound(resting, problem.col_lower, problem.col_upper), slack)
@@ -56,19 +56,19 @@ def joined_basis(timeline: Timeline, problem: Problem, workers: Workers, window:
     def solve(stretch: Stretch, earlier: dict[tuple[int, int], highspy.HighsBasis] | None) -> None:
         """Start from an earlier window of the same shape, or with None from the windows within."""
         rows, cols = timeline.rows_inside(stretch), timeline.cols(stretch)
-        piece = part(problem, rows, cols, problem.cost[cols], resting)
-        if workers.stopped or not len(piece.entry_col):
+        subproblem = part(problem, rows, cols, problem.cost[cols], resting)
+        if workers.stopped or not len(subproblem.entry_col):
             return
-        shape = (piece.rows, piece.columns)
+        shape = (subproblem.rows, subproblem.columns)
         solver = _solved(
-            piece, workers, basis.for_highs(rows, cols) if earlier is None else earlier.get(shape)
+            subproblem, workers, basis.for_highs(rows, cols) if earlier is None else earlier.get(shape)
         )
         verdict, found = solver.getModelStatus(), solver.getBasis()
         if verdict == Verdict.kInfeasible:
             basis.infeasible = True
         # A window that is unbounded when cut loose keeps its slack basis.
         if verdict in (Verdict.kOptimal, Verdict.kInfeasible) and found.valid:
-            basis.cols[cols], basis.rows[rows] = _codes(solver, piece)
+            basis.cols[cols], basis.rows[rows] = _codes(solver, subproblem)
             if earlier is not None:
                 earlier[shape] = found
 
@@ -76,7 +76,7 @@ def joined_basis(timeline: Timeline, problem: Problem, workers: Workers, window:
         earlier: dict[tuple[int, int], highspy.HighsBasis] = {}
         for ends in pairwise(seams):
             solve(Stretch(*ends), earlier)
-        # A pivot costs more the longer the program, so many seams are best mended a few at a time.
+        # A pivot costs more the longer the program, so many seams are best repaired a few at a time.
         if len(chains) > _FEW_CHAINS and not basis.infeasible:
             solve(Stretch(seams[0], seams[-1]), None)
 
@@ -94,18 +94,18 @@ def _window_length(timeline: Timeline) -> int:
     return min(lengths, key=lambda length: round(float(crossings[::length].mean())))
 
 
-def _solved(piece: Problem, workers: Workers, basis: highspy.HighsBasis | None) -> highspy.Highs:
-    solver = workers.run(piece, lambda solver: basis and solver.setBasis(basis), presolve="off", **DEVEX)
+def _solved(subproblem: Problem, workers: SolverThreads, basis: highspy.HighsBasis | None) -> highspy.Highs:
+    solver = workers.run(subproblem, lambda solver: basis and solver.setBasis(basis), presolve="off", **DEVEX)
     if basis is not None and solver.getModelStatus() != Verdict.kOptimal:
-        return _solved(piece, workers, None)
+        return _solved(subproblem, workers, None)
     return solver
 
 
-def _codes(solver: highspy.Highs, piece: Problem) -> tuple[Codes, Codes]:
+def _codes(solver: highspy.Highs, subproblem: Problem) -> tuple[Codes, Codes]:
     """The basis, read from the solution: highspy gives the statuses only as a list of Python objects."""
     x = np.array(solver.getSolution().col_value)
-    cols = _nearest_bound(x, piece.col_lower, piece.col_upper)
-    rows = _nearest_bound(piece.activity(x), piece.row_lower, piece.row_upper)
+    cols = _nearest_bound(x, subproblem.col_lower, subproblem.col_upper)
+    rows = _nearest_bound(subproblem.activity(x), subproblem.row_lower, subproblem.row_upper)
     basic = solver.getBasicVariables()[1]  # type: ignore[attr-defined]
     cols[basic[basic >= 0]] = _BASIC
     rows[-1 - basic[basic < 0]] = _BASIC

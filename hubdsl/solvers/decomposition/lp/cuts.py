@@ -18,12 +18,12 @@ Oracle = Callable[[Floats], tuple[float, Floats | None] | None]
 
 
 @attrs.frozen(eq=False)
-class Point:
+class Iterate:
     at: Floats
     value: float
 
 
-class Planes:
+class Cuts:
     """The greatest of the tangent planes seen so far: a lower bound on the function over `domain`."""
 
     def __init__(self, domain: Problem) -> None:
@@ -37,7 +37,7 @@ class Planes:
         intercept = float(value - slope @ at)
         self._solver.addRow(intercept, math.inf, len(self._all), self._all, np.append(-slope, 1.0))
 
-    def lowest(self, lower: Floats, upper: Floats, integer: bool = False) -> Point | None:
+    def lowest(self, lower: Floats, upper: Floats, integer: bool = False) -> Iterate | None:
         """The lowest point in a box: None if it holds no point, and of value −inf if that is not known."""
         self._solver.changeColsBounds(self.domain.columns, self._all[:-1], lower, upper)
         kinds = (self.domain.integer & integer).astype(np.uint8)
@@ -46,18 +46,18 @@ class Planes:
         if found.status == "infeasible":
             return None
         if found.x is None or found.status != "optimal":
-            return Point(np.clip(0.0, lower, upper), -math.inf)
-        return Point(np.clip(found.x[:-1], lower, upper), found.bound)
+            return Iterate(np.clip(0.0, lower, upper), -math.inf)
+        return Iterate(np.clip(found.x[:-1], lower, upper), found.bound)
 
     def descend(
         self, oracle: Oracle, start: Floats, radius: Floats, box: Problem, tolerance: float
-    ) -> Point | None:
+    ) -> Iterate | None:
         """Near the minimum within the bounds of `box`, by steps inside a trust region.
 
         Short steps keep each evaluation cheap. Every variable has its own radius, which needs no sense of
         scale: it doubles while the variable keeps going one way, and shrinks when it turns.
         """
-        best, at, heading = Point(start, math.inf), start, np.zeros(len(start))
+        best, at, heading = Iterate(start, math.inf), start, np.zeros(len(start))
         for _ in range(15 + 8 * len(start)):
             answer = oracle(at)
             if answer is None:
@@ -68,7 +68,7 @@ class Planes:
             if answer[0] < best.value:
                 onward = (np.abs(step) > 0.99 * radius) & (step * heading >= 0)
                 radius = radius * np.where(onward, 2.0, np.where(step * heading < 0, 0.6, 1.0))
-                best, heading = Point(at, answer[0]), step
+                best, heading = Iterate(at, answer[0]), step
             else:
                 radius = np.where(np.abs(step) > 0.5 * radius, 0.7 * radius, radius)
             lower = np.maximum(box.col_lower, best.at - radius)

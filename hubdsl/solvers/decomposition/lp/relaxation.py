@@ -7,11 +7,11 @@ import numpy as np
 
 from hubdsl.arrays import Floats
 from hubdsl.solvers.backends import highs
-from hubdsl.solvers.decomposition.linking_constraints import LongRows
+from hubdsl.solvers.decomposition.linking_constraints import LinkingConstraints
 from hubdsl.solvers.decomposition.lp.sample import Guess, Sample
 from hubdsl.solvers.decomposition.lp.sizes import Sizing
 from hubdsl.solvers.decomposition.lp.warm_start import MOST_SEARCHED, WarmProgram, solve_priced
-from hubdsl.solvers.decomposition.threads import Workers
+from hubdsl.solvers.decomposition.threads import SolverThreads
 from hubdsl.solvers.decomposition.timeline import Timeline, part
 from hubdsl.solvers.edit import relaxed
 from hubdsl.solvers.outcome import Outcome
@@ -21,10 +21,10 @@ _REACH = 200  # a week's period of hours still fits a window
 
 
 class Relaxation:
-    def __init__(self, problem: Problem, workers: Workers, window: int | None) -> None:
+    def __init__(self, problem: Problem, workers: SolverThreads, window: int | None) -> None:
         self.problem, self.workers, self.window = problem, workers, window
         self.timeline = Timeline(problem, window or _REACH)
-        wide = self.timeline.wide_cols
+        wide = self.timeline.linking_cols
         self._free = wide[problem.col_lower[wide] < problem.col_upper[wide]]
         self.sizing: Sizing | None = None
         self._program: WarmProgram | None = None
@@ -50,7 +50,7 @@ class Relaxation:
         if not len(self._free):
             return True
         in_local = np.isin(self._free, problem.entry_col[timeline.is_local[timeline.entry_row]])
-        in_long = np.isin(self._free, problem.entry_col[np.isin(timeline.entry_row, timeline.long_rows)])
+        in_long = np.isin(self._free, problem.entry_col[np.isin(timeline.entry_row, timeline.linking_rows)])
         in_design = np.isin(self._free, problem.entry_col[timeline.row_span[timeline.entry_row] == 0])
         return len(self._free) <= MOST_SEARCHED and not (in_long & ~in_local & ~in_design).any()
 
@@ -62,7 +62,7 @@ class Relaxation:
         self._prepare(guess)
         assert self._program
         if not self.sizing:
-            return solve_priced(self._program, LongRows(self.timeline), guess.prices)
+            return solve_priced(self._program, LinkingConstraints(self.timeline), guess.prices)
         sizes = self.sizing.refine(guess.sizes, sample) if sample else guess.sizes
         return self.sizing.solve(sizes, self.sizing.design)
 
@@ -71,13 +71,13 @@ class Relaxation:
             self.sizing = Sizing(self.timeline, self.workers, self.window, guess)
             self._program = self.sizing.program
         else:
-            program = relaxed(LongRows(self.timeline).priced(guess.prices))
+            program = relaxed(LinkingConstraints(self.timeline).priced(guess.prices))
             self._program = WarmProgram(self.timeline, program, self.workers, self.window)
 
     def _guess(self, sample: Sample) -> Guess | None:
-        timeline, problem, wide = self.timeline, self.problem, self.timeline.wide_cols
+        timeline, problem, wide = self.timeline, self.problem, self.timeline.linking_cols
         control = attrs.evolve(self.workers.control, progress=None)
-        no_prices = np.zeros(len(timeline.long_rows))
+        no_prices = np.zeros(len(timeline.linking_rows))
         if len(self._free) or 0 < len(no_prices) <= MOST_SEARCHED:
             sampled = sample.guess()
             if sampled:
@@ -93,7 +93,7 @@ class Relaxation:
 
         Such a row has no finite price to search for. But from that objective's basis few pivots are left.
         """
-        problem, row = self.problem, self.timeline.long_rows[-1:]
+        problem, row = self.problem, self.timeline.linking_rows[-1:]
         if not len(row) or problem.row_lower[row[0]] > -np.inf:
             return None
         objective = self.timeline.charges(1.0 * (np.arange(problem.rows) == row))
@@ -113,9 +113,9 @@ class Relaxation:
 
     def _near(self, start: Floats, least: float) -> Outcome | None:
         """The optimum, unless it turns out to be below `least`, which is about the cost of `start`."""
-        if not len(self._free) or len(self.timeline.long_rows):
+        if not len(self._free) or len(self.timeline.linking_rows):
             return self._afresh(None)
-        sizes = start[self.timeline.wide_cols]
+        sizes = start[self.timeline.linking_cols]
         self._prepare(Guess(sizes, np.zeros(0)))
         assert self.sizing
         held = self.sizing.cost_at(sizes)

@@ -35,7 +35,7 @@ class Sample:
         sampled = np.unique((begins[:, None] + np.arange(self._length)) % steps)
         self._stands_for = np.ones(steps + 1)
         self._stands_for[sampled] = steps / len(sampled)
-        self._activity = self._bias = np.zeros(len(timeline.long_rows))
+        self._activity = self._bias = np.zeros(len(timeline.linking_rows))
 
     def include(self, step: int) -> None:
         """Add the time around a step that the sizes must cope with, such as the coldest night."""
@@ -50,8 +50,8 @@ class Sample:
 
     def guess(self) -> Guess | None:
         """None if the sample has no optimum."""
-        timeline, count = self._timeline, len(self._timeline.long_rows)
-        cols = np.unique(np.concatenate([timeline.wide_cols, *map(timeline.cols, self._stretches)]))
+        timeline, count = self._timeline, len(self._timeline.linking_rows)
+        cols = np.unique(np.concatenate([timeline.linking_cols, *map(timeline.cols, self._stretches)]))
         program = self._program(cols)
         solver = highs.load(program)
         solver.setOptionValue("simplex_iteration_limit", 1000 + 3 * program.rows)
@@ -59,10 +59,10 @@ class Sample:
         if found.x is None or found.duals is None:
             return None
         self._activity = program.activity(found.x)[:count]
-        return Guess(found.x[np.searchsorted(cols, timeline.wide_cols)], found.duals[:count])
+        return Guess(found.x[np.searchsorted(cols, timeline.linking_cols)], found.duals[:count])
 
     def _program(self, cols: Ints) -> Problem:
-        timeline, problem, long = self._timeline, self._timeline.problem, self._timeline.long_rows
+        timeline, problem, long = self._timeline, self._timeline.problem, self._timeline.linking_rows
         local = np.unique(np.concatenate([timeline.rows(stretch) for stretch in self._stretches]))
         weight = self._stands_for[problem.col_step[cols]]
         # Stores begin each stretch empty: a free filling would make them look too good.

@@ -12,11 +12,11 @@ import attrs
 import numpy as np
 
 from hubdsl.arrays import Floats, Ints
-from hubdsl.solvers.decomposition.linking_constraints import LongRows
-from hubdsl.solvers.decomposition.lp.cuts import Planes, Point
+from hubdsl.solvers.decomposition.linking_constraints import LinkingConstraints
+from hubdsl.solvers.decomposition.lp.cuts import Cuts, Iterate
 from hubdsl.solvers.decomposition.lp.sample import Guess, Sample
-from hubdsl.solvers.decomposition.lp.warm_start import MOST_SEARCHED, WarmProgram, hold_long_rows
-from hubdsl.solvers.decomposition.threads import Workers
+from hubdsl.solvers.decomposition.lp.warm_start import MOST_SEARCHED, WarmProgram, hold_linking_rows
+from hubdsl.solvers.decomposition.threads import SolverThreads
 from hubdsl.solvers.decomposition.timeline import Timeline, part, totals
 from hubdsl.solvers.edit import relaxed, row_maxima, with_fixed
 from hubdsl.solvers.outcome import Outcome, Progress
@@ -31,18 +31,22 @@ _FIRST_STEP, _LAST_STEP = 0.05, 0.02  # as shares of a size
 class Sizing:
     """The relaxation of a program, for one range of its wide columns after another."""
 
-    def __init__(self, timeline: Timeline, workers: Workers, window: int | None, guess: Guess) -> None:
+    def __init__(self, timeline: Timeline, workers: SolverThreads, window: int | None, guess: Guess) -> None:
         self.timeline, self.problem, self.workers = timeline, timeline.problem, workers
-        self.wide, self._long, self._prices = timeline.wide_cols, LongRows(timeline), guess.prices
+        self.wide, self._long, self._prices = (
+            timeline.linking_cols,
+            LinkingConstraints(timeline),
+            guess.prices,
+        )
         self.design = part(self.problem, timeline.design_rows, self.wide, self.problem.cost[self.wide])
-        self.planes = Planes(self.design)  # below the true cost of any sizes
+        self.planes = Cuts(self.design)  # below the true cost of any sizes
         held = with_fixed(relaxed(self._long.priced(guess.prices)), self.wide, guess.sizes)
         self.program = WarmProgram(timeline, held, workers, window)
         self._overrun_rows, signs, self._fines = _overruns(timeline)
         self._overruns = self.problem.columns + np.arange(len(signs))
         self.program.add_slacks(self._overrun_rows, signs, self._fines)
         self._best = Outcome("stopped")
-        self._price_planes: Planes | None = None
+        self._price_planes: Cuts | None = None
         self._relax(guess.prices)
 
     def refine(self, sizes: Floats, sample: Sample) -> Floats:
@@ -87,19 +91,19 @@ class Sizing:
         lowest = self.planes.lowest(box.col_lower, box.col_upper)
         return lowest.value if lowest else -math.inf
 
-    def _descend(self, sizes: Floats, box: Problem, cutoff: float, tolerance: float) -> Point | None:
+    def _descend(self, sizes: Floats, box: Problem, cutoff: float, tolerance: float) -> Iterate | None:
         """The best sizes under the present prices of the long rows."""
 
         def unless_beaten(at: Floats) -> tuple[float, Floats] | None:
             return None if cutoff < math.inf and self._bound(box) >= cutoff else self.cost_at(at)
 
         self._relax(self._prices)
-        planes = Planes(self.design) if len(self._long) else self.planes
+        planes = Cuts(self.design) if len(self._long) else self.planes
         return planes.descend(unless_beaten, sizes, _FIRST_STEP * _scale(sizes, box), box, tolerance)
 
     def _find_prices(self, sizes: Floats, box: Problem, cutoff: float) -> Floats:
         """Search the prices of the long rows, with roughly the best sizes for each. Returns the last."""
-        long, planes = self._long, Planes(self._long.domain)
+        long, planes = self._long, Cuts(self._long.domain)
         self._price_planes = planes
 
         def negated_dual(prices: Floats) -> tuple[float, None] | None:
@@ -129,7 +133,7 @@ class Sizing:
         rows = self.timeline.design_rows
         if len(self._long) > MOST_SEARCHED:
             self._prices = np.zeros(len(prices))
-            hold_long_rows(self.program, self._long, self._prices)
+            hold_linking_rows(self.program, self._long, self._prices)
         elif len(self._long):
             rows = np.concatenate([rows, self._long.indices])
             self.program.set_costs(self._long.cost_at(prices))
@@ -175,7 +179,7 @@ class Sizing:
         for round_ in range(25):
             program.bound_cols(self.wide, np.maximum(lower, box.col_lower), np.minimum(upper, box.col_upper))
             if not round_:
-                hold_long_rows(program, self._long, self._prices)
+                hold_linking_rows(program, self._long, self._prices)
             found = program.run()
             if found.x is None or found.duals is None:
                 break

@@ -7,10 +7,10 @@ import numpy as np
 
 from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.backends import highs
-from hubdsl.solvers.decomposition.linking_constraints import LongRows
+from hubdsl.solvers.decomposition.linking_constraints import LinkingConstraints
 from hubdsl.solvers.decomposition.lp.basis import DEVEX, joined_basis
-from hubdsl.solvers.decomposition.lp.cuts import Planes
-from hubdsl.solvers.decomposition.threads import Workers
+from hubdsl.solvers.decomposition.lp.cuts import Cuts
+from hubdsl.solvers.decomposition.threads import SolverThreads
 from hubdsl.solvers.decomposition.timeline import Timeline
 from hubdsl.solvers.outcome import Outcome
 from hubdsl.solvers.problem import Problem
@@ -26,7 +26,9 @@ class WarmProgram:
     Once the time is up the solver may still be busy, so it is left alone from then on.
     """
 
-    def __init__(self, timeline: Timeline, problem: Problem, workers: Workers, window: int | None) -> None:
+    def __init__(
+        self, timeline: Timeline, problem: Problem, workers: SolverThreads, window: int | None
+    ) -> None:
         basis = joined_basis(timeline, problem, workers, window)
         self.infeasible_window = basis.infeasible
         self._workers = workers
@@ -69,10 +71,10 @@ class WarmProgram:
         self._solver.addCols(count, cost, zeros, zeros + np.inf, count, starts, rows.astype(np.int32), signs)
 
 
-def solve_priced(program: WarmProgram, long: LongRows, prices: Floats) -> Outcome:
-    """Solve an LP whose wide columns are fixed, and whose long rows have these estimated prices so far.
+def solve_priced(program: WarmProgram, long: LinkingConstraints, prices: Floats) -> Outcome:
+    """Solve an LP with fixed linking variables, from estimated prices of its linking constraints.
 
-    A long row that binds makes every pivot touch the whole horizon, so its price is first brought close.
+    One that binds makes every pivot touch the whole horizon, so its price is first brought close.
     """
     overspent, hopeless = 0, program.infeasible_window
 
@@ -88,15 +90,15 @@ def solve_priced(program: WarmProgram, long: LongRows, prices: Floats) -> Outcom
         return None if hopeless else (-(found.objective + long.offset_at(at)), -leftover)
 
     if 0 < len(long) <= MOST_SEARCHED and not hopeless:
-        best = Planes(long.domain).descend(negated_dual, prices, long.first_steps(prices), long.domain, 2e-6)
+        best = Cuts(long.domain).descend(negated_dual, prices, long.first_steps(prices), long.domain, 2e-6)
         prices = prices if best is None else best.at
     if hopeless:
         return Outcome("infeasible")
-    hold_long_rows(program, long, prices)
+    hold_linking_rows(program, long, prices)
     return program.run()
 
 
-def _cannot_be_met(program: WarmProgram, long: LongRows, prices: Floats) -> bool:
+def _cannot_be_met(program: WarmProgram, long: LinkingConstraints, prices: Floats) -> bool:
     """Whether the rows, weighted by these prices, are overspent even when nothing else counts."""
     charges = long.cost_at(prices) - long.rows.cost
     weight = 1 / np.abs(charges).max(initial=1e-12)
@@ -107,8 +109,8 @@ def _cannot_be_met(program: WarmProgram, long: LongRows, prices: Floats) -> bool
     return bool(prices @ long.leftover(prices, found.x) > 1e-5 * (np.abs(charges) @ (1 + np.abs(found.x))))
 
 
-def hold_long_rows(program: WarmProgram, long: LongRows, prices: Floats) -> None:
-    """Put the long rows back in place of their prices."""
+def hold_linking_rows(program: WarmProgram, long: LinkingConstraints, prices: Floats) -> None:
+    """Put the linking constraints back in place of their prices."""
     if not len(long):
         return
     lower, upper = long.rows.row_lower, long.rows.row_upper

@@ -1,18 +1,21 @@
-"""Long rows in a MILP, such as an emission cap: windows see only their price, which may need correcting."""
+"""Linking constraints in a MILP, such as an emission cap.
+
+Windows see only their price, which may need correcting.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
 from hubdsl.arrays import Floats
-from hubdsl.solvers.decomposition.linking_constraints import LongRows
-from hubdsl.solvers.decomposition.milp.window_search import Search
+from hubdsl.solvers.decomposition.linking_constraints import LinkingConstraints
+from hubdsl.solvers.decomposition.milp.window_search import WindowSearch
 from hubdsl.solvers.decomposition.timeline import Timeline
 
 
 class Budgets:
     def __init__(self, timeline: Timeline, prices: Floats) -> None:
-        self.long = LongRows(timeline)
+        self.long = LinkingConstraints(timeline)
         self._step, self._leftover = self.long.first_steps(prices), np.zeros(len(prices))
 
     def better_prices(self, prices: Floats, schedule: Floats) -> Floats:
@@ -24,11 +27,13 @@ class Budgets:
         self._leftover = leftover
         return np.clip(prices + heading * self._step, self.long.domain.col_lower, self.long.domain.col_upper)
 
-    def blend(self, solution: Floats, search: Search) -> Floats:
-        """The solution, with as many stretches of the search's schedule as the long rows allow."""
+    def blend(self, solution: Floats, search: WindowSearch) -> Floats:
+        """The solution, with as many stretches of the search's schedule as the linking constraints allow."""
         rows, schedule = self.long.rows, search.schedule
         assert schedule is not None
-        changes = [cols for mender in search.menders for cols in mender.sound_changes(solution, schedule)]
+        changes = [
+            cols for repairer in search.repairers for cols in repairer.sound_changes(solution, schedule)
+        ]
         owner = np.full(rows.columns, len(changes))
         for index, cols in enumerate(changes):
             owner[cols] = index
@@ -40,7 +45,7 @@ class Budgets:
         extra, priced = (
             np.bincount(owner, cost * difference) for cost in (rows.cost, search.lagrangian.cost)
         )
-        # First the stretches that save on the long rows, then those that save the most for what they use.
+        # First the stretches that ease the linking constraints, then those that save most for their use.
         merit = np.where(extra >= priced, np.inf, extra / np.minimum(extra - priced, -1e-12))
         blended, activity = solution.copy(), rows.activity(solution)
         for index in np.argsort(-merit[: len(changes)], kind="stable"):

@@ -13,7 +13,7 @@ import attrs
 import numpy as np
 
 from hubdsl.arrays import Floats, Ints
-from hubdsl.solvers.decomposition.incumbent import Record
+from hubdsl.solvers.decomposition.incumbent import Incumbent
 from hubdsl.solvers.decomposition.lp.sizes import Sizing
 from hubdsl.solvers.decomposition.milp.discrete import close_gap
 from hubdsl.solvers.edit import with_fixed
@@ -30,7 +30,7 @@ class _Trial:
     unfinished: tuple[Problem, Outcome] | None = None
 
 
-def try_designs(problem: Problem, sizing: Sizing, record: Record, window: int | None) -> None:
+def try_designs(problem: Problem, sizing: Sizing, record: Incumbent, window: int | None) -> None:
     """Look briefly at every choice that could win, and then closely at those that still could."""
     integers, order = np.flatnonzero(sizing.design.integer), itertools.count()
     boxes = [(record.bound, next(order), sizing.design)]  # a heap of the choices not yet tried
@@ -68,7 +68,9 @@ def try_designs(problem: Problem, sizing: Sizing, record: Record, window: int | 
     record.show(min(boxes[0][0] if boxes else math.inf, *(trial.bound for trial in trials), math.inf))
 
 
-def _relaxed_trial(problem: Problem, sizing: Sizing, box: Problem, sizes: Floats, record: Record) -> _Trial:
+def _relaxed_trial(
+    problem: Problem, sizing: Sizing, box: Problem, sizes: Floats, record: Incumbent
+) -> _Trial:
     found = sizing.solve(np.clip(sizes, box.col_lower, box.col_upper), box, record.cutoff)
     if found is None or found.status == "infeasible":
         return _Trial(math.inf if found else -math.inf)

@@ -2,54 +2,54 @@
 
 from __future__ import annotations
 
-from hubdsl.solvers.decomposition.incumbent import Record
+from hubdsl.solvers.decomposition.incumbent import Incumbent
 from hubdsl.solvers.decomposition.lp.relaxation import Relaxation
 from hubdsl.solvers.decomposition.milp.budgets import Budgets
 from hubdsl.solvers.decomposition.milp.lagrange import Lagrangian
-from hubdsl.solvers.decomposition.milp.rounding import rounded, settled
-from hubdsl.solvers.decomposition.milp.window_search import Search
-from hubdsl.solvers.decomposition.seasonal_stores import reservoir_rows
-from hubdsl.solvers.decomposition.threads import Workers
+from hubdsl.solvers.decomposition.milp.rounding import fixed_and_resolved, rounded
+from hubdsl.solvers.decomposition.milp.window_search import WindowSearch
+from hubdsl.solvers.decomposition.seasonal_stores import seasonal_store_rows
+from hubdsl.solvers.decomposition.threads import SolverThreads
 from hubdsl.solvers.decomposition.timeline import Timeline
 from hubdsl.solvers.outcome import Outcome
 from hubdsl.solvers.problem import Problem
 
 _REACH = 100  # a day's period of quarter hours still fits a window
 _PRICINGS = 8
-_MOST_BLENDED = 200  # long rows
+_MOST_BLENDED = 200  # linking constraints
 
 
 def close_gap(
     problem: Problem,
     root: Outcome,
-    record: Record,
-    workers: Workers,
+    incumbent: Incumbent,
+    workers: SolverThreads,
     window: int | None,
     thorough: bool = True,
 ) -> float:
-    """Offer schedules to the record until its gap is met or windows can do no more, and return a bound.
+    """Offer schedules to the incumbent until its gap is met or windows can do no more, and return a bound.
 
     `root` is the optimum of the relaxation. Unless `thorough`, each window is solved only once.
     """
     assert root.x is not None and root.duals is not None
     timeline = Timeline(problem, min(window or _REACH, len(problem.hours) // 3))
     length = window or _first_length(timeline)
-    reservoirs = reservoir_rows(timeline, root.x, length)
-    if reservoirs.any():
-        timeline = Timeline(problem, timeline.reach, reservoirs)
-    long, bound = timeline.long_rows, root.bound
+    seasonal = seasonal_store_rows(timeline, root.x, length)
+    if seasonal.any():
+        timeline = Timeline(problem, timeline.reach, seasonal)
+    long, bound = timeline.linking_rows, root.bound
     lagrangian = Lagrangian(timeline, root.x, root.duals)
     budgets = Budgets(timeline, lagrangian.prices[long])
-    for pricings_left in reversed(range(1 if reservoirs.any() else _PRICINGS)):
-        search = Search(lagrangian, record, workers, length)
-        if record.x is not None and not len(timeline.wide_cols):
-            search.take(record.x)
-        elif record.x is None and (draft := rounded(lagrangian, workers, window)) is not None:
+    for pricings_left in reversed(range(1 if seasonal.any() else _PRICINGS)):
+        search = WindowSearch(lagrangian, incumbent, workers, length)
+        if incumbent.x is not None and not len(timeline.linking_cols):
+            search.take(incumbent.x)
+        elif incumbent.x is None and (draft := rounded(lagrangian, workers, window)) is not None:
             search.begin_from(draft)
-            if record.x is None:
-                _settle(search, budgets, window)
+            if incumbent.x is None:
+                _fix_and_resolve(search, budgets, window)
         search.first_pass()
-        _settle(search, budgets, window)
+        _fix_and_resolve(search, budgets, window)
         mispriced = thorough and _tighten(search, budgets, window, bound, bool(len(long) and pricings_left))
         bound = max(bound, search.bound)
         if not mispriced or search.schedule is None:
@@ -69,16 +69,18 @@ def _first_length(timeline: Timeline) -> int:
     return max(min(max(a_day, 24), 48) * 4 // 3, timeline.reach)
 
 
-def _tighten(search: Search, budgets: Budgets, window: int | None, known: float, may_reprice: bool) -> bool:
-    """Go on until done or stalled. Returns whether the gap lies with the prices of the long rows instead."""
-    record = search.record
+def _tighten(
+    search: WindowSearch, budgets: Budgets, window: int | None, known: float, may_reprice: bool
+) -> bool:
+    """Go on until done or stalled. Returns whether the gap lies with the linking constraints' prices."""
+    incumbent = search.incumbent
     if search.sized and not search.over:
-        search.correct_rents()
-        _settle(search, budgets, window)
-    settled_at, milestone = search.work, (search.work, search.gap)
-    while search.schedule is not None and not search.over and not record.met(known):
-        true_gap = record.objective - max(search.bound, known)
-        if may_reprice and true_gap > max(2 * search.gap, record.allowed):
+        search.correct_multipliers()
+        _fix_and_resolve(search, budgets, window)
+    resolved_at, milestone = search.work, (search.work, search.gap)
+    while search.schedule is not None and not search.over and not incumbent.met(known):
+        true_gap = incumbent.objective - max(search.bound, known)
+        if may_reprice and true_gap > max(2 * search.gap, incumbent.allowed):
             return True
         if search.work > 4 * milestone[0]:
             if search.gap > 0.9 * milestone[1]:
@@ -86,19 +88,23 @@ def _tighten(search: Search, budgets: Budgets, window: int | None, known: float,
             milestone = search.work, search.gap
         if not search.tighten():
             break
-        if search.work > 1.5 * settled_at or search.gap <= record.allowed or len(search.timeline.long_rows):
-            settled_at = search.work
-            _settle(search, budgets, window)
+        if (
+            search.work > 1.5 * resolved_at
+            or search.gap <= incumbent.allowed
+            or len(search.timeline.linking_rows)
+        ):
+            resolved_at = search.work
+            _fix_and_resolve(search, budgets, window)
     return False
 
 
-def _settle(search: Search, budgets: Budgets, window: int | None) -> None:
-    record = search.record
+def _fix_and_resolve(search: WindowSearch, budgets: Budgets, window: int | None) -> None:
+    incumbent = search.incumbent
     if search.schedule is None or search.over:
         return
-    found = settled(search.lagrangian, search.schedule, search.workers, window)
-    if found and found.x is not None and record.offer(found.x, found.duals):
+    found = fixed_and_resolved(search.lagrangian, search.schedule, search.workers, window)
+    if found and found.x is not None and incumbent.offer(found.x, found.duals):
         search.take(found.x)
-    if 0 < len(budgets.long) <= _MOST_BLENDED and record.x is not None:
-        record.offer(budgets.blend(record.x, search))
-        record.show(search.bound)
+    if 0 < len(budgets.long) <= _MOST_BLENDED and incumbent.x is not None:
+        incumbent.offer(budgets.blend(incumbent.x, search))
+        incumbent.show(search.bound)

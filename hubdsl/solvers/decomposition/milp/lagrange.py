@@ -1,10 +1,11 @@
 """A proven bound on a MILP, as a sum over windows.
 
-Each local row belongs to one window. Where it reaches back over the seam, or holds a wide column, the window
-gets a copy of that column, free to differ from the original. With row prices y, a column costs Σ y_i·a_ij
-over the rows of each window that holds it, and in its own window its reduced cost as well. Long rows are
-replaced by their price. For any schedule these costs add up to no more than the true cost, so the least costs
-of the windows add up to a bound. The duals of the relaxation make it at least as good as the relaxation.
+Each local row belongs to one window. Where it reaches back over the seam, or holds a linking variable, the
+window gets a copy of that column, free to differ from the original. With row prices y, a column costs Σ
+y_i·a_ij over the rows of each window that holds it, and in its own window its reduced cost as well. Linking
+constraints are replaced by their price. For any schedule these costs add up to no more than the true cost, so
+the least costs of the windows add up to a bound. The duals of the relaxation make it at least as good as the
+relaxation.
 """
 
 from __future__ import annotations
@@ -21,7 +22,7 @@ from hubdsl.solvers.problem import Problem
 
 @attrs.define(eq=False)
 class Window:
-    lane: Timeline
+    block: Timeline
     stretch: Stretch
     cols: Ints  # its own columns and the copies
     cost: Floats
@@ -40,12 +41,12 @@ class Window:
 
     def program(self) -> Problem:
         """Its rows, and the earlier ones that bind only its copies: they tighten it for free."""
-        lane, begin = self.lane, self.stretch.begin
-        earlier = lane.rows(Stretch(begin - lane.reach + 1, begin))
-        entries, position = entries_of(lane.problem, earlier)
-        foreign = positions(self.cols, lane.problem.entry_col[entries]) < 0
-        rows = np.union1d(lane.rows(self.stretch), np.delete(earlier, position[foreign]))
-        return part(lane.problem, rows, self.cols, self.cost)
+        block, begin = self.block, self.stretch.begin
+        earlier = block.rows(Stretch(begin - block.reach + 1, begin))
+        entries, position = entries_of(block.problem, earlier)
+        foreign = positions(self.cols, block.problem.entry_col[entries]) < 0
+        rows = np.union1d(block.rows(self.stretch), np.delete(earlier, position[foreign]))
+        return part(block.problem, rows, self.cols, self.cost)
 
 
 def merged(members: list[Window]) -> Window:
@@ -53,7 +54,7 @@ def merged(members: list[Window]) -> Window:
     begin = members[0].stretch.begin
     cols, place = np.unique(np.concatenate([member.cols for member in members]), return_inverse=True)
     return Window(
-        members[0].lane,
+        members[0].block,
         Stretch(begin, begin + sum(member.stretch.length for member in members)),
         cols,
         totals(place, np.concatenate([member.cost for member in members]), len(cols)),
@@ -65,29 +66,29 @@ def merged(members: list[Window]) -> Window:
 
 class Lagrangian:
     def __init__(self, timeline: Timeline, relaxed: Floats, duals: Floats) -> None:
-        """`relaxed` and `duals` are optimal for the relaxation, with its long rows either held or priced."""
+        """`relaxed` and `duals` are optimal for the relaxation, its linking constraints held or priced."""
         problem = timeline.problem
         self.timeline, self.relaxed = timeline, relaxed
         limit = np.where(duals > 0, problem.row_lower, problem.row_upper)
         self.prices = np.where(np.isfinite(limit), duals, 0.0)
         self._reduced_cost = problem.cost - timeline.charges(self.prices)
         long_prices = np.zeros(problem.rows)
-        long_prices[timeline.long_rows] = self.prices[timeline.long_rows]
+        long_prices[timeline.linking_rows] = self.prices[timeline.linking_rows]
         priced = long_prices != 0
-        # The cost and the offset of the program that has prices in place of its long rows.
+        # The cost and the offset of the program that has prices in place of its linking constraints.
         self.cost = problem.cost - timeline.charges(long_prices)
         self.offset = problem.offset + float(long_prices[priced] @ limit[priced])
-        # The wide columns themselves, under the design rows, are a last block. The relaxation has solved it.
+        # The linking variables, under the design rows, are a last subproblem. The relaxation has solved it.
         design_cost = self.cost - timeline.charges(np.where(timeline.is_local, self.prices, 0.0))
-        self.design_bound = float(design_cost[timeline.wide_cols] @ relaxed[timeline.wide_cols])
+        self.design_bound = float(design_cost[timeline.linking_cols] @ relaxed[timeline.linking_cols])
 
-    def window(self, lane: Timeline, stretch: Stretch) -> Window:
+    def window(self, block: Timeline, stretch: Stretch) -> Window:
         """A window not yet solved. The relaxation is optimal for it too, and gives its first bound."""
-        problem = lane.problem
-        rows, own = lane.rows(stretch), lane.cols(stretch)
+        problem = block.problem
+        rows, own = block.rows(stretch), block.cols(stretch)
         entries, position = entries_of(problem, rows)
         cols = np.union1d(own, problem.entry_col[entries])
         charges = problem.entry_value[entries] * self.prices[rows][position]
         cost = totals(np.searchsorted(cols, problem.entry_col[entries]), charges, len(cols))
         cost[np.searchsorted(cols, own)] += self._reduced_cost[own]
-        return Window(lane, stretch, cols, cost, float(cost @ self.relaxed[cols]))
+        return Window(block, stretch, cols, cost, float(cost @ self.relaxed[cols]))

@@ -13,7 +13,7 @@ import numpy as np
 from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.backends import highs
 from hubdsl.solvers.decomposition.milp.lagrange import Lagrangian, Window
-from hubdsl.solvers.decomposition.threads import Effort, Workers
+from hubdsl.solvers.decomposition.threads import Effort, SolverThreads
 from hubdsl.solvers.decomposition.timeline import part, positions
 from hubdsl.solvers.edit import relaxed
 from hubdsl.solvers.outcome import Control
@@ -29,10 +29,10 @@ class Offer:
     hope: float  # the sum of the windows' and the design's bounds can be no higher
 
 
-class Rents:
+class Multipliers:
     def __init__(self, lagrangian: Lagrangian, windows: list[Window]) -> None:
         timeline = self._timeline = lagrangian.timeline
-        wide = timeline.wide_cols
+        wide = timeline.linking_cols
         self._design = relaxed(part(timeline.problem, timeline.design_rows, wide, lagrangian.cost[wide]))
         # For each window: where its copies stand among its columns, and among the wide columns.
         self._copies = [np.flatnonzero(positions(wide, window.cols) >= 0) for window in windows]
@@ -60,7 +60,7 @@ class Rents:
         running_cost = float(window.cost @ x - window.cost[copies] @ x[copies])
         self._add_column(running_cost, self._links[index], np.append(x[copies], 0.0 if is_ray else 1.0))
 
-    def next(self, windows: list[Window], reach: float, workers: Workers) -> Offer | None:
+    def next(self, windows: list[Window], reach: float, workers: SolverThreads) -> Offer | None:
         """Rents that differ from those of `windows` by at most `reach` times a fair share of the cost."""
         for _ in range(_RAY_ROUNDS):
             offer = self._mix(windows, reach, workers.control)
@@ -101,7 +101,7 @@ class Rents:
         return Offer(offered, float(design_cost @ agreed), agreed, found.objective)
 
 
-def _gainful_ray(window: Window, workers: Workers) -> Floats | None:
+def _gainful_ray(window: Window, workers: SolverThreads) -> Floats | None:
     """How the window could gain without limit, say by filling an ever larger store at too low a rent."""
     if window.x is not None:
         return None

@@ -1,4 +1,4 @@
-"""Two LPs over the whole horizon that give schedules: one rounds the relaxation, one settles a draft."""
+"""Two LPs over the whole horizon: one rounds the relaxation, one fixes a draft's decisions and re-solves."""
 
 from __future__ import annotations
 
@@ -6,23 +6,23 @@ import attrs
 import numpy as np
 
 from hubdsl.arrays import Floats
-from hubdsl.solvers.decomposition.linking_constraints import LongRows
+from hubdsl.solvers.decomposition.linking_constraints import LinkingConstraints
 from hubdsl.solvers.decomposition.lp.relaxation import Relaxation
 from hubdsl.solvers.decomposition.lp.sample import Guess
 from hubdsl.solvers.decomposition.milp.lagrange import Lagrangian
 from hubdsl.solvers.decomposition.repair import fractional
-from hubdsl.solvers.decomposition.threads import TOLERANCE, Workers
+from hubdsl.solvers.decomposition.threads import TOLERANCE, SolverThreads
 from hubdsl.solvers.edit import relaxed, with_fixed
 from hubdsl.solvers.outcome import Outcome
 from hubdsl.solvers.problem import Problem
 from hubdsl.solvers.reformulations import exclusive
 
 
-def rounded(lagrangian: Lagrangian, workers: Workers, window: int | None) -> Floats | None:
-    """The relaxation once more, drawn to whole numbers by a steep cost, which leaves few faults to mend."""
+def rounded(lagrangian: Lagrangian, workers: SolverThreads, window: int | None) -> Floats | None:
+    """The relaxation once more, drawn to whole numbers by a steep cost, which leaves few faults to repair."""
     timeline, x = lagrangian.timeline, lagrangian.relaxed
-    problem = LongRows(timeline).priced(lagrangian.prices[timeline.long_rows])
-    problem = with_fixed(problem, timeline.wide_cols, x[timeline.wide_cols])
+    problem = LinkingConstraints(timeline).priced(lagrangian.prices[timeline.linking_rows])
+    problem = with_fixed(problem, timeline.linking_cols, x[timeline.linking_cols])
     drawn = _drawn(problem, x, np.round(x), workers, window)
     if drawn is None or fractional(problem, drawn).sum() <= timeline.steps // 20:
         return drawn
@@ -32,7 +32,7 @@ def rounded(lagrangian: Lagrangian, workers: Workers, window: int | None) -> Flo
 
 
 def _drawn(
-    problem: Problem, x: Floats, target: Floats, workers: Workers, window: int | None
+    problem: Problem, x: Floats, target: Floats, workers: SolverThreads, window: int | None
 ) -> Floats | None:
     target = np.where(problem.integer, np.clip(target, problem.col_lower, problem.col_upper), 0.0)
     rising = problem.integer & ((target > x + TOLERANCE) | (target == problem.col_upper))
@@ -49,8 +49,10 @@ def _drawn(
     return found.x if found else None
 
 
-def settled(lagrangian: Lagrangian, draft: Floats, workers: Workers, window: int | None) -> Outcome | None:
-    """The best schedule and sizes with the draft's decisions. It meets the long rows."""
+def fixed_and_resolved(
+    lagrangian: Lagrangian, draft: Floats, workers: SolverThreads, window: int | None
+) -> Outcome | None:
+    """The best schedule and sizes with the draft's decisions. It meets the linking constraints."""
     problem = lagrangian.timeline.problem
     integers, pairs = np.flatnonzero(problem.integer), problem.exclusive
     program = with_fixed(relaxed(problem), integers, np.round(draft[integers]))
@@ -62,7 +64,7 @@ def settled(lagrangian: Lagrangian, draft: Floats, workers: Workers, window: int
         )
         timeline = relaxation.timeline
         found = relaxation.solve_anyhow(
-            Guess(draft[timeline.wide_cols], lagrangian.prices[timeline.long_rows])
+            Guess(draft[timeline.linking_cols], lagrangian.prices[timeline.linking_rows])
         )
         if found.x is None or not exclusive.broken(pairs, found.x).any():
             break

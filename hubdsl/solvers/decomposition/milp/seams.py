@@ -13,27 +13,27 @@ from hubdsl.solvers.decomposition.milp.lagrange import Window
 from hubdsl.solvers.decomposition.timeline import Stretch, Timeline, totals
 from hubdsl.solvers.problem import WHOLE_HORIZON
 
-_FEWEST_WINDOWS = 2  # in a lane; one would be the whole program
+_FEWEST_WINDOWS = 2  # in a block; one would be the whole program
 _FEWEST_MOVES = 4  # in a round, to keep the cores busy
 
 
-def first_cut(lane: Timeline, relaxed: Floats, length: int) -> list[Stretch]:
+def first_cut(block: Timeline, relaxed: Floats, length: int) -> list[Stretch]:
     """Windows of about this length, with seams that cut few rows and lie where stores sit on a bound."""
-    looseness, near = _looseness(lane, relaxed), np.arange(-(length // 3), length // 3 + 1)
+    looseness, near = _looseness(block, relaxed), np.arange(-(length // 3), length // 3 + 1)
     seams = [0]
-    while lane.steps - seams[-1] > length + length // 2:
+    while block.steps - seams[-1] > length + length // 2:
         candidates = seams[-1] + length + near
         seams.append(int(candidates[np.argmin(looseness[candidates] + 0.01 * np.abs(near) / length)]))
-    return [Stretch(*ends) for ends in pairwise([*seams, lane.steps])]
+    return [Stretch(*ends) for ends in pairwise([*seams, block.steps])]
 
 
-def _looseness(lane: Timeline, x: Floats) -> Floats:
+def _looseness(block: Timeline, x: Floats) -> Floats:
     """For a seam before each step, the columns to be copied. Those between their bounds count three times."""
-    problem, steps = lane.problem, lane.steps
-    timed = lane.is_local[lane.entry_row] & (problem.col_step[problem.entry_col] != WHOLE_HORIZON)
-    rows, cols = lane.entry_row[timed], problem.entry_col[timed]
+    problem, steps = block.problem, block.steps
+    timed = block.is_local[block.entry_row] & (problem.col_step[problem.entry_col] != WHOLE_HORIZON)
+    rows, cols = block.entry_row[timed], problem.entry_col[timed]
     ahead = np.zeros(problem.columns, dtype=np.int64)  # how far each column's rows reach past its step
-    np.maximum.at(ahead, cols, (lane.row_step[rows] - problem.col_step[cols]) % steps)
+    np.maximum.at(ahead, cols, (block.row_step[rows] - problem.col_step[cols]) % steps)
     copied = np.flatnonzero(ahead)
     between = np.minimum(x - problem.col_lower, problem.col_upper - x)[copied] > 1e-6
     weight, first = 1.0 + 2 * between, problem.col_step[copied] + 1
@@ -63,9 +63,9 @@ def next_moves(
     """
     moves = [_Move([window], window.unproven) for window in windows if cut_short(window)]
     spare = {}
-    for lane, members in groupby(windows, key=lambda window: window.lane):
+    for block, members in groupby(windows, key=lambda window: window.block):
         ring = list(members)
-        spare[lane] = len(ring) - _FEWEST_WINDOWS
+        spare[block] = len(ring) - _FEWEST_WINDOWS
         moves += [_Move([ring[k - 1], ring[k]], gap / 2) for k, gap in enumerate(_seam_gaps(ring, schedule))]
     moves.sort(key=lambda move: -move.merit)
     chosen: list[list[Window]] = []
@@ -75,11 +75,11 @@ def next_moves(
             break
         if len(chosen) >= 2 and move.merit < moves[0].merit / 20 < np.inf:
             break
-        lane, merges = move.members[0].lane, len(move.members) - 1
-        if move.gain > 1e-9 and taken.isdisjoint(move.members) and (not merges or spare[lane] > 0):
+        block, merges = move.members[0].block, len(move.members) - 1
+        if move.gain > 1e-9 and taken.isdisjoint(move.members) and (not merges or spare[block] > 0):
             chosen.append(move.members)
             taken.update(move.members)
-            spare[lane] -= merges
+            spare[block] -= merges
             wanted -= move.gain
     return chosen
 

@@ -8,39 +8,42 @@ import attrs
 import numpy as np
 
 from hubdsl.arrays import Floats
-from hubdsl.solvers.decomposition.incumbent import Record
-from hubdsl.solvers.decomposition.independent_blocks import lanes
+from hubdsl.solvers.decomposition.incumbent import Incumbent
+from hubdsl.solvers.decomposition.independent_blocks import independent_blocks
 from hubdsl.solvers.decomposition.milp.lagrange import Lagrangian, Window, merged
-from hubdsl.solvers.decomposition.milp.multipliers import Rents
+from hubdsl.solvers.decomposition.milp.multipliers import Multipliers
 from hubdsl.solvers.decomposition.milp.seams import first_cut, next_moves
-from hubdsl.solvers.decomposition.repair import Mender, fractional, growing_columns
-from hubdsl.solvers.decomposition.threads import Effort, Workers
+from hubdsl.solvers.decomposition.repair import Repairer, fractional, growing_columns
+from hubdsl.solvers.decomposition.threads import Effort, SolverThreads
 from hubdsl.solvers.problem import WHOLE_HORIZON
 
 _FIRST_NODES, _MOST_NODES = 1000, 2**30
 _UNPROVEN_SHARE = 0.15  # of the allowed gap, left open inside the windows
 _BATCHES = 4  # in the first pass; the schedule improves after each
-_RENT_ROUNDS = 12
+_MULTIPLIER_ROUNDS = 12
 
 
-class Search:
-    """Works under one set of prices for the long rows. Integer wide columns must be fixed."""
+class WindowSearch:
+    """Works under one set of prices for the linking constraints. Integer linking variables must be fixed."""
 
-    def __init__(self, lagrangian: Lagrangian, record: Record, workers: Workers, length: int) -> None:
-        self.lagrangian, self.record, self.workers, self.length = lagrangian, record, workers, length
+    def __init__(
+        self, lagrangian: Lagrangian, incumbent: Incumbent, workers: SolverThreads, length: int
+    ) -> None:
+        self.lagrangian, self.incumbent, self.workers, self.length = lagrangian, incumbent, workers, length
         self.timeline = timeline = lagrangian.timeline
         problem, relaxed = timeline.problem, lagrangian.relaxed
-        self.sized = bool((problem.col_lower < problem.col_upper)[timeline.wide_cols].any())
-        self.schedule: Floats | None = None  # keeps to everything but the long rows
+        self.sized = bool((problem.col_lower < problem.col_upper)[timeline.linking_cols].any())
+        self.schedule: Floats | None = None  # keeps to everything but the linking constraints
         self.work = 0
         self._unsound, self._growing = fractional(problem, relaxed), growing_columns(timeline)
-        self.menders = [
-            Mender(lane, workers, lagrangian.cost, self._unsound, self._growing) for lane in lanes(timeline)
+        self.repairers = [
+            Repairer(block, workers, lagrangian.cost, self._unsound, self._growing)
+            for block in independent_blocks(timeline)
         ]
         self.windows = [
-            lagrangian.window(mender.timeline, stretch)
-            for mender in self.menders
-            for stretch in first_cut(mender.timeline, relaxed, length)
+            lagrangian.window(repairer.timeline, stretch)
+            for repairer in self.repairers
+            for stretch in first_cut(repairer.timeline, relaxed, length)
         ]
         for window in self.windows:
             if not self._unsound[window.cols].any():
@@ -54,14 +57,14 @@ class Search:
 
     @property
     def gap(self) -> float:
-        """Of the program with prices for its long rows."""
+        """Of the program with prices for its linking constraints."""
         if self.schedule is None:
             return math.inf
         return float(self.lagrangian.cost @ self.schedule) + self.lagrangian.offset - self.bound
 
     @property
     def over(self) -> bool:
-        return self.workers.stopped or self.record.met(self.bound)
+        return self.workers.stopped or self.incumbent.met(self.bound)
 
     def take(self, schedule: Floats) -> None:
         if self.schedule is None or self.lagrangian.cost @ (schedule - self.schedule) < 0:
@@ -69,13 +72,13 @@ class Search:
         for window in self.windows:
             # A solver's bound on a window is not believed against a schedule that beats it.
             window.bound = min(window.bound, window.cost_of(schedule))
-        self.record.offer(schedule)
-        self.record.show(self.bound)
+        self.incumbent.offer(schedule)
+        self.incumbent.show(self.bound)
 
     def begin_from(self, draft: Floats) -> None:
         """Make a rough schedule of a draft, as quickly as may be."""
         hurried = self._effort(1000 * self.length)
-        if all(mender.mend(draft, 2, hurried, 8 * self.length) for mender in self.menders):
+        if all(repairer.repair(draft, 2, hurried, 8 * self.length) for repairer in self.repairers):
             self.take(draft)
 
     def first_pass(self) -> None:
@@ -86,23 +89,23 @@ class Search:
         for batch in np.array_split(np.arange(len(self.windows)), _BATCHES):
             self._improve([self.windows[k] for k in batch], self.schedule)
 
-    def correct_rents(self) -> None:
+    def correct_multipliers(self) -> None:
         """Raise the bound by better prices for the copies of the sizes, and try the sizes they suggest."""
-        rents, reach, sizes = Rents(self.lagrangian, self.windows), 0.2, None
+        multipliers, reach, sizes = Multipliers(self.lagrangian, self.windows), 0.2, None
         tried = self.windows
         for index, window in enumerate(self.windows):
             if self.schedule is not None:
-                rents.learn(index, window, self.schedule[window.cols])
-        for _ in range(_RENT_ROUNDS):
+                multipliers.learn(index, window, self.schedule[window.cols])
+        for _ in range(_MULTIPLIER_ROUNDS):
             for index, window in enumerate(tried):
                 if window.x is not None:
-                    rents.learn(index, window, window.x)
-            offer = None if self.over else rents.next(self.windows, reach, self.workers)
+                    multipliers.learn(index, window, window.x)
+            offer = None if self.over else multipliers.next(self.windows, reach, self.workers)
             if offer is None:
                 break
             sizes, before, tried = offer.sizes, self.bound, offer.windows
             hoped = self.lagrangian.offset + offer.hope - before
-            if hoped < max(0.3 * self.record.allowed, 0.05 * min(self.gap, 10 * self.record.allowed)):
+            if hoped < max(0.3 * self.incumbent.allowed, 0.05 * min(self.gap, 10 * self.incumbent.allowed)):
                 break
             starts = [window.x for window in self.windows]
             self.workers.map(lambda pair: self._solve(*pair), list(zip(tried, starts, strict=True)))
@@ -111,19 +114,19 @@ class Search:
             )
             if gain > 0:
                 self.windows, self._design_bound = tried, offer.design_bound
-                self.record.show(self.bound)
+                self.incumbent.show(self.bound)
             reach *= 1.5 if gain > 0.5 * hoped else 1.0 if gain > 0 else 0.4
-        base, wide = self.lagrangian.relaxed.copy(), self.timeline.wide_cols
+        base, linking = self.lagrangian.relaxed.copy(), self.timeline.linking_cols
         if sizes is not None and (
-            self.schedule is None or not np.allclose(sizes, self.schedule[wide], rtol=0.03)
+            self.schedule is None or not np.allclose(sizes, self.schedule[linking], rtol=0.03)
         ):
-            base[wide] = sizes
+            base[linking] = sizes
             self._improve(self.windows, base)
 
     def tighten(self) -> bool:
         """Merge the windows that hold the gap, or branch further in them. False if that cannot be done."""
         assert self.schedule is not None
-        wanted = 1.2 * (self.gap - self.record.allowed)
+        wanted = 1.2 * (self.gap - self.incumbent.allowed)
         moves = next_moves(self.windows, self.schedule, wanted, self._cut_short)
         successors = {members[0]: merged(members) for members in moves}
         for members in moves:
@@ -140,11 +143,11 @@ class Search:
         )
 
     def _effort(self, steps: int, nodes: int = 0) -> Effort:
-        gap = _UNPROVEN_SHARE * self.record.allowed * steps / self._open_steps
+        gap = _UNPROVEN_SHARE * self.incumbent.allowed * steps / self._open_steps
         return Effort(gap, min(max(nodes, _FIRST_NODES), _MOST_NODES))
 
     def _improve(self, windows: list[Window], base: Floats) -> None:
-        """Solve the windows, put their solutions into `base`, and mend the seams."""
+        """Solve the windows, put their solutions into `base`, and repair the seams."""
 
         def proposal(window: Window) -> Floats | None:
             self._solve(window, base[window.cols] if window.nodes and base is self.schedule else None)
@@ -155,13 +158,13 @@ class Search:
         hardest_first = sorted(windows, key=lambda window: -window.work)
         proposals = self.workers.map(proposal, hardest_first)
         self.work += sum(window.work for window in windows)
-        self.record.show(self.bound)
+        self.incumbent.show(self.bound)
         if self.over:
             return
         draft = base.copy()
         for window, x in zip(hardest_first, proposals, strict=True):
             if x is not None:
-                own = window.lane.cols(window.stretch)
+                own = window.block.cols(window.stretch)
                 draft[own] = x[np.searchsorted(window.cols, own)]
                 grown = np.isin(window.cols, self._growing)
                 draft[window.cols[grown]] = np.maximum(draft[window.cols[grown]], x[grown])
@@ -170,11 +173,13 @@ class Search:
     def _adopt(self, draft: Floats, in_parts: bool) -> None:
         margin, cost = max(self.length // 3, 1), self.lagrangian.cost
         longest = 4 * self.length if in_parts else self.timeline.steps
-        sound = [mender.mend(draft, margin, self._effort(2 * margin), longest) for mender in self.menders]
+        sound = [
+            repairer.repair(draft, margin, self._effort(2 * margin), longest) for repairer in self.repairers
+        ]
         if in_parts and self.schedule is not None:
             better = self.schedule.copy()
-            for mender in self.menders:
-                for cols in mender.sound_changes(self.schedule, draft):
+            for repairer in self.repairers:
+                for cols in repairer.sound_changes(self.schedule, draft):
                     if cost[cols] @ (draft[cols] - better[cols]) < 0:
                         better[cols] = draft[cols]
             self.take(better)
@@ -184,8 +189,10 @@ class Search:
     def _solve(self, window: Window, start: Floats | None) -> None:
         if window.x is not None:
             return
-        piece, effort = window.program(), self._effort(window.stretch.length, window.nodes)
-        attempt = self.workers.solve(piece, effort, self._unsound[window.cols[piece.exclusive[:, 0]]], start)
+        subproblem, effort = window.program(), self._effort(window.stretch.length, window.nodes)
+        attempt = self.workers.solve(
+            subproblem, effort, self._unsound[window.cols[subproblem.exclusive[:, 0]]], start
+        )
         window.x, window.nodes, window.work = attempt.x, effort.nodes, attempt.work
         window.bound = (
             math.inf if attempt.infeasible and self.schedule is None else max(window.bound, attempt.bound)
@@ -193,16 +200,18 @@ class Search:
 
     def _with_sizes_of(self, base: Floats, window: Window) -> Floats | None:
         """A solution of the window with the sizes of `base`, save for those that it pays to let grow."""
-        wide, held = window.lane.problem.col_step[window.cols] == WHOLE_HORIZON, base[window.cols]
-        if window.x is None or np.allclose(window.x[wide], held[wide], rtol=1e-9, atol=1e-9):
+        linking, held = window.block.problem.col_step[window.cols] == WHOLE_HORIZON, base[window.cols]
+        if window.x is None or np.allclose(window.x[linking], held[linking], rtol=1e-9, atol=1e-9):
             return window.x
-        piece = window.program()
-        piece = attrs.evolve(
-            piece,
-            cost=np.where(wide, self.lagrangian.cost[window.cols], piece.cost),
-            col_lower=np.where(wide, held, piece.col_lower),
-            col_upper=np.where(wide & ~np.isin(window.cols, self._growing), held, piece.col_upper),
+        subproblem = window.program()
+        subproblem = attrs.evolve(
+            subproblem,
+            cost=np.where(linking, self.lagrangian.cost[window.cols], subproblem.cost),
+            col_lower=np.where(linking, held, subproblem.col_lower),
+            col_upper=np.where(linking & ~np.isin(window.cols, self._growing), held, subproblem.col_upper),
         )
-        suspects = self._unsound[window.cols[piece.exclusive[:, 0]]]
-        start = held if base is self.schedule else np.where(wide, held, window.x)
-        return self.workers.solve(piece, self._effort(window.stretch.length, window.nodes), suspects, start).x
+        suspects = self._unsound[window.cols[subproblem.exclusive[:, 0]]]
+        start = held if base is self.schedule else np.where(linking, held, window.x)
+        return self.workers.solve(
+            subproblem, self._effort(window.stretch.length, window.nodes), suspects, start
+        ).x
