@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 from collections import Counter
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import attrs
 import numpy as np
@@ -13,6 +14,7 @@ from hubdsl.arrays import Ints
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.assembler import Assembler
 from hubdsl.compiler.program import Block
+from hubdsl.compiler.roles import Meaning, Seam
 from hubdsl.diagnostics import Span
 from hubdsl.model.analysis.magnitudes import Magnitudes, of_linear
 from hubdsl.model.analysis.monotonicity import Monotonicity, monotonicity
@@ -20,7 +22,7 @@ from hubdsl.model.analysis.upper_bounds import UpperBounds, size_upper_bounds
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.nesting import depths, spelt_out
-from hubdsl.model.parts import LINEAR_ATOMS, TRANSPARENT_ATOMS, Atom
+from hubdsl.model.parts import LINEAR_ATOMS, TRANSPARENT_ATOMS, Atom, Variable
 from hubdsl.model.units import ONE, Unit
 from hubdsl.solvers.problem import WHOLE_HORIZON
 
@@ -29,7 +31,7 @@ _DEEPEST_INLINE = 8  # sums inside sums; deeper ones get columns, as spelling ou
 
 @attrs.frozen
 class Origin:
-    """What a block is called, and the declaration that it comes from."""
+    """What a block is called, the declaration that it comes from, and what it means (see `Block`)."""
 
     name: str
     owner: str
@@ -37,6 +39,8 @@ class Origin:
     extent: Extent = Extent.STEP
     unit: Unit = ONE
     is_stated: bool = False
+    meaning: Meaning | None = None
+    seam: Seam = Seam.CARRY
 
     def but(self, suffix: str = "", **changes: object) -> Origin:
         return attrs.evolve(self, name=f"{self.name}.{suffix}" if suffix else self.name, **changes)  # type: ignore[arg-type]
@@ -53,6 +57,7 @@ class Builder:
     column_blocks: list[Block] = attrs.field(factory=list)
     row_blocks: list[Block] = attrs.field(factory=list)
     known: dict[Symbol, Affine] = attrs.field(factory=dict)
+    _block_at: dict[int, int] = attrs.field(factory=dict)  # places in `column_blocks`, by first column
     _names: Counter[str] = attrs.field(factory=Counter)
 
     @property
@@ -92,8 +97,15 @@ class Builder:
             col_typical=np.clip(magnitude / factor, 1e-30, 1e30),
         )
         index = cases.by_period(index[:, 0]) if by_period else index
+        self._block_at[int(index.flat[0])] = len(self.column_blocks)
         self.column_blocks.append(self._block(origin, index, "column"))
         return Affine(((index, factor),))
+
+    def describe(self, variable: Variable, **fields: Any) -> None:
+        """Set fields of the block of a variable's columns, if it has columns."""
+        if columns := self.known.get(variable.symbol):
+            place = self._block_at[int(columns.terms[0][0].flat[0])]
+            self.column_blocks[place] = attrs.evolve(self.column_blocks[place], **fields)
 
     def magnitude(self, linear: Linear) -> float:
         return of_linear(self.hub, linear, self.magnitudes) or 1.0
@@ -136,7 +148,8 @@ class Builder:
         self._names[f"{space} {origin.name}"] += 1
         number = self._names[f"{space} {origin.name}"]
         name = origin.name if number == 1 else f"{origin.name}.{number}"
-        return Block(name, origin.owner, origin.span, origin.extent, index, origin.unit, origin.is_stated)
+        described = origin.is_stated, origin.meaning, origin.seam
+        return Block(name, origin.owner, origin.span, origin.extent, index, origin.unit, *described)
 
     def lower(self, linear: Linear, extent: Extent = Extent.STEP) -> Affine:
         """The expression in columns, for use in rows of this extent."""

@@ -10,6 +10,7 @@ import numpy as np
 from hubdsl.arrays import Floats, Ints
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.built_without_minimum import BuiltWithoutMinimum
+from hubdsl.compiler.roles import Meaning, Seam
 from hubdsl.diagnostics import Span
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Symbol
@@ -30,7 +31,10 @@ class Block:
     extent: Extent
     index: Ints  # by case and step, in the shape of the extent; −1 where there is none
     unit: Unit  # of the columns, or of the rows' activity and bounds
-    is_stated: bool = False  # rows that say what the user wrote, not what a variable or function means
+    is_stated: bool = False  # the rows of a relation that the user wrote
+    meaning: Meaning | None = None
+    seam: Seam = Seam.CARRY
+    is_free_detour: bool = False  # columns that move energy to another step at no loss
 
 
 @attrs.frozen(eq=False)

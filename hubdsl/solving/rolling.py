@@ -1,7 +1,7 @@
 """Rolling operation: plan a window, keep its first part, and move on.
 
 It works on the whole horizon's program. The past is fixed at what was kept and the future is cut off, so
-levels, on/off history, ramps, open shifts, peaks and budgets pass each seam in the rows that define them.
+every state passes a seam in the rows that define it. A block that needs more says so in its `Seam`.
 """
 
 from __future__ import annotations

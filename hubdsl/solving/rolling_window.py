@@ -11,10 +11,13 @@ from hubdsl.arrays import Floats, Ints
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.assembler import entries
 from hubdsl.compiler.program import Block, Program
+from hubdsl.compiler.roles import Seam
 from hubdsl.diagnostics import ModelError, Span, error
 from hubdsl.model.linear import Extent
 from hubdsl.solvers.edit import only_rows
 from hubdsl.solvers.problem import WHOLE_HORIZON, Problem
+
+_ROUNDING = 1e-7  # of a row's settled part, by which a row that lies wholly in the past may be missed
 
 
 @attrs.frozen(eq=False)
@@ -23,73 +26,73 @@ class RollingWindow:
     problem: Problem
     columns: Ints  # their numbers in the whole program
     rows: Ints
-    stand_ins: Ints  # the columns that are the cyclic stores' last levels, in the first window
+    cycle_ends: Ints  # its own columns of the `Seam.CYCLE` blocks in its last step
 
 
 @attrs.define(eq=False)
 class Roller:
+    """The whole horizon's program, and the values that the windows so far have settled."""
+
     program: Program
     x: Floats  # what is settled, and zero elsewhere
     # A row is in each window that reaches its `opens` step and does not start after its `closes` step.
     opens: Ints
     closes: Ints
-    last_levels: Ints  # of the cyclic stores; the columns of one case and store are consecutive in time
-    owed: Ints  # columns of shifted energy that is still to be made up
-    peaks: Ints
+    cycle_ends: Ints  # the `Seam.CYCLE` columns of the last step; those of earlier steps precede each
+    zero_at_end: Ints
+    peaks: Ints  # the `Seam.RUNNING_MAXIMUM` columns
 
     @classmethod
     def of(cls, program: Program) -> Roller:
-        problem, hub = program.problem, program.hub
-        cyclic = [c for c in hub.components.values() if c.storage and c.storage.initial is None]
-        levels = [program.expressions[c.variables["level"].symbol].terms[0][0][:, -1] for c in cyclic]
-        owing = {f"{c.name}.delay.owed" for c in hub.components.values() if c.shift}
-        owed = [block.index.ravel() for block in program.column_blocks if block.name in owing]
-        last_levels = np.concatenate([np.empty(0, np.int64), *levels])
-        peaks, owed_columns = _peaks(program), np.concatenate([np.empty(0, np.int64), *owed])
-        opens, closes = _lives(program, last_levels, peaks)
-        return cls(program, np.zeros(problem.columns), opens, closes, last_levels, owed_columns, peaks)
+        _refuse_columns_of_the_horizon(program)
+        problem = program.problem
+        cyclic, peaks = _columns(program, Seam.CYCLE), _columns(program, Seam.RUNNING_MAXIMUM)
+        cycle_ends = cyclic[problem.col_step[cyclic] == len(problem.hours) - 1]
+        opens, closes = _row_steps(program, cycle_ends, peaks)
+        zero_at_end = _columns(program, Seam.ZERO_AT_END)
+        return cls(program, np.zeros(problem.columns), opens, closes, cycle_ends, zero_at_end, peaks)
 
     def window(self, first: int, end: int) -> RollingWindow:
-        whole, steps = self.program.problem, len(self.program.problem.hours)
+        """The steps from `first` to before `end`."""
+        whole = self.program.problem
         is_free = ((whole.col_step >= first) & (whole.col_step < end)) | (whole.col_step == WHOLE_HORIZON)
         columns, is_in = np.flatnonzero(is_free), (self.opens < end) & (self.closes >= first)
-        local = np.where(is_free, np.cumsum(is_free) - 1, -1)
-        lower, upper = whole.col_lower[columns], whole.col_upper[columns]
-        lower[local[self.peaks]] = self.x[self.peaks] if first else lower[local[self.peaks]]
-        closing = local[self.owed[whole.col_step[self.owed] == end - 1]]
-        lower[closing] = upper[closing] = 0.0
-        stand_ins = self.last_levels - (steps - end)
-        if first == 0:  # a cyclic store takes its level from the first window, run as a cycle
-            local[self.last_levels] = local[stand_ins]
-            np.maximum.at(lower, local[stand_ins], whole.col_lower[self.last_levels])
-            np.minimum.at(upper, local[stand_ins], whole.col_upper[self.last_levels])
-        elif end == steps:
-            lower[local[stand_ins]] = upper[local[stand_ins]] = self.x[stand_ins]
-        part = only_rows(whole, is_in)
-        settled = part.activity(np.where(is_free, 0.0, self.x))
-        # Columns that are settled or beyond the window count in no row of it.
-        row_of = np.where(local[part.entry_col] >= 0, part.entry_row(), -1)[None, :]
-        terms = ((np.maximum(local[part.entry_col], 0)[None, :], part.entry_value[None, :]),)
-        rows, entry_col, entry_value = entries(Affine(terms), row_of)
-        lengths = np.bincount(rows, minlength=part.rows)
-        slack = np.where(lengths == 0, 1e-7 * np.abs(settled), 0.0)  # what is wholly past has been accepted
-        problem = Problem(
-            whole.cost[columns],
-            0.0,
-            lower,
-            upper,
-            whole.integer[columns],
-            np.maximum(whole.col_step[columns] - first, WHOLE_HORIZON),
-            whole.col_typical[columns],
-            part.row_lower - settled - slack,
-            part.row_upper - settled + slack,
-            np.concatenate(([0], np.cumsum(lengths))),
-            entry_col,
-            entry_value,
-            whole.hours[first:end],
-            *(local[pairs[is_free[pairs].all(axis=1)]] for pairs in (whole.exclusive, whole.squares)),
+        local = np.where(is_free, np.cumsum(is_free) - 1, -1)  # each column's place in the window
+        cycle_ends = local[self.cycle_ends - (len(whole.hours) - end)]
+        lower, upper = self._bounds(first, end, columns, local, cycle_ends)
+        if first == 0:  # the first window is run as a cycle: its last step stands for the horizon's
+            local[self.cycle_ends] = cycle_ends
+        problem = attrs.evolve(
+            _in_window_columns(only_rows(whole, is_in), local, np.where(is_free, 0.0, self.x)),
+            cost=whole.cost[columns],
+            offset=0.0,
+            col_lower=lower,
+            col_upper=upper,
+            integer=whole.integer[columns],
+            col_step=np.maximum(whole.col_step[columns] - first, WHOLE_HORIZON),
+            col_typical=whole.col_typical[columns],
+            hours=whole.hours[first:end],
+            exclusive=local[whole.exclusive[is_free[whole.exclusive].all(axis=1)]],
+            squares=local[whole.squares[is_free[whole.squares].all(axis=1)]],
         )
-        return RollingWindow(first, problem, columns, np.flatnonzero(is_in), local[stand_ins])
+        return RollingWindow(first, problem, columns, np.flatnonzero(is_in), cycle_ends)
+
+    def _bounds(
+        self, first: int, end: int, columns: Ints, local: Ints, cycle_ends: Ints
+    ) -> tuple[Floats, Floats]:
+        """The bounds of a window's columns, with each block's rule at the seams."""
+        whole = self.program.problem
+        lower, upper = whole.col_lower[columns], whole.col_upper[columns]
+        if first:
+            lower[local[self.peaks]] = self.x[self.peaks]
+        closing = local[self.zero_at_end[whole.col_step[self.zero_at_end] == end - 1]]
+        lower[closing] = upper[closing] = 0.0
+        if first == 0:
+            np.maximum.at(lower, cycle_ends, whole.col_lower[self.cycle_ends])
+            np.minimum.at(upper, cycle_ends, whole.col_upper[self.cycle_ends])
+        elif end == len(whole.hours):
+            lower[cycle_ends] = upper[cycle_ends] = self.x[self.cycle_ends]
+        return lower, upper
 
     def keep(self, window: RollingWindow, x: Floats, kept: int) -> None:
         """Settle the window's steps before `kept`."""
@@ -98,12 +101,12 @@ class Roller:
         is_kept = (step < kept) & (step != WHOLE_HORIZON)
         self.x[window.columns[is_kept]] = x[is_kept]
         if window.first == 0:
-            self.x[self.last_levels] = x[window.stand_ins]
+            self.x[self.cycle_ends] = x[window.cycle_ends]
         if len(self.peaks):
             self._raise_peaks(window.first, kept)
 
     def _raise_peaks(self, first: int, kept: int) -> None:
-        """To what the kept steps need, which may be less than the window foresaw."""
+        """Raise each peak to what the kept steps need, which may be less than the window foresaw."""
         whole = self.program.problem
         if first == 0:
             self.x[self.peaks] = np.maximum(whole.col_lower[self.peaks], -1e30)
@@ -117,11 +120,13 @@ class Roller:
         )
 
     def budgets_left(self, first: int) -> Iterator[tuple[Block, float]]:
+        """Each limit on a total that the steps before `first` count in, and what is left of it."""
         problem = self.program.problem
         left = problem.row_upper - problem.activity(self.x)
         for block in self.program.row_blocks:
             rows = block.index[block.index >= 0]
-            if block.extent != Extent.STEP and block.is_stated and np.any(self.opens[rows] < first):
+            is_named = block.is_stated or block.meaning is not None
+            if block.extent != Extent.STEP and is_named and np.any(self.opens[rows] < first):
                 yield block, max(0.0, float(left[rows].min()))
 
 
@@ -129,29 +134,45 @@ def _refuse(message: str, span: Span, hint: str) -> ModelError:
     return ModelError(error(f"rolling operation cannot {message}", span, hint))
 
 
-def _peaks(program: Program) -> Ints:
-    """The only columns for the whole horizon that can be carried: a peak never falls."""
-    hub, found = program.hub, [np.empty(0, np.int64)]
-    peaks = {atom.span for atom in hub.atoms.values() if atom.kind == "peak"}
+def _in_window_columns(part: Problem, local: Ints, settled_x: Floats) -> Problem:
+    """The rows with their columns renumbered by `local`, and what is settled moved into their bounds."""
+    settled = part.activity(settled_x)
+    row_of = np.where(local[part.entry_col] >= 0, part.entry_row(), -1)[None, :]
+    terms = ((np.maximum(local[part.entry_col], 0)[None, :], part.entry_value[None, :]),)
+    rows, entry_col, entry_value = entries(Affine(terms), row_of)
+    lengths = np.bincount(rows, minlength=part.rows)
+    slack = np.where(lengths == 0, _ROUNDING * np.abs(settled), 0.0)
+    return attrs.evolve(
+        part,
+        row_lower=part.row_lower - settled - slack,
+        row_upper=part.row_upper - settled + slack,
+        row_start=np.concatenate(([0], np.cumsum(lengths))),
+        entry_col=entry_col,
+        entry_value=entry_value,
+    )
+
+
+def _columns(program: Program, seam: Seam) -> Ints:
+    found = [block.index.ravel() for block in program.column_blocks if block.seam is seam]
+    return np.concatenate([np.empty(0, np.int64), *found])
+
+
+def _refuse_columns_of_the_horizon(program: Program) -> None:
+    """No window can decide one, except a running maximum."""
     for block in program.column_blocks:
-        if block.extent == Extent.STEP:
-            continue
         if block.extent == Extent.PERIOD:
-            raise _refuse(
-                "choose a size", block.span, "solve without `--roll`, and put the size in as a number"
-            )
-        if block.span not in peaks:
+            hint = "solve without `--roll`, and put the size in as a number"
+            raise _refuse("choose a size", block.span, hint)
+        if block.extent != Extent.STEP and block.seam is not Seam.RUNNING_MAXIMUM:
             raise _refuse("know this before the horizon ends", block.span, "solve without `--roll`")
-        found.append(block.index.ravel())
-    return np.concatenate(found)
 
 
-def _lives(program: Program, last_levels: Ints, peaks: Ints) -> tuple[Ints, Ints]:
-    """The first and the last step at which each row matters."""
+def _row_steps(program: Program, cycle_ends: Ints, peaks: Ints) -> tuple[Ints, Ints]:
+    """The first and the last step at which each row matters. Refuses rows that cannot be carried."""
     problem, hub = program.problem, program.hub
     steps, entry_row = hub.horizon.steps, problem.entry_row()
     step = problem.col_step.copy()
-    step[last_levels] = WHOLE_HORIZON
+    step[cycle_ends] = WHOLE_HORIZON
     is_timed = step[problem.entry_col] != WHOLE_HORIZON
     earliest, latest = np.full(problem.rows, steps), np.full(problem.rows, -1)
     np.minimum.at(earliest, entry_row[is_timed], step[problem.entry_col[is_timed]])
@@ -160,14 +181,14 @@ def _lives(program: Program, last_levels: Ints, peaks: Ints) -> tuple[Ints, Ints
     bounds_a_peak = np.isin(problem.entry_col, peaks) & (problem.entry_value > 0)
     is_above_a_peak = np.bincount(entry_row, bounds_a_peak, problem.rows) > 0
     opens, closes = np.where(latest < 0, 0, earliest), np.full(problem.rows, steps - 1)
-    periods = {f"{c.name}.period" for c in hub.components.values() if c.shift}
     for block in program.row_blocks:
         rows, own_steps = block.index[block.index >= 0], np.nonzero(block.index >= 0)[1]
         if block.extent == Extent.STEP:
             if is_above_a_peak[rows].any():
                 raise _refuse("use a peak in each step", block.span, "solve without `--roll`")
             closes[rows] = own_steps
-            opens[rows] = np.minimum(earliest[rows], own_steps) if block.name in periods else own_steps
+            opens_early = block.seam is Seam.IN_EVERY_WINDOW
+            opens[rows] = np.minimum(earliest[rows], own_steps) if opens_early else own_steps
             continue
         is_cap = can_rise[rows] & np.isinf(problem.row_lower[rows]) & (problem.row_upper[rows] >= 0)
         if np.any((earliest[rows] < latest[rows]) & ~is_cap):

@@ -7,6 +7,7 @@ import numpy as np
 
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, origin_of
+from hubdsl.compiler.roles import Seam
 from hubdsl.model.analysis.signs import is_never_negative
 from hubdsl.model.linear import Extent, Linear
 from hubdsl.model.parts import Atom
@@ -18,7 +19,10 @@ def greatest(builder: Builder, atom: Atom) -> Affine:
     origin = origin_of(atom)
     extent = Extent.STEP if atom.kind == "peak" else atom.symbol.extent
     is_signed = not is_never_negative(Linear.of(atom.symbol), builder.hub.atoms)
-    above = builder.columns(origin, builder.magnitudes[atom.symbol], lower=-np.inf if is_signed else 0.0)
+    seam = Seam.CARRY if extent == atom.symbol.extent else Seam.RUNNING_MAXIMUM
+    above = builder.columns(
+        origin.but(seam=seam), builder.magnitudes[atom.symbol], lower=-np.inf if is_signed else 0.0
+    )
     for x in atom.arguments:
         builder.at_most_zero(origin.but(extent=extent), builder.lower(x, extent) - above)
     return above

@@ -9,11 +9,14 @@ import numpy as np
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, origin_of
 from hubdsl.compiler.footprint import BYTES_A_COLUMN
+from hubdsl.compiler.roles import Meaning, Role
 from hubdsl.limits import check_memory
 from hubdsl.model.analysis.monotonicity import DOWN, UP
 from hubdsl.model.linear import Linear
 from hubdsl.model.parts import Atom
 from hubdsl.model.units import ONE, Unit
+
+ON_THE_CURVE = "{owner} stays on this curve, between its ends"
 
 
 def curve(builder: Builder, atom: Atom) -> Affine:
@@ -34,7 +37,7 @@ def curve(builder: Builder, atom: Atom) -> Affine:
         builder.columns(origin.but(f"part{n + 1}"), min(magnitude, length), upper=length)
         for n, length in enumerate(lengths)
     ]
-    stated = origin.but(is_stated=True)
+    stated = origin.but(meaning=Meaning(Role.LIMIT, ON_THE_CURVE))
     builder.equal_zero(stated, builder.lower(x, atom.symbol.extent) - on * places[0] - Affine.sum(parts))
     bends = np.diff(slopes) / (np.abs(slopes).max() or 1.0)
     ways = builder.monotonicity.get(atom.symbol, {})

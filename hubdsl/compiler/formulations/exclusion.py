@@ -8,6 +8,7 @@ import numpy as np
 
 from hubdsl.arrays import Ints
 from hubdsl.compiler.builder import Builder, Origin
+from hubdsl.compiler.roles import Meaning, Occurrence, Role
 from hubdsl.model.linear import Linear
 from hubdsl.model.parts import Exclusion
 from hubdsl.model.units import Unit
@@ -31,6 +32,21 @@ def _columns(builder: Builder, exclusion: Exclusion, member: Linear, unit: Unit)
     is_flow = all(not builder.hub.variables[symbol].is_binary for symbol in member.terms)
     if builder.is_literal or not (is_column and is_flow):
         name = f"{exclusion.owner}.exclusive".lstrip(".")
-        origin = Origin(name, exclusion.owner, exclusion.span, member.extent, unit, is_stated=True)
+        origin = Origin(
+            name,
+            exclusion.owner,
+            exclusion.span,
+            member.extent,
+            unit,
+            meaning=Meaning(Role.EXCLUSION, _phrase),
+        )
         affine = builder.one_column(origin, affine, builder.magnitude(member))
     return affine.terms[0][0]
+
+
+def _phrase(at: Occurrence) -> str:
+    exclusion = next(e for e in at.hub.exclusions if (e.span, e.owner) == (at.span, at.owner))
+    component = at.hub.components.get(at.owner)
+    if component and component.kind == "link" and at.span.end == component.span.end:
+        return f"`{at.owner}` carries only one way in a step"
+    return f"{at.names([s.name for member in exclusion.members for s in member.terms])} exclude each other"

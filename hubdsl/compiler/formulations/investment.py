@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, Origin, origin_of
+from hubdsl.compiler.roles import Meaning, Role
 from hubdsl.model.linear import Extent, Linear, Symbol
 from hubdsl.model.parts import Atom, Component, Size, built_symbol
 from hubdsl.model.units import ONE
 from hubdsl.solvers.problem import NO_LIMIT
+
+_SIZES = Meaning(Role.SIZES, "{owner} can be built only in these sizes")
 
 
 def emit(builder: Builder, component: Component) -> None:
@@ -15,7 +18,7 @@ def emit(builder: Builder, component: Component) -> None:
     for size in component.sizes:
         variable = builder.hub.variables[size.installed]
         origin = Origin(
-            size.installed.name, component.name, variable.span, Extent.PERIOD, variable.unit, True
+            size.installed.name, component.name, variable.span, Extent.PERIOD, variable.unit, meaning=_SIZES
         )
         new = builder.lower(Linear.of(size.new))
         if size.module:
@@ -29,7 +32,7 @@ def emit(builder: Builder, component: Component) -> None:
         if size.new != size.installed:
             standing = _standing(builder, size, new)
             builder.equal_zero(
-                origin.but("standing", is_stated=False), builder.lower(Linear.of(size.installed)) - standing
+                origin.but("standing", meaning=None), builder.lower(Linear.of(size.installed)) - standing
             )
 
 
@@ -58,8 +61,9 @@ def built(builder: Builder, atom: Atom) -> Affine:
 def _switch(builder: Builder, origin: Origin, symbol: Symbol, least: float) -> Affine:
     """least·built <= size <= M·built. The solver derives M, so that a huge limit does no harm."""
     size, switch = builder.lower(Linear.of(symbol)), builder.binaries(origin)
-    builder.at_most_zero(origin.but(is_stated=False), size - switch * (NO_LIMIT * origin.unit.factor))
+    builder.at_most_zero(origin.but(meaning=None), size - switch * (NO_LIMIT * origin.unit.factor))
     if least:
-        span = builder.hub.variables[symbol].span
-        builder.at_most_zero(origin.but("least", span=span, is_stated=True), switch * least - size)
+        variable = builder.hub.variables[symbol]
+        meaning = _SIZES if origin.owner == variable.owner else Meaning(Role.LIMIT)
+        builder.at_most_zero(origin.but("least", span=variable.span, meaning=meaning), switch * least - size)
     return switch

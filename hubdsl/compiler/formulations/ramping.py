@@ -1,4 +1,4 @@
-"""Limits on change between steps."""
+"""Limits on change between steps. After a rolling seam, the step before has its settled value."""
 
 from __future__ import annotations
 
@@ -7,9 +7,12 @@ import numpy as np
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.assembler import switch_limit
 from hubdsl.compiler.builder import Builder, Origin
+from hubdsl.compiler.roles import Meaning, Role
 from hubdsl.model.analysis.upper_bounds import flow_upper_bounds, highest
 from hubdsl.model.linear import Numbers
 from hubdsl.model.parts import Component, Ramp
+
+_MEANING = Meaning(Role.CHANGE, "{owner} cannot change faster than this")
 
 
 def between_steps(hours: Numbers) -> Numbers:
@@ -20,7 +23,7 @@ def between_steps(hours: Numbers) -> Numbers:
 def emit(builder: Builder, component: Component) -> None:
     """|x_t − x_(t−1)| <= rate·Δt, except at a start or a stop."""
     for ramp in component.ramps:
-        origin = Origin(f"{component.name}.ramp", component.name, ramp.span, unit=ramp.unit, is_stated=True)
+        origin = Origin(f"{component.name}.ramp", component.name, ramp.span, unit=ramp.unit, meaning=_MEANING)
         is_first = np.arange(builder.steps)[None, :] == 0
         now = builder.lower(ramp.quantity)
         before = now.earlier(builder.steps)
@@ -81,7 +84,7 @@ def _limits_at_switching(
         otherwise = -builder.lower(component[event]) + 1.0
         if not np.isfinite(most) or most > 1e3 * builder.magnitude(ramp.quantity):
             # The solver can shrink a huge M only where it stands on a binary of its own.
-            other = builder.binaries(origin.but(f"no_{event}", is_stated=False))
+            other = builder.binaries(origin.but(f"no_{event}", meaning=None))
             builder.equal_zero(
                 Origin(f"{origin.name}.no_{event}", origin.owner, origin.span), other - otherwise
             )

@@ -24,7 +24,7 @@ def recent_sum(
     longest = int(reach.max()) + 1
     terms = longest * builder.steps * builder.hub.cases.count
     if longest > spelt_out or (longest > _FEW_STEPS and terms > _MOST_TERMS):
-        return _by_running_sum(builder, origin.but("sum", is_stated=False), affine, first, longest, magnitude)
+        return _by_running_sum(builder, origin.but("sum", meaning=None), affine, first, longest, magnitude)
     return Affine.sum(
         affine.earlier(builder.steps, by=back, cyclic=True) * (reach[None, :] >= back)
         for back in range(longest)

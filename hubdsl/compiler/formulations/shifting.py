@@ -1,4 +1,7 @@
-"""Demands: load that moves in time, or is shed."""
+"""Demands: load that moves in time, or is shed.
+
+Each rolling window plans to make up within itself for what it moves; what is open at the seam is carried.
+"""
 
 from __future__ import annotations
 
@@ -6,10 +9,15 @@ import numpy as np
 
 from hubdsl.compiler.builder import Builder, Origin
 from hubdsl.compiler.formulations.recent import recent_sum
+from hubdsl.compiler.roles import Meaning, Role, Seam
 from hubdsl.model.hub import INSTANT
 from hubdsl.model.parts import Component
 
 _SPELT_OUT = 100  # steps; beyond a day of quarter hours, running sums solve as fast in far less memory
+_MEANINGS = {
+    "period": Meaning(Role.LIMIT, "{owner} must make up for shifted load within this time"),
+    "delay": Meaning(Role.LIMIT, "{owner} cannot move its load farther than this"),
+}
 
 
 def period_numbers(begins: np.ndarray, period: float) -> np.ndarray:
@@ -28,8 +36,11 @@ def emit(builder: Builder, component: Component) -> None:
         builder.at_most_zero(
             origin.but("movable", span=component.place("shift")), builder.lower(component["down"]) - load
         )
+        builder.describe(component.variables["up"], is_free_detour=True)
         name = "period" if shift.period else "delay"
-        stated = origin.but(name, span=component.place(name), unit=origin.unit.times_hour(), is_stated=True)
+        stated = origin.but(
+            name, span=component.place(name), unit=origin.unit.times_hour(), meaning=_MEANINGS[name]
+        )
         if shift.period:
             _by_period(builder, component, stated, shift.period)
         else:
@@ -41,7 +52,7 @@ def _by_period(builder: Builder, component: Component, origin: Origin, period: f
     numbers = period_numbers(builder.hub.step_starts[:-1], period)
     moved = builder.lower(component["up"] - component["down"]) * builder.hub.hours
     last = np.searchsorted(numbers, numbers, side="right") - 1
-    builder.gathered(origin, moved, last)
+    builder.gathered(origin.but(seam=Seam.IN_EVERY_WINDOW), moved, last)
 
 
 def _by_delay(builder: Builder, component: Component, origin: Origin, delay: float) -> None:
@@ -55,10 +66,9 @@ def _by_delay(builder: Builder, component: Component, origin: Origin, delay: flo
     is_open = np.arange(steps)[None, :] < steps - 1
     free = np.where(is_open, np.inf, 0.0)
     magnitude = builder.magnitude(component["up"]) * float(hub.hours.mean())
-    owed = builder.columns(origin.but("owed", is_stated=False), magnitude, lower=-free, upper=free)
-    builder.equal_zero(
-        origin.but("owed", span=component.place("shift")), owed - owed.earlier(steps) - down + up
-    )
+    account = origin.but("owed", meaning=None)
+    owed = builder.columns(account.but(seam=Seam.ZERO_AT_END), magnitude, lower=-free, upper=free)
+    builder.equal_zero(account.but(span=component.place("shift")), owed - owed.earlier(steps) - down + up)
     first = np.searchsorted(hub.step_starts[:-1], hub.step_starts[1:] - delay - INSTANT)
     if not first[:-1].any():  # every step is within reach of every other
         return

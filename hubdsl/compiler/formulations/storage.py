@@ -1,14 +1,19 @@
-"""Stores."""
+"""Stores. The level passes a rolling seam in its dynamics; a cyclic store's first window is a cycle."""
 
 from __future__ import annotations
 
+import attrs
 import numpy as np
 
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, Origin
-from hubdsl.model.linear import Extent
+from hubdsl.compiler.roles import Meaning, Occurrence, Role, Seam
+from hubdsl.model.linear import Extent, Linear
 from hubdsl.model.parts import Component, Storage
 from hubdsl.solvers.problem import NO_LIMIT
+
+_ONE_WAY = Meaning(Role.DIRECTION, "{owner} cannot charge and discharge in one step", Role.DYNAMICS)
+_LOSSLESS = 0.999  # of a round trip; below this, losses alone keep an explanation from using the store idly
 
 
 def emit(builder: Builder, component: Component) -> None:
@@ -24,17 +29,31 @@ def emit(builder: Builder, component: Component) -> None:
     inflow = charge * store.charge_efficiency - discharge * (1 / store.discharge_efficiency)
     change = (inflow - builder.lower(store.standby)) * hours
     kept, grown = (1 - store.loss) ** hours, (1 + store.end_loss) ** hours
-    builder.equal_zero(origin.but("dynamics"), level * grown - before * kept - change)
+    dynamics = origin.but("dynamics", meaning=Meaning(Role.DYNAMICS, _dynamics_phrase))
+    builder.equal_zero(dynamics, level * grown - before * kept - change)
     if store.capacity is not None:
-        stated = origin.but("capacity", span=component.place("capacity"), is_stated=True)
+        meaning = Meaning(Role.LIMIT, _capacity_phrase, Role.DYNAMICS)
+        stated = origin.but("capacity", span=component.place("capacity"), meaning=meaning)
         builder.at_most_zero(stated, level - builder.lower(store.capacity))
     _directions(builder, component, store, origin.but(unit=component.variables["charge"].unit))
+    _describe_variables(builder, component, store)
+
+
+def _describe_variables(builder: Builder, component: Component, store: Storage) -> None:
+    variables = component.variables
+    if store.initial is None:
+        builder.describe(variables["level"], seam=Seam.CYCLE)
+    for name in () if store.simultaneous else ("charge", "discharge"):
+        builder.describe(variables[name], meaning=attrs.evolve(_ONE_WAY, span=component.span))
+    kept = store.charge_efficiency * store.discharge_efficiency * (1 - store.loss) / (1 + store.end_loss)
+    builder.describe(variables["charge"], is_free_detour=bool(np.max(kept) > _LOSSLESS))
 
 
 def _initial_level(builder: Builder, component: Component, store: Storage, origin: Origin) -> Affine:
     assert store.initial is not None
     initial = builder.lower(store.initial)
-    stated = origin.but("initial", span=component.place("initial"), is_stated=True)
+    meaning = Meaning(Role.LIMIT, _initial_phrase, Role.DYNAMICS)
+    stated = origin.but("initial", span=component.place("initial"), meaning=meaning)
     is_first = np.arange(builder.steps)[None, :] == 0
     if not store.initial.is_non_negative:
         builder.at_most_zero(stated, -initial, is_first)
@@ -74,7 +93,8 @@ def _directions(builder: Builder, component: Component, store: Storage, origin: 
         builder.at_most_zero(origin.but(name), flows[name] - switch * (NO_LIMIT * origin.unit.factor))
     if not store.simultaneous:
         builder.at_most_zero(
-            Origin(f"{origin.name}.one_way", origin.owner, origin.span), Affine.sum(named.values()) - 1.0
+            Origin(f"{origin.name}.one_way", origin.owner, origin.span, meaning=_ONE_WAY),
+            Affine.sum(named.values()) - 1.0,
         )
 
 
@@ -89,3 +109,28 @@ def _limit_by_capacity(
     # Twice what is possible, so that the limit never binds and takes no part in the marginal prices.
     builder.at_most_zero(origin.but("fill"), charge - 2 * filling / store.charge_efficiency)
     builder.at_most_zero(origin.but("empty"), discharge - 2 * most / hours)
+
+
+def _dynamics_phrase(at: Occurrence) -> str:
+    store = at.component.storage
+    assert store
+    is_lossy = np.any(store.loss) or np.any(store.end_loss) or any(map(np.any, store.standby.numbers))
+    text = f"`{at.owner}` gives back what it was charged with{', less its losses' if is_lossy else ''}"
+    is_cycle = store.initial is None and len(np.unique(at.steps)) == at.hub.horizon.steps
+    return text + (", and without `initial` must end as it began" if is_cycle else "")
+
+
+def _capacity_phrase(at: Occurrence) -> str:
+    store = at.component.storage
+    assert store and store.capacity
+    return f"`{at.owner}` holds at most {_amount(at, store.capacity)}"
+
+
+def _initial_phrase(at: Occurrence) -> str:
+    store = at.component.storage
+    assert store and store.initial
+    return f"`{at.owner}` starts with {_amount(at, store.initial)}"
+
+
+def _amount(at: Occurrence, level: Linear) -> str:
+    return "this much" if level.terms else at.show(level.constant)

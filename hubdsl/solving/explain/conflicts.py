@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from hubdsl.arrays import Floats, Mask
+from hubdsl.compiler.roles import Role
 from hubdsl.solving.explain.rules import EVERYWHERE, Rulebook
 from hubdsl.solving.explain.subproblem import NO_RULE, Subproblem
 from hubdsl.solving.explain.trials import Trials
@@ -20,12 +21,22 @@ _WORK = 500_000
 _WORK_WITHOUT_DUALS = 1_000_000  # more, as nothing else then ranks the rules
 _WORK_A_TRIAL = 2000
 # The filter tries to do without these first, so that plain limits remain where they are enough.
-_DROPPED_FIRST = ("cap", "ramp", "min_up", "min_down", "one_way", "exclusive", "commit", "size", "balance")
+_DROPPED_FIRST = (
+    Role.CAP,
+    Role.CHANGE,
+    Role.TIME_ON,
+    Role.TIME_OFF,
+    Role.DIRECTION,
+    Role.EXCLUSION,
+    Role.INTEGRALITY,
+    Role.SIZES,
+    Role.BALANCE,
+)
 
 
 @attrs.frozen(eq=False)
 class Conflict:
-    """The subproblem has no solution. `rules` are those worth naming, the weightiest first."""
+    """The subproblem has no solution. `rules` are those worth naming, the most important first."""
 
     subproblem: Subproblem
     rules: tuple[int, ...]
@@ -57,7 +68,7 @@ def certified_conflict(
 
 
 def _by_weight(book: Rulebook, proof: Subproblem, duals: Floats) -> tuple[int, ...]:
-    """By their part in the proof's sum. A balance whose dual only asks for supply has none."""
+    """The rules, ranked by their share in the Farkas certificate. A balance counts only against a surplus."""
     own = duals[proof.rows]
     binds = (proof.row_rule != NO_RULE) & ~(proof.is_balance & (own > 0))
     sides = np.abs(book.whole.problem.row_upper[proof.rows]) + 1e-3 * book.scale[proof.rows]
@@ -115,7 +126,7 @@ def _filtered(book: Rulebook, subproblem: Subproblem, trials: Trials) -> Conflic
         if not set(group) & set(subproblem.rules()):
             continue
         if work <= 0 or trials.is_over:
-            loads = [n for n in subproblem.rules() if book.rules[n].kind == "load" and n not in needed]
+            loads = [n for n in subproblem.rules() if book.rules[n].role is Role.LOAD and n not in needed]
             return Conflict(subproblem, (*needed, *loads), is_whole=False)
         work -= subproblem.size + _WORK_A_TRIAL
         smaller = subproblem.without(group)
@@ -131,7 +142,7 @@ def _groups(book: Rulebook, subproblem: Subproblem) -> Iterator[list[int]]:
     rules, by_owner = subproblem.rules(), defaultdict(list)
     for number in rules:
         by_owner[book.rules[number].owner].append(number)
-    yield from ([number] for number in rules if book.rules[number].kind == "cap")
+    yield from ([number] for number in rules if book.rules[number].role is Role.CAP)
     owned = list(by_owner.values())
     length = len(owned) // 4
     while length >= 4:
@@ -140,6 +151,6 @@ def _groups(book: Rulebook, subproblem: Subproblem) -> Iterator[list[int]]:
         length //= 4
     if len(rules) > 12:
         yield from (group for group in owned if len(group) > 1)
-    rank = {kind: place for place, kind in enumerate(_DROPPED_FIRST)}
-    in_order = sorted(rules, key=lambda number: rank.get(book.rules[number].kind, len(rank)))
-    yield from ([number] for number in in_order if book.rules[number].kind != "cap")
+    rank = {role: place for place, role in enumerate(_DROPPED_FIRST)}
+    in_order = sorted(rules, key=lambda number: rank.get(book.rules[number].role, len(rank)))
+    yield from ([number] for number in in_order if book.rules[number].role is not Role.CAP)

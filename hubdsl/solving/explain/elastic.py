@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from hubdsl.arrays import Floats, Ints
+from hubdsl.compiler.roles import Role
 from hubdsl.model.units import Dimension
 from hubdsl.solvers.problem import Problem
 from hubdsl.solvers.reformulations.exclusive import broken
@@ -30,7 +31,7 @@ class Prices:
 
     above: Floats
     below: Floats
-    is_by_step: bool = False  # stores and shifting can move these misses from one step to another
+    is_by_step: bool = False  # these misses can be moved from one step to another
 
 
 @attrs.frozen(eq=False)
@@ -51,9 +52,9 @@ def carrier_prices(book: Rulebook, *, shortage: bool = True, surplus: bool = Tru
     for name, carrier in hub.carriers.items():
         usual[carrier.unit.dimension] = max(usual[carrier.unit.dimension], book.magnitudes[name])
     above, below = np.zeros((2, len(book.rules) + 1))
-    for number in book.numbers("load", "balance"):
+    for number in book.numbers(Role.LOAD, Role.BALANCE):
         rule = book.rules[number]
-        price, is_load = rule.unit.factor / usual[rule.unit.dimension], rule.kind == "load"
+        price, is_load = rule.unit.factor / usual[rule.unit.dimension], rule.role is Role.LOAD
         above[number] = price * _SURPLUS * (surplus and not is_load)
         below[number] = price * (1 if is_load else _FROM_NOWHERE) * shortage
     hours = hub.horizon.hours
@@ -107,7 +108,7 @@ def _noticeable(slacks: Floats, scale: Floats) -> Floats:
 
 
 def _without_detours(plain: Problem, elastic: Problem, slacks: Floats, trials: Trials) -> Floats:
-    """Misses as small, in the steps where they arise. Solved apart, so the first duals stay a proof."""
+    """Equally small misses, in the steps where they arise. A second solve, so the first's duals hold."""
     prices, scale = elastic.cost[plain.columns :], elastic.col_typical[plain.columns :]
     worth = np.min((prices * scale)[slacks > 0])
     detours = plain.cost * _DETOUR * worth / plain.col_typical

@@ -1,6 +1,6 @@
 """Finds what keeps a hub from having a schedule.
 
-Three questions, each with the answers to those before it forgiven: do declarations contradict each other
+Three questions, each with the violations found before it allowed: do declarations contradict each other
 whatever the carriers supply? Can the carriers balance? Can the relations on the whole horizon hold as well?
 """
 
@@ -12,6 +12,7 @@ import attrs
 import numpy as np
 
 from hubdsl.arrays import Floats, Mask
+from hubdsl.compiler.roles import Role
 from hubdsl.solving.explain.conflicts import Conflict, certified_conflict, conflict_in, rows_within, window
 from hubdsl.solving.explain.elastic import Prices, Violation, carrier_prices, rule_prices, stretch, with_room
 from hubdsl.solving.explain.rules import Rulebook
@@ -24,7 +25,8 @@ _MEDIUM = 1000  # and up to which the shortage that a cap means is worth a solve
 _MARGIN = 12  # steps on each side of a miss, and twice that between windows
 _WINDOW = 168
 _ALIKE = 2e-3  # the prices of the same miss in two steps differ by less
-_RIGID = ("balance", "cap", "store", "one_way", "commit", "exclusive")
+# Never relaxed in the search for declarations that contradict each other.
+_RIGID = (Role.BALANCE, Role.CAP, Role.DYNAMICS, Role.DIRECTION, Role.INTEGRALITY, Role.EXCLUSION)
 
 
 @attrs.frozen(eq=False)
@@ -53,7 +55,7 @@ class Finding:
 class Inquiry:
     book: Rulebook
     trials: Trials
-    subproblem: Subproblem  # the whole program, with what has been found so far forgiven
+    subproblem: Subproblem  # the whole program, relaxed by the violations found so far
     count: int = 0
     searches_all: bool = False  # integers over the whole horizon, however long
 
@@ -88,7 +90,7 @@ class Inquiry:
                 yield from question()
 
     def _uncapped(self) -> Subproblem:
-        return self.subproblem.without(self.book.numbers("cap"))
+        return self.subproblem.without(self.book.numbers(Role.CAP))
 
     def _of_steps(self) -> Iterator[Finding]:
         book, prices = self.book, carrier_prices(self.book)
@@ -96,17 +98,17 @@ class Inquiry:
         if violation is None:
             inside = self._uncapped()
             inside = inside.only(~inside.is_balance)
-            pliable = [number for number, rule in enumerate(book.rules) if rule.kind not in _RIGID]
-            if contradictions := self._violation(inside, rule_prices(book, pliable)):
+            relaxable = [number for number, rule in enumerate(book.rules) if rule.role not in _RIGID]
+            if contradictions := self._violation(inside, rule_prices(book, relaxable)):
                 yield from self._explained(inside, contradictions, "contradiction")
-                # Forgiven in one way they might cause a shortage that is none of the user's.
+                # Dropped, not relaxed: the side chosen to give way might cause a shortage of its own.
                 self.subproblem = self.subproblem.without(_missed_rules(book, contradictions))
                 violation = self._violation(self._uncapped(), prices) if self.is_short else None
         if violation:
             yield from self._explained(self._uncapped(), violation, "carrier")
 
     def _of_caps(self) -> Iterator[Finding]:
-        book, caps = self.book, self.book.numbers("cap")
+        book, caps = self.book, self.book.numbers(Role.CAP)
         together = self._violation(self.subproblem, rule_prices(book, caps)) if caps else None
         if not together:
             return
@@ -192,8 +194,8 @@ class Inquiry:
         self, subproblem: Subproblem, symptom: Symptom, rules: frozenset[int]
     ) -> tuple[Symptom, ...]:
         """The other side of the conflict: the shortage that a cap means, the surplus that a demand does."""
-        kinds = {self.book.rules[number].kind for number in rules}
-        is_two_sided = {"load", "balance"} <= kinds and symptom.kind in ("short", "surplus")
+        roles = {self.book.rules[number].role for number in rules}
+        is_two_sided = {Role.LOAD, Role.BALANCE} <= roles and symptom.kind in ("short", "surplus")
         is_cap = symptom.kind == "cap" and self.length <= _MEDIUM
         if not (is_cap or (is_two_sided and self.is_short)):
             return ()

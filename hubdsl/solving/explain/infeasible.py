@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from hubdsl.arrays import Ints
+from hubdsl.compiler.roles import Role
 from hubdsl.diagnostics import Diagnostic, Label
 from hubdsl.model.hub import Hub
 from hubdsl.model.parts import Relation
@@ -51,7 +52,7 @@ def _named(book: Rulebook, finding: Finding) -> dict[int, Ints]:
     if symptom:
         worst = symptom.worst_row
         here = np.flatnonzero((book.step == book.step[worst]) & (book.case == book.case[worst]))
-        for number in book.numbers("load") if symptom.kind == "short" else ():
+        for number in book.numbers(Role.LOAD) if symptom.kind == "short" else ():
             rows = here[row_rule[here] == number]
             is_asking = book.whole.problem.row_upper[rows].any() or symptom.misses[rows].any()
             if book.carrier_of(book.rules[number]) == symptom.carrier and is_asking:
@@ -65,8 +66,9 @@ def _named(book: Rulebook, finding: Finding) -> dict[int, Ints]:
         named = dict(sorted(named.items(), key=lambda item: item[0] in extra)[: _MOST_LABELS // 2])
         subproblem = conflict.subproblem
         named |= {number: subproblem.rows[subproblem.row_rule == number] for number in conflict.rules}
-    kinds = {(book.rules[number].kind, book.rules[number].owner) for number in named}
-    return {number: rows for number, rows in named.items() if not _is_implied(book.rules[number], kinds)}
+    rules = {number: book.rules[number] for number in named}
+    implied = {(rule.meaning.implies, rule.owner) for rule in rules.values()}
+    return {n: rows for n, rows in named.items() if (rules[n].role, rules[n].owner) not in implied}
 
 
 def _shown(book: Rulebook, named: dict[int, Ints]) -> dict[int, Ints]:
@@ -79,13 +81,9 @@ def _shown(book: Rulebook, named: dict[int, Ints]) -> dict[int, Ints]:
 
 def _is_conversion(rule: Rule) -> bool:
     relation = rule.relation
-    return bool(rule.kind == "limit" and relation and relation.is_equation and len(relation.linear.terms) > 1)
-
-
-def _is_implied(rule: Rule, kinds: set[tuple[str, str]]) -> bool:
-    """Whether the label of another rule of the component says it already."""
-    others = {"commit": ("min_up", "min_down"), "store": ("capacity", "initial", "one_way")}
-    return any((kind, rule.owner) in kinds for kind in others.get(rule.kind, ()))
+    return bool(
+        rule.role is Role.LIMIT and relation and relation.is_equation and len(relation.linear.terms) > 1
+    )
 
 
 def _labels(book: Rulebook, named: dict[int, Ints]) -> tuple[Label, ...]:
@@ -94,7 +92,7 @@ def _labels(book: Rulebook, named: dict[int, Ints]) -> tuple[Label, ...]:
     if not labels:
         return ()
     main, first = labels[0].span, book.rules[next(iter(named))]
-    if first.kind == "cap" and first.relation:
+    if first.role is Role.CAP and first.relation:
         labels += charge_labels(book.hub, first.relation)
     in_order = merged(sorted(labels, key=lambda label: (label.span.source.name, label.span.start)))
     return tuple(
@@ -110,8 +108,11 @@ def headline(book: Rulebook, symptom: Symptom, rules: list[Rule]) -> str:
     miss = _hedge(symptom) + amount(abs(symptom.misses[worst]), rule.unit)
     elsewhere = other_cases_text(hub, book.case[rows], case)
     if symptom.kind == "cap":
-        assert rule.relation
-        reach = _reach(hub, rule.relation, case, float(symptom.misses[worst]), symptom.certainty)
+        reach = (
+            _reach(hub, rule.relation, case, float(symptom.misses[worst]), symptom.certainty)
+            if rule.relation
+            else ""
+        )
         return f"{_title(hub, rule)} is missed by {miss}{case_text(hub, case)}{reach}{elsewhere}"
     rows, when = rows[book.case[rows] == case], ""
     if book.step[worst] != EVERYWHERE:
@@ -133,7 +134,7 @@ def _hedge(symptom: Symptom) -> str:
 
 
 def _imbalance(book: Rulebook, symptom: Symptom) -> str:
-    """Of the case where it is worst."""
+    """A shortage or surplus in words, for the case where it is worst."""
     hub, rows, case = book.hub, np.flatnonzero(symptom.misses), int(book.case[symptom.worst_row])
     own, horizon, unit = rows[book.case[rows] == case], hub.horizon, hub.carriers[symptom.carrier].unit
     by_step = np.bincount(book.step[own], np.abs(symptom.misses[own]), horizon.steps)
@@ -192,7 +193,7 @@ def _hint(book: Rulebook, symptom: Symptom | None, rules: list[Rule]) -> str:
     if symptom.kind == "cap":
         others = names((rule.owner for rule in rules[1:] if _is_limit(rule)), "or")
         return "ease it by that much" + (f", or ease the limits of {others}" if others else "")
-    spilt = [rule.owner for rule in rules if rule.kind == "balance"]
+    spilt = [rule.owner for rule in rules if rule.role is Role.BALANCE]
     if symptom.kind == "surplus":
         spilt.insert(0, symptom.carrier)
     ways = [f"let the surplus go with `sink {_unused(hub, 'spill')}: {spilt[0]} {{}}`"] if spilt else []
@@ -200,15 +201,20 @@ def _hint(book: Rulebook, symptom: Symptom | None, rules: list[Rule]) -> str:
         ways.append(f"ease the limits of {limiting}")
     if symptom.kind == "short":
         ways.append(f"add a source of `{symptom.carrier}`")
-        demands = [r.owner for r in rules if r.kind == "load" and book.carrier_of(r) == symptom.carrier]
+        demands = [r.owner for r in rules if r.role is Role.LOAD and book.carrier_of(r) == symptom.carrier]
         if firm := [name for name in demands if "unmet" not in hub.components[name].variables]:
             ways.append(f"let `{firm[0]}` go short with `shed {{}}` and a cost on `unmet`")
     return ", or ".join(filter(None, [", ".join(ways[:-1]), ways[-1]]))
 
 
 def _is_limit(rule: Rule) -> bool:
-    """As opposed to the physics, which a user cannot ease."""
-    return not _is_conversion(rule) and rule.kind not in ("load", "balance", "store", "one_way")
+    """Whether a user can ease it, which is not so for physics."""
+    return not _is_conversion(rule) and rule.role not in (
+        Role.LOAD,
+        Role.BALANCE,
+        Role.DYNAMICS,
+        Role.DIRECTION,
+    )
 
 
 def _unused(hub: Hub, name: str) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from hubdsl.arrays import Floats, Ints, Mask
 from hubdsl.compiler.program import Program
+from hubdsl.compiler.roles import Role
 from hubdsl.solvers.edit import NO_PAIRS, connected_columns, only_entries, only_rows, with_rows
 from hubdsl.solvers.problem import Problem
 from hubdsl.solving.explain.subproblem import opened_rows
@@ -40,7 +41,9 @@ class RecessionCone:
         # A square outgrows any gain. One that no row and no cost holds does not count.
         squares = program.problem.squares
         counts = (np.bincount(problem.entry_col, minlength=problem.columns) > 0) | (problem.cost != 0)
-        cone = cls(problem, np.unique(np.vstack([program.problem.exclusive, *_ways(program)]), axis=0))
+        cone = cls(
+            problem, np.unique(np.vstack([program.problem.exclusive, *_opposite_flows(program)]), axis=0)
+        )
         return cone.holding(squares[counts[squares[:, 0]], 1])
 
     def holding(self, columns: Ints | Mask) -> RecessionCone:
@@ -94,11 +97,10 @@ class RecessionCone:
         return move * gains[parts] if gains.any() else None
 
 
-def _ways(program: Program) -> list[Ints]:
-    """The charge and discharge of stores, which binaries of their own may keep apart instead of pairs."""
-    pairs = []
-    for component in program.hub.components.values():
-        if component.storage and not component.storage.simultaneous:
-            symbols = (component.variables[name].symbol for name in ("charge", "discharge"))
-            pairs.append(np.column_stack([program.expressions[s].terms[0][0].ravel() for s in symbols]))
-    return pairs
+def _opposite_flows(program: Program) -> list[Ints]:
+    """Pairs of columns of which one is zero, also where binaries keep them apart."""
+    by_owner: dict[str, list[Ints]] = {}
+    for block in program.column_blocks:
+        if block.meaning and block.meaning.role is Role.DIRECTION:
+            by_owner.setdefault(block.owner, []).append(block.index.ravel())
+    return [np.column_stack(flows) for flows in by_owner.values()]

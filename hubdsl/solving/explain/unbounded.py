@@ -88,7 +88,8 @@ class _Trade:
         def rank(variable: Variable) -> tuple[bool, bool, bool, float]:
             columns = _columns(self.program, variable.symbol)
             moved = self.moves[variable.symbol].ravel() / variable.unit.factor
-            is_addition = "(" in variable.symbol.name
+            sizes = hub.components[variable.owner].sizes
+            is_addition = any(variable.symbol == size.new != size.installed for size in sizes)
             outlay = float(cost[columns] @ moved)
             return is_addition, variable.role != "size", variable.role != "flow", outlay
 
