@@ -136,7 +136,7 @@ def _is_optimum(problem: Problem, found: Outcome) -> bool:
 
 
 def _without_far_bounds(problem: Problem) -> Problem:
-    """Solvers like to put a column on its bound, however far, and then lose the digits that matter."""
+    """Without very large bounds: a solver may put a column on one, and lose the digits that matter."""
     changes: dict[str, Any] = {}
     for name, sign in (("col_lower", -1), ("col_upper", 1), ("row_lower", -1), ("row_upper", 1)):
         bounds = getattr(problem, name)
@@ -161,7 +161,7 @@ def _too_far(problem: Problem, near: Problem, x: Floats | None) -> bool:
 
 
 def _with_bounds_only(control: Control) -> Control:
-    """The objective of a relaxation is not that of any schedule."""
+    """Progress reports without the objective, since a relaxation's is not that of any schedule."""
 
     def report(progress: Progress) -> None:
         control.report(attrs.evolve(progress, objective=None))

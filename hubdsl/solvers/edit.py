@@ -76,20 +76,6 @@ def only_rows(problem: Problem, kept: Mask) -> Problem:
     )
 
 
-def independent_part(problem: Problem, has_column: Mask, has_row: Mask) -> Problem:
-    """Columns that no row or pair joins to the others, with their rows and without the offset."""
-    rows, places = only_rows(problem, has_row), np.cumsum(has_column) - 1
-    by_column = ("cost", "col_lower", "col_upper", "integer", "col_step", "col_typical")
-    return attrs.evolve(
-        rows,
-        **{name: getattr(problem, name)[has_column] for name in by_column},
-        offset=0.0,
-        entry_col=places[rows.entry_col],
-        exclusive=places[problem.exclusive[has_column[problem.exclusive[:, 0]]]],
-        squares=places[problem.squares[has_column[problem.squares[:, 0]]]],
-    )
-
-
 def with_fixed(problem: Problem, columns: Ints, values: ArrayLike) -> Problem:
     lower, upper = problem.col_lower.copy(), problem.col_upper.copy()
     lower[columns] = upper[columns] = values
@@ -138,19 +124,3 @@ def satisfies(problem: Problem, x: Floats, tolerance: float) -> bool:
     excess = np.maximum(problem.col_lower - x, x - problem.col_upper)
     within = (excess <= tolerance * np.maximum(np.abs(x), 1)).all()
     return bool(within and not broken_rows(problem, x, tolerance).any())
-
-
-def connected_columns(problem: Problem, shared: Mask, pairs: Ints) -> Ints:
-    """A label for each column, the same for those that rows or pairs connect other than through `shared`."""
-    linking = ~shared[problem.entry_col]
-    columns = np.concatenate([problem.entry_col[linking], pairs.ravel()])
-    links = np.concatenate([problem.entry_row()[linking], problem.rows + np.arange(pairs.size) // 2])
-    labels = np.arange(problem.columns)
-    while True:
-        least = np.full(problem.rows + len(pairs), problem.columns)
-        np.minimum.at(least, links, labels[columns])
-        if (least[links] == labels[columns]).all():
-            return labels
-        np.minimum.at(labels, labels[columns], least[links])
-        while (labels != labels[labels]).any():
-            labels = labels[labels]

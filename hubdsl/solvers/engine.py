@@ -16,6 +16,7 @@ from hubdsl.solvers.fix_and_resolve import ROW_TOLERANCE, is_solution
 from hubdsl.solvers.outcome import Control, NoLimitError, Outcome, Progress
 from hubdsl.solvers.outer_approximation import SMALL, Learnt, OuterApproximation
 from hubdsl.solvers.problem import Problem
+from hubdsl.solvers.reformulations.lazy_binaries import LazyBinaries
 from hubdsl.solvers.reformulations.scaling import GREATEST_COST, cap_unit, cost_unit, finer_cost_unit, scale
 from hubdsl.solvers.reformulations.switches import tighten
 from hubdsl.solvers.reformulations.tangents import Tangents, with_true_squares
@@ -38,7 +39,8 @@ class Engine:
         self.problem, self.control, self._patience = problem, control, patience
         self._scaled = scale(problem)
         self._program, limits = tighten(self._scaled.problem)
-        self._learnt = Learnt(limits, np.zeros(len(limits), dtype=bool), Tangents.first(self._program))
+        binaries = LazyBinaries(self._program.exclusive, np.zeros(len(limits), dtype=bool))
+        self._learnt = Learnt(limits, binaries, Tangents.first(self._program))
         precision = Precision(feasibility=1e-9) if len(problem.squares) else Precision()
         self._driver = Driver(choose_solver(problem, control), precision)
 

@@ -16,9 +16,12 @@ from hubdsl.solvers.problem import Problem
 from hubdsl.solvers.reformulations import exclusive
 from hubdsl.solvers.reformulations.tangents import Tangents, with_true_squares
 
-ROW_TOLERANCE = 1e-7
-_MOST_ROUNDS = 60
-_MANY_SQUARES = 100
+ROW_TOLERANCE = 1e-7  # the solvers' own feasibility tolerance
+_MOST_ROUNDS = 60  # a guard: each round quarters the distance to the nearest tangent
+_MANY_SQUARES = 100  # from here, refining only the violated ones just moves the error to others
+_STALLED = 0.7  # a round that leaves this share of the tangents' error has stalled
+# In `accuracy`s, each an eighth of the gap: nearly all of the gap, or the half that a master leaves.
+_SLACK, _SLACK_IF_FIXED = 7.5, 4
 
 
 def is_solution(problem: Problem, x: Floats, tolerance: float) -> bool:
@@ -30,7 +33,7 @@ def is_solution(problem: Problem, x: Floats, tolerance: float) -> bool:
 
 
 def rounding(problem: Problem, x: Floats) -> float:
-    """The difference in the objective that the arithmetic cannot tell from none."""
+    """The rounding error of the objective at x: a smaller difference counts as none."""
     return 1e-9 * float(np.abs(problem.cost) @ np.abs(x)) + 1e-15 * abs(problem.offset) + 1e-9
 
 
@@ -66,9 +69,9 @@ class FixAndResolve:
             self.accuracy * abs(float(problem.cost @ true) + problem.offset), rounding(problem, x) / 10
         )
         costly = (hidden > allowed / len(squares)) & (hidden.sum() > allowed)
-        guilty = true > problem.col_upper + tolerance * np.maximum(true, 1)
-        guilty[problem.entry_col[broken_rows(problem, true, tolerance)[problem.entry_row()]]] = True
-        return np.asarray(costly | (guilty[squares[:, 0]] & (errors > tolerance / 100)))
+        violating = true > problem.col_upper + tolerance * np.maximum(true, 1)
+        violating[problem.entry_col[broken_rows(problem, true, tolerance)[problem.entry_row()]]] = True
+        return np.asarray(costly | (violating[squares[:, 0]] & (errors > tolerance / 100)))
 
     def resolve(
         self, x: Floats, sides: Mask, tangents: Tangents, control: Control, start: Floats | None
@@ -93,14 +96,19 @@ class FixAndResolve:
                 break
             elif (
                 start is not None
-                and (point := self._towards(start, x, found, 4 if fixed else 7.5)) is not None
+                and (point := self._towards(start, x, found, _SLACK_IF_FIXED if fixed else _SLACK))
+                is not None
             ):
                 x = point
                 break
             else:
                 last, errors = errors, tangents.shortfalls(x)
                 spacing = math.sqrt(errors.max()) / 2
-                if len(errors) > _MANY_SQUARES and errors.sum() > 0.7 * last.sum() and spacing < fanned / 2:
+                if (
+                    len(errors) > _MANY_SQUARES
+                    and errors.sum() > _STALLED * last.sum()
+                    and spacing < fanned / 2
+                ):
                     finer, fanned = finer.fanned(problem, x, spacing), spacing
             tangents = finer
         return Resolved(attrs.evolve(found, x=x, bound=bound, decisions_fixed=fixed), tangents)

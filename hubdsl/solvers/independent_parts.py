@@ -1,11 +1,10 @@
 """Solve the independent parts of a MILP apart, such as scenarios that share no decision.
 
-In one tree their choices multiply; apart they only add up.
+One branch-and-bound tree for all parts is the product of their own trees.
 """
 
 from __future__ import annotations
 
-import math
 import time
 from collections.abc import Callable
 
@@ -13,19 +12,20 @@ import attrs
 import numpy as np
 
 from hubdsl.arrays import Floats, Ints
-from hubdsl.solvers.edit import NO_PAIRS, connected_columns, independent_part
+from hubdsl.solvers.connected import connected_columns
+from hubdsl.solvers.edit import NO_PAIRS
+from hubdsl.solvers.gap_sharing import MOST_PASSES, SumOfParts, better_pass, rough_gap
 from hubdsl.solvers.outcome import Control, Outcome, Progress
 from hubdsl.solvers.problem import Problem
+from hubdsl.solvers.subproblem import masked_part
 
 Solver = Callable[[Problem, Control, Floats | None], Outcome]
 
 _LEAST_INTEGERS = 16  # smaller parts are solved several at a time
-_FIRST_GAP = 0.02
-_MOST_PASSES = 6
 
 
 def independent_parts(problem: Problem) -> list[Ints]:
-    """The columns of each block; none if the problem is all of a piece. No row may be empty."""
+    """The columns of each block; none if the problem is connected. No row may be empty."""
     if problem.integer.sum() < 2 * _LEAST_INTEGERS:
         return []
     labels = connected_columns(problem, np.zeros(problem.columns, dtype=bool), NO_PAIRS)
@@ -40,44 +40,37 @@ def independent_parts(problem: Problem) -> list[Ints]:
 def solve_apart(
     problem: Problem, blocks: list[Ints], solve: Solver, control: Control, start: Floats | None
 ) -> Outcome:
-    """A rough pass first, so that a stopped search has a solution for every block."""
+    """Solve each block by itself, until their sum is within the gap."""
     parts, quiet = [_part(problem, columns) for columns in blocks], attrs.evolve(control, progress=None)
-    found = []
+    found, gap = [], rough_gap(control.gap)
     for part, columns in zip(parts, blocks, strict=True):
-        rough = attrs.evolve(quiet, gap=max(control.gap, _FIRST_GAP))
+        rough = attrs.evolve(quiet, gap=gap)
         found.append(solve(part, rough, None if start is None else start[columns]))
         if found[-1].status in ("infeasible", "stopped"):
             return Outcome(found[-1].status)
     if any(outcome.x is None for outcome in found):
         return Outcome("unbounded")
 
-    def totals() -> tuple[float, float]:
-        return problem.offset + sum(f.objective for f in found), problem.offset + sum(f.bound for f in found)
+    def total() -> SumOfParts:
+        return SumOfParts.of([[outcome] for outcome in found], [problem.offset])
 
-    for _ in range(_MOST_PASSES):
-        objective, bound = totals()
-        allowed = max(control.gap * abs(objective), 1e-9 * len(parts))
-        if objective - bound <= allowed:
+    for _ in range(MOST_PASSES - 1):
+        if total().is_within(control.gap):
             break
-        share = 0.95 * allowed / len(parts)
-        unfinished = [index for index, f in enumerate(found) if f.objective - f.bound > share]
+        gap, unfinished = total().next_pass(control.gap, gap)
         for done, index in enumerate(unfinished):
-            control.report(Progress("solving", *totals()))
-            old, deadline = found[index], time.monotonic() + control.seconds_left() / (len(unfinished) - done)
-            gap = share / max(abs(old.objective), abs(old.bound), 1e-9) if math.isfinite(old.bound) else 0
-            new = solve(parts[index], attrs.evolve(quiet, gap=gap, deadline=deadline), old.x)
-            better = new if new.objective <= old.objective else old
-            found[index] = attrs.evolve(better, bound=min(better.objective, max(old.bound, new.bound)))
+            control.report(Progress("solving", *total().first_goal()))
+            deadline = time.monotonic() + control.seconds_left() / (len(unfinished) - done)
+            new = solve(parts[index], attrs.evolve(quiet, gap=gap, deadline=deadline), found[index].x)
+            [found[index]] = better_pass([found[index]], [new])
     x = np.empty(problem.columns)
     for columns, outcome in zip(blocks, found, strict=True):
         x[columns] = outcome.x
-    objective, bound = totals()
-    optimal = objective - bound <= max(control.gap * abs(objective), 1e-9 * len(parts))
-    return Outcome("optimal" if optimal else "feasible", x, objective, bound)
+    return Outcome("optimal" if total().is_within(control.gap) else "feasible", x, *total().first_goal())
 
 
 def _part(problem: Problem, columns: Ints) -> Problem:
     has_column = np.zeros(problem.columns, dtype=bool)
     has_column[columns] = True
     has_row = has_column[problem.entry_col[problem.row_start[:-1]]]
-    return independent_part(attrs.evolve(problem, exclusive=NO_PAIRS), has_column, has_row)
+    return masked_part(attrs.evolve(problem, exclusive=NO_PAIRS), has_row, has_column)

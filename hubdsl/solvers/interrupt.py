@@ -15,11 +15,11 @@ import attrs
 from hubdsl.solvers.outcome import Control
 
 _THREAD_NAME = "hubdsl solver"
-_POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.05  # Ctrl-C feels immediate
 _ECHO_SECONDS = 0.3  # under a wrapper that forwards signals, one Ctrl-C arrives twice
-_SECONDS_TO_STOP = 1.0
-_SECONDS_TO_HAND_OVER = 10.0
-_SECONDS_TO_FINISH = 3.0
+_SECONDS_TO_STOP = 1.0  # the wait for a stopped solver that has no solution
+_SECONDS_TO_HAND_OVER = 10.0  # the wait for one that has
+_SECONDS_TO_FINISH = 3.0  # enough for one more LP
 
 
 @contextmanager

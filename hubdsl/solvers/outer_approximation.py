@@ -21,12 +21,22 @@ from hubdsl.solvers.interrupt import with_time_to_finish
 from hubdsl.solvers.outcome import Control, Outcome, Progress
 from hubdsl.solvers.problem import NO_LIMIT, Problem
 from hubdsl.solvers.reformulations import exclusive
+from hubdsl.solvers.reformulations.lazy_binaries import LazyBinaries
 from hubdsl.solvers.reformulations.switches import UNSAFE
 from hubdsl.solvers.reformulations.tangents import Tangents, with_true_squares
 
 SMALL = 3000  # columns, up to which more accuracy than was asked for costs no time worth saving
-_NEARBY_STEPS = np.arange(-12, 13)
-_MOST_IDLE_ROUNDS = 8
+_NEARBY_STEPS = np.arange(-12, 13)  # half a day of hours each way: a store's cycle
+_LEAST_PROGRESS = 0.01  # a round that closes less of the gap than this is idle
+_MOST_IDLE_ROUNDS = 8  # then more tangents are taken not to help
+_FULL_ACCURACY = 1e-10  # of the objective: flows and duals under squares are good to its square root
+_RESOLVE_SHARE = 1 / 8  # of the gap, that tangents may hide in a re-solve; the master takes half
+_RELAXATION_ACCURACY = 1e-6  # the finest that is worth having for tangents that only seed the master
+_RESOLVED_TOLERANCE = 10 * ROW_TOLERANCE  # true squares add to the error of the LP's rows
+# In multiples of the objective's `rounding`:
+_STALLED_ROUNDINGS = 100  # a gap that counts as closed once the solver can do no better
+_REFUTING_ROUNDINGS = 1e4  # a bound so far above a solution is beyond the solver's tolerances
+_REFUTING_ROUNDINGS_WITH_SQUARES = 1e7  # each of many tangents adds its own tolerance
 
 
 @attrs.define(eq=False)
@@ -34,11 +44,12 @@ class Learnt:
     """What stays true of a problem from one objective to the next."""
 
     limits: Floats  # on each column of each exclusive pair, while its partner is zero
-    enforced: Mask  # the pairs that have a binary
+    binaries: LazyBinaries
     tangents: Tangents
     solution: Floats | None = None  # the last answer
 
     def limited(self) -> Mask:
+        """The pairs whose limits are safe as big Ms."""
         return np.asarray((self.limits < UNSAFE / 10).all(axis=1))
 
 
@@ -49,62 +60,72 @@ class OuterApproximation:
         self.problem, self.learnt, self.driver, self.control = problem, learnt, driver, control
         self.quiet = attrs.evolve(control, progress=None)
         self.wants_duals, self.small = duals, problem.columns <= SMALL
+        self.has_squares = len(problem.squares) > 0
         precise = self.small and (duals or not problem.integer.any())
         ratios = exclusive.netting_ratios(problem)
-        self.resolver = FixAndResolve(problem, driver, ratios, 1e-10 if precise else control.gap / 8)
-        self.unnettable = ratios == 0
-        self.spacing = math.sqrt(max(control.gap, 1e-10))  # of tangents that hide about the gap
+        accuracy = _FULL_ACCURACY if precise else _RESOLVE_SHARE * control.gap
+        self.resolver = FixAndResolve(problem, driver, ratios, accuracy)
+        self.unnettable = ratios == 0  # the pairs that may need a binary
+        self.spacing = math.sqrt(max(control.gap, _FULL_ACCURACY))  # of tangents that hide about the gap
         self.start: Floats | None = None
-        self.finishing = self.quiet
+        self.finishing = self.quiet  # gets time beyond the limit at the first re-solve
         self.best, self.bound, self.method = Outcome("stopped"), -math.inf, "whole"
 
     def run(self, start: Floats | None) -> Outcome:
-        """`start` must be a solution."""
+        """The best solution and bound. `start` must be a solution."""
         self.driver.careful, self.start = False, start
         if start is not None:
             self._offer(Outcome("feasible", start))
-        if len(self.problem.squares):
-            for guess in (self._learn_from_relaxation(), self.learnt.solution if start is None else start):
-                if guess is not None and self.problem.integer.any() and self.control.seconds_left():
-                    self._try_choices(guess)
-            if self._within(0 if self.small else self.control.gap) and not self._refuted():
+        if self.has_squares:
+            self._seed_tangents(self.learnt.solution if start is None else start)
+            if self._within(0 if self.small else self.control.gap) and not self._bound_is_refuted():
                 return self._answer()
-        gap, idle = self.control.gap / (2 if len(self.problem.squares) else 1), 0
+        return self._iterate()
+
+    def _seed_tangents(self, earlier: Floats | None) -> None:
+        """Place tangents by LPs alone: at the relaxation's optimum, and with the integers of two guesses."""
+        for guess in (self._learn_from_relaxation(), earlier):
+            if guess is not None and self.problem.integer.any() and self.control.seconds_left():
+                self._try_choices(guess)
+
+    def _iterate(self) -> Outcome:
+        """Solve masters until the gap closes, time runs out, or even a careful solve adds nothing."""
+        master_gap = self.control.gap / 2 if self.has_squares else self.control.gap
+        idle_rounds = 0
         while True:
-            master = self._master(gap)
+            master = self._solve_master(master_gap)
             if master.status == "unbounded":
-                if self._restrain():
+                if self._tighten_unbounded_master():
                     continue
-                return self._unbounded()
+                return self._unbounded_or_infeasible()
             if master.status == "infeasible" and self.best.x is None:
                 return master
-            distance, tangents = self.best.objective - self.bound, len(self.learnt.tangents)
-            new_pairs = self._take(master)
+            gap_before, tangents_before = self.best.objective - self.bound, len(self.learnt.tangents)
+            has_new_binaries = self._learn_from_master(master)
             # On a small problem, a broken pair is worth another round even within the gap.
-            if (
-                self._within(0 if self.small and new_pairs else self.control.gap)
-                or not self.control.seconds_left()
-            ):
+            wanted = 0 if self.small and has_new_binaries else self.control.gap
+            if self._within(wanted) or not self.control.seconds_left():
                 return self._answer()
-            idle = 0 if self.best.objective - self.bound <= 0.99 * distance else idle + 1
-            if not new_pairs and (tangents == len(self.learnt.tangents) or idle >= _MOST_IDLE_ROUNDS):
-                if self.driver.careful:
-                    return self._answer(tolerance=100)
-                self.driver.careful, gap = True, gap / 2
+            has_progressed = self.best.objective - self.bound <= (1 - _LEAST_PROGRESS) * gap_before
+            idle_rounds = 0 if has_progressed else idle_rounds + 1
+            tangents_help = len(self.learnt.tangents) != tangents_before and idle_rounds < _MOST_IDLE_ROUNDS
+            if has_new_binaries or tangents_help:
+                continue
+            if self.driver.careful:
+                return self._answer(_STALLED_ROUNDINGS)
+            self.driver.careful, master_gap = True, master_gap / 2
 
-    def _master(self, gap: float) -> Outcome:
+    def _solve_master(self, gap: float) -> Outcome:
         pairs, limits, enforced = self.problem.exclusive, self.learnt.limits, self._enforced()
-        # These are passed on, for the windows to enforce.
+        # Pairs without a binary stay pairs of the master, which a solve in windows enforces by itself.
         passed = self.unnettable & ~enforced & self.learnt.limited()
         upper = self.problem.col_upper.copy()
         np.minimum.at(upper, pairs[passed], limits[passed])
         master = attrs.evolve(self.problem, col_upper=upper, exclusive=pairs[passed])
-        master, start = self.learnt.tangents.added_to(master), self.best.x
-        if enforced.any():
-            master = exclusive.with_switches(master, pairs[enforced], np.minimum(limits[enforced], NO_LIMIT))
-            if start is not None:
-                start = np.append(start, exclusive.switch_positions(pairs[enforced], start))
-        exact = not len(self.problem.squares) and (self.unnettable == (enforced | passed)).all()
+        master, start = self.learnt.binaries.among(self.unnettable).added_to(
+            self.learnt.tangents.added_to(master), self.best.x, np.minimum(limits, NO_LIMIT)
+        )
+        exact = not self.has_squares and (self.unnettable == (enforced | passed)).all()
 
         def report(progress: Progress) -> None:
             self._report(progress if exact else attrs.evolve(progress, objective=None))
@@ -116,7 +137,7 @@ class OuterApproximation:
         x = self.resolver.cleaned(found.x[: self.problem.columns])
         return attrs.evolve(found, x=x, decisions_fixed=found.decisions_fixed or bool(master.integer.any()))
 
-    def _take(self, master: Outcome) -> bool:
+    def _learn_from_master(self, master: Outcome) -> bool:
         """Learn from a master's answer; True if it showed more pairs to need a binary."""
         self.bound = max(self.bound, master.bound)
         if master.method != "whole":
@@ -129,7 +150,7 @@ class OuterApproximation:
         polished = master.duals is not None or not (self.small or self.wants_duals)
         if not (usable and polished) or self.resolver.coarse(self.learnt.tangents, master.x).any():
             self._fix_and_resolve(master.x)
-        if self._refuted():
+        if self._bound_is_refuted():
             self.bound = -math.inf
         self._report(Progress("solving"))
         return self._enforce_broken(master.x)
@@ -145,12 +166,13 @@ class OuterApproximation:
             self.learnt.tangents = resolved.tangents
             return
         self.learnt.tangents = known.joined(resolved.tangents.thinned(found.x, self.spacing))
-        if is_solution(self.problem, found.x, 10 * ROW_TOLERANCE):
+        if is_solution(self.problem, found.x, _RESOLVED_TOLERANCE):
             self._offer(found)
             if for_duals and self.best.duals is None:
                 self.best = attrs.evolve(self.best, duals=found.duals, decisions_fixed=found.decisions_fixed)
 
     def _offer(self, found: Outcome) -> None:
+        """Keep a solution as the incumbent if its true objective is the best so far."""
         assert found.x is not None
         x = found.x + 0.0  # no −0
         x[exclusive.smaller_columns(self.problem.exclusive, x)] = 0
@@ -183,11 +205,11 @@ class OuterApproximation:
         allowed = max(gap * abs(self.best.objective), rounding(self.problem, self.best.x))
         return self.best.objective - self.bound <= allowed
 
-    def _refuted(self) -> bool:
+    def _bound_is_refuted(self) -> bool:
         """Whether a solution lies below the solver's bound, by more than its tolerances explain."""
         if self.best.x is None:
             return False
-        tolerance = 1e7 if len(self.problem.squares) else 1e4
+        tolerance = _REFUTING_ROUNDINGS_WITH_SQUARES if self.has_squares else _REFUTING_ROUNDINGS
         return self.bound - self.best.objective > tolerance * rounding(self.problem, self.best.x)
 
     def _report(self, progress: Progress) -> None:
@@ -197,7 +219,7 @@ class OuterApproximation:
         self.control.report(attrs.evolve(progress, objective=known[0], bound=known[1]))
 
     def _learn_from_relaxation(self) -> Floats | None:
-        rough = attrs.evolve(self.resolver, accuracy=max(self.control.gap / 2, 1e-6))
+        rough = attrs.evolve(self.resolver, accuracy=max(self.control.gap / 2, _RELAXATION_ACCURACY))
         resolved = rough.relax(self.learnt.tangents, self.quiet)
         self.bound, self.learnt.tangents = resolved.outcome.bound, resolved.tangents
         if resolved.outcome.x is None:
@@ -209,34 +231,35 @@ class OuterApproximation:
         return x
 
     def _try_choices(self, x: Floats) -> None:
-        """A guess's choices may serve as they are, and put tangents where the master needs them."""
+        """Re-solve with the integers of x, and keep the new tangents only if that improves the incumbent."""
         known, best = self.learnt.tangents, self.best
         self._fix_and_resolve(self.resolver.cleaned(x))
         if self.best is best:
             self.learnt.tangents = known
 
     def _enforced(self) -> Mask:
-        return self.learnt.enforced & self.unnettable
+        return self.learnt.binaries.enforced & self.unnettable
 
     def _enforce_broken(self, x: Floats) -> bool:
-        broken = exclusive.broken(self.problem.exclusive, x)
-        new = broken & ~self.learnt.enforced
-        if new.any() and self.learnt.enforced.any():
+        binaries = self.learnt.binaries
+        is_recurring = binaries.enforced.any()
+        new = binaries.enforce_broken(x)
+        if is_recurring and new.any():
             # A pair that is barred from one step tends to break in the next.
             steps = self.problem.col_step[self.problem.exclusive[:, 0]]
-            broken |= np.isin(steps, steps[new, None] + _NEARBY_STEPS) & self.learnt.limited()
-        self.learnt.enforced = self.learnt.enforced | broken
+            binaries.enforce(np.isin(steps, steps[new, None] + _NEARBY_STEPS) & self.learnt.limited())
         return bool(new.any())
 
-    def _restrain(self) -> bool:
-        """Give an unbounded master more of what it leaves out, if there is any."""
-        tangents, missing = self.learnt.tangents, self.unnettable & ~self.learnt.enforced
+    def _tighten_unbounded_master(self) -> bool:
+        """Add steeper tangents and all missing binaries; False if there were none to add."""
+        tangents, missing = self.learnt.tangents, self.unnettable & ~self.learnt.binaries.enforced
         self.learnt.tangents = tangents.widened(self.problem)
-        self.learnt.enforced = self.learnt.enforced | missing
+        self.learnt.binaries.enforce(missing)
         return len(self.learnt.tangents) > len(tangents) or bool(missing.any())
 
-    def _unbounded(self) -> Outcome:
-        if self.best.x is not None or not len(self.problem.squares):
+    def _unbounded_or_infeasible(self) -> Outcome:
+        """An unbounded master proves the problem unbounded only if that has a solution."""
+        if self.best.x is not None or not self.has_squares:
             return Outcome("unbounded")
         found = OuterApproximation(
             without_cost(self.problem), self.learnt, self.driver, self.quiet, duals=False

@@ -105,7 +105,7 @@ def _with_full_headings(text: bytes) -> bytes:
 
 
 def _ends_with(path: Path, word: bytes) -> bool:
-    """HiGHS does not notice a full disk."""
+    """Whether the file was written to its end: HiGHS does not notice a full disk."""
     with path.open("rb") as file:
         file.seek(max(0, path.stat().st_size - 16))
         return file.read().rstrip().endswith(word)

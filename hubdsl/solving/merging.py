@@ -73,7 +73,7 @@ def solve_merged(hub: Hub, control: Control, steps: int) -> Result:
 
 
 def _reporting(control: Control, stage: str, *, is_schedule: bool) -> Control:
-    """No bound of a merged hub, or of one with held sizes, is a bound of the hub."""
+    """Progress reports without bounds: those of a merged hub, or of held sizes, are not the hub's."""
 
     def report(progress: Progress) -> None:
         control.report(Progress(stage, progress.objective if is_schedule else None, goal=progress.goal))

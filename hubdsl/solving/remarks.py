@@ -10,7 +10,7 @@ from hubdsl.solving.cut_runs import cut_runs
 
 
 def diagnostics_of(schedule: Schedule) -> tuple[Diagnostic, ...]:
-    """The model's, and then those that only the schedule shows."""
+    """The model's diagnostics, and then those that only the schedule shows."""
     return (*schedule.hub.diagnostics, *cut_runs(schedule))
 
 

@@ -127,7 +127,7 @@ def answer_at(program: Program, outcome: Outcome, is_optimal: bool, bound: float
 
 
 def _prices(program: Program, duals: Floats) -> dict[str, Numbers]:
-    """Per amount, and in a case's own terms: without its probability or discount."""
+    """Marginal prices per amount, without a case's probability or discount."""
     hub = program.hub
     dimension = hub.goals[0].objective.unit.dimension
     weights = hub.case_weights(dimension) * hub.hours

@@ -19,10 +19,11 @@ from hubdsl.diagnostics import HubError, InfeasibleError, UnboundedError
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Numbers
 from hubdsl.model.reshape import reshaped
-from hubdsl.solvers.edit import independent_part
+from hubdsl.solvers.gap_sharing import MOST_PASSES, SumOfParts, better_pass, rough_gap
 from hubdsl.solvers.interrupt import with_time_to_finish
 from hubdsl.solvers.outcome import Control, NoLimitError, Outcome, Progress, relative_gap
 from hubdsl.solvers.problem import Problem
+from hubdsl.solvers.subproblem import masked_part
 from hubdsl.solving.executors.workers import Workers
 from hubdsl.solving.run import (
     Answer,
@@ -35,9 +36,7 @@ from hubdsl.solving.run import (
 from hubdsl.solving.time_shares import ALL, LEAST_FOR_A_PART, Share
 
 _PARTS = 16  # many small scenarios are solved several at a time
-_PART_COLUMNS = 20_000
-_FIRST_GAP = 0.02
-_MOST_PASSES = 5
+_PART_COLUMNS = 20_000  # a large program has more parts, of about this size
 
 
 @attrs.frozen(eq=False)
@@ -72,7 +71,7 @@ def solve_compiled(program: Program, workers: Workers, *, explain: bool) -> Answ
         found = _solve_parts(program, parts, workers)
         for number, stages in sorted(found.items(), key=lambda item: (item[1][-1].status, item[0])):
             if stages[-1].status in ("infeasible", "unbounded"):
-                raise _naming(program, np.flatnonzero(group == number), stages, control, explain)
+                raise _error_of_scenario(program, np.flatnonzero(group == number), stages, control, explain)
         if len(found) < len(parts) or any(stages[-1].x is None for stages in found.values()):
             raise failure(program, Outcome("stopped"), control, explain=False)
         stages = [
@@ -99,7 +98,7 @@ def _owners(program: Program) -> tuple[Ints, Ints] | None:
 
 
 def _part(program: Program, number: int, has_column: Numbers, has_row: Numbers) -> _Part:
-    problem = independent_part(program.problem, has_column, has_row)
+    problem = masked_part(program.problem, has_row, has_column)
     return _Part(number, problem, [cost[has_column] for cost, _ in program.goals], np.flatnonzero(has_column))
 
 
@@ -113,65 +112,46 @@ def _solve_part(_: None, item: tuple[_Part, Share], control: Control) -> Iterato
 
 
 def _solve_parts(program: Program, parts: list[_Part], workers: Workers) -> dict[int, list[Outcome]]:
-    """With on/off decisions a rough pass comes first, so that a stopped run has a schedule for each part.
-
-    A part's relative gap says little of the sum's where costs and revenues cancel. So each further pass
-    shares out what the sum may be off by.
-    """
+    """Each part's outcomes by its number, after as many passes as the gap of their sum needs."""
     control, found = workers.control, dict[int, list[Outcome]]()
-    offsets, count = np.array([offset for _, offset in program.goals]), len(program.hub.cases.scenarios)
+    offsets, count = [offset for _, offset in program.goals], len(program.hub.cases.scenarios)
 
-    def figures(name: str) -> Floats:
-        return np.array([[getattr(stage, name) for stage in found[part.number]] for part in parts])
+    def total() -> SumOfParts:
+        return SumOfParts.of([found[part.number] for part in parts], offsets)
 
     def is_solved() -> bool:
         return len(found) == len(parts) and all(stages[-1].x is not None for stages in found.values())
 
     def take(result: tuple[int, list[Outcome]]) -> None:
         number, stages = result
-        found[number] = _better(found[number], stages) if number in found else stages
+        found[number] = better_pass(found[number], stages) if number in found else stages
         if is_solved():
-            best, bound = (float(figures(name)[:, 0].sum() + offsets[0]) for name in ("objective", "bound"))
-            control.report(Progress("scenarios", best, bound))
+            control.report(Progress("scenarios", *total().first_goal()))
         else:
             control.report(Progress("scenarios", done=len(found) * count // len(parts), total=count))
 
-    gap = max(control.gap, _FIRST_GAP) if program.problem.integer.any() else control.gap
+    gap = rough_gap(control.gap) if program.problem.integer.any() else control.gap
     pending = [attrs.evolve(part, gap=gap) for part in parts]
-    for passes_left in reversed(range(_MOST_PASSES)):
+    for passes_left in reversed(range(MOST_PASSES)):
         shares = workers.shares(len(pending), least=LEAST_FOR_A_PART) if passes_left else [ALL] * len(pending)
         workers.run(_solve_part, None, list(zip(pending, shares, strict=True)), take)
         if not (is_solved() and control.seconds_left()):
             break
-        objectives, bounds = figures("objective"), figures("bound")
-        if not np.isfinite(objectives).all():  # the solver gave up on a later goal
+        solved = total()
+        if not np.isfinite(solved.objectives).all():  # the solver gave up on a later goal
             break
-        allowed = np.maximum(control.gap * np.abs(objectives.sum(axis=0) + offsets), 1e-9)
-        is_open = (objectives - bounds).sum(axis=0) > allowed
-        if not is_open.any():
+        if solved.is_within(control.gap):
             break
-        sizes = np.maximum(np.abs(objectives).sum(axis=0), 1e-9)
-        gap = min(0.9 * float((allowed / sizes).min()), gap / 2)
-        coarse = np.flatnonzero((objectives - bounds > gap * np.abs(objectives)).any(axis=1))
-        pending = [
-            attrs.evolve(parts[number], gap=gap, start=found[number][-1].x) for number in coarse.tolist()
-        ]
+        gap, unfinished = solved.next_pass(control.gap, gap)
+        pending = [attrs.evolve(parts[number], gap=gap, start=found[number][-1].x) for number in unfinished]
     missing = [part for part in parts if part.number not in found or found[part.number][-1].x is None]
-    if (
-        0 < len(missing) < len(parts) and not control.seconds_left()
-    ):  # a last moment may save the others' work
+    if 0 < len(missing) < len(parts) and not control.seconds_left():
+        # Without a schedule for these, the other parts' schedules would be lost.
         last = Workers(with_time_to_finish(control), 1)
-        rough = [attrs.evolve(part, gap=max(control.gap, _FIRST_GAP)) for part in missing]
+        rough = [attrs.evolve(part, gap=rough_gap(control.gap)) for part in missing]
         shares = last.shares(len(rough), least=LEAST_FOR_A_PART)
         last.run(_solve_part, None, list(zip(rough, shares, strict=True)), take)
     return found
-
-
-def _better(old: list[Outcome], new: list[Outcome]) -> list[Outcome]:
-    """The better of two passes over a part, with the higher of their bounds."""
-    if new[-1].x is None or new[0].objective > old[0].objective + 1e-9 * abs(old[0].objective):
-        old, new = new, old
-    return [attrs.evolve(new[0], bound=min(new[0].objective, max(old[0].bound, new[0].bound))), *new[1:]]
 
 
 def _joined(
@@ -202,15 +182,13 @@ def _joined(
     )
 
 
-def _naming(
+def _error_of_scenario(
     program: Program, suspects: Ints, stages: list[Outcome], control: Control, explain: bool
 ) -> Exception:
     """The error of the first scenario that has no optimum by itself."""
     control.report(Progress("explaining"))
-    hub, control = (
-        program.hub,
-        attrs.evolve(control, progress=None),
-    )  # one scenario's figures are not the hub's
+    # One scenario's progress is not the hub's.
+    hub, control = program.hub, attrs.evolve(control, progress=None)
     for scenario in suspects:
         try:
             solve_program(compile_hub(_alone(hub, int(scenario))), control, explain=explain)

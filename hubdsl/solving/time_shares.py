@@ -20,7 +20,7 @@ LEAST_FOR_A_PART = 0.1  # of an answer that needs every part, where a poor sched
 
 @attrs.frozen
 class Share:
-    """Of the time that is left when a search begins, so that overruns even out."""
+    """A share of the time that is left when a search begins, so that overruns even out."""
 
     fraction: float
     least: float = LEAST_FOR_A_POINT
@@ -40,7 +40,7 @@ class Share:
             yield seconds
 
     def answer(self, solve: Callable[[Control], Answer], problem: Problem, control: Control) -> Answer:
-        """That of the first attempt which finds a schedule."""
+        """The answer of the first attempt that finds a schedule."""
         for seconds in self.attempts(problem, control):
             try:
                 return solve(control.within(seconds))

@@ -43,7 +43,7 @@ class SearchState:
 
 
 class Backend(ABC):
-    """Sees columns and rows alone. Its `unbounded` may also mean infeasible."""
+    """A solver of columns and rows, without pairs or squares. Its `unbounded` may also mean infeasible."""
 
     name: ClassVar[str]
 

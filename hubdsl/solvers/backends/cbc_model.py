@@ -5,7 +5,9 @@ Nothing else in hubdsl reaches beneath that interface.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
@@ -18,6 +20,7 @@ from hubdsl.solvers.backends.headroom import require_headroom
 
 _LEAST_BYTES = 48 << 20  # mostly a buffer of OpenBLAS
 _BYTES_AN_ELEMENT = 500  # a column, row or entry, in the first LP
+_DEBUG_DUMP = "bad8.mps"
 _PROGRESS_CALLBACK = """
 typedef struct {
     int size, kind; double seconds, primal, dual, gap; int nodes, has_incumbent, has_bound;
@@ -31,6 +34,18 @@ def _progress_interface() -> tuple[Any, Any]:
     ffi = cffi.FFI()
     ffi.cdef(_PROGRESS_CALLBACK)
     return ffi, ffi.dlopen(mip.cbc.libfile)
+
+
+@contextmanager
+def _without_debug_dump() -> Iterator[None]:
+    # Trap: on numerical trouble CBC writes its LP into the working folder, and has no setting against it.
+    was_there = os.path.lexists(_DEBUG_DUMP)
+    try:
+        yield
+    finally:
+        if not was_there:
+            with suppress(OSError):
+                os.remove(_DEBUG_DUMP)
 
 
 class CbcModel(mip.Model):
@@ -51,7 +66,7 @@ class CbcModel(mip.Model):
             mip.cbc.cbclib.Cbc_setPrimalTolerance(self.solver._model, self.infeas_tol)
             mip.cbc.cbclib.Cbc_setDualTolerance(self.solver._model, self.opt_tol)
             keywords["relax"] = True
-        with decimal_point():
+        with decimal_point(), _without_debug_dump():
             return super().optimize(*arguments, **keywords)
 
     def read(self, path: str) -> None:

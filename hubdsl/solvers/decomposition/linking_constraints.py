@@ -6,8 +6,9 @@ import attrs
 import numpy as np
 
 from hubdsl.arrays import Floats
-from hubdsl.solvers.decomposition.timeline import Timeline, part
+from hubdsl.solvers.decomposition.timeline import Timeline
 from hubdsl.solvers.problem import Problem
+from hubdsl.solvers.subproblem import part
 
 
 class LinkingConstraints:

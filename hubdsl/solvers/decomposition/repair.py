@@ -7,10 +7,11 @@ import numpy as np
 
 from hubdsl.arrays import Floats, Ints, Mask
 from hubdsl.solvers.decomposition.threads import TOLERANCE, Effort, SolverThreads
-from hubdsl.solvers.decomposition.timeline import Stretch, Timeline, part
+from hubdsl.solvers.decomposition.timeline import Stretch, Timeline
 from hubdsl.solvers.edit import broken_rows
 from hubdsl.solvers.problem import WHOLE_HORIZON, Problem
 from hubdsl.solvers.reformulations import exclusive
+from hubdsl.solvers.subproblem import part
 
 
 def fractional(problem: Problem, x: Floats) -> Mask:

@@ -9,8 +9,9 @@ from __future__ import annotations
 import numpy as np
 
 from hubdsl.arrays import Floats, Mask
-from hubdsl.solvers.decomposition.independent_blocks import components
-from hubdsl.solvers.decomposition.timeline import Timeline, totals
+from hubdsl.solvers.connected import components
+from hubdsl.solvers.decomposition.timeline import Timeline
+from hubdsl.solvers.subproblem import totals
 
 
 def seasonal_store_rows(timeline: Timeline, relaxed: Floats, length: int) -> Mask:

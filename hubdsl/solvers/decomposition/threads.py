@@ -18,6 +18,7 @@ from hubdsl.solvers.backends.headroom import THREAD_BYTES, prepare_thread, requi
 from hubdsl.solvers.outcome import Control, cores
 from hubdsl.solvers.problem import Problem
 from hubdsl.solvers.reformulations import exclusive
+from hubdsl.solvers.reformulations.lazy_binaries import LazyBinaries
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -111,23 +112,21 @@ class SolverThreads:
         continuous column: starts and stops come out whole by themselves, and branching on them is wasted.
         """
         pairs, bound, work = subproblem.exclusive, -math.inf, 0
-        guarded, integer = suspects, _beside_continuous(subproblem)
+        binaries, integer = LazyBinaries(pairs, suspects), _beside_continuous(subproblem)
         for retry in itertools.count():
-            program = exclusive.with_switches(attrs.evolve(subproblem, integer=integer), pairs[guarded])
-            first = (
-                None if start is None else np.append(start, exclusive.switch_positions(pairs[guarded], start))
-            )
+            program, first = binaries.added_to(attrs.evolve(subproblem, integer=integer), start)
             attempt = self._branch(program, effort, first)
             bound, work = max(bound, attempt.bound), work + attempt.work
             if attempt.x is None:
                 return attrs.evolve(attempt, bound=bound, work=work)
             x = attempt.x[: subproblem.columns]
-            broken = exclusive.broken(pairs, x) & ~guarded
+            broken = binaries.enforce_broken(x)
             if (subproblem.integer & ~integer & (np.abs(x - np.round(x)) > TOLERANCE)).any():
                 integer = subproblem.integer
             elif not broken.any():
                 break
-            guarded = guarded | broken | (retry > 0 and broken.any())
+            if retry and broken.any():  # the fault moves from pair to pair
+                binaries.enforce()
         x[subproblem.integer] = np.round(x[subproblem.integer])
         x[exclusive.smaller_columns(pairs, x)] = 0.0
         return Attempt(x, bound, work=work)

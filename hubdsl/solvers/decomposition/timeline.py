@@ -1,4 +1,4 @@
-"""Where each row and column lies in time, and the part of a program that a stretch of time holds.
+"""Where each row and column lies in time.
 
 Time is a ring, so that the row which closes a cyclic store is as short as any other.
 """
@@ -12,6 +12,7 @@ import numpy as np
 
 from hubdsl.arrays import Floats, Ints, Mask
 from hubdsl.solvers.problem import WHOLE_HORIZON, Problem
+from hubdsl.solvers.subproblem import totals
 
 
 @attrs.frozen(order=True)
@@ -108,10 +109,6 @@ class Timeline:
         return totals(self.problem.entry_col, weights, self.problem.columns)
 
 
-def totals(group: Ints, values: Floats, groups: int) -> Floats:
-    return np.bincount(group, values, minlength=groups).astype(np.float64, copy=False)
-
-
 def _spans(problem: Problem, steps: int) -> tuple[Ints, Ints]:
     """The first step of each row and the number it spans, measured the shorter of two ways round."""
     first = np.zeros(problem.rows, dtype=np.int64)
@@ -130,58 +127,3 @@ def _spans(problem: Problem, steps: int) -> tuple[Ints, Ints]:
         first[filled[shorter]] = (low[shorter] - turn) % steps
         span[filled[shorter]] = length[shorter]
     return first, span
-
-
-def entries_of(problem: Problem, rows: Ints) -> tuple[Ints, Ints]:
-    """The entries of these rows, and for each the position of its row in `rows`."""
-    return _ranges(problem.row_start[rows], problem.row_start[rows + 1])
-
-
-def _ranges(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
-    """All numbers of these ranges, and for each the position of its range."""
-    counts = stops - starts
-    position = np.repeat(np.arange(len(counts)), counts)
-    return np.arange(len(position)) + (stops - np.cumsum(counts))[position], position
-
-
-def positions(ordered: Ints, wanted: Ints) -> Ints:
-    """Where each wanted index stands in the sorted array, or -1."""
-    if not len(ordered):
-        return np.full(wanted.shape, -1)
-    found = np.minimum(np.searchsorted(ordered, wanted), len(ordered) - 1)
-    return np.where(ordered[found] == wanted, found, -1)
-
-
-def part(problem: Problem, rows: Ints, cols: Ints, cost: Floats, others: Floats | None = None) -> Problem:
-    """These rows over these (sorted) columns, with all other columns held at their values in `others`."""
-    entries, position = entries_of(problem, rows)
-    col, value = problem.entry_col[entries], problem.entry_value[entries]
-    place = positions(cols, col)
-    kept = place >= 0
-    held = np.zeros(len(rows))
-    if others is not None:
-        held = totals(position[~kept], value[~kept] * others[col[~kept]], len(rows))
-    counts = np.bincount(position[kept], minlength=len(rows))
-    return Problem(
-        cost=cost,
-        offset=0.0,
-        col_lower=problem.col_lower[cols],
-        col_upper=problem.col_upper[cols],
-        integer=problem.integer[cols],
-        col_step=problem.col_step[cols],
-        col_typical=problem.col_typical[cols],
-        row_lower=problem.row_lower[rows] - held,
-        row_upper=problem.row_upper[rows] - held,
-        row_start=np.concatenate([[0], np.cumsum(counts)]),
-        entry_col=place[kept],
-        entry_value=value[kept],
-        hours=problem.hours,
-        exclusive=_pairs_among(problem.exclusive, cols),
-    )
-
-
-def _pairs_among(pairs: Ints, cols: Ints) -> Ints:
-    """The pairs within `cols`, renumbered. `pairs` is sorted by its first column."""
-    found = np.searchsorted(pairs[:, 0], cols), np.searchsorted(pairs[:, 0], cols, side="right")
-    places = positions(cols, pairs[_ranges(*found)[0]])
-    return places[(places >= 0).all(axis=1)]

@@ -6,16 +6,17 @@ import attrs
 import numpy as np
 
 from hubdsl.arrays import Floats, Ints, Mask
-from hubdsl.solvers.edit import binaries, connected_columns, only_rows, row_maxima
+from hubdsl.solvers.connected import connected_columns
+from hubdsl.solvers.edit import binaries, only_rows, row_maxima
 from hubdsl.solvers.problem import NO_LIMIT, WHOLE_HORIZON, Problem
 
-_ROUNDS = 24
-_ROUNDING = 1e-13
-_MOST_PROBES = 16
+_ROUNDS = 24  # a cycle of rows can tighten its bounds for ever
+_ROUNDING = 1e-13  # relative error of a sum of doubles
+_MOST_PROBES = 16  # each costs a propagation
 
 
 def with_margin(limit: Floats) -> Floats:
-    """A derived limit must never bind: it would take a share of the marginal prices."""
+    """Derived limits, widened so that they never bind and take a share of the marginal prices."""
     return np.maximum(limit, 0.0) * 1.01 + 1e-3
 
 

@@ -89,7 +89,7 @@ def _row_units(problem: Problem, sizes: Floats) -> Floats:
 
 
 def cost_unit(cost: Floats) -> float:
-    """The middle cost, or less where cheap columns would otherwise fall below the solvers' notice."""
+    """The objective's scale: the middle cost, or less if small costs would fall below the tolerance."""
     sizes = np.sort(np.abs(cost[cost != 0]))
     if not len(sizes):
         return 1.0
@@ -99,7 +99,7 @@ def cost_unit(cost: Floats) -> float:
 
 
 def cap_unit(vector: Floats, limit: float) -> float:
-    """Even beside a huge penalty, the limit must stay above the solvers' tolerance."""
+    """The scale of a cap's row, which keeps its limit above the solvers' tolerance beside a penalty."""
     sizes = np.sort(np.abs(vector[vector != 0]))
     if not len(sizes):
         return 1.0
@@ -107,7 +107,7 @@ def cap_unit(vector: Floats, limit: float) -> float:
 
 
 def finer_cost_unit(cost: Floats, unit: float, x: Floats) -> float | None:
-    """A unit for the costs that x incurs, if they were too faint beside a penalty that it avoids."""
+    """A smaller scale, if the costs that x incurs are tiny beside a penalty that it avoids."""
     sizes = np.abs(cost)
     faint = (sizes > 0) & (sizes < 1e-4 * unit)
     if sizes[faint] @ np.maximum(np.abs(x[faint]), 1) <= 1e-7 * (sizes @ np.abs(x)):

@@ -8,7 +8,8 @@ import numpy as np
 from hubdsl.arrays import Floats, Ints, Mask
 from hubdsl.compiler.program import Program
 from hubdsl.compiler.roles import Role
-from hubdsl.solvers.edit import NO_PAIRS, connected_columns, only_entries, only_rows, with_rows
+from hubdsl.solvers.connected import connected_columns
+from hubdsl.solvers.edit import NO_PAIRS, only_entries, only_rows, with_rows
 from hubdsl.solvers.problem import Problem
 from hubdsl.solving.explain.subproblem import opened_rows
 from hubdsl.solving.explain.trials import Trials

@@ -8,15 +8,17 @@ import attrs
 import numpy as np
 
 from hubdsl.arrays import Floats, Ints, Mask
-from hubdsl.solvers.edit import NO_PAIRS, connected_columns, only_rows
+from hubdsl.solvers.connected import connected_columns
+from hubdsl.solvers.edit import NO_PAIRS
 from hubdsl.solvers.problem import NO_LIMIT, Problem
+from hubdsl.solvers.subproblem import masked_part
 
 NO_RULE = -1
 
 
 @attrs.frozen(eq=False)
 class Subproblem:
-    """Every method gives a relaxation, so a subproblem without a solution proves that the hub has none."""
+    """A relaxation of the hub's program: if it is infeasible, so is the hub."""
 
     problem: Problem  # its cost is 1 on the columns that move energy in time without loss, else 0
     rows: Ints  # their numbers in the whole program
@@ -35,23 +37,16 @@ class Subproblem:
 
     def only(self, kept: Mask) -> Subproblem:
         """These rows, and the columns that they hold."""
-        problem = only_rows(self.problem, kept)
+        problem = self.problem
         used = np.zeros(problem.columns, dtype=bool)
-        used[problem.entry_col] = True
-        place, paired = np.cumsum(used) - 1, used[problem.exclusive].all(axis=1)
-        by_column = ("cost", "col_lower", "col_upper", "integer", "col_step", "col_typical")
-        smaller = attrs.evolve(
-            problem,
-            entry_col=place[problem.entry_col],
-            exclusive=place[problem.exclusive[paired]],
-            squares=place[problem.squares[used[problem.squares].all(axis=1)]],
-            **{name: getattr(problem, name)[used] for name in by_column},
-        )
+        used[problem.entry_col[np.repeat(kept, np.diff(problem.row_start))]] = True
+        smaller = attrs.evolve(masked_part(problem, kept, used), offset=problem.offset)
+        paired = used[problem.exclusive].all(axis=1)
         by_row = self.rows[kept], self.row_rule[kept], self.is_balance[kept]
         return Subproblem(smaller, *by_row, self.pair_rule[paired], self.integer_rule[used])
 
     def without(self, rules: Collection[int]) -> Subproblem:
-        """A balance that is given up lets a surplus go, but still makes nothing."""
+        """Without these rules. A dropped balance keeps its lower side: it may spill, but not create."""
         if not rules:
             return self
         dropped, paired = np.isin(self.row_rule, list(rules)), ~np.isin(self.pair_rule, list(rules))
@@ -66,7 +61,7 @@ class Subproblem:
         return subproblem.only((~dropped | self.is_balance) & ~opened_rows(problem))
 
     def continuous(self) -> Subproblem:
-        """If there are no integers, the columns keep their places."""
+        """The LP relaxation. If there are no integers, the columns keep their places."""
         integer = np.zeros_like(self.problem.integer)
         problem = attrs.evolve(self.problem, integer=integer, exclusive=NO_PAIRS)
         subproblem = attrs.evolve(self, problem=problem, pair_rule=self.pair_rule[:0])
@@ -96,7 +91,7 @@ class Subproblem:
 
 
 def opened_rows(problem: Problem) -> Mask:
-    """Those with no limit behind a switch that may be a fraction: they say nothing."""
+    """The big-M rows with an unlimited M and a relaxed binary, which constrain nothing."""
     is_open = (np.abs(problem.entry_value) > NO_LIMIT / 10) & ~problem.integer[problem.entry_col]
     opened = np.zeros(problem.rows, dtype=bool)
     opened[np.searchsorted(problem.row_start, np.flatnonzero(is_open), side="right") - 1] = True

@@ -16,8 +16,9 @@ from numpy.typing import NDArray
 
 from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.decomposition.threads import SolverThreads, Verdict
-from hubdsl.solvers.decomposition.timeline import Stretch, Timeline, part
+from hubdsl.solvers.decomposition.timeline import Stretch, Timeline
 from hubdsl.solvers.problem import Problem
+from hubdsl.solvers.subproblem import part
 
 WINDOW = 168
 DEVEX = {"simplex_dual_edge_weight_strategy": 1}  # steepest edge would first compute a weight for every row

@@ -12,10 +12,11 @@ from hubdsl.solvers.decomposition.lp.sample import Guess, Sample
 from hubdsl.solvers.decomposition.lp.sizes import Sizing
 from hubdsl.solvers.decomposition.lp.warm_start import MOST_SEARCHED, WarmProgram, solve_priced
 from hubdsl.solvers.decomposition.threads import SolverThreads
-from hubdsl.solvers.decomposition.timeline import Timeline, part
+from hubdsl.solvers.decomposition.timeline import Timeline
 from hubdsl.solvers.edit import relaxed
 from hubdsl.solvers.outcome import Outcome
 from hubdsl.solvers.problem import Problem
+from hubdsl.solvers.subproblem import part
 
 _REACH = 200  # a week's period of hours still fits a window
 

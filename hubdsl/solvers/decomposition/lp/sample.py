@@ -7,10 +7,11 @@ import numpy as np
 
 from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.backends import highs
-from hubdsl.solvers.decomposition.timeline import Stretch, Timeline, part
+from hubdsl.solvers.decomposition.timeline import Stretch, Timeline
 from hubdsl.solvers.edit import relaxed
 from hubdsl.solvers.outcome import Control
 from hubdsl.solvers.problem import Problem
+from hubdsl.solvers.subproblem import part
 
 _STRETCHES = 10
 _SHARE = 0.06

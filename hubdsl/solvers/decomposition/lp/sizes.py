@@ -17,10 +17,11 @@ from hubdsl.solvers.decomposition.lp.cuts import Cuts, Iterate
 from hubdsl.solvers.decomposition.lp.sample import Guess, Sample
 from hubdsl.solvers.decomposition.lp.warm_start import MOST_SEARCHED, WarmProgram, hold_linking_rows
 from hubdsl.solvers.decomposition.threads import SolverThreads
-from hubdsl.solvers.decomposition.timeline import Timeline, part, totals
+from hubdsl.solvers.decomposition.timeline import Timeline
 from hubdsl.solvers.edit import relaxed, row_maxima, with_fixed
 from hubdsl.solvers.outcome import Outcome, Progress
 from hubdsl.solvers.problem import WHOLE_HORIZON, Problem
+from hubdsl.solvers.subproblem import part, totals
 
 _NEARLY = 1e-5  # the share of the cost that may be left to the last pivots
 _ROUGHLY = 5e-4  # the same while prices are still moving

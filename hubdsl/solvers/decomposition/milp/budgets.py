@@ -19,7 +19,7 @@ class Budgets:
         self._step, self._leftover = self.long.first_steps(prices), np.zeros(len(prices))
 
     def better_prices(self, prices: Floats, schedule: Floats) -> Floats:
-        """Dearer where the schedule overspends and cheaper where it leaves some, by the secant rule."""
+        """A secant step on the linking constraints' prices: up where violated, down where slack."""
         leftover = np.round(self.long.leftover(prices, schedule), 6)
         heading, change = np.sign(leftover), np.abs(leftover) - np.sign(leftover) * self._leftover
         secant = np.clip(np.abs(leftover) / np.maximum(np.abs(change), 1e-9), 0.1, 2.0)

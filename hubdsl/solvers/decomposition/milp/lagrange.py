@@ -16,8 +16,9 @@ import attrs
 import numpy as np
 
 from hubdsl.arrays import Floats, Ints
-from hubdsl.solvers.decomposition.timeline import Stretch, Timeline, entries_of, part, positions, totals
+from hubdsl.solvers.decomposition.timeline import Stretch, Timeline
 from hubdsl.solvers.problem import Problem
+from hubdsl.solvers.subproblem import entries_of, part, positions, totals
 
 
 @attrs.define(eq=False)

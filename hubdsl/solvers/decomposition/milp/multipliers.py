@@ -2,7 +2,7 @@
 
 The relaxation misjudges what a size is worth to each window: a unit that may run half on needs no tank. Every
 solution of a window shows one size that it can do with, and at what cost. A small LP mixes those so that all
-windows agree on the sizes (Dantzig and Wolfe), and its duals are the rents to try next.
+windows agree on the sizes (Dantzig and Wolfe), and its duals are the multipliers to try next.
 """
 
 from __future__ import annotations
@@ -14,16 +14,16 @@ from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.backends import highs
 from hubdsl.solvers.decomposition.milp.lagrange import Lagrangian, Window
 from hubdsl.solvers.decomposition.threads import Effort, SolverThreads
-from hubdsl.solvers.decomposition.timeline import part, positions
 from hubdsl.solvers.edit import relaxed
 from hubdsl.solvers.outcome import Control
+from hubdsl.solvers.subproblem import part, positions
 
 _RAY_ROUNDS = 8
 
 
 @attrs.frozen(eq=False)
 class Offer:
-    windows: list[Window]  # under the new rents, not yet solved
+    windows: list[Window]  # under the new multipliers, not yet solved
     design_bound: float
     sizes: Floats  # by wide column: those that the windows agree on
     hope: float  # the sum of the windows' and the design's bounds can be no higher
@@ -39,7 +39,7 @@ class Multipliers:
         self._sizes = [positions(wide, w.cols[at]) for w, at in zip(windows, self._copies, strict=True)]
         self._solver = highs.load(self._design)
         self._links: list[Ints] = []  # Σ weight·copy − size = 0 for each copy, and last Σ weight = 1
-        self._leeway: list[Ints] = []  # slacks, whose costs keep each rent near the present one
+        self._leeway: list[Ints] = []  # slacks, whose costs keep each multiplier near the present one
         for sizes in self._sizes:
             first_row, first_col = self._solver.getNumRow(), self._solver.getNumCol()
             for size in sizes:
@@ -55,13 +55,13 @@ class Multipliers:
         self._solver.addCol(cost, 0.0, np.inf, len(rows), rows.astype(np.int32), values)
 
     def learn(self, index: int, window: Window, x: Floats, is_ray: bool = False) -> None:
-        """Note a solution of the window with this index, or a direction in which it can go for ever."""
+        """Add a cut from a solution, or an unbounded ray, of the window with this index."""
         copies = self._copies[index]
         running_cost = float(window.cost @ x - window.cost[copies] @ x[copies])
         self._add_column(running_cost, self._links[index], np.append(x[copies], 0.0 if is_ray else 1.0))
 
     def next(self, windows: list[Window], reach: float, workers: SolverThreads) -> Offer | None:
-        """Rents that differ from those of `windows` by at most `reach` times a fair share of the cost."""
+        """Multipliers within a trust region around those of `windows`: `reach` times a share of the cost."""
         for _ in range(_RAY_ROUNDS):
             offer = self._mix(windows, reach, workers.control)
             if offer is None:
@@ -76,16 +76,16 @@ class Multipliers:
 
     def _mix(self, windows: list[Window], reach: float, control: Control) -> Offer | None:
         design, steps = self._design, self._timeline.steps
-        lanes = sum(window.stretch.length for window in windows) / steps
+        blocks = sum(window.stretch.length for window in windows) / steps
         for window, copies, sizes, slacks in zip(
             windows, self._copies, self._sizes, self._leeway, strict=True
         ):
-            rent = window.cost[copies]
-            fair = np.abs(design.cost[sizes]) * window.stretch.length / steps / lanes
-            room = reach * np.maximum(np.abs(rent), fair)
+            multiplier = window.cost[copies]
+            fair = np.abs(design.cost[sizes]) * window.stretch.length / steps / blocks
+            room = reach * np.maximum(np.abs(multiplier), fair)
             # A window that is paid for an unlimited size has no optimum.
-            floor = np.where(np.isinf(design.col_upper[sizes]), np.minimum(rent, 0.0), -np.inf)
-            costs = np.concatenate([-np.maximum(rent - room, floor), rent + room])
+            floor = np.where(np.isinf(design.col_upper[sizes]), np.minimum(multiplier, 0.0), -np.inf)
+            costs = np.concatenate([-np.maximum(multiplier - room, floor), multiplier + room])
             self._solver.changeColsCost(len(slacks), slacks.astype(np.int32), costs)
         found = highs.run(self._solver, control, integer=False)
         if found.x is None or found.duals is None:
@@ -102,7 +102,7 @@ class Multipliers:
 
 
 def _gainful_ray(window: Window, workers: SolverThreads) -> Floats | None:
-    """How the window could gain without limit, say by filling an ever larger store at too low a rent."""
+    """An unbounded ray of the window, such as filling an ever larger store at too low a multiplier."""
     if window.x is not None:
         return None
     piece = relaxed(window.program())

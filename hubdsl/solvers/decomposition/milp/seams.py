@@ -10,8 +10,9 @@ import numpy as np
 
 from hubdsl.arrays import Floats
 from hubdsl.solvers.decomposition.milp.lagrange import Window
-from hubdsl.solvers.decomposition.timeline import Stretch, Timeline, totals
+from hubdsl.solvers.decomposition.timeline import Stretch, Timeline
 from hubdsl.solvers.problem import WHOLE_HORIZON
+from hubdsl.solvers.subproblem import totals
 
 _FEWEST_WINDOWS = 2  # in a block; one would be the whole program
 _FEWEST_MOVES = 4  # in a round, to keep the cores busy
