@@ -16,7 +16,7 @@ from hubdsl.solvers.independent_parts import independent_parts, solve_apart
 from hubdsl.solvers.outcome import Control, Outcome, Progress
 from hubdsl.solvers.problem import Problem
 
-_CBC_STEPS = 168
+_CBC_STEPS = 168  # a week of hours; HiGHS is quicker on longer horizons
 _CBC_COLUMNS = 500  # python-mip takes them one at a time: beyond this, that costs more than CBC can save
 _CBC_INTEGERS = 48
 _FAR = 1e6  # a scaled bound beyond this is left out until it turns out to matter

@@ -20,7 +20,7 @@ from hubdsl.solvers.reformulations.tangents import Tangents
 
 _GRID = np.linspace(0, 1, 17)
 _FAN = np.concatenate([[0], *(sign * 2.0 ** np.arange(-12, 3) for sign in (-1, 1))])
-_ROOMY = 100.0
+_ROOMY = 100.0  # an M this many times its use in a solution leaves room for other solutions
 
 
 def explicit(problem: Problem) -> Problem:

@@ -12,7 +12,7 @@ import numpy as np
 from hubdsl.solvers.backends.cbc_model import CbcModel
 from hubdsl.solvers.reformulations.scaling import cost_unit
 
-_DUAL_TOLERANCE = 1e-7
+_DUAL_TOLERANCE = 1e-7  # as in HiGHS
 _RELAX = 5  # the position of that argument of `optimize`
 _NO_CUTOFF = 1e50  # CBC takes any greater cutoff for none
 

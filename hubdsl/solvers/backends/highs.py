@@ -31,7 +31,7 @@ _SMALL_MILP_OPTIONS = {
     "mip_heuristic_run_rens": False,
     "mip_allow_restart": False,
 }
-_SMALL_MILP_INTEGERS = 200
+_SMALL_MILP_INTEGERS = 200  # up to here, the options above save time
 
 
 def _set(highs: highspy.Highs, options: dict[str, Any]) -> None:

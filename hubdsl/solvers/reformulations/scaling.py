@@ -13,7 +13,7 @@ from hubdsl.arrays import Floats
 from hubdsl.solvers.edit import binaries, row_maxima
 from hubdsl.solvers.problem import NO_LIMIT, Problem
 
-GREATEST_COST = 1e9
+GREATEST_COST = 1e9  # scaled; beside more, usual costs are lost in rounding
 _NOISE = 1e-14  # beside a row's greatest entry, what is smaller says nothing of the row's scale
 
 

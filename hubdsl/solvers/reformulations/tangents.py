@@ -15,7 +15,7 @@ from hubdsl.solvers.problem import Problem
 from hubdsl.solvers.reformulations.bounds import governing_binaries
 
 _FIRST_POINTS = np.array([-2, -1, -0.5, 0, 0.5, 1, 2])
-_FARTHEST = 1e6
+_FARTHEST = 1e6  # a steeper tangent's constant, x², would swamp the solvers' tolerance
 _FINEST = 1e-6  # closer tangents differ by less than a solver can see
 
 

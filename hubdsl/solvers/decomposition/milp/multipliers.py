@@ -1,8 +1,8 @@
-"""Better prices for the windows' copies of the wide columns.
+"""Better Lagrange multipliers for the windows' copies of the linking variables.
 
-The relaxation misjudges what a size is worth to each window: a unit that may run half on needs no tank. Every
-solution of a window shows one size that it can do with, and at what cost. A small LP mixes those so that all
-windows agree on the sizes (Dantzig and Wolfe), and its duals are the multipliers to try next.
+The LP relaxation misjudges what a size is worth to each window: a unit that may run half on needs no tank.
+Each solution of a window gives a size and its cost. A Dantzig-Wolfe master mixes those so that all windows
+agree on the sizes, and its duals are the multipliers to try next.
 """
 
 from __future__ import annotations
@@ -18,25 +18,27 @@ from hubdsl.solvers.edit import relaxed
 from hubdsl.solvers.outcome import Control
 from hubdsl.solvers.subproblem import part, positions
 
-_RAY_ROUNDS = 8
+_RAY_ROUNDS = 8  # tries at multipliers under which no window is unbounded
 
 
 @attrs.frozen(eq=False)
 class Offer:
     windows: list[Window]  # under the new multipliers, not yet solved
     design_bound: float
-    sizes: Floats  # by wide column: those that the windows agree on
+    sizes: Floats  # by linking variable: those that the windows agree on
     hope: float  # the sum of the windows' and the design's bounds can be no higher
 
 
 class Multipliers:
     def __init__(self, lagrangian: Lagrangian, windows: list[Window]) -> None:
         timeline = self._timeline = lagrangian.timeline
-        wide = timeline.linking_cols
-        self._design = relaxed(part(timeline.problem, timeline.design_rows, wide, lagrangian.cost[wide]))
-        # For each window: where its copies stand among its columns, and among the wide columns.
-        self._copies = [np.flatnonzero(positions(wide, window.cols) >= 0) for window in windows]
-        self._sizes = [positions(wide, w.cols[at]) for w, at in zip(windows, self._copies, strict=True)]
+        linking = timeline.linking_cols
+        self._design = relaxed(
+            part(timeline.problem, timeline.design_rows, linking, lagrangian.cost[linking])
+        )
+        # For each window: where its copies stand among its columns, and among the linking variables.
+        self._copies = [np.flatnonzero(positions(linking, window.cols) >= 0) for window in windows]
+        self._sizes = [positions(linking, w.cols[at]) for w, at in zip(windows, self._copies, strict=True)]
         self._solver = highs.load(self._design)
         self._links: list[Ints] = []  # Σ weight·copy − size = 0 for each copy, and last Σ weight = 1
         self._leeway: list[Ints] = []  # slacks, whose costs keep each multiplier near the present one
@@ -66,7 +68,7 @@ class Multipliers:
             offer = self._mix(windows, reach, workers.control)
             if offer is None:
                 break
-            rays = workers.map(lambda window: _gainful_ray(window, workers), offer.windows)
+            rays = workers.map(lambda window: _unbounded_ray(window, workers), offer.windows)
             if all(ray is None for ray in rays):
                 return offer
             for index, (window, ray) in enumerate(zip(offer.windows, rays, strict=True)):
@@ -101,17 +103,17 @@ class Multipliers:
         return Offer(offered, float(design_cost @ agreed), agreed, found.objective)
 
 
-def _gainful_ray(window: Window, workers: SolverThreads) -> Floats | None:
+def _unbounded_ray(window: Window, workers: SolverThreads) -> Floats | None:
     """An unbounded ray of the window, such as filling an ever larger store at too low a multiplier."""
     if window.x is not None:
         return None
-    piece = relaxed(window.program())
+    subproblem = relaxed(window.program())
     cone = attrs.evolve(
-        piece,
-        col_lower=-1.0 * np.isinf(piece.col_lower),
-        col_upper=1.0 * np.isinf(piece.col_upper),
-        row_lower=np.where(np.isinf(piece.row_lower), -np.inf, 0.0),
-        row_upper=np.where(np.isinf(piece.row_upper), np.inf, 0.0),
+        subproblem,
+        col_lower=-1.0 * np.isinf(subproblem.col_lower),
+        col_upper=1.0 * np.isinf(subproblem.col_upper),
+        row_lower=np.where(np.isinf(subproblem.row_lower), -np.inf, 0.0),
+        row_upper=np.where(np.isinf(subproblem.row_upper), np.inf, 0.0),
     )
     ray = workers.solve(cone, Effort(0.0, 1), np.zeros(0, dtype=bool)).x
     return ray if ray is not None and window.cost @ ray < -1e-8 else None

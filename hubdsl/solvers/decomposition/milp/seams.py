@@ -1,4 +1,4 @@
-"""Where to cut the horizon, and which cuts to take back."""
+"""Where to put the seams between windows, and which windows to merge again."""
 
 from __future__ import annotations
 
@@ -16,6 +16,9 @@ from hubdsl.solvers.subproblem import totals
 
 _FEWEST_WINDOWS = 2  # in a block; one would be the whole program
 _FEWEST_MOVES = 4  # in a round, to keep the cores busy
+_OFF_CENTRE = 0.01  # the cost of an uneven window: small, so that it only breaks ties between seams
+_WORK_A_STEP = 10  # the cost of loading a window, in simplex iterations
+_MERIT_RANGE = 20  # a move this many times worse than the best waits for a later round
 
 
 def first_cut(block: Timeline, relaxed: Floats, length: int) -> list[Stretch]:
@@ -24,7 +27,7 @@ def first_cut(block: Timeline, relaxed: Floats, length: int) -> list[Stretch]:
     seams = [0]
     while block.steps - seams[-1] > length + length // 2:
         candidates = seams[-1] + length + near
-        seams.append(int(candidates[np.argmin(looseness[candidates] + 0.01 * np.abs(near) / length)]))
+        seams.append(int(candidates[np.argmin(looseness[candidates] + _OFF_CENTRE * np.abs(near) / length)]))
     return [Stretch(*ends) for ends in pairwise([*seams, block.steps])]
 
 
@@ -51,7 +54,7 @@ class _Move:
 
     @property
     def merit(self) -> float:
-        work = sum(window.work + 10 * window.stretch.length for window in self.members)
+        work = sum(window.work + _WORK_A_STEP * window.stretch.length for window in self.members)
         return self.gain * len(self.members) / work
 
 
@@ -74,7 +77,7 @@ def next_moves(
     for move in moves:
         if len(chosen) >= _FEWEST_MOVES and (wanted <= 0 or len(chosen) >= len(windows) // 8):
             break
-        if len(chosen) >= 2 and move.merit < moves[0].merit / 20 < np.inf:
+        if len(chosen) >= 2 and move.merit < moves[0].merit / _MERIT_RANGE < np.inf:
             break
         block, merges = move.members[0].block, len(move.members) - 1
         if move.gain > 1e-9 and taken.isdisjoint(move.members) and (not merges or spare[block] > 0):
