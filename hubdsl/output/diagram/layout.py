@@ -1,4 +1,4 @@
-"""A small layered layout: boxes in columns, ordered to cross few wires and moved to keep wires level."""
+"""Coordinates for a layered layout: boxes in columns, moved to keep their wires level."""
 
 from __future__ import annotations
 
@@ -10,8 +10,10 @@ from collections.abc import Iterable, Sequence
 import attrs
 import networkx as nx
 
+from hubdsl.output.layered import Hop, add_waypoints, ordered
+
 Point = tuple[float, float]
-_SWEEPS = 8
+_LEVELLING_SWEEPS = 48  # a move spreads by one column in each
 
 
 @attrs.define(eq=False)
@@ -85,8 +87,8 @@ def arrange(boxes: Sequence[Box], wires: Sequence[Wire], across: float, down: fl
     for left, right in itertools.chain.from_iterable(routes):
         rightward[left.box].append((left, right))
         leftward[right.box].append((right, left))
-    stacks = list(columns.values())
-    _order(stacks, leftward, rightward, down)
+    hops = (Hop(a.box, b.box, 1.0, _port(a), _port(b)) for a, b in itertools.chain.from_iterable(routes))
+    stacks = ordered(columns.values(), hops)
     _level(stacks, leftward, rightward, down)
     _straighten(stacks, routes, down)
     top = min(stack[0].y - stack[0].headroom for stack in stacks)
@@ -99,14 +101,10 @@ def arrange(boxes: Sequence[Box], wires: Sequence[Wire], across: float, down: fl
 
 
 def _route(wire: Wire, columns: dict[int, list[Box]]) -> list[tuple[End, End]]:
-    """Hops between neighbouring columns: an empty box keeps a lane free in each column that is passed."""
+    """Hops between neighbouring columns: an empty box is its waypoint in each column that is passed."""
     left, right = (wire.start, wire.end) if wire.runs_right else (wire.end, wire.start)
-    ends = [left]
-    for number, stack in columns.items():
-        if left.box.column < number < right.box.column:
-            stack.append(Box(number))
-            ends += [End(stack[-1]), End(stack[-1])]
-    ends.append(right)
+    waypoints = add_waypoints(columns, left.box.column, right.box.column, Box)
+    ends = [left, *(End(box) for box in waypoints for _ in ("in", "out")), right]
     return list(zip(ends[::2], ends[1::2], strict=True))
 
 
@@ -121,56 +119,38 @@ def _hop(left: End, right: End, columns: dict[int, list[Box]]) -> list[Point]:
     ]
 
 
-def _order(stacks: list[list[Box]], leftward: Joints, rightward: Joints, gap: float) -> None:
-    """Sweep to and fro, sorting each column by where its wires lead; keep the order that crosses least."""
-    for stack in stacks:
-        _settle(stack, [0.0] * len(stack), gap)
-    best, fewest = [list(stack) for stack in stacks], math.inf
-    for sweep in range(2 * _SWEEPS):
-        behind, ahead = (rightward, leftward) if sweep % 2 else (leftward, rightward)
-        for stack in reversed(stacks) if sweep % 2 else stacks:
-            wished = {box: _wish(box, behind[box] or ahead[box]) for box in stack}
-            stack.sort(key=lambda box: wished[box] + box.height / 2)
-            _settle(stack, [wished[box] for box in stack], gap)
-            _spread(stack, leftward, rightward)
-        if (count := sum(_crossings(stack, rightward) for stack in stacks)) < fewest:
-            best, fewest = [list(stack) for stack in stacks], count
-    for stack, order in zip(stacks, best, strict=True):
-        stack[:] = order
-        _settle(stack, [box.y for box in stack], gap)
-
-
-def _crossings(stack: list[Box], rightward: Joints) -> int:
-    far = [y for _, y in sorted((own.y, other.y) for box in stack for own, other in rightward[box])]
-    reach = 30  # enough to compare orders, and keeps a column of thousands quick
-    return sum(y > later for index, y in enumerate(far) for later in far[index + 1 : index + reach])
+def _port(end: End) -> float:
+    return end.offset / end.box.height if end.is_fixed and end.box.height else 0.5
 
 
 def _level(stacks: list[list[Box]], leftward: Joints, rightward: Joints, gap: float) -> None:
-    for sweep in range(4 * _SWEEPS):
+    """Move each box towards the mean height of its wires' far ends, from columns centred on one line."""
+    for stack in stacks:
+        _settle(stack, [-box.height / 2 for box in stack], gap)
+    for sweep in range(_LEVELLING_SWEEPS):
         for stack in reversed(stacks) if sweep % 2 else stacks:
             _spread(stack, leftward, rightward)
             _settle(stack, [_wish(box, leftward[box] + rightward[box]) for box in stack], gap)
 
 
 def _straighten(stacks: list[list[Box]], routes: list[list[tuple[End, End]]], gap: float) -> None:
-    """Averaging leaves ripples. Give the lanes of a wire one height, as far as their neighbours allow."""
+    """Averaging leaves ripples. Give the waypoints of a wire one height, as far as their neighbours allow."""
     places = {box: (stack, index) for stack in stacks for index, box in enumerate(stack)}
     for route in routes:
-        lanes: list[Box] = []
+        waypoints: list[Box] = []
         low, high = -math.inf, math.inf
         for _, entry in route[:-1]:
             stack, index = places[entry.box]
             above = max((box.y + box.height + gap for box in stack[:index][-1:]), default=-math.inf)
             below = min((box.y - box.headroom - gap for box in stack[index + 1 :][:1]), default=math.inf)
             if max(low, above) > min(high, below) + 1e-6:
-                lanes, low, high = [], -math.inf, math.inf
-            lanes.append(entry.box)
+                waypoints, low, high = [], -math.inf, math.inf
+            waypoints.append(entry.box)
             low, high = max(low, above), min(high, below)
             ends = (route[0][0].y, route[-1][1].y)
             level = min((min(max(y, low), high) for y in ends), key=lambda y: min(abs(y - e) for e in ends))
-            for lane in lanes:
-                lane.y = level
+            for waypoint in waypoints:
+                waypoint.y = level
     for left, right in itertools.chain.from_iterable(routes):
         loose = max(
             (end for end in (left, right) if not end.is_fixed), key=lambda end: end.box.height, default=None
