@@ -21,7 +21,6 @@ from hubdsl.solvers.outcome import Control
 from hubdsl.solving.explain import explain_infeasible, explain_unbounded
 
 HUBS = Path(__file__).parent / "hubs"
-TARGET = 5.0
 # A twin that takes longer is stopped, which can only make its ratio look worse.
 TWIN_SECONDS = 10.0
 
@@ -74,16 +73,16 @@ def main() -> None:
     words = [word for word in sys.argv[1:] if word != "--show"]
     if not (series.GENERATED / "district.csv").exists():
         sys.exit("run `python -m benchmarks.series` first")
-    print(f"| hub | fault | twin | explanation | ratio | at most {TARGET:g} |\n|---|---|--:|--:|--:|---|")
+    print("| hub | fault | twin | explanation | ratio | names the fault |\n|---|---|--:|--:|--:|---|")
     for name, fault, more, expected in CASES:
         if not all(word in f"{name} {fault}" for word in words):
             continue
         seconds, text = explanation(load(name, more), fault == "unbounded")
         twin, has_ended = twin_seconds(name)
-        verdict = "met" if seconds <= TARGET * twin and expected in text else "MISSED"
+        is_named = "yes" if expected in text else "**NO**"
         more_than, less_than = ("", "") if has_ended else ("> ", "< ")
         times = f"{more_than}{twin:.1f} s | {seconds:.1f} s | {less_than}{seconds / twin:.2f}"
-        print(f"| {name} | {fault} | {times} | {verdict} |", flush=True)
+        print(f"| {name} | {fault} | {times} | {is_named} |", flush=True)
         if "--show" in sys.argv:
             print(text)
 

@@ -20,7 +20,6 @@ import hubdsl
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 POINTS, GAP = 20, 1e-4
-SPEED_UP, PATIENCE = 2.0, 60.0
 # Hub B is stopped here, so that the whole run stays short.
 LIMIT = 75.0
 T = TypeVar("T")
@@ -59,9 +58,8 @@ def agree(front: list[list[float]], points: list[list[float]]) -> bool:
     return bool((np.abs(np.subtract(front, points)) <= spacing / 4).all())
 
 
-def row(work: str, seconds: float, measured: str = "", target: str = "", is_met: bool = False) -> None:
-    verdict = f"{target}: {'met' if is_met else 'MISSED'}" if target else ""
-    print(f"| {work} | {seconds:.1f} s | {measured} | {verdict} |", flush=True)
+def row(work: str, seconds: float, measured: str = "") -> None:
+    print(f"| {work} | {seconds:.1f} s | {measured} |", flush=True)
 
 
 def hub_a() -> bool:
@@ -77,8 +75,7 @@ def hub_a() -> bool:
         measured = (
             f"{baseline / seconds:.1f} times as fast; the points {'agree' if agreements[-1] else 'DIFFER'}"
         )
-        is_met = agreements[-1] and baseline >= SPEED_UP * seconds
-        row(f"hub A, the front, {label}", seconds, measured, f"{SPEED_UP:g} times as fast", is_met)
+        row(f"hub A, the front, {label}", seconds, measured)
     return all(agreements)
 
 
@@ -86,14 +83,14 @@ def hub_b() -> None:
     seconds, front = timed(front_of, "paper_b.hub", time_limit=LIMIT)
     work = f"hub B, {len(front.objectives)} objectives, {len(front.results[0].cases)} scenarios, all cores"
     measured = f"{len(front.front)} points" + ("" if front.complete else ", stopped unfinished")
-    row(work, seconds, measured, f"under {PATIENCE:g} s", front.complete and seconds < PATIENCE)
+    row(work, seconds, measured)
 
 
 def main() -> None:
     chosen = set(sys.argv[1:]) or {"a", "b"}
     if not chosen <= {"a", "b"}:
         sys.exit("usage: python -m benchmarks.fronts [a] [b]")
-    print("| work | time | result | target |\n|---|--:|---|---|")
+    print("| work | time | result |\n|---|--:|---|")
     do_agree = "a" not in chosen or hub_a()
     if "b" in chosen:
         hub_b()

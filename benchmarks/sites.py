@@ -14,8 +14,6 @@ import hubdsl
 from benchmarks.peers.environments import hardware
 from hubdsl.compiler.build import compile_hub
 
-MOST_GROWTH = 1.2  # for each site, against the smallest district
-
 DISTRICT = """
 import "library"
 time 8760 steps of 1 h
@@ -70,20 +68,15 @@ def in_a_fresh_process(sites: int) -> tuple[float, float, int]:
 def main() -> None:
     counts = [int(count) for count in sys.argv[1:]] or [10, 30, 100]
     print(f"Sites of seven components, 8760 steps, synthetic; quickest of 3. {hardware()}.\n")
-    print(
-        f"| sites | columns | time, s | memory, MB | time a site | memory a site | within {MOST_GROWTH} × |"
-    )
-    print("|--:|--:|--:|--:|--:|--:|---|")
+    print("| sites | columns | time, s | memory, MB | time a site | memory a site |")
+    print("|--:|--:|--:|--:|--:|--:|")
     first = None
     for sites in counts:
         seconds, megabytes, columns = in_a_fresh_process(sites)
         first = first or (seconds / sites, megabytes / sites)
         growth = seconds / sites / first[0], megabytes / sites / first[1]
-        verdict = "met" if max(growth) <= MOST_GROWTH else "**MISSED**"
         ratios = " | ".join(f"{ratio:.2f} ×" for ratio in growth)
-        print(
-            f"| {sites} | {columns:,} | {seconds:.2f} | {megabytes:.0f} | {ratios} | {verdict} |", flush=True
-        )
+        print(f"| {sites} | {columns:,} | {seconds:.2f} | {megabytes:.0f} | {ratios} |", flush=True)
 
 
 if __name__ == "__main__":

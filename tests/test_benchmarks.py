@@ -3,8 +3,8 @@
 import pytest
 
 from benchmarks import series
-from benchmarks.peers import verdicts
-from benchmarks.peers.plan import PARTS, WHOLE, WINDOWS
+from benchmarks.peers import tables, verdicts
+from benchmarks.peers.plan import PARTS, WINDOWS
 from benchmarks.peers.runs import Run, import_seconds
 
 (LP,), (MILP,) = PARTS["year"], PARTS["milp"]
@@ -35,18 +35,21 @@ def test_costs_must_respect_every_bound(case, theirs, agree):
     assert (not list(verdicts.faults(case, by_tool(run(WINDOWS), theirs)))) == agree
 
 
-def test_targets_are_judged_against_the_fastest_peer():
+def test_ratios_are_taken_against_the_fastest_peer():
     runs = by_tool(run(WINDOWS, 2, memory=50), run("PyPSA", 5.9), run("Calliope", 20, memory=60))
-    speed, memory = verdicts.targets("year", [runs])
-    assert (speed.met, memory.met) == (False, True)
+    assert tables.ratios([(LP, runs)]).endswith("| PyPSA | 2.95 | 3.05 | 0.50 |")
 
 
-@pytest.mark.parametrize("finished", [True, False])
-def test_a_quick_run_meets_a_target_only_if_it_reached_its_gap(finished):
-    runs = by_tool(run(WINDOWS, 10, finished=finished), run(WHOLE, 600, bound=99, finished=False))
-    (verdict,) = verdicts.targets("milp", [runs])
-    assert verdict.met == finished
-    assert "capped at 600 s with a gap of 1.000%" in verdict.measured
+@pytest.mark.parametrize(("finished", "shown"), [(True, "| over 60.00 |"), (False, "| did not finish |")])
+def test_a_quick_run_has_a_ratio_only_if_it_reached_its_gap(finished, shown):
+    runs = by_tool(run(WINDOWS, 10, finished=finished), run("PyPSA", 600, bound=99, finished=False))
+    assert shown in tables.ratios([(MILP, runs)])
+
+
+@pytest.mark.parametrize(("finished", "shown"), [(True, "| 7.00 | 6.00 |"), (False, "| did not finish |")])
+def test_growth_is_shown_only_for_runs_that_finished(finished, shown):
+    short, long = run(WINDOWS, 2, memory=50), run(WINDOWS, 14, finished=finished, memory=300)
+    assert shown in tables.growth([(LP, by_tool(short)), (LP, by_tool(long))])
 
 
 def test_nested_imports_are_counted_once():

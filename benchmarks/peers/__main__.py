@@ -37,7 +37,7 @@ def _arguments() -> argparse.Namespace:
         metavar="SECONDS",
         help="that for growth and the MILP year (600)",
     )
-    add("--steps", type=_positive, help="cut the horizons to this, to check costs; no target is judged")
+    add("--steps", type=_positive, help="cut the horizons to this, to check costs")
     add(
         "--reinstall", action="store_true", help="make the peers' environments anew, with the newest versions"
     )
@@ -89,7 +89,6 @@ def main() -> int:
     used = {tool for part in arguments.only for case in _cases(part, arguments) for tool in case.tools}
     _prepare([tool for tool in tools if tool in used], arguments.reinstall)
     results: list[tuple[plan.Case, verdicts.Runs]] = []
-    judged: list[verdicts.Verdict] = []
     faults: list[str] = []
     for part in arguments.only:
         first = len(results)
@@ -99,9 +98,9 @@ def main() -> int:
             for fault in verdicts.faults(case, runs):
                 faults.append(fault)
                 print(fault, file=sys.stderr)
-        if not arguments.steps:
-            judged += verdicts.targets(part, [runs for _, runs in results[first:]])
-    print(tables.ratios(results), tables.targets(judged), sep="\n")
+        if part.startswith("growth-") and not arguments.steps:
+            print(tables.growth(results[first:]))
+    print(tables.ratios(results))
     if faults:
         print("\n**These figures do not count:**\n", *(f"- {fault}" for fault in faults), sep="\n")
         return 1

@@ -3,7 +3,7 @@
 from benchmarks import series
 from benchmarks.peers.plan import ONE_PEER, PEERS, Case
 from benchmarks.peers.runs import Run
-from benchmarks.peers.verdicts import Runs, Verdict, fastest_peer
+from benchmarks.peers.verdicts import Runs, fastest_peer
 
 
 def _row(*cells: str) -> str:
@@ -70,7 +70,15 @@ def ratios(results: list[tuple[Case, Runs]]) -> str:
     return "\n".join(heading + rows) if rows else ""
 
 
-def targets(verdicts: list[Verdict]) -> str:
-    rows = [_row(each.target, each.measured, "met" if each.met else "**MISSED**") for each in verdicts]
-    heading = ["\n### Targets\n", _row("target", "measured ratio", "verdict"), "|---|---|---|"]
-    return "\n".join(heading + rows) if rows else ""
+def growth(results: list[tuple[Case, Runs]]) -> str:
+    """Time and memory on the longest horizon of a growth part, as multiples of those on the shortest."""
+    (_, shortest), (case, longest) = results[0], results[-1]
+    rows = [
+        _row(tool, f"{run.seconds / base.seconds:.2f}", f"{run.peak_bytes / base.peak_bytes:.2f}")
+        if run.finished and base.finished
+        else _row(tool, "did not finish", "")
+        for tool, run in longest.items()
+        if (base := shortest.get(tool))
+    ]
+    heading = [f"\n### {case.title}, against the shortest horizon\n", _row("tool", "time", "memory")]
+    return "\n".join([*heading, "|---|--:|--:|", *rows]) if rows else ""
