@@ -1,5 +1,6 @@
 """Small models with the usual beginning, and what they come to."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +10,12 @@ import pytest
 import hubdsl
 
 ROOT = Path(__file__).parent.parent
+SEED_FACTOR = int(os.environ.get("HUBDSL_TEST_SEEDS", "1"))
+
+
+def seeds(count):
+    """The seeds of a property test: `count` of them, times HUBDSL_TEST_SEEDS."""
+    return range(count * SEED_FACTOR)
 
 
 def model(body, price=1, need=0, time=None):
