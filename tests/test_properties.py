@@ -9,7 +9,8 @@ import hubdsl
 from hubdsl.coupling_matrix.input_output import coupling
 from hubdsl.output.documents import to_json
 from hubdsl.output.matrix import solved_document
-from tests.random_hubs import RATES, in_euros, random_hub
+from tests.random_hubs import NETWORK, draw_hub, random_hub
+from tests.random_hubs.spelling import RATES, in_euros
 
 SEEDS = range(20)
 SIZES = {unit: size for table in RATES.values() for unit, size in table.items()}
@@ -56,7 +57,9 @@ def test_the_identity_holds_in_every_step(seed, solver):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_neither_solver_nor_units_nor_order_change_the_cost(seed):
-    _, plain = solve(random_hub(seed), "highs")
+    text, program, objective = draw_hub(seed, NETWORK)
+    _, plain = solve(text, "highs")
+    assert program.least(objective) == pytest.approx(plain.objective, rel=1e-5, abs=1e-5)
     assert in_euros(solve(random_hub(seed), "cbc")[1]) == same_cost(plain)
     solver = ("cbc", "highs")[seed % 2]
     assert in_euros(solve(random_hub(seed, units=1), solver)[1]) == same_cost(plain)

@@ -10,7 +10,7 @@ from pytest import approx
 
 import hubdsl
 from tests.checker.test_errors import MISTAKES
-from tests.compiler.reference import reference_hub
+from tests.random_hubs import EVERYTHING, random_hub
 from tests.support import ROOT, errors_in, model
 
 FROM_TABLE = 'data day = "day.csv"\nparam extra in kW = day.load\ndemand more: power { load = extra }'
@@ -134,7 +134,7 @@ WRAPPERS = ["abs(@)", "peak(@)", "mean(@)", "max(@, 0)", "(0 * @)", "(-@)", "exp
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("seed", range(30))
 def test_a_hub_with_odd_numbers_and_functions_is_solved_or_refused(seed):
-    draw, text = random.Random(seed), reference_hub(seed).text
+    draw, text = random.Random(seed), random_hub(seed, EVERYTHING)
     for pattern, swaps in (
         (r"(?<= )[\d.]+(?= kW| EUR)", ["0", "-1", "1e-3", "1e7", "1e300"]),
         (r"(?<=\* )(flow|up|on|rating|capacity)\b", WRAPPERS),

@@ -2,12 +2,12 @@ import pytest
 from pytest import approx
 
 import hubdsl
-from tests.compiler.reference import reference_hub
+from tests.random_hubs import EVERYTHING, draw_hub
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_a_random_hub_costs_what_its_reference_program_does(seed):
-    text, program, objective = reference_hub(seed)
+    text, program, objective = draw_hub(seed, EVERYTHING)
     try:
         cost = hubdsl.solve(hubdsl.loads(text), solver=("highs", "cbc")[seed % 2], gap=1e-7).objective
     except hubdsl.InfeasibleError:

@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 import hubdsl
-from tests.compiler.reference_plans import reference_plan
+from tests.random_hubs.plans import reference_plan
 
 
 @pytest.mark.parametrize("seed", range(24))

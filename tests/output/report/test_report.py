@@ -66,7 +66,9 @@ def test_a_sankey_adds_megawatts_to_kilowatts_and_finds_a_stores_loss():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_what_enters_a_node_of_a_sankey_leaves_it(seed):
-    sankey = traces(charts_of(result_of(random_hub(seed)))["sankey"], "Energy")[None]
+    hubs = (random_hub(number) for number in range(100 * seed, 100 * seed + 100))
+    text = next(text for text in hubs if "c0 in kW" in text)  # c0 always has a demand
+    sankey = traces(charts_of(result_of(text))["sankey"], "Energy")[None]
     link, size = sankey["link"], len(sankey["node"]["label"])
     given, taken = (np.bincount(link[end], link["value"], size) for end in ("source", "target"))
     is_inner = (given > 1e-9 * given.max()) & (taken > 0)

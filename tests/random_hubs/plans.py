@@ -3,7 +3,7 @@
 import itertools
 import random
 
-from tests.compiler.scalar_program import ScalarProgram, Sum
+from tests.random_hubs.scalar_program import ScalarProgram, Sum
 
 NOTHING = Sum({})
 
