@@ -15,11 +15,12 @@ import numpy as np
 from hubdsl.checker.context import Context
 from hubdsl.checker.values import fail
 from hubdsl.diagnostics import Label, error, note
-from hubdsl.model.analysis.outlays import AMOUNTS, Outlays, present
+from hubdsl.model.analysis.outlays import Outlays, present
+from hubdsl.model.atoms.atom import Atom, Weighing
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Symbol
 from hubdsl.model.nesting import depths, inner_symbols, innermost_first
-from hubdsl.model.parts import Atom, Charge, Objective, Relation, part_symbol
+from hubdsl.model.parts import Charge, Objective, Relation, part_symbol
 
 DEEPEST = 100  # functions of decisions inside each other; the compiler recurses through them
 _NAMED_IN_A_CYCLE = 12
@@ -32,7 +33,7 @@ def close_accounts(context: Context, hub: Hub) -> Hub:
             charges[account].append(charge)
     atoms = {
         symbol: attrs.evolve(atom, arguments=tuple(charge.amount for charge in charges[symbol.name]))
-        if atom.kind == "effect"
+        if atom.is_account
         else atom
         for symbol, atom in hub.atoms.items()
     }
@@ -66,7 +67,7 @@ def _refuse_cycles(hub: Hub, atoms: dict[Symbol, Atom]) -> None:
         knots = (needs.subgraph(members) for members in nx.strongly_connected_components(needs))
         knot = next(knot for knot in knots if knot.number_of_edges())
         cycle = [symbol for symbol, _ in nx.find_cycle(knot, next(s for s in atoms if s in knot))]
-        names = [symbol.name for symbol in cycle if atoms[symbol].kind == "effect"]
+        names = [symbol.name for symbol in cycle if atoms[symbol].is_account]
         route = [*names[:_NAMED_IN_A_CYCLE], *["…"] * (len(names) > _NAMED_IN_A_CYCLE), names[0]]
         members = set(cycle)
         spans = [c.span for c in hub.charges if not members.isdisjoint(c.amount.terms)]
@@ -93,15 +94,15 @@ class _Books:
 
     def enter(self, atom: Atom) -> None:
         """The atoms inside it are entered already."""
-        if atom.kind == "effect":
+        if atom.is_account:
             self._effect(atom)
-        elif atom.kind in ("expected", "cvar"):
+        elif atom.weighing is Weighing.WHOLE_PLAN:
             self._over_plan(atom)
-        elif atom.kind == "ratio":
+        elif atom.weighing is Weighing.RATIO:
             (x,), dimension = atom.arguments, atom.unit.dimension
             is_spread = dimension.is_money or self.outlays.weighs_outlays(x, dimension)
             self._put(atom, self.outlays.for_horizon(x, dimension) if is_spread else x)
-        elif atom.kind in ("total", "count"):
+        elif atom.weighing is Weighing.RECURRING:
             self._put(atom, *atom.arguments)
             if present(atom.arguments[0]):
                 self.outlays.recurring.add(atom.symbol)
@@ -137,7 +138,7 @@ class _Books:
     def _is_nothing(self, symbol: Symbol) -> bool:
         """Such as a total at a price of zero, or a component's share of an effect that it never charges."""
         atom = self.outlays.atoms.get(symbol)
-        if atom is None or atom.kind not in AMOUNTS:
+        if atom is None or not atom.is_amount:
             return False
         return not any(map(np.any, atom.arguments[0].numbers))
 
@@ -167,7 +168,7 @@ class _Books:
 
     def _over_plan(self, atom: Atom) -> None:
         outlays, (x,), dimension = self.outlays, atom.arguments, atom.unit.dimension
-        probability = outlays.cases.probability if atom.kind == "expected" else 1.0
+        probability = atom.case_weights(outlays.cases)
         if outlays.cases.periods and (outlays.is_one_off(x) or not outlays.recurring.isdisjoint(x.terms)):
             self.totals.add(atom.symbol)
         if outlays.is_one_off(x):
@@ -184,7 +185,7 @@ class _Books:
         is_spread = any(outlays.weighs_outlays(x, dimension) for x in atom.arguments)
         read = outlays.for_horizon if is_spread else outlays.as_limited
         self._put(atom, *(read(x, dimension) for x in atom.arguments))
-        if not is_scalar or atom.kind in ("peak", "last"):
+        if not is_scalar or atom.weighing is Weighing.STATE:
             return
         if lifetime is not None and not is_spread:
             outlays.lifetimes[atom.symbol] = lifetime

@@ -16,10 +16,11 @@ from hubdsl.checker.trade_units import doubts_of_unit
 from hubdsl.checker.values import Value, fail, wrong_length
 from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.diagnostics import Diagnostic, Label, ModelError, Span, did_you_mean
+from hubdsl.model.atoms.atom import Atom
 from hubdsl.model.cases import Cases
 from hubdsl.model.inputs import Inputs
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
-from hubdsl.model.parts import Atom, AtomKind, Charge, Exclusion, Size, Variable
+from hubdsl.model.parts import Charge, Exclusion, Size, Variable
 from hubdsl.model.units import COMMON, Dimension, Unit, UnknownUnit, parse_unit, unit_for
 from hubdsl.syntax import tree
 
@@ -195,7 +196,7 @@ class Context:
 
     def atom(
         self,
-        kind: AtomKind,
+        function: type[Atom],
         arguments: Iterable[Linear],
         extent: Extent,
         unit: Unit,
@@ -203,8 +204,8 @@ class Context:
         span: Span,
         **more: Any,
     ) -> Linear:
-        symbol = Symbol(scope.qualify(f"{kind}#{len(self.atoms)}"), extent)
-        self.atoms[symbol] = Atom(symbol, kind, tuple(arguments), unit, scope.owner, span, **more)
+        symbol = Symbol(scope.qualify(f"{function.kind}#{len(self.atoms)}"), extent)
+        self.atoms[symbol] = function(symbol, tuple(arguments), unit, scope.owner, span, **more)
         return Linear.of(symbol)
 
     def where(self, is_wrong: Numbers) -> str:

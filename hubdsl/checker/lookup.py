@@ -11,8 +11,9 @@ from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.values import Value, fail
 from hubdsl.data.time.align import column_values
 from hubdsl.diagnostics import Label, ModelError, Span, did_you_mean, listing
+from hubdsl.model.atoms.effect import EffectSum
 from hubdsl.model.linear import Extent, Linear, Symbol
-from hubdsl.model.parts import Atom, Carrier
+from hubdsl.model.parts import Carrier
 from hubdsl.model.settings import BLOCKS
 from hubdsl.model.units import UnknownUnit, parse_unit
 from hubdsl.syntax import tree
@@ -40,7 +41,7 @@ def _share_of_effect(context: Context, holder: Binding, effect: Binding, path: t
     """`north.co2`: what a site or component adds to an effect."""
     whole: Value = context.value_of(effect, path.parts[-1].span)
     symbol, unit = Symbol(f"{holder.name}.{effect.name}", Extent.CASE), whole.shown_unit
-    context.atoms.setdefault(symbol, Atom(symbol, "effect", (Linear(),), unit, holder.name, path.span))
+    context.atoms.setdefault(symbol, EffectSum(symbol, (Linear(),), unit, holder.name, path.span))
     return whole.but(linear=Linear.of(symbol), span=path.span)
 
 

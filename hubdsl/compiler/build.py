@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -28,9 +29,17 @@ from hubdsl.diagnostics import ModelError, error
 from hubdsl.model.analysis.magnitudes import magnitudes
 from hubdsl.model.analysis.monotonicity import built_without_minimum
 from hubdsl.model.analysis.switching import switched
+from hubdsl.model.atoms.atom import Atom
+from hubdsl.model.atoms.built import Built
+from hubdsl.model.atoms.curve import Curve
+from hubdsl.model.atoms.cvar import Cvar
+from hubdsl.model.atoms.maximum import Maximum
+from hubdsl.model.atoms.peak import Peak
+from hubdsl.model.atoms.product import Product
+from hubdsl.model.atoms.square import Square
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear
-from hubdsl.model.parts import Atom, Component, Relation
+from hubdsl.model.parts import Component, Relation
 
 # Each is shown every component, and emits what that has of its feature.
 FORMULATIONS: tuple[Callable[[Builder, Component], None], ...] = (
@@ -40,15 +49,15 @@ FORMULATIONS: tuple[Callable[[Builder, Component], None], ...] = (
     shifting.emit,
     investment.emit,
 )
-# Each is called once for an atom of its kind, when a row or a goal first needs it.
-ATOMS: dict[str, Callable[[Builder, Atom], Affine]] = {
-    "max": convex.greatest,
-    "peak": convex.greatest,
-    "square": convex.square,
-    "curve": curves.curve,
-    "built": investment.built,
-    "cvar": risk.cvar,
-    "product": products.product,
+# The formulation of each function that is not affine; called when a row or a goal first needs the atom.
+ATOMS: dict[type[Atom], Callable[[Builder, Any], Affine]] = {
+    Maximum: convex.greatest,
+    Peak: convex.greatest,
+    Square: convex.square,
+    Curve: curves.curve,
+    Built: investment.built,
+    Cvar: risk.cvar,
+    Product: products.product,
 }
 _HUGE = 1e19
 
@@ -94,7 +103,7 @@ def compile_hub(hub: Hub, *, literal: bool = False) -> Program:
 
 
 def _formulate(builder: Builder, atom: Atom) -> Affine:
-    return ATOMS[atom.kind](builder, atom)
+    return ATOMS[type(atom)](builder, atom)
 
 
 def _add_variables(builder: Builder) -> None:
@@ -137,7 +146,7 @@ def _add_relation(builder: Builder, relation: Relation) -> None:
 def _add_curves_of_charges(builder: Builder) -> None:
     """A curve keeps its argument between its ends, even where no goal depends on it."""
     for atom in builder.hub.used_atoms.values():
-        if atom.kind == "curve":
+        if atom.domain_end is not None:
             builder.lower(Linear.of(atom.symbol))
 
 

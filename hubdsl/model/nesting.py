@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
+from hubdsl.model.atoms.atom import Atom
 from hubdsl.model.linear import Linear, Numbers, Symbol
-from hubdsl.model.parts import TRANSPARENT_ATOMS, Atom
 
 
 def inner_symbols(atom: Atom) -> Iterator[Symbol]:
@@ -35,7 +35,7 @@ def innermost_first(
 
 def spelt_out(linear: Linear, atoms: Mapping[Symbol, Atom]) -> Linear:
     """With each effect replaced by its charges, once, however many ways lead to it."""
-    sums = innermost_first(linear.terms, atoms, lambda atom: atom.kind in TRANSPARENT_ATOMS)
+    sums = innermost_first(linear.terms, atoms, lambda atom: atom.is_transparent)
     if not sums:
         return linear
     weights: dict[Symbol, Numbers] = {atom.symbol: 0.0 for atom in sums}
@@ -55,5 +55,5 @@ def depths(atoms: Mapping[Symbol, Atom]) -> dict[Symbol, int]:
     found: dict[Symbol, int] = {}
     for atom in innermost_first(atoms, atoms):
         inner = max((found.get(symbol, 0) for symbol in inner_symbols(atom)), default=0)
-        found[atom.symbol] = inner + (atom.kind not in TRANSPARENT_ATOMS)
+        found[atom.symbol] = inner + (not atom.is_transparent)
     return found

@@ -38,40 +38,6 @@ class Variable:
         return self.role in ("state", "event")
 
 
-AtomKind = Literal[
-    "effect",  # the sum of an effect's charges
-    "total",  # Σ Δt·x over the steps
-    "count",  # Σ x over the steps
-    "last",  # x in the last step
-    "ratio",  # x itself: a total per time or per another total, which does not add up over the periods
-    "expected",  # Σ x over the cases; the weights are in x
-    "max",  # of its arguments; also `abs` and `min`
-    "peak",
-    "square",
-    "cvar",  # of Σ x over the periods, at the confidence in `level`
-    "built",
-    "curve",
-    "product",  # of a non-negative x and an `on`; the compiler makes these
-]
-LINEAR_ATOMS = ("effect", "total", "count", "last", "ratio", "expected")
-TRANSPARENT_ATOMS = ("effect", "ratio")  # each equals its argument
-
-
-@attrs.frozen(eq=False)
-class Atom:
-    """A function of decisions that stands in linear expressions as a symbol of its own."""
-
-    symbol: Symbol
-    kind: AtomKind
-    arguments: tuple[Linear, ...]
-    unit: Unit
-    owner: str
-    span: Span
-    level: float = 0.0
-    points: tuple[tuple[float, ...], tuple[float, ...]] = ((), ())  # of a curve
-    gate: Symbol | None = None  # a curve is 0 while this `on` is
-
-
 def built_symbol(size: Symbol) -> Symbol:
     """A size has one `built`, wherever that is written."""
     return Symbol(f"{size.name}.built", size.extent)

@@ -13,7 +13,7 @@ from hubdsl.model.analysis.upper_bounds import UpperBounds, size_upper_bounds
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Symbol
 from hubdsl.model.nesting import innermost_first
-from hubdsl.model.parts import LINEAR_ATOMS, Atom, Component
+from hubdsl.model.parts import Component
 
 
 def check(hub: Hub) -> Iterator[tuple[str, Diagnostic]]:
@@ -29,7 +29,7 @@ def _capped(hub: Hub) -> set[Symbol]:
     direct = {s for r in hub.constraints for s, value in r.linear.terms.items() if np.all(value > 0)}
     seen, pending = set(direct), list(direct)
     while pending:
-        if (atom := hub.atoms.get(pending.pop())) and atom.kind in LINEAR_ATOMS:
+        if (atom := hub.atoms.get(pending.pop())) and atom.is_affine:
             inner = {s for s, value in atom.arguments[0].terms.items() if np.all(value > 0)} - seen
             seen |= inner
             pending += inner
@@ -56,15 +56,12 @@ def _unlimited_flows(
 def _signed_factors(hub: Hub, component: Component) -> Iterator[Diagnostic]:
     """A relation's other terms are multiplied by `on`, which is linear only if they keep their sign."""
 
-    def is_switched_inside(atom: Atom) -> bool:
-        return atom.symbol.extent == Extent.STEP and atom.kind != "curve"
-
     def culprits(linear: Linear) -> Iterator[Symbol]:
-        outer = innermost_first(linear.terms, hub.atoms, is_switched_inside)
+        outer = innermost_first(linear.terms, hub.atoms, lambda atom: atom.is_switched_inside)
         arguments = (x for atom in outer for x in atom.arguments)
         for symbol in dict.fromkeys(s for x in (linear, *arguments) for s in x.terms):
             atom = hub.atoms.get(symbol)
-            is_plain = atom and not (is_switched_inside(atom) or atom.gate)
+            is_plain = atom and not (atom.is_switched_inside or atom.gate)
             if is_plain and not is_never_negative(Linear.of(symbol), hub.atoms):
                 yield symbol
 

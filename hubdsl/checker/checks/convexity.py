@@ -1,4 +1,4 @@
-"""`abs`, `peak`, squares and their like are exact only where the program pushes them down."""
+"""Refuses a convex function, such as `abs` or `peak`, unless it is minimised or limited from above."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from hubdsl.diagnostics import Diagnostic, error
 from hubdsl.model.analysis.monotonicity import UP, built_without_minimum, monotonicity
+from hubdsl.model.atoms.atom import Curvature
 from hubdsl.model.hub import Hub
-from hubdsl.model.parts import LINEAR_ATOMS
 
 _CONVEX = (
     "`abs`, `max`, `peak`, `cvar` and squares may be minimised or limited from above, "
@@ -19,7 +19,7 @@ def check(hub: Hub, is_whole: bool) -> Iterator[tuple[str, Diagnostic]]:
     found = monotonicity(hub)
     for symbol, ways in found.items():
         atom = hub.atoms[symbol]
-        if UP in ways and atom.kind not in (*LINEAR_ATOMS, "curve", "built"):
+        if UP in ways and atom.curvature is Curvature.CONVEX:
             finding = error("this is not convex here, so no linear program can hold it", atom.span, _CONVEX)
             yield atom.owner, finding.also(ways[UP].span, ways[UP].text)
     if is_whole:

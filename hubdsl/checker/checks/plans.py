@@ -8,6 +8,7 @@ import numpy as np
 
 from hubdsl.diagnostics import Diagnostic, warning
 from hubdsl.model.analysis.outlays import present
+from hubdsl.model.atoms.atom import Weighing
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Symbol
 from hubdsl.model.nesting import inner_symbols
@@ -39,7 +40,7 @@ def _standing(hub: Hub) -> dict[Symbol, Symbol]:
     found = {size.installed: size.installed for c in hub.components.values() for size in c.sizes}
     for symbol, atom in hub.atoms.items():
         inner = list(inner_symbols(atom))
-        if atom.kind in ("built", "curve", "max", "square") and inner and all(s in found for s in inner):
+        if atom.weighing is Weighing.POINTWISE and inner and all(s in found for s in inner):
             found[symbol] = found[inner[0]]
     return found
 
@@ -52,7 +53,7 @@ def _recurring_fixed_cost(
         return None
     if symbols:
         size = standing[symbols[0]].name.removeprefix(f"{charge.owner}.")
-        is_switch = symbols[0] in hub.atoms and hub.atoms[symbols[0]].kind == "built"
+        is_switch = symbols[0] in hub.atoms and hub.atoms[symbols[0]].is_indicator
         once = f"write `built(new({size}))`" if is_switch else f"write `new({size})` for `{size}`"
     elif charge.is_lump_sum and np.any(charge.rest.constant):
         owner = hub.components.get(charge.owner)
@@ -71,7 +72,7 @@ def _is_refilled(hub: Hub, component: Component) -> bool:
     if initial is None or not any(map(np.any, initial.numbers)):
         return False
     level = component.variables["level"].symbol
-    finals = {atom.symbol for atom in hub.atoms_of.get(component.name, ()) if atom.kind == "last"}
+    finals = {atom.symbol for atom in hub.atoms_of.get(component.name, ()) if atom.is_final_value}
     if any(not finals.isdisjoint(charge.amount.terms) for charge in hub.charges):
         return False  # what is missing at the end has a price
     for relation in hub.relations():

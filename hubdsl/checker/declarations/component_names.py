@@ -19,6 +19,7 @@ from hubdsl.checker.declarations.template_layers import (
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.values import Value, fail
 from hubdsl.diagnostics import Label, Span, did_you_mean, listing
+from hubdsl.model.atoms.last import Last
 from hubdsl.model.linear import Extent, Symbol
 from hubdsl.model.parts import Variable
 from hubdsl.model.settings import BLOCKS, KINDS, Setting
@@ -147,7 +148,7 @@ def _maker(draft: Draft, name: str, port: tree.Path | None = None) -> Callable[[
             return draft["final"]
         if port is None and name == "final":
             level, unit = draft["level"], carrier.unit.times_hour()
-            last = draft.context.atom("last", [level.linear], Extent.CASE, unit, draft.scope, span)
+            last = draft.context.atom(Last, [level.linear], Extent.CASE, unit, draft.scope, span)
             return level.but(linear=last, length=None)
         role: Any = "flow" if port else _BINARIES.get(name, "level" if name == "level" else "flow")
         unit = {"flow": carrier.unit, "level": carrier.unit.times_hour()}.get(role, ONE)

@@ -32,8 +32,9 @@ from hubdsl.checker.loading import imported_file
 from hubdsl.checker.scope import Scope
 from hubdsl.checker.values import Value, fail
 from hubdsl.diagnostics import Label, did_you_mean
+from hubdsl.model.atoms.effect import EffectSum
 from hubdsl.model.linear import Extent, Linear, Symbol
-from hubdsl.model.parts import Atom, Carrier
+from hubdsl.model.parts import Carrier
 from hubdsl.model.settings import BLOCKS, KINDS
 from hubdsl.model.units import CURRENCIES, POWER, TIME, UnknownUnit, parse_unit
 from hubdsl.syntax import tree
@@ -251,7 +252,7 @@ def _effect(context: Context, name: tree.Word, written: tree.Word) -> Value:
     unit, symbol = context.unit(written, context.root), Symbol(name.text, Extent.CASE)
     if unit.offset:
         fail("an effect cannot be in a unit with an offset", written.span, "use K")
-    context.atoms[symbol] = Atom(symbol, "effect", (Linear(),), unit, "", name.span)
+    context.atoms[symbol] = EffectSum(symbol, (Linear(),), unit, "", name.span)
     return Value(Linear.of(symbol), name.span, unit.dimension, unit)
 
 

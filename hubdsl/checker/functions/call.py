@@ -11,8 +11,8 @@ from hubdsl.checker.context import Context
 from hubdsl.checker.scope import Scope
 from hubdsl.checker.values import Value, common_length, fail
 from hubdsl.diagnostics import Span
+from hubdsl.model.atoms.atom import Atom
 from hubdsl.model.linear import Extent, Linear, Numbers
-from hubdsl.model.parts import AtomKind
 from hubdsl.model.units import Dimension, Unit, parse_unit
 
 
@@ -37,8 +37,10 @@ class CallSite:
         plain = Value(Linear({}, numbers), self.span, length=longest.length, origin=longest.origin)
         return plain.but(dimension=like.dimension, unit=like.unit, celsius=like.celsius) if like else plain
 
-    def atom(self, kind: AtomKind, arguments: list[Linear], extent: Extent, unit: Unit, **more: Any) -> Value:
-        linear = self.context.atom(kind, arguments, extent, unit, self.scope, self.span, **more)
+    def atom(
+        self, function: type[Atom], arguments: list[Linear], extent: Extent, unit: Unit, **more: Any
+    ) -> Value:
+        linear = self.context.atom(function, arguments, extent, unit, self.scope, self.span, **more)
         length = self.context.horizon.steps if extent == Extent.STEP else None
         return Value(linear, self.span, unit.dimension, unit, length)
 

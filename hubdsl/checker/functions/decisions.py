@@ -10,9 +10,18 @@ from hubdsl.checker.functions.call import CallSite
 from hubdsl.checker.functions.numbers import table_of
 from hubdsl.checker.values import Value, alike, fail
 from hubdsl.diagnostics import warning
+from hubdsl.model.atoms.built import Built
+from hubdsl.model.atoms.count import Count
+from hubdsl.model.atoms.curve import Curve
+from hubdsl.model.atoms.cvar import Cvar, tail_mean
+from hubdsl.model.atoms.expected import Expected
+from hubdsl.model.atoms.maximum import Maximum
+from hubdsl.model.atoms.peak import Peak
+from hubdsl.model.atoms.ratio import Ratio
+from hubdsl.model.atoms.square import Square
+from hubdsl.model.atoms.total import Total
 from hubdsl.model.linear import Extent, Linear, Numbers
-from hubdsl.model.parts import Atom, built_symbol
-from hubdsl.model.schedule import tail_mean
+from hubdsl.model.parts import built_symbol
 from hubdsl.model.units import ONE, TIME
 
 
@@ -41,7 +50,7 @@ def total(call: CallSite, x: Value) -> Value:
         call.context.say(
             warning("this weighs each event by the length of its step", call.span, hint), call.scope
         )
-    varying = call.atom("total", [Linear(x.linear.terms)], Extent.CASE, unit)
+    varying = call.atom(Total, [Linear(x.linear.terms)], Extent.CASE, unit)
     return varying.but(linear=varying.linear + constant)
 
 
@@ -55,7 +64,7 @@ def as_ratio(call: CallSite, x: Value) -> Value:
     """Marks a total that was divided by the horizon's length or by another total."""
     if not call.context.groups["period"] or x.is_data or x.length is not None:
         return x
-    return call.atom("ratio", [x.linear], Extent.CASE, call.unit_of(x))
+    return call.atom(Ratio, [x.linear], Extent.CASE, call.unit_of(x))
 
 
 def count(call: CallSite, x: Value) -> Value:
@@ -63,7 +72,7 @@ def count(call: CallSite, x: Value) -> Value:
     constant = Linear({}, _over_steps(call, x, np.ones((1, call.context.horizon.steps))))
     if x.is_data:
         return Value(constant, call.span, x.dimension, x.unit, is_total=True)
-    varying = call.atom("count", [Linear(x.linear.terms)], Extent.CASE, call.unit_of(x))
+    varying = call.atom(Count, [Linear(x.linear.terms)], Extent.CASE, call.unit_of(x))
     return varying.but(linear=varying.linear + constant)
 
 
@@ -72,7 +81,7 @@ def peak(call: CallSite, x: Value) -> Value:
     if call.context.fitted(x).is_data:
         highest = np.max(np.atleast_2d(x.linear.constant), axis=1, keepdims=True)
         return x.but(linear=Linear({}, _by_case(highest)), span=call.span, length=None, origin=None)
-    return call.atom("peak", [x.linear], Extent.CASE, call.unit_of(x))
+    return call.atom(Peak, [x.linear], Extent.CASE, call.unit_of(x))
 
 
 def maximum(call: CallSite, a: Value, b: Value, *more: Value) -> Value:
@@ -85,7 +94,7 @@ def maximum(call: CallSite, a: Value, b: Value, *more: Value) -> Value:
         if not all(np.all(np.isfinite(number)) for number in call.context.fitted(value).linear.numbers):
             fail("this is not a finite number", value.span)
     unit = call.unit_of(next(value for value in given if not value.is_data))
-    return call.atom("max", [value.linear for value in given], _extent(*given), unit)
+    return call.atom(Maximum, [value.linear for value in given], _extent(*given), unit)
 
 
 def _opposite(x: Value) -> Value:
@@ -107,7 +116,7 @@ def absolute(call: CallSite, x: Value) -> Value:
 
 
 def square(call: CallSite, x: Value) -> Value:
-    return call.atom("square", [call.context.fitted(x).linear], _extent(x), call.unit_of(x).squared())
+    return call.atom(Square, [call.context.fitted(x).linear], _extent(x), call.unit_of(x).squared())
 
 
 def curve(call: CallSite, x: Value, xs: Value, ys: Value) -> Value:
@@ -123,7 +132,7 @@ def curve(call: CallSite, x: Value, xs: Value, ys: Value) -> Value:
         symbol = next(iter(call.context.value_of(on).linear.terms))
         gate = symbol if call.context.variables[symbol].is_binary else None
     points = tuple(map(float, places)), tuple(map(float, heights))
-    return call.atom("curve", [x.linear], extent, ys.shown_unit, points=points, gate=gate)
+    return call.atom(Curve, [x.linear], extent, ys.shown_unit, points=points, gate=gate)
 
 
 def _size_symbol(call: CallSite, size: Value) -> Linear:
@@ -138,7 +147,7 @@ def built(call: CallSite, size: Value) -> Value:
     """1 where the size is above zero, else 0."""
     (symbol,) = _size_symbol(call, size).terms
     switch = built_symbol(symbol)
-    atom = Atom(switch, "built", (size.linear,), ONE, call.scope.owner, call.span)
+    atom = Built(switch, (size.linear,), ONE, call.scope.owner, call.span)
     call.context.atoms.setdefault(switch, atom)
     return Value(Linear.of(switch), call.span, unit=ONE)
 
@@ -155,7 +164,7 @@ def expected(call: CallSite, x: Value) -> Value:
         return x.but(linear=Linear({}, np.sum(x.linear.constant * call.context.cases.share)), span=call.span)
     if x.linear.extent == Extent.ONCE:
         return x
-    return call.atom("expected", [x.linear], Extent.ONCE, call.unit_of(x))
+    return call.atom(Expected, [x.linear], Extent.ONCE, call.unit_of(x))
 
 
 def cvar(call: CallSite, x: Value, confidence: Value) -> Value:
@@ -166,4 +175,4 @@ def cvar(call: CallSite, x: Value, confidence: Value) -> Value:
         cases = call.context.cases
         by_case = x.linear.constant * cases.share / cases.probability
         return x.but(linear=Linear({}, tail_mean(by_case, cases, level)), span=call.span)
-    return call.atom("cvar", [x.linear], Extent.ONCE, call.unit_of(x), level=level)
+    return call.atom(Cvar, [x.linear], Extent.ONCE, call.unit_of(x), level=level)

@@ -10,9 +10,10 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from hubdsl.model.atoms.atom import Atom
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
-from hubdsl.model.parts import Atom, Relation, Variable
+from hubdsl.model.parts import Relation, Variable
 
 Magnitudes = dict[Symbol, float]
 
@@ -156,13 +157,6 @@ def of_linear(hub: Hub, linear: Linear, found: Magnitudes) -> float:
 
 def _of_atom(hub: Hub, atom: Atom, found: Magnitudes) -> float:
     if atom.symbol not in found:
-        arguments = atom.arguments[:1] if atom.kind == "product" else atom.arguments
-        inner = max(of_linear(hub, x, found) for x in arguments)
-        factor = {"total": hub.horizon.duration, "count": hub.horizon.steps, "square": inner}.get(
-            atom.kind, 1.0
-        )
-        size = 1.0 if atom.kind == "built" else inner * factor
-        if atom.kind == "curve":
-            size = _size(np.interp(inner, *atom.points)) or _size(np.array(atom.points[1]))
+        size = atom.magnitude(lambda x: of_linear(hub, x, found), hub.horizon)
         found[atom.symbol] = size or atom.unit.factor
     return found[atom.symbol]

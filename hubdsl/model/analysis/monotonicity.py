@@ -8,17 +8,18 @@ import numpy as np
 
 from hubdsl.diagnostics import Diagnostic, Label, Span, warning
 from hubdsl.model.analysis.signs import is_never_negative
+from hubdsl.model.atoms.atom import Atom
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Linear, Symbol
-from hubdsl.model.parts import Atom, Relation, built_symbol
+from hubdsl.model.parts import Relation, built_symbol
 
-DOWN, UP = 1, -1
+DOWN, UP = 1, -1  # the model is increasing in it and gains by lowering it; or the reverse
 # For each atom: the ways in which the solver gains by moving it, and a place that makes it so.
 Monotonicity = dict[Symbol, dict[int, Label]]
 
 
 def _uses(hub: Hub) -> Iterator[tuple[Linear, tuple[int, ...], Span, str]]:
-    """Each expression that reaches the solver, and the ways in which it is pushed."""
+    """Each expression that reaches the solver, and the directions in which moving it can pay."""
     both = (DOWN, UP)
     for goal in hub.goals:
         yield goal.objective.overall * goal.sign, (DOWN,), goal.span, "this objective gains by it"
@@ -60,19 +61,16 @@ def monotonicity(hub: Hub) -> Monotonicity:
     return found
 
 
-def _passed_on(hub: Hub, atom: Atom, way: int) -> tuple[int, ...]:
-    """The ways in which a push on an atom pushes its arguments."""
-    if atom.kind == "square":
-        for sign in (1, -1):
-            if is_never_negative(atom.arguments[0] * sign, hub.atoms):
-                return (sign * way,)
-    return (DOWN, UP) if atom.kind in ("square", "curve", "built") else (way,)
+def _passed_on(hub: Hub, atom: Atom, way: int) -> list[int]:
+    """The directions in which its arguments move it in this direction."""
+    signs = atom.monotonicity(lambda x: is_never_negative(x, hub.atoms))
+    return sorted((sign * way for sign in signs), reverse=True)
 
 
 def _size_and_switch(hub: Hub, relation: Relation) -> tuple[Symbol, float] | None:
     """For `a·size + b·built(size) <= 0` with a and b of opposite signs: the atom and the sign of a."""
     terms = relation.linear.terms
-    atom = next((hub.atoms[s] for s in terms if s in hub.atoms and hub.atoms[s].kind == "built"), None)
+    atom = next((hub.atoms[s] for s in terms if s in hub.atoms and hub.atoms[s].is_indicator), None)
     if atom is None or len(terms) != 2 or np.any(relation.linear.constant):
         return None
     (size,) = atom.arguments[0].terms
@@ -96,7 +94,7 @@ def built_without_minimum(hub: Hub, found: Monotonicity) -> Iterator[tuple[Atom,
     with_minimum = _built_with_minimum(hub)
     for symbol, ways in found.items():
         atom = hub.atoms[symbol]
-        if atom.kind == "built" and UP in ways and symbol not in with_minimum:
+        if atom.is_indicator and UP in ways and symbol not in with_minimum:
             message = "the model gains by this being 1, which the tiniest size would achieve"
             hint = "give the size a least value, as in `size rating in kW { minimum = 10 kW }`"
             yield atom, warning(message, atom.span, hint).also(ways[UP].span, ways[UP].text)

@@ -11,17 +11,17 @@ from collections.abc import Iterable
 import attrs
 import numpy as np
 
+from hubdsl.model.atoms.atom import Atom
 from hubdsl.model.cases import Cases
 from hubdsl.model.linear import Linear, Numbers, Symbol
-from hubdsl.model.parts import Atom, Outlay, part_symbol
+from hubdsl.model.parts import Outlay, part_symbol
 from hubdsl.model.units import TIME, Dimension, parse_unit
 
-AMOUNTS = ("effect", "total", "count")  # the atoms that add up over the horizons
 MONEY = parse_unit("EUR").dimension  # every currency is discounted alike
 
 
 def _is_mean_over_time(atom: Atom | None, dimension: Dimension) -> bool:
-    return atom is not None and atom.kind in AMOUNTS and atom.unit.dimension == dimension * TIME
+    return atom is not None and atom.is_amount and atom.unit.dimension == dimension * TIME
 
 
 def present(linear: Linear) -> list[Symbol]:
@@ -40,7 +40,7 @@ class Outlays:
     priced: set[Symbol] = attrs.field(factory=set)  # those of them that are, or hold, an effect
 
     def is_effect(self, symbol: Symbol) -> bool:
-        return symbol in self.atoms and self.atoms[symbol].kind == "effect"
+        return symbol in self.atoms and self.atoms[symbol].is_account
 
     def has_parts(self, symbol: Symbol) -> bool:
         return self.is_effect(symbol) and part_symbol(symbol, "worth") in self.atoms
@@ -137,7 +137,7 @@ class Outlays:
         cases = self.cases
 
         def recurs(atom: Atom | None) -> bool:
-            return atom is not None and atom.kind in AMOUNTS and not _is_mean_over_time(atom, dimension)
+            return atom is not None and atom.is_amount and not _is_mean_over_time(atom, dimension)
 
         def weight(atom: Atom | None) -> Numbers:
             if atom and recurs(atom):

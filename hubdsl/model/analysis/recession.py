@@ -9,9 +9,9 @@ import numpy as np
 
 from hubdsl.model.analysis.upper_bounds import UpperBounds, flow_upper_bounds
 from hubdsl.model.hub import Hub
-from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
+from hubdsl.model.linear import Linear, Numbers, Symbol
 from hubdsl.model.nesting import innermost_first
-from hubdsl.model.parts import Atom, Component
+from hubdsl.model.parts import Component
 from hubdsl.model.units import Dimension, unit_for
 
 Row = tuple[Linear, bool]  # linear <= 0, or = 0 if true
@@ -32,22 +32,9 @@ def skeleton(hub: Hub, linear: Linear, flows: Iterable[Symbol]) -> Linear:
         own = Linear({symbol: value for symbol, value in x.terms.items() if symbol in flows})
         return Linear.sum([own, *(lines[s] * value for s, value in x.terms.items() if s in lines)])
 
-    for atom in innermost_first(linear.terms, hub.atoms, _follows_flows):
-        if atom.kind in ("total", "ratio"):
-            lines[atom.symbol] = of(atom.arguments[0])
-        else:
-            lines[atom.symbol] = of(Linear.sum(x.map(np.abs) for x in atom.arguments)) * _slope(atom)
+    for atom in innermost_first(linear.terms, hub.atoms, lambda atom: atom.straight_line is not None):
+        lines[atom.symbol] = of(atom.straight_line or Linear())
     return of(linear)
-
-
-def _follows_flows(atom: Atom) -> bool:
-    return atom.kind in ("total", "ratio") or atom.symbol.extent == Extent.STEP
-
-
-def _slope(atom: Atom) -> float:
-    if atom.kind == "curve" and atom.points[0][-1]:
-        return atom.points[1][-1] / atom.points[0][-1]
-    return float(np.sqrt(atom.unit.factor)) if atom.kind == "square" else 1.0
 
 
 def flows_of(component: Component) -> list[Symbol]:

@@ -9,9 +9,11 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
+from hubdsl.model.atoms.atom import Atom
+from hubdsl.model.atoms.product import Product
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Symbol
-from hubdsl.model.parts import Atom, Component
+from hubdsl.model.parts import Component
 
 
 def switched(hub: Hub) -> Hub:
@@ -58,12 +60,12 @@ class _TimesOn:
         product = Symbol(f"{symbol.name}.times.{self.on.name}", Extent.STEP)
         if product in self.atoms:
             return Linear.of(product)
-        if atom and symbol.extent == Extent.STEP and atom.kind in ("max", "square"):
+        if atom and atom.is_switched_inside:
             self.atoms[product] = attrs.evolve(
                 atom, symbol=product, arguments=tuple(map(self, atom.arguments))
             )
         else:
             factors, unit = (Linear.of(symbol), Linear.of(self.on)), (variable or self.hub.atoms[symbol]).unit
             span = self.component.place("commit")
-            self.atoms[product] = Atom(product, "product", factors, unit, self.component.name, span)
+            self.atoms[product] = Product(product, factors, unit, self.component.name, span)
         return Linear.of(product)

@@ -21,7 +21,7 @@ def size_upper_bounds(hub: Hub) -> UpperBounds:
     found: UpperBounds = {}
     sides = [spelt_out(side, hub.atoms) for side in _sides(r for r in hub.relations() if not _by_step(r))]
     sides = [side for side in sides if all(symbol.extent == Extent.PERIOD for symbol in side.terms)]
-    sides += _curve_domains(hub, None)
+    sides += _domains(hub, None)
     growing = [size for c in hub.components.values() for size in c.sizes if size.new != size.installed]
     for _ in range(_ROUNDS):
         _tighten(hub, sides, found, Extent.PERIOD)
@@ -52,7 +52,7 @@ def _tighten_over_periods(hub: Hub, size: Size, found: UpperBounds) -> None:
 def flow_upper_bounds(hub: Hub, component: Component, sizes: UpperBounds) -> UpperBounds:
     """For each case and step; infinite or absent where there is none."""
     found = ChainMap({}, sizes)
-    sides = _sides(component.relations) + _curve_domains(hub, component.name)
+    sides = _sides(component.relations) + _domains(hub, component.name)
     for variable in component.variables.values():
         if variable.definition:
             difference = Linear.of(variable.symbol) - variable.definition
@@ -78,10 +78,7 @@ def highest(hub: Hub, linear: Linear, upper_bounds: UpperBounds) -> Numbers:
 def _range(hub: Hub, symbol: Symbol, upper_bounds: UpperBounds) -> tuple[Numbers, Numbers]:
     if variable := hub.variables.get(symbol):
         return 0.0, 1.0 if variable.is_binary else upper_bounds.get(symbol, np.inf)
-    atom = hub.atoms[symbol]
-    if atom.kind == "curve":
-        return min(0.0, *atom.points[1]), max(0.0, *atom.points[1])
-    return {"built": (0.0, 1.0), "square": (0.0, np.inf)}.get(atom.kind, (-np.inf, np.inf))
+    return hub.atoms[symbol].range
 
 
 def _by_step(relation: Relation) -> bool:
@@ -92,15 +89,12 @@ def _sides(relations: Iterable[Relation]) -> list[Linear]:
     return [r.linear * sign for r in relations for sign in ((1.0, -1.0) if r.is_equation else (1.0,))]
 
 
-def _curve_domains(hub: Hub, owner: str | None) -> list[Linear]:
-    curves = (
-        atom
-        for atom in (hub.atoms_of.get(owner, ()) if owner else hub.atoms.values())
-        if atom.kind == "curve" and atom.symbol in hub.used_atoms
-    )
+def _domains(hub: Hub, owner: str | None) -> list[Linear]:
+    """The upper limits that functions such as `curve` put on their arguments."""
     return [
-        atom.arguments[0] - Linear({}, atom.points[0][-1])
-        for atom in curves
+        atom.arguments[0] - Linear({}, atom.domain_end)
+        for atom in (hub.atoms_of.get(owner, ()) if owner else hub.atoms.values())
+        if atom.domain_end is not None and atom.symbol in hub.used_atoms
         if owner or atom.symbol.extent == Extent.PERIOD
     ]
 

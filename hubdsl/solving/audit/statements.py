@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hubdsl.model.atoms.curve import Curve
 from hubdsl.model.linear import Linear
 from hubdsl.model.units import ONE
 from hubdsl.solving.audit.rule import Auditor, AuditRule
@@ -71,7 +72,7 @@ def relations(auditor: Auditor) -> Iterator[AuditRule]:
 def curves(auditor: Auditor) -> Iterator[AuditRule]:
     schedule = auditor.schedule
     for atom in schedule.hub.used_atoms.values():
-        if atom.kind == "curve":
+        if isinstance(atom, Curve):
             x, (places, _) = schedule(atom.arguments[0]), atom.points
             outside = np.maximum(places[0] - x, x - places[-1]) * (schedule[atom.gate] if atom.gate else 1)
             yield AuditRule(

@@ -1,0 +1,21 @@
+"""`count(x)`: the sum of x over the steps, whatever their length."""
+
+from __future__ import annotations
+
+import attrs
+
+from hubdsl.data.calendar.horizon import Horizon
+from hubdsl.model.atoms.atom import Magnitude, StepSum, Weighing
+from hubdsl.model.linear import Numbers
+
+
+@attrs.frozen(eq=False)
+class Count(StepSum):
+    kind = "count"
+    weighing = Weighing.RECURRING
+
+    def step_weights(self, horizon: Horizon) -> Numbers:
+        return 1.0
+
+    def magnitude(self, of: Magnitude, horizon: Horizon) -> float:
+        return of(self.arguments[0]) * horizon.steps

@@ -1,0 +1,46 @@
+"""`curve(x, xs, ys)`: a piecewise linear function. x stays between the first and the last point."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from hubdsl.data.calendar.horizon import Horizon
+from hubdsl.model.atoms.atom import NON_MONOTONE, Atom, Curvature, Magnitude, SignTest, Valuation, Weighing
+from hubdsl.model.linear import Linear, Numbers
+
+
+@attrs.frozen(eq=False)
+class Curve(Atom):
+    points: tuple[tuple[float, ...], tuple[float, ...]] = attrs.field(kw_only=True)  # xs and ys
+
+    kind = "curve"
+    curvature = Curvature.GENERAL
+    weighing = Weighing.POINTWISE
+
+    def value(self, at: Valuation) -> Numbers:
+        return np.interp(at(self.arguments[0]), *self.points) * (at(Linear.of(self.gate)) if self.gate else 1.0)
+
+    def monotonicity(self, is_never_negative: SignTest) -> tuple[int, ...]:
+        return NON_MONOTONE
+
+    def is_never_negative(self, is_never_negative: SignTest) -> bool:
+        return min(self.points[1]) >= 0
+
+    @property
+    def range(self) -> tuple[float, float]:
+        return min(0.0, *self.points[1]), max(0.0, *self.points[1])
+
+    @property
+    def domain_end(self) -> float:
+        return self.points[0][-1]
+
+    def magnitude(self, of: Magnitude, horizon: Horizon) -> float:
+        heights = np.abs(self.points[1])
+        mean_height = heights.sum() / max(1, np.count_nonzero(heights))
+        return float(abs(np.interp(of(self.arguments[0]), *self.points)) or mean_height)
+
+    @property
+    def straight_line(self) -> Linear | None:
+        line, (xs, ys) = super().straight_line, self.points
+        return line * (ys[-1] / xs[-1]) if line is not None and xs[-1] else line

@@ -1,0 +1,22 @@
+"""x·on, for an x that is never negative. Switching a committed component makes these."""
+
+from __future__ import annotations
+
+import attrs
+
+from hubdsl.data.calendar.horizon import Horizon
+from hubdsl.model.atoms.atom import Atom, Curvature, Magnitude, Valuation, Weighing
+from hubdsl.model.linear import Numbers
+
+
+@attrs.frozen(eq=False)
+class Product(Atom):
+    kind = "product"
+    curvature = Curvature.GENERAL
+    weighing = Weighing.POINTWISE
+
+    def value(self, at: Valuation) -> Numbers:
+        return at(self.arguments[0]) * at(self.arguments[1])
+
+    def magnitude(self, of: Magnitude, horizon: Horizon) -> float:
+        return of(self.arguments[0])
