@@ -1,13 +1,17 @@
 """What the import contracts in pyproject.toml cannot say about the package's shape."""
 
 import ast
+import inspect
 import pickle
 import pkgutil
+import re
 import subprocess
 import sys
 from collections import Counter
 
 import hubdsl
+from hubdsl.compiler.build import ATOMS
+from hubdsl.model.atoms.atom import Atom, Curvature
 from tests.support import ROOT, model
 
 SOURCES = sorted((ROOT / "hubdsl").rglob("*.py"))
@@ -17,6 +21,30 @@ def test_no_two_classes_share_a_name():
     nodes = (node for path in SOURCES for node in ast.walk(ast.parse(path.read_bytes())))
     names = Counter(node.name.lstrip("_") for node in nodes if isinstance(node, ast.ClassDef))
     assert [name for name, count in names.items() if count > 1] == []
+
+
+def functions_of_decisions(base=Atom):
+    found = {c for sub in base.__subclasses__() for c in (sub, *functions_of_decisions(sub))}
+    return {c for c in found if not inspect.isabstract(c) and getattr(inspect.getmodule(c), c.__name__) is c}
+
+
+def test_only_the_audit_tests_which_function_an_atom_is():
+    records = functions_of_decisions()
+    classes, kinds = "|".join(r.__name__ for r in records), "|".join(r.kind for r in records)
+    shared = "effect|curve"  # also kinds of names, and of rules in an explanation
+    test = re.compile(
+        rf"(atom|atoms\[[^]]*\])\.kind\b|\.kind (==|!=|in|not in) \(?\"(?!{shared})({kinds})\""
+        rf"|(isinstance\(|type\(\w+\) (is|==|in)).*\b({classes})\b|case ({classes})\("
+    )
+    sources = (path for path in SOURCES if path.parent.name not in ("atoms", "audit"))
+    assert [(path.name, m[0]) for path in sources if (m := test.search(path.read_text("utf-8")))] == []
+
+
+def test_each_function_of_decisions_has_a_file_and_a_formulation():
+    records = functions_of_decisions()
+    files = {path.stem for path in SOURCES if path.parent.name == "atoms"} - {"__init__", "atom"}
+    assert sorted(record.__module__.rpartition(".")[2] for record in records) == sorted(files)
+    assert {record for record in records if record.curvature is not Curvature.AFFINE} == set(ATOMS)
 
 
 def test_no_public_name_hides_a_module():

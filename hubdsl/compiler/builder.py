@@ -19,10 +19,11 @@ from hubdsl.diagnostics import Span
 from hubdsl.model.analysis.magnitudes import Magnitudes, of_linear
 from hubdsl.model.analysis.monotonicity import Monotonicity, monotonicity
 from hubdsl.model.analysis.upper_bounds import UpperBounds, size_upper_bounds
+from hubdsl.model.atoms.atom import Atom, StepSum
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.nesting import depths, spelt_out
-from hubdsl.model.parts import LINEAR_ATOMS, TRANSPARENT_ATOMS, Atom, Variable
+from hubdsl.model.parts import Variable
 from hubdsl.model.units import ONE, Unit
 from hubdsl.solvers.problem import WHOLE_HORIZON
 
@@ -162,7 +163,7 @@ class Builder:
         if symbol in self.substitutions:
             return self.lower(self.substitutions[symbol], extent)
         atom = self.hub.atoms.get(symbol)
-        is_sum = atom is not None and atom.kind in LINEAR_ATOMS
+        is_sum = atom is not None and atom.is_affine
         is_inline = is_sum and self.depths[symbol] <= _DEEPEST_INLINE
         if atom and is_inline and self.hub.shape(symbol.extent) == self.hub.shape(extent):
             return self._sum(atom)
@@ -173,13 +174,12 @@ class Builder:
 
     def _sum(self, atom: Atom) -> Affine:
         (x,) = atom.arguments
-        if atom.kind in TRANSPARENT_ATOMS:
-            return self.lower(x, Extent.CASE)
-        if atom.kind == "expected":
-            return self.lower(x, Extent.CASE).summed(self.hub.shape(Extent.CASE), 0)
-        is_last = np.arange(self.steps)[None, :] == self.steps - 1
-        weights = {"total": self.hub.hours, "count": 1.0, "last": is_last}[atom.kind]
-        return (self.lower(x) * weights).summed(self.hub.shape(Extent.STEP), 1)
+        if isinstance(atom, StepSum):
+            return (self.lower(x) * atom.step_weights(self.hub.horizon)).summed(
+                self.hub.shape(Extent.STEP), 1
+            )
+        by_case = self.lower(x, Extent.CASE)
+        return by_case if atom.is_transparent else by_case.summed(self.hub.shape(Extent.CASE), 0)
 
     def _sum_as_column(self, atom: Atom) -> Affine:
         """Spelt out in every step, a sum would make the program grow with the square of the steps."""

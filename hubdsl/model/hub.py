@@ -13,21 +13,12 @@ import numpy as np
 from hubdsl import supplied
 from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.diagnostics import Diagnostic
+from hubdsl.model.atoms.atom import Atom
 from hubdsl.model.cases import Cases
 from hubdsl.model.inputs import Inputs
 from hubdsl.model.linear import Extent, Numbers, Symbol
 from hubdsl.model.nesting import innermost_first
-from hubdsl.model.parts import (
-    Atom,
-    Carrier,
-    Charge,
-    Component,
-    Exclusion,
-    Goal,
-    Objective,
-    Relation,
-    Variable,
-)
+from hubdsl.model.parts import Carrier, Charge, Component, Exclusion, Goal, Objective, Relation, Variable
 from hubdsl.model.units import Dimension
 
 INSTANT = 1e-7  # hours; times that lie closer differ by rounding alone

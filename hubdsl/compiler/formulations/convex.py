@@ -1,4 +1,4 @@
-"""Convex functions, as columns that lie on or above them. The checker saw that they are pushed down."""
+"""Convex functions, as columns that lie on or above them. The checker allows only convex uses."""
 
 from __future__ import annotations
 
@@ -9,15 +9,15 @@ from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, origin_of
 from hubdsl.compiler.roles import Seam
 from hubdsl.model.analysis.signs import is_never_negative
-from hubdsl.model.linear import Extent, Linear
-from hubdsl.model.parts import Atom
+from hubdsl.model.atoms.atom import Atom
+from hubdsl.model.linear import Linear
 from hubdsl.model.units import Unit
 
 
 def greatest(builder: Builder, atom: Atom) -> Affine:
     """y >= x for each argument of `max`, or in each step for `peak`."""
     origin = origin_of(atom)
-    extent = Extent.STEP if atom.kind == "peak" else atom.symbol.extent
+    extent = atom.argument_extent
     is_signed = not is_never_negative(Linear.of(atom.symbol), builder.hub.atoms)
     seam = Seam.CARRY if extent == atom.symbol.extent else Seam.RUNNING_MAXIMUM
     above = builder.columns(

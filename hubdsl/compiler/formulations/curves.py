@@ -12,18 +12,18 @@ from hubdsl.compiler.footprint import BYTES_A_COLUMN
 from hubdsl.compiler.roles import Meaning, Role
 from hubdsl.limits import check_memory
 from hubdsl.model.analysis.monotonicity import DOWN, UP
+from hubdsl.model.atoms.curve import Curve
 from hubdsl.model.linear import Linear
-from hubdsl.model.parts import Atom
 from hubdsl.model.units import ONE, Unit
 
 ON_THE_CURVE = "{owner} stays on this curve, between its ends"
 
 
-def curve(builder: Builder, atom: Atom) -> Affine:
+def curve(builder: Builder, atom: Curve) -> Affine:
     """x = x_0·on + Σ d_i and y = y_0·on + Σ slope_i·d_i, with 0 <= d_i <= length_i·on.
 
     A binary at a bend makes the segments before it fill first. It is left out where the optimum does
-    that by itself: on a convex curve that is pushed down, or a concave one that is pushed up.
+    that by itself: on a convex curve that is minimised, or a concave one that is maximised.
     """
     places, heights = map(np.array, atom.points)
     lengths, slopes = np.diff(places), np.diff(heights) / np.diff(places)

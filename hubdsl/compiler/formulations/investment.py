@@ -5,8 +5,9 @@ from __future__ import annotations
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, Origin, origin_of
 from hubdsl.compiler.roles import Meaning, Role
+from hubdsl.model.atoms.atom import Atom
 from hubdsl.model.linear import Extent, Linear, Symbol
-from hubdsl.model.parts import Atom, Component, Size, built_symbol
+from hubdsl.model.parts import Component, Size, built_symbol
 from hubdsl.model.units import ONE
 from hubdsl.solvers.problem import NO_LIMIT
 

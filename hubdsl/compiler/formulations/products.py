@@ -9,12 +9,12 @@ from hubdsl.compiler.assembler import switch_limit
 from hubdsl.compiler.builder import Builder, origin_of
 from hubdsl.model.analysis.monotonicity import DOWN, UP
 from hubdsl.model.analysis.upper_bounds import highest
-from hubdsl.model.parts import Atom
+from hubdsl.model.atoms.atom import Atom
 from hubdsl.model.units import ONE
 
 
 def product(builder: Builder, atom: Atom) -> Affine:
-    """z <= x and z <= M·on where z is pushed up; z >= x − M·off where it is pushed down."""
+    """z <= x and z <= M·on where a higher z can pay; z >= x − M·off where a lower one can."""
     origin, ways = origin_of(atom), builder.monotonicity.get(atom.symbol, (DOWN, UP))
     x, on = map(builder.lower, atom.arguments)
     upper_bound = (

@@ -6,11 +6,11 @@ import numpy as np
 
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, origin_of
+from hubdsl.model.atoms.cvar import Cvar
 from hubdsl.model.linear import Extent, Numbers
-from hubdsl.model.parts import Atom
 
 
-def cvar(builder: Builder, atom: Atom) -> Affine:
+def cvar(builder: Builder, atom: Cvar) -> Affine:
     """cvar = threshold + Σ p_s·excess_s / (1 − level), with excess_s >= x_s − threshold and >= 0.
 
     After Rockafellar and Uryasev (2000). A scenario's rows and excess stand in the case of its first period.

@@ -19,7 +19,9 @@ class Curve(Atom):
     weighing = Weighing.POINTWISE
 
     def value(self, at: Valuation) -> Numbers:
-        return np.interp(at(self.arguments[0]), *self.points) * (at(Linear.of(self.gate)) if self.gate else 1.0)
+        return np.interp(at(self.arguments[0]), *self.points) * (
+            at(Linear.of(self.gate)) if self.gate else 1.0
+        )
 
     def monotonicity(self, is_never_negative: SignTest) -> tuple[int, ...]:
         return NON_MONOTONE

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hubdsl.model.atoms.effect import EffectSum
 from hubdsl.model.cases import HOURS_A_YEAR, Cases
 from hubdsl.model.linear import Linear, Numbers, Symbol
 from hubdsl.model.parts import part_symbol
@@ -25,7 +26,7 @@ def effects(auditor: Auditor) -> Iterator[AuditRule]:
             charges[account].append(charge)
     books: dict[Symbol, Numbers] = {}  # by case: what recurs, what is paid once, and what that is worth
     for symbol, atom in hub.atoms.items():
-        if atom.kind != "effect" or symbol.name not in charges:
+        if not isinstance(atom, EffectSum) or symbol.name not in charges:
             continue
         book, scale = np.zeros((3, hub.cases.count)), 0.0
         for charge in charges[symbol.name]:

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from hubdsl.diagnostics import Span
+from hubdsl.model.atoms.built import Built
 from hubdsl.model.linear import Linear, Numbers, Symbol
 from hubdsl.model.schedule import Schedule
 from hubdsl.model.units import ONE, Unit
@@ -36,7 +37,7 @@ class Auditor:
             largest = np.maximum(largest, np.abs(linear.constant))
             for symbol, value in linear.terms.items():
                 variable, atom = self.schedule.hub.variables.get(symbol), self.schedule.hub.atoms.get(symbol)
-                is_exact = variable.is_binary if variable else bool(atom and atom.kind == "built")
+                is_exact = variable.is_binary if variable else isinstance(atom, Built)
                 usual = 0.0 if is_exact else self.magnitudes[symbol]
                 largest = np.maximum(
                     largest, np.abs(value) * np.maximum(np.abs(self.schedule[symbol]), usual)

@@ -123,7 +123,7 @@ def _relation(hub: Hub, relation: Relation, at: _Places) -> str:
     is_own = component and any(relation is other for other in component.relations)
     prefix = "" if is_own or not relation.owner else f"the constraint `{relation.owner}`"
     if not terms or not all(symbol in hub.variables for symbol in terms):
-        is_curve = any(s in hub.atoms and hub.atoms[s].kind == "curve" for s in terms)
+        is_curve = any(s in hub.atoms and hub.atoms[s].domain_end is not None for s in terms)
         own = ON_THE_CURVE if is_curve else "{owner} must keep to this"
         return f"{prefix} must hold" if prefix else own.format(owner=f"`{relation.owner}`")
     prefix, suffix = prefix and f"{prefix}: ", _WHILE_ON if relation.while_on else ""

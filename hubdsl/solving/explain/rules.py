@@ -12,9 +12,10 @@ from hubdsl.compiler.build import compile_hub
 from hubdsl.compiler.program import Block, Program
 from hubdsl.compiler.roles import Meaning, Role
 from hubdsl.diagnostics import Span
+from hubdsl.model.atoms.atom import Weighing
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent
-from hubdsl.model.parts import LINEAR_ATOMS, Component, Relation
+from hubdsl.model.parts import Component, Relation
 from hubdsl.model.units import ONE, Unit
 from hubdsl.solvers.reformulations.scaling import row_references
 from hubdsl.solving.explain.subproblem import NO_RULE, Subproblem
@@ -128,8 +129,8 @@ def _role_of_relation(hub: Hub, relation: Relation, extent: Extent) -> Role:
     component = hub.components.get(relation.owner)
     if component and component.load is not None and relation.span == component.place("load"):
         return Role.LOAD
-    sums = (*LINEAR_ATOMS, "cvar")
-    is_sum = any(s in hub.atoms and hub.atoms[s].kind in sums for s in relation.linear.terms)
+    atoms = (hub.atoms[symbol] for symbol in relation.linear.terms if symbol in hub.atoms)
+    is_sum = any(atom.is_affine or atom.weighing is Weighing.WHOLE_PLAN for atom in atoms)
     return Role.CAP if is_sum and extent != Extent.STEP else Role.LIMIT
 
 
