@@ -76,7 +76,7 @@ def _wide_encoding(raw: bytes) -> str | None:
 
 
 def _is_mostly_utf8(escaped: str) -> bool:
-    """As when a line in a code page was pasted into a UTF-8 file."""
+    """Whether it is UTF-8 but for a few bytes, as when a line in a code page was pasted in."""
     wide = "".join(re.findall(r"[^\x00-\x7f]+", escaped))[:_SAMPLE]
     return 2 * sum(ord(character) in _STRAY_BYTES for character in wide) <= len(wide)
 

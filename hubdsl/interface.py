@@ -1,4 +1,4 @@
-"""Gathers the public names but those of the studies. The package hands them on when the first is used."""
+"""The public names except those of the studies. The package imports this module on their first use."""
 
 from hubdsl.api import load, loads, solve, to_mip, write_report
 from hubdsl.coupling_matrix.input_output import Coupling, coupling

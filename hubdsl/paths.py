@@ -23,7 +23,7 @@ def without_detours(path: str | os.PathLike[str]) -> Path:
 
 
 def check_movable(file: Path) -> None:
-    """Windows will not move a file that a program such as Excel has open, even to its own name."""
+    """Raises if the file cannot be replaced, as on Windows while Excel has it open."""
     try:
         os.rename(file, file)
     except PermissionError:
@@ -32,7 +32,7 @@ def check_movable(file: Path) -> None:
 
 
 def check_writable(folder: Path) -> None:
-    """For before a long solve. The folder need not exist yet."""
+    """Raises early if the path cannot be written. The folder need not exist yet."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not os.path.isdir(nearest):
         raise UsageError(error(f"cannot write into {folder}: {nearest} is not a folder"))

@@ -1,4 +1,4 @@
-"""Where `Hub` and `Result` find what `methods.py` supplies. Filling it imports neither of them."""
+"""Slots through which `Hub` and `Result` reach `methods.py` without importing later stages."""
 
 from typing import Any
 

@@ -8,17 +8,17 @@ _COMMANDS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]
 
 
 def width(text: str) -> int:
-    """In a terminal's columns."""
+    """The text's width in a terminal's columns."""
     return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text if not unicodedata.combining(c))
 
 
 def printable(text: str) -> str:
-    """Control characters must not reach a terminal, and XML cannot hold them, even escaped."""
+    """The text without control characters, which terminals obey and XML cannot hold."""
     return text if text.isprintable() else "".join(c if c.isprintable() else "\ufffd" for c in text)
 
 
 def harmless(text: str) -> str:
-    """Lines of text that a terminal will show, and not obey."""
+    """Lines of text with their terminal control codes made inert."""
     return _COMMANDS.sub("\ufffd", text)
 
 

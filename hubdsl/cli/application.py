@@ -31,7 +31,7 @@ from hubdsl.text import harmless
 
 
 class _CommandGroup(TyperGroup):
-    """typer prints its own complaints, and they quote the arguments."""
+    """Makes typer's own error messages safe for a terminal, since they quote the arguments."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         with _harmless_complaints():
@@ -81,7 +81,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
 
 
 class _Command(TyperCommand):
-    """Keeps the promise of `--json` when the flags are wrong, or a command fails in its imports."""
+    """Prints a JSON document under `--json` even if the flags are wrong or a command's imports fail."""
 
     def invoke(self, ctx: Any) -> Any:
         with reporting(ctx.params.get("json", False)):

@@ -1,4 +1,4 @@
-"""Where a solve goes: standard output, `--out` and `--report`. No failure of one of them loses it."""
+"""Writes a result to standard output, `--out` and `--report`, and rescues it if one of them fails."""
 
 from __future__ import annotations
 
@@ -145,7 +145,7 @@ class _Delivery:
         if self.kept_in is None:
             self._print_as_last_resort(is_printed)
         for failure in self.failures:
-            if not isinstance(failure, HubError):  # a fault in hubdsl, which its traceback helps to mend
+            if not isinstance(failure, HubError):  # a fault in hubdsl, which its traceback helps to fix
                 raise failure
         raise typer.Exit(ending_of(self.failures[0])[0])
 

@@ -40,7 +40,7 @@ def describe(progress: Progress, goals: Sequence[Goal] = ()) -> str:
 
 @contextmanager
 def showing_progress(hub: Hub | None = None) -> Iterator[Callable[[Progress], None]]:
-    """With a `hub`, the figures are those of its goals."""
+    """Gives a callback that shows progress. With a `hub`, the figures are those of its goals."""
     latest, began, finished = Progress("solving"), time.monotonic(), threading.Event()
     is_live = sys.stderr.isatty()
 

@@ -63,7 +63,7 @@ def ending_of(failure: BaseException) -> tuple[int, str]:
 
 @contextmanager
 def reporting(as_json: bool = False, empty: Callable[[str], dict[str, Any]] | None = None) -> Iterator[None]:
-    """With `as_json` a failure is a JSON document too; `empty` gives its keys for a status."""
+    """Turns errors into messages and an exit status; with `as_json`, into a document with `empty`'s keys."""
     try:
         with _as_hub_errors(), OutOfMemoryError.guard():
             yield
@@ -93,7 +93,7 @@ def _as_hub_errors() -> Iterator[None]:
 
 
 def _comes_of_ctrl_c(failure: BaseException | None) -> bool:
-    """A library that is interrupted while it is imported may raise an error of its own."""
+    """Whether Ctrl-C caused this error, as when it interrupts a library's import."""
     if failure is None:
         return False
     return isinstance(failure, KeyboardInterrupt) or _comes_of_ctrl_c(

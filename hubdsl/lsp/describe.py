@@ -42,7 +42,7 @@ def function_doc(name: str) -> str:
 
 
 def summary(binding: Binding) -> str:
-    """Its unit and value, as far as the checker got."""
+    """A name's unit and value, as far as the checker got."""
     value = binding.value
     if isinstance(value, Carrier):
         return f"in {value.unit.text}"

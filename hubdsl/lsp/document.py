@@ -37,7 +37,7 @@ class Document:
 
     @classmethod
     def of(cls, uri: str, text: str, codec: PositionCodec, earlier: Document | None) -> Document:
-        """Tables are read again only when their files have changed."""
+        """Checks the text. Tables are read again only when their files have changed."""
         name = to_fs_path(uri) if uri.startswith("file:") else None
         path = Path(name) if name else None
         tables = earlier.analysis.context.inputs.tables if earlier else {}

@@ -24,7 +24,7 @@ def document_of(subject: Result | Front | Sweep | Ranges) -> dict[str, Any]:
 
 
 def result_document(result: Result) -> dict[str, Any]:
-    """It holds arrays, which `to_json` turns into lists."""
+    """A result as a document of plain data and arrays, which `to_json` turns into lists."""
     public = (field.name for field in attrs.fields(Result) if not field.name.startswith("_"))
     document = {name: getattr(result, name) for name in public}
     document["cases"] = [attrs.asdict(case, recurse=False) for case in result.cases]

@@ -75,7 +75,7 @@ def _link_name(carriers: list[str]) -> str:
 
 
 def flows_of(result: Result, shape: Outline, *, overview: bool = False) -> list[Flow]:
-    """One for each carrier, component and direction, in the model's order."""
+    """A flow for each carrier, component and direction, in the model's order."""
     carriers, components = overview_names(shape) if overview else ({}, {})
     summed: dict[tuple[str, str, str, bool], Floats] = {}
     buses = {carriers.get(name, name): bus for name, bus in shape.carriers.items()}
@@ -101,7 +101,7 @@ def flows_of(result: Result, shape: Outline, *, overview: bool = False) -> list[
 
 
 def _inner_links(shape: Outline, carriers: dict[str, str], components: dict[str, str]) -> dict[str, str]:
-    """Those that lead from a carrier to itself once sites are added up, each with that carrier.
+    """The links that lead from a carrier to itself once sites are added up, each with that carrier.
 
     What passes them was counted where it was made, so only their loss is a flow.
     """
@@ -118,13 +118,13 @@ def _inner_links(shape: Outline, carriers: dict[str, str], components: dict[str,
 
 
 def _in_use(flows: list[Flow]) -> list[Flow]:
-    """Those of one carrier that are more than a solver's dust."""
+    """The flows of one carrier that are above the solver's numerical noise."""
     peaks = [float(flow.by_case.max()) for flow in flows]
     return [flow for flow, peak in zip(flows, peaks, strict=True) if peak >= max(NOISE, NOISE * max(peaks))]
 
 
 def by_carrier(flows: list[Flow]) -> Iterator[tuple[str, list[Flow]]]:
-    """Those in use; what enters a carrier comes before what leaves it."""
+    """The flows in use, by carrier, with inflows before outflows."""
     groups = defaultdict(list)
     for flow in flows:
         groups[flow.carrier].append(flow)

@@ -74,7 +74,7 @@ def price_basis(result: Result) -> str:
 
 
 def listings(result: Result, shape: Outline) -> dict[str, Listing]:
-    """Those that have something to say, in the order of reading."""
+    """The tables that are not empty, in the order of reading."""
     found = {
         "objectives": _objectives(result),
         "effects": _effects(result, shape),
@@ -103,7 +103,7 @@ def _objectives(result: Result) -> Listing:
 
 
 def effect_parts(result: Result, shape: Outline) -> dict[str, dict[str, float]]:
-    """By effect and component, with many sites added up."""
+    """Totals by effect and component, with many sites added up."""
     names = overview_names(shape)[1]
     parts: dict[str, dict[str, float]] = {effect: defaultdict(float) for effect in result.effects}
     for effect, amounts in result.effects_by_component.items():
@@ -217,7 +217,7 @@ def _quantiles(result: Result) -> Listing:
 
 
 def _details(result: Result) -> Listing:
-    """What a method has to add; where all of it stands under one key, that is the title."""
+    """The table of a result's `details`. If they all stand under one key, that is its title."""
     title, details = "method", result.details
     if len(details) == 1 and isinstance(next(iter(details.values())), Mapping):
         ((title, details),) = details.items()

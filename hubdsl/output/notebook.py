@@ -105,6 +105,6 @@ class Figures(Mapping[str, "go.Figure"]):
 
 
 def _lower(label: str) -> str:
-    """Our labels begin with a capital, and users' names keep theirs."""
+    """A label of ours with a small first letter. Users' names keep their case."""
     is_ours = " " in label or label in ("Duration", "Energy")
     return label[0].lower() + label[1:] if is_ours else label

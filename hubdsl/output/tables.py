@@ -55,7 +55,7 @@ def table_files(tables: Mapping[str, Table], format: str, workbook: str = "resul
 
 
 def check_sheet(name: str, rows: int, columns: int) -> None:
-    """`rows` is without the headings."""
+    """Raises if a table does not fit on a sheet. `rows` does not count the headings."""
     if rows >= _SHEET_ROWS or columns > _SHEET_COLUMNS:
         size = f"{rows:,} rows" if rows >= _SHEET_ROWS else f"{columns:,} columns"
         hint = f"xlsx takes {_SHEET_ROWS - 1:,} rows and {_SHEET_COLUMNS:,} columns; write CSV or Parquet"
@@ -90,7 +90,7 @@ def _write_csv(table: Table, path: Path) -> None:
 
 
 def csv_text(table: Table) -> str:
-    """With line feeds, for standard output."""
+    """The table as CSV with line feeds, for standard output."""
     text = io.StringIO()
     _fill_csv(csv.writer(text), table)
     return text.getvalue().replace("\r\n", "\n").removesuffix("\n")

@@ -40,7 +40,7 @@ _DAMAGE = OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipf
 
 
 def digest(*items: Any) -> str:
-    """Of numbers, texts, arrays and records of them."""
+    """A hash of numbers, texts, arrays and records of them."""
     records: dict[int, str] = {}  # a hub refers to the same units and symbols many times
 
     def text(item: Any) -> str:
@@ -69,14 +69,14 @@ def _hash(content: bytes) -> str:
 
 
 def fingerprint(hub: Hub) -> str:
-    """Of the texts, and of every number that data and parameters have put into the hub."""
+    """A hash of the model's texts and of every number that data and parameters have put into the hub."""
     files = [hub.inputs.file, *(imported.file for imported in hub.inputs.imports.values())]
     parts = {name: part for name, part in hub.__getstate__().items() if name not in ("inputs", "diagnostics")}
     return digest([file.source.text for file in files], parts)
 
 
 def content_digest(*items: Any) -> str | None:
-    """Of any objects. Equal ones may differ in it, but different ones never agree."""
+    """A hash of any objects. Equal ones may differ in it, but different ones never agree."""
     try:
         return _hash(pickle.dumps(items, protocol=5))
     except (pickle.PickleError, TypeError, AttributeError, ValueError, RecursionError):
@@ -84,7 +84,7 @@ def content_digest(*items: Any) -> str | None:
 
 
 def inputs_digest(hub: Hub) -> str | None:
-    """Of all that other parameter values could bring into the hub, such as a column that it does not read."""
+    """A hash of all inputs that other parameter values could use, such as a column that is not read."""
     inputs = hub.inputs
     if any(isinstance(given, str | os.PathLike) for given in inputs.data.values()):
         return None
@@ -94,7 +94,7 @@ def inputs_digest(hub: Hub) -> str | None:
 
 @attrs.frozen
 class Saved:
-    """A point's file. It has a seal if it is, byte for byte, what was written."""
+    """A point's file. Its seal, a checksum, is set only if the file is unchanged since it was written."""
 
     content: bytes
     facts: dict[str, Any]
@@ -107,7 +107,7 @@ class Saved:
 
 
 class Checkpoints:
-    """Without a folder it keeps nothing."""
+    """The store of a study's finished points. Without a folder it keeps nothing."""
 
     def __init__(self, folder: str | os.PathLike[str] | None, hub: Hub, control: Control) -> None:
         if not isinstance(folder, str | os.PathLike | None) or folder == "":
@@ -164,13 +164,13 @@ class Checkpoints:
         return seal
 
     def load(self, key: Any) -> tuple[dict[str, Any], dict[str, Any]] | None:
-        """None also for a damaged file: its point is solved again."""
+        """A saved point, or None if its file is missing or damaged."""
         if (saved := self.read(key)) and (arrays := saved.arrays()) is not None:
             return saved.facts, arrays
         return None
 
     def read(self, key: Any) -> Saved | None:
-        """Without unpacking the arrays."""
+        """Reads a point's file without unpacking its arrays."""
         if self._folder and self._saved and (name := self._name(key)) in self._saved:
             with suppress(*_DAMAGE):
                 content = (self._folder / name).read_bytes()
@@ -182,7 +182,7 @@ class Checkpoints:
         return None
 
     def drop_others(self) -> None:
-        """Once a run has finished, the points of other inputs are of no use, unless their run goes on."""
+        """Deletes the points of other inputs, unless a run is still using them."""
         if self._folder:
             paths = list(self._folder.glob("*.npz"))
             kept = {self._run, *_at_work(self._folder)}

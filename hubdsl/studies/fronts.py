@@ -88,7 +88,7 @@ class _Tracer:
         self._resumed: set[FrontPoint] = set()
 
     def ends(self) -> list[FrontPoint | None]:
-        """Each objective's, if it has a schedule."""
+        """The end of the front for each objective, if it has a schedule."""
         return [end if (end := self.points.get(r)) and end.values is not None else None for r in self._ends]
 
     def counts(self) -> Counter[str]:
@@ -158,7 +158,7 @@ class _Tracer:
         return len(self._ends) + len(self._cells)
 
     def use_time_left(self) -> None:
-        """Points that their share of the time cut short go on from their schedules."""
+        """Resumes the points that ran out of time, from their best schedules."""
         patience, asked = self.tradeoff.patience, [*self._ends, *self._cells]
         while patience < self.workers.control.seconds_left():
             chains = [[request] for request in asked if self._fate(request) == "unfinished"]
@@ -177,7 +177,7 @@ class _Tracer:
         return patience
 
     def _started(self, chains: list[list[Request]]) -> list[list[Request]]:
-        """Each from the best known schedule that meets its caps, or else from its own last one."""
+        """The requests, each with a start: the best known schedule that meets its caps, or its last one."""
         known = [point for point in self.points.values() if point.values is not None]
         columns = np.array([point.values for point in known]).T.copy()
 
@@ -292,7 +292,7 @@ class _Tracer:
         return [objectives[goal.objective.name] for goal in self.program.hub.goals]
 
     def results(self, levels: int) -> list[Result]:
-        """Of the efficient points, judged by the values that the flows give."""
+        """The results of the efficient points, judged by the objectives recomputed from the flows."""
         goals = self.program.hub.goals
         points = [point for point in self.points.values() if point.values is not None]
         results = [self.result(point) for point in points]

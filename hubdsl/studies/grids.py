@@ -1,4 +1,4 @@
-"""Which points of a front are asked for, in which company and order, and which of them are kept."""
+"""The grid of a front's points, its split into tasks, and the filters for dominated and duplicate points."""
 
 from __future__ import annotations
 
@@ -17,8 +17,8 @@ from hubdsl.studies.tradeoffs import FrontPoint, Request
 
 MOST_POINTS = 100_000
 _USUAL_LEVELS = {2: 11, 3: 5}
-_CHAIN_COLUMNS = 40_000  # of all programs in a chain: a large one is a task of its own
-_CHAIN_LENGTHS = (6, 10)  # half of a row, within these: neighbours share their proofs, and cores the row
+_CHAIN_COLUMNS = 40_000  # columns over all points of a chain, so a large program is a task of its own
+_CHAIN_LENGTHS = (6, 10)  # points; long enough to share bounds, short enough for two cores to share a row
 _FEW_CHAINS = 8
 WAVE_CHAINS = 256  # enough for a cluster, and few enough to be prepared in a moment
 
@@ -83,7 +83,7 @@ def _coarse_to_fine(chains: list[list[Request]]) -> list[list[Request]]:
 
 
 class Settled:
-    """The cells of a grid that need no solve of their own, by the rule of `Point.settles`."""
+    """The cells of a grid that need no solve of their own, by the rule of `FrontPoint.settles`."""
 
     def __init__(self, cells: Sequence[Request], tolerances: Floats) -> None:
         capped = [cell for cell in cells if cell.kind == "caps"]

@@ -1,4 +1,4 @@
-"""Spares most points of a front with on/off decisions a search of their own.
+"""Solves points of a mixed-integer front by fixing a neighbour's on/off decisions (its pattern).
 
 A neighbour's decisions, held fixed, give a good schedule for the price of an LP. If the front has the slope
 λ there, a bound B on the uncapped sum f + λ·g proves f >= B − λ·cap for every cap on g. So one search
@@ -21,7 +21,7 @@ from hubdsl.solvers.problem import Problem
 
 Goal = tuple[Floats, float]
 
-_KEPT = 2  # patterns
+_KEPT = 2  # patterns, each of which keeps a solver loaded
 _NUDGE = 1e-4  # of the capped objective's span, to measure the slope over
 _FLATTEST = 1e-3  # in spans; a flatter stretch may be level, and its points weakly dominated
 _MOST_SAG = 0.8  # of the gap
@@ -29,7 +29,7 @@ _MOST_MISSES = 2  # in a row: then the front is not convex here
 
 
 def _held(problem: Problem, columns: Ints, x: Floats) -> Problem:
-    """An LP, unless a decision switches a flow that has no modest limit: the engine must see those."""
+    """The problem with its decisions fixed: an LP, unless it has a huge big-M for the engine to tighten."""
     fixed = with_fixed(problem, columns, x[columns])
     rows, terms = problem.entry_row(), np.abs(problem.entry_value) * problem.col_typical[problem.entry_col]
     is_decision = problem.integer[problem.entry_col]
@@ -39,7 +39,7 @@ def _held(problem: Problem, columns: Ints, x: Floats) -> Problem:
 
 
 class Patterns:
-    """For two objectives: `first` is minimised and `second` capped."""
+    """The latest on/off patterns and the bounds proven so far. `first` is minimised and `second` capped."""
 
     def __init__(self, engine: Engine, first: Goal, second: Floats, spans: Floats) -> None:
         self._engine, self._first, self._second, self._spans = engine, first, second, spans
@@ -79,7 +79,7 @@ class Patterns:
     def _widest(
         self, engine: Engine, found: Outcome, slope: float, cap: float, later: Sequence[float]
     ) -> tuple[float, float]:
-        """The slope of the longest chord that the front hardly sags below, and the sag over the gap."""
+        """The slope of the longest chord that stays within the gap of the front, and its share of the gap."""
         (cost, offset), allowed = self._first, self._engine.control.gap * abs(found.objective)
         best = slope, 0.0
         for other in later:

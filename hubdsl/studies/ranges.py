@@ -97,7 +97,7 @@ def size_ranges(hub: Hub, within: Any, names: Sequence[str] | None, workers: Wor
 
 
 def _reporting_the_optimum(control: Control) -> Control:
-    """Its gap says nothing of the ranges."""
+    """Progress for the solve of the optimum, whose gap says nothing of the ranges."""
 
     def report(progress: Progress) -> None:
         control.report(attrs.evolve(progress, stage="finding the optimum"))
@@ -106,7 +106,7 @@ def _reporting_the_optimum(control: Control) -> Control:
 
 
 def _rank(end: tuple[str, float | None], way: int) -> tuple[bool, float]:
-    """Of two attempts at an end, the lesser is kept."""
+    """Sort key for attempts at an end of a range; the lowest is kept."""
     status, value = end
     return status != "optimal", math.inf if value is None else way * value
 

@@ -32,7 +32,7 @@ def _frame(columns: list[StudyColumn]) -> pd.DataFrame:
 
 
 def _distinct(columns: Iterable[StudyColumn]) -> list[StudyColumn]:
-    """A user may call a parameter `status`: the later column of that name gets an underscore."""
+    """Makes column names unique with underscores, since a user may call a parameter `status`."""
     named: dict[str, StudyColumn] = {}
     for column in columns:
         name = column.name

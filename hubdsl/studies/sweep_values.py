@@ -21,7 +21,7 @@ _FORMS = "write a list, `4, 6, 8 ct/kWh`, or a range, `4..8 ct/kWh step 2` or `1
 
 
 def values_of(name: str, given: Any) -> list[Any]:
-    """Each is what `params` takes: a number, a sequence of them, or a text."""
+    """The values to sweep, each as `params` takes it: a number, a sequence of them, or a text."""
     if isinstance(given, str):
         values: list[Any] = _from_text(name, given.replace("−", "-").strip())
     elif (

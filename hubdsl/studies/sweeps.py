@@ -49,7 +49,7 @@ Params = dict[str, Any]
 
 
 class _ParameterValue(NamedTuple):
-    """In base units, with the unit that it is shown in."""
+    """A parameter's value in base units, with the unit that it is shown in."""
 
     value: float
     unit: str
@@ -97,7 +97,7 @@ def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints)
     source, files = inputs_digest(hub) if checkpoints else None, frozenset(hub.inputs.tables)
 
     def keep(point: _SweepPoint, stage: str) -> None:
-        """Its result is made at once, so that the time limit covers that too."""
+        """Keeps a solved point and builds its result at once, so that the time limit covers that too."""
         if min(point, points.get(point.index, point), key=_rank) is point:
             if point.answer:
                 inputs = hub.inputs.updated(grid[point.index], {})
@@ -157,7 +157,7 @@ def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints)
 
 
 def _rank(point: _SweepPoint) -> tuple[bool, float]:
-    """Of two attempts at a point, the lesser is kept."""
+    """Sort key for attempts at a point; the lowest is kept."""
     if point.answer is None:
         return point.status in _CUT_SHORT, math.inf
     goal = point.answer.schedule.hub.goals[0]
@@ -202,7 +202,7 @@ def _checked(base: Hub, index: int, params: Params) -> tuple[Hub | None, _SweepP
 
 
 def _with_inputs(answer: Answer, inputs: Any) -> Answer:
-    """An answer travels without the model's tables."""
+    """Restores the model's tables, which are left out of what a worker sends back."""
     hub = attrs.evolve(answer.schedule.hub, inputs=inputs)
     return attrs.evolve(answer, schedule=Schedule(hub, answer.schedule.values))
 

@@ -25,7 +25,7 @@ _LOUDEST = 1e3  # a multiple of the cost above which they would notice little el
 
 @attrs.frozen
 class Request:
-    """An `end` has the objective `target` at its best; `caps` and `weights` have one number an objective."""
+    """A point to solve. `target` is an objective's index for an `end`, else the `caps` or `weights`."""
 
     kind: str
     target: tuple[float, ...]
@@ -42,14 +42,14 @@ class FrontPoint:
 
     @property
     def caps(self) -> Floats | None:
-        """The limits under which it has the least first objective."""
+        """The caps under which this point minimises the first objective."""
         if self.request.kind == "end" and self.values is not None:
             is_capped = np.arange(len(self.values)) == self.request.target[0]
             return np.where(is_capped & ~is_capped[0], self.values, np.inf)
         return np.array(self.request.target) if self.request.kind == "caps" else None
 
     def settles(self, request: Request, tolerances: Floats) -> bool:
-        """Tighter caps are infeasible if its own are, and have the same optimum if it meets them."""
+        """Whether this point answers a request with tighter caps: it is infeasible, or meets them."""
         own, caps = self.caps, np.array(request.target)
         if request.kind != "caps" or own is None or (caps > own + tolerances).any():
             return False
@@ -73,7 +73,7 @@ class Tradeoff:
         return np.array([cost @ x for cost, _ in self.goals])
 
     def measured(self, ends: Sequence[FrontPoint]) -> Tradeoff:
-        """With the scales that these ends of the front reveal."""
+        """A copy with spans, sizes and tolerances taken from these ends of the front."""
         by_end, usual = self._sizes_at(ends), self._term_sizes(0.5)
         sizes, spans = by_end.max(axis=0), np.ptp(np.array([end.values for end in ends]), axis=0)
         tolerances = 1e-7 * spans + 3e-9 * sizes + 1e-10 * usual
@@ -81,7 +81,7 @@ class Tradeoff:
         return attrs.evolve(self, spans=spans, sizes=sizes, tolerances=tolerances, least_size=by_end[0, 0])
 
     def tolerances_at(self, points: Sequence[FrontPoint]) -> Floats:
-        """By point: a penalty that is paid at one end must not blur the points that avoid it."""
+        """Tolerances by point, so that a large penalty at one end does not widen them everywhere."""
         return np.minimum(self.tolerances, 1e-6 * (self._sizes_at(points) + self._term_sizes(0.1)))
 
     def finer_gap(self, ends: Sequence[FrontPoint]) -> float:
@@ -98,7 +98,7 @@ class Tradeoff:
         return np.array([costs @ np.abs(point.outcome.x) for point in points if point.outcome.x is not None])
 
     def _term_sizes(self, quantile: float) -> Floats:
-        """Of each objective's terms, with every column at its typical value."""
+        """A quantile of the magnitudes of each objective's terms, with columns at their typical values."""
         terms = np.abs([cost for cost, _ in self.goals]) * self.problem.col_typical
         return np.array([np.quantile(t[t > 0], quantile, method="lower") if t.any() else 1.0 for t in terms])
 
@@ -133,14 +133,14 @@ def solve_chain(tradeoff: Tradeoff, requests: Sequence[Request], control: Contro
 
 
 def has_many_decisions(problem: Problem) -> bool:
-    """Whether the search for on/off choices may be long, and the last digit of its gap dear."""
+    """Whether there are so many integers that closing a small gap may take long."""
     return bool(problem.integer.sum() > _FEW_DECISIONS)
 
 
 def _by_patterns(
     engine: Engine, tradeoff: Tradeoff, requests: Sequence[Request], patterns: Patterns
 ) -> FrontPoint:
-    """The first of the requests."""
+    """Solves the first request from a known on/off pattern, or else by a search that starts from it."""
     request, (cap, *later) = requests[0], (request.target[1] for request in requests)
     found, slope = patterns.propose(cap, later)
     if found.status == "optimal":
@@ -207,7 +207,7 @@ def _is_hard(problem: Problem) -> bool:
 
 
 def _is_noticed(tradeoff: Tradeoff, weight: float) -> bool:
-    """Whether the solvers see both the reward and, where a penalty makes its span huge, the objective."""
+    """Whether the augmentation is neither too small nor too large for the solvers, beside the objective."""
     rewards = weight * tradeoff.spans[0] / tradeoff.spans[1:] * tradeoff.sizes[1:]
     is_swamping = 0 < tradeoff.least_size < rewards.max() / _LOUDEST
     return bool((rewards > _FAINTEST * tradeoff.sizes[0]).all()) and not is_swamping

@@ -53,7 +53,7 @@ class _DataOnly(pickle.Unpickler):
 
 
 def _load(path: Path, key: bytes) -> lark.Lark | None:
-    with suppress(Exception):  # whatever is wrong with the cache, building the tables again mends it
+    with suppress(Exception):  # whatever is wrong with the cache, building the tables again repairs it
         if hasattr(os, "getuid") and path.stat().st_uid != os.getuid():
             return None
         saved = path.read_bytes()

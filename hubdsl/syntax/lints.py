@@ -44,7 +44,7 @@ def _out_of_pattern(text: str, commas: list[int]) -> Iterator[int]:
 
 
 def lints(head: Span, text: str) -> Iterator[Diagnostic]:
-    """`text` is the masked copy of `head`, which has parsed."""
+    """The lints of a statement's head, which has parsed. `text` is its masked copy."""
 
     def span(start: int, end: int) -> Span:
         return Span(head.source, head.start + start, head.start + end)
@@ -69,7 +69,7 @@ def _comma(number: Span) -> Diagnostic:
 
 
 def guessed_letters(source: Source) -> Iterator[Diagnostic]:
-    """Shows the first letter that hangs on the guess, so that its writer can tell whether it is right."""
+    """A remark on a guessed encoding, at the first letter that depends on the guess."""
     if source.guessed_encoding and (letter := re.search(r"[^\x00-\x7f]", source.text)):
         how = "has faulty bytes" if source.guessed_encoding.startswith("utf") else "is not Unicode"
         message = f"{source.name} {how}, and is read as {source.guessed_encoding}"

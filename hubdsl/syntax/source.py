@@ -21,7 +21,7 @@ def make_source(text: str, name: str, guessed_encoding: str | None = None) -> So
 
 
 def read_source(path: str | os.PathLike[str], limits: Limits, span: Span | None = None) -> Source:
-    """`span` is the place that asks for the file, if there is one."""
+    """Reads a model's file. `span` is the place that asks for it, if there is one."""
     path = without_detours(path)
     return decode_source(read_bytes(path, limits, span), os.fspath(path), span)
 

@@ -67,7 +67,7 @@ def matrix(
         hub = load_hub(file, settings, limit)
         weights = case_weights(hub, scenario, period)
         if solved:
-            carriers_of(hub, site), step_indices(hub, step)  # a slip in either should not cost a solve
+            carriers_of(hub, site), step_indices(hub, step)  # a mistake in either should not cost a solve
             result = _solve(hub, solver=solver.value, gap=gap, time_limit=time_limit, windows=not no_windows)
             shown = step if json else step or 1
             found = coupling(hub, result, site, scenario=scenario, period=period, step=shown)

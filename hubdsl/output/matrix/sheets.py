@@ -24,7 +24,7 @@ _MOST_LINEAR_ENTRIES = 5_000_000
 
 @attrs.frozen
 class Entry:
-    """Of one of the vectors L, P and Ė."""
+    """An entry of one of the vectors L, P and Ė."""
 
     name: str
     unit: str
@@ -67,7 +67,7 @@ def symbolic_sheet(hub: Hub, site: str | None, weights: Floats, notation: Notati
 
 
 def solved_sheet(found: Coupling, title: str, notation: Notation) -> Sheet:
-    """Of the first step that `found` holds."""
+    """The matrices in numbers, for the first step that `found` holds."""
 
     def written(values: Any) -> list[str]:
         return [notation.number(float(value)) for value in values]

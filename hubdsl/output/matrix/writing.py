@@ -100,7 +100,7 @@ def sheet_document(sheet: Sheet) -> dict[str, Any]:
 
 
 def solved_document(found: Coupling) -> dict[str, Any]:
-    """It holds arrays, which `to_json` turns into lists."""
+    """The solved matrices as a document of arrays, which `to_json` turns into lists."""
     keys = ("inputs", "outputs", "storages", "C", "S", "P", "L", "dE", "dispatch_factors", "units")
     return {key: getattr(found, key) for key in keys}
 

@@ -37,7 +37,7 @@ def report_of(subject: Subject) -> Report:
 
 
 def check_report_path(path: str | os.PathLike[str]) -> None:
-    """For before the solve. A slip of the hand must not put a report in the place of a model or its data."""
+    """Raises before the solve if the report cannot be written, or would overwrite a model or its data."""
     if os.path.isdir(path):
         raise UsageError(error(f"cannot write {path}: it is a folder", None, "name a file: report.html"))
     if os.path.exists(path) and Path(path).suffix.lower() not in (".html", ".htm"):

@@ -54,7 +54,7 @@ def _layers(scene: Scene, flows: list[Flow]) -> list[ChartLine]:
 
 
 def _base_colour(scene: Scene, flow: Flow) -> str:
-    """A converter has the colour of the carrier on its other side."""
+    """A flow's colour. A converter has that of the carrier on its other side."""
     if flow.kind in ("storage", "link"):
         return style.SLATE
     others = (port.carrier for port in scene.ports[flow.component] if port.is_input != flow.is_input)

@@ -1,4 +1,4 @@
-"""A result as seen through one lens, and the lenses that fit into a report."""
+"""The part of a result that belongs to one site and case, and which such parts fit into a report."""
 
 from __future__ import annotations
 
@@ -67,11 +67,11 @@ class Scene:
         return next((found for *key, found in self.groups(kind) if key == [name, carrier]), [])
 
     def rise(self, stores: list[str]) -> float:
-        """Of their levels, over the horizon."""
+        """The rise of the stores' levels over the horizon."""
         return sum(self._in_view(self.shape.components[store].level_changes) for store in stores)
 
     def standby(self, stores: list[str]) -> float | None:
-        """What is drawn from them over the horizon; None if a saved result does not tell."""
+        """The stores' standby draw over the horizon; None if a saved result does not tell."""
         draws = [self.shape.components[store].standby for store in stores]
         return None if None in draws else sum(self._in_view(by_case) for by_case in draws if by_case)
 

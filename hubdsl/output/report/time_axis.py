@@ -88,18 +88,18 @@ class TimeAxis:
 
     @functools.cached_property
     def span_edges(self) -> Floats:
-        """By the local clock, so that each day begins at its midnight."""
+        """The edges of the spans by the local clock, so that each day begins at its midnight."""
         picked = np.append(self._spans[1], -1)
         return self._wall(self._seconds[picked]) * 1e3 if self.horizon.dated else self.edges[picked]
 
     def overview_axis(self) -> dict[str, Any]:
-        """For the spans of a long horizon, or the steps of a short one."""
+        """The axis for the spans of a long horizon, or the steps of a short one."""
         if not (self.is_long and self.horizon.zone):
             return self.axis()
         return self.axis() | axis(f"time [{self.horizon.zone}]", range=self.span_edges[[0, -1]].tolist())
 
     def means(self, values: Floats) -> Floats:
-        """By span, weighted by the steps' lengths."""
+        """The mean of each span, weighted by the steps' lengths."""
         hours, firsts = self.horizon.hours, self._spans[1]
         return np.add.reduceat(values * hours, firsts) / np.add.reduceat(hours, firsts)
 

@@ -27,7 +27,7 @@ def effects(scene: Scene) -> Iterator[Chart]:
 
 
 def _colour(scene: Scene, component: str) -> str:
-    """That of the carrier that it gives, or else takes."""
+    """A component's colour: that of the carrier that it gives, or else takes."""
     ports = sorted(scene.ports.get(component, ()), key=lambda port: port.is_input)
     return scene.colours[ports[0].carrier] if ports else style.SLATE
 

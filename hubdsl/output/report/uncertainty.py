@@ -20,7 +20,7 @@ _MEDIAN = "50%"
 
 
 def bands(scene: Scene) -> Iterator[Chart]:
-    """Of the flows and levels that differ between scenarios."""
+    """Charts of the spread of the flows and levels that differ between scenarios."""
     result, carriers = scene.result, {}
     if not {_MEDIAN, *(level for band in _BANDS for level in band[:2])} <= result.quantiles.keys():
         return

@@ -61,7 +61,7 @@ def read_result(path: str | os.PathLike[str]) -> Result:
 
 
 def result_files(result: Result, format: str | None = "csv") -> dict[str, Writer]:
-    """Without a format there are no tables."""
+    """What writes each file of a result's folder. Without a format there are no tables."""
 
     def write_document(path: Path) -> None:
         path.write_text(to_json(saved_document(result)), encoding="ascii")
@@ -71,7 +71,7 @@ def result_files(result: Result, format: str | None = "csv") -> dict[str, Writer
 
 
 def result_tables(result: Result) -> dict[str, Table]:
-    """Those that have rows."""
+    """The result's tables that have rows."""
     units, cases, levels = result.units, result.cases, result.quantiles
     labels: dict[str, list[Any]] = {
         kind: [getattr(case, kind) for case in cases]

@@ -117,7 +117,7 @@ def _is_ours(root: Path, name: str, known: Digests) -> bool:
 
 
 def _read_manifest(root: Path) -> Digests:
-    """A damaged manifest vouches for nothing, and none vouches for a file outside its folder."""
+    """The files that the last run wrote inside the folder; none if the manifest is damaged."""
     try:
         entries = json.loads((root / MANIFEST).read_bytes())
         return {
@@ -130,7 +130,7 @@ def _read_manifest(root: Path) -> Digests:
 
 
 def _prune(root: Path, names: Iterable[str]) -> None:
-    """A sub-folder goes once it is empty."""
+    """Removes empty sub-folders."""
     for parent in sorted({parent for name in names for parent in Path(name).parents[:-1]}, reverse=True):
         with contextlib.suppress(OSError):
             (root / parent).rmdir()

@@ -18,7 +18,7 @@ from hubdsl.studies.records import Front, Ranges, Sweep
 
 
 def rescue(subject: Result | Front | Sweep | Ranges, near: Path | None) -> Path | None:
-    """The new folder that holds it, if possible beside `near`. Where room is short it has no tables."""
+    """Saves the solve in a new folder, if possible beside `near`; without tables if room is short."""
     for format in ("csv", None):
         for place in _places(near):
             with (
@@ -37,7 +37,7 @@ def rescue(subject: Result | Front | Sweep | Ranges, near: Path | None) -> Path 
 
 
 def _places(near: Path | None) -> Iterator[Path | None]:
-    """None stands for the folder of temporary files."""
+    """The folders to try, in order. None stands for that of temporary files."""
     if near is not None:
         yield near.parent
     yield Path()

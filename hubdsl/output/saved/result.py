@@ -74,7 +74,7 @@ def read_document(file: Path) -> dict[str, Any]:
 
 
 def result_from(document: Any, file: str | os.PathLike[str]) -> Result:
-    """`file` is for the messages."""
+    """The result that a saved document holds. `file` names it in messages."""
     if isinstance(document, dict) and document.get("format", FORMAT) != FORMAT:
         raise ModelError(error(f"{file} holds a {document['format']}, not a single result"))
     try:

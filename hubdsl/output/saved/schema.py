@@ -14,7 +14,7 @@ _DEEPEST = 20  # levels of free-form JSON; hubdsl writes three
 
 
 class Damage(Exception):
-    """Its arguments are the keys that lead to the fault."""
+    """A fault in a saved document. Its arguments are the keys that lead to the fault."""
 
 
 def require(holds: object, *where: str) -> None:
@@ -106,7 +106,7 @@ def table_of(read: Reader) -> Reader:
 def fields(
     readers: Mapping[str, Reader], build: Callable[..., Any] = dict, added: Mapping[str, Reader] | None = None
 ) -> Reader:
-    """Other keys are left aside, so that a release may add some without a new version.
+    """A reader of these keys. It ignores others, so that a release may add some without a new version.
 
     The `added` keys are such, and a file of an earlier release lacks them.
     """

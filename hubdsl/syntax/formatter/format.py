@@ -27,7 +27,7 @@ _NO_SPACE_AFTER = {"(", "[", "."}
 
 
 def format_source(source: Source, limits: Limits = _DEFAULT_LIMITS) -> str:
-    """Raises ModelError if the source has syntax errors."""
+    """The formatted text. Raises ModelError if the source has syntax errors."""
     parser = Parser(source, limits)
     before = parser.file()
     if errors := [diagnostic for diagnostic in parser.diagnostics if diagnostic.severity == "error"]:
@@ -147,7 +147,7 @@ class _Formatter:
             start, end = extent.start + token.start_pos, extent.start + token.end_pos
             atom = Lexeme(_written(token, self.parser.source.text[start:end]), start, end)
             if atoms:
-                # A space would settle a doubtful decimal comma the wrong way, and end the warning.
+                # A space after what may be a decimal comma would make it a separator, and hide the lint.
                 self._relate(atoms[-1], atom, rule, tight=tight or comma in ambiguous)
             atoms.append(atom)
             comma = None

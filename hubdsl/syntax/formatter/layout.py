@@ -42,7 +42,7 @@ def flat(atoms: list[Lexeme]) -> str:
 
 
 def lines(atoms: list[Lexeme], depth: int, tail: str) -> list[CodeLine]:
-    """`tail` ends the last line."""
+    """The lexemes set in lines, with `tail` at the end of the last."""
     _open_broken_brackets(atoms)
     rows: list[list[Lexeme]] = []
     for atom in atoms:
