@@ -11,8 +11,9 @@ from hubdsl.output.documents import to_json
 from hubdsl.output.matrix import solved_document
 from tests.random_hubs import NETWORK, draw_hub, random_hub
 from tests.random_hubs.spelling import RATES, in_euros
+from tests.support import seeds
 
-SEEDS = range(20)
+SEEDS = seeds(20)
 SIZES = {unit: size for table in RATES.values() for unit, size in table.items()}
 
 

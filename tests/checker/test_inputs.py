@@ -11,7 +11,7 @@ from pytest import approx
 import hubdsl
 from tests.checker.test_errors import MISTAKES
 from tests.random_hubs import EVERYTHING, random_hub
-from tests.support import ROOT, errors_in, model
+from tests.support import ROOT, errors_in, model, seeds
 
 FROM_TABLE = 'data day = "day.csv"\nparam extra in kW = day.load\ndemand more: power { load = extra }'
 
@@ -118,7 +118,7 @@ def mutated(seed):
     return "".join(target)
 
 
-@pytest.mark.parametrize("batch", range(4))
+@pytest.mark.parametrize("batch", seeds(4))
 def test_any_text_gives_a_hub_or_a_diagnostic(batch):
     for seed in range(100 * batch, 100 * batch + 100):
         try:
@@ -132,7 +132,7 @@ WRAPPERS = ["abs(@)", "peak(@)", "mean(@)", "max(@, 0)", "(0 * @)", "(-@)", "exp
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(30))
 def test_a_hub_with_odd_numbers_and_functions_is_solved_or_refused(seed):
     draw, text = random.Random(seed), random_hub(seed, EVERYTHING)
     for pattern, swaps in (

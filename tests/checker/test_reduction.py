@@ -6,6 +6,7 @@ from scipy.spatial.distance import cdist
 
 from hubdsl.checker.declarations import scenario_reduction
 from hubdsl.checker.functions.randomness import _kept_rows
+from tests.support import seeds
 
 
 def forward_selection(series, keep):
@@ -21,7 +22,7 @@ def forward_selection(series, keep):
     return kept, list(np.bincount(heirs) / len(points))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(8))
 @pytest.mark.parametrize("block", [50, 400, 10**6])
 def test_blocks_choose_as_the_whole_matrix_does(monkeypatch, seed, block):
     monkeypatch.setattr(scenario_reduction, "_BLOCK", block)

@@ -3,9 +3,10 @@ from pytest import approx
 
 import hubdsl
 from tests.random_hubs import EVERYTHING, draw_hub
+from tests.support import seeds
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_a_random_hub_costs_what_its_reference_program_does(seed):
     text, program, objective = draw_hub(seed, EVERYTHING)
     try:

@@ -3,9 +3,10 @@ from pytest import approx
 
 import hubdsl
 from tests.random_hubs.plans import reference_plan
+from tests.support import seeds
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(24))
 def test_a_random_plan_costs_what_its_reference_program_does(seed):
     text, program, objective = reference_plan(seed)
     hub = hubdsl.loads(text)

@@ -10,6 +10,7 @@ from hubdsl.coupling_matrix.elimination import throughputs
 from hubdsl.coupling_matrix.input_output import coupling
 from tests.coupled_hubs import HYDROGEN_LOOP, PAPER_C, chain_of_sites, hub_text
 from tests.random_hubs import random_hub
+from tests.support import seeds
 
 GRID = "source grid: a { cost += 1 EUR/kWh * flow }\n"
 
@@ -49,7 +50,7 @@ def test_a_loop_is_a_geometric_series(solver):
     assert_allclose(numbers(HYDROGEN_LOOP, solver).C[0], expected)
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", seeds(5))
 def test_the_elimination_is_the_inverse(seed):
     dice = np.random.default_rng(seed)
     G = dice.random((12, 12)) * (dice.random((12, 12)) < 0.2) / 4
@@ -59,7 +60,7 @@ def test_the_elimination_is_the_inverse(seed):
     assert_allclose(dense, np.linalg.inv(np.eye(12) - G), atol=1e-12)
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", seeds(15))
 def test_formulas_conserve_what_lossless_hubs_take_in(seed):
     """With every η at 1 on converters of one input and one output, each column of C adds up to 1."""
     dice = np.random.default_rng(seed)
@@ -204,7 +205,7 @@ def test_scenarios_one_by_one_and_as_expected_flows():
     assert "0.5 to 1 by scenario" in coupling(hub).legend["η_k"]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_every_site_of_a_random_hub_adds_up(seed):
     text = next(text for n in range(100 * seed, 9999) if "site north" in (text := random_hub(n)))
     assert numbers(text, site="north").L.min(initial=0) >= 0

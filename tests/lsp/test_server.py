@@ -15,6 +15,7 @@ from hubdsl.lsp.document import Document
 from hubdsl.lsp.outline import outline
 from hubdsl.lsp.text import edited
 from tests.checker.test_inputs import mutated
+from tests.support import seeds
 
 TEXT = """import "library"
 time 2 steps of 1 h
@@ -213,7 +214,7 @@ def test_a_byte_order_mark_counts_in_the_first_line():
 
 
 def test_every_request_has_an_answer_in_a_broken_file():
-    for seed in range(60):
+    for seed in seeds(60):
         document = Document.of("untitled:1", mutated(seed), PositionCodec(), None)
         for offset in random.Random(seed).sample(range(len(document.source.text) + 1), 10):
             assert hover_text(document, offset) != ""

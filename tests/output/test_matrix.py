@@ -10,6 +10,7 @@ from hubdsl.output.matrix.notation import LATEX, TEXT, latex_text
 from hubdsl.output.matrix.sheets import linear_sheet, symbolic_sheet
 from tests.coupled_hubs import HYDROGEN_LOOP, PAPER_C, chain_of_sites, hub_text
 from tests.random_hubs import random_hub
+from tests.support import seeds
 
 
 def sheet_of(text, notation=TEXT, symbols=False):
@@ -34,7 +35,7 @@ def test_latex_has_fractions_and_escapes_names():
     assert LATEX.number(-2.5e-7) == r"-2.5 \cdot 10^{-7}"
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_the_text_of_a_formula_has_its_value(seed):
     text = random_hub(seed, units=0)
     found, dice = coupling(hubdsl.loads(text)), np.random.default_rng(seed)

@@ -19,6 +19,7 @@ from tests.solvers.programs import (
     random_hub,
     solve,
 )
+from tests.support import seeds
 
 pytestmark = pytest.mark.parametrize("solver", SOLVERS)
 
@@ -142,7 +143,7 @@ def test_the_same_calls_give_the_same_schedule(solver):
     assert (solve(problem, solver).x == solve(problem, solver).x).all()
 
 
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize("seed", seeds(36))
 def test_random_hubs_agree_with_brute_force(solver, seed):
     problem, (flow, money) = random_hub(seed), [(1, 1), (1e6, 1e-6), (1e-6, 100)][seed % 3]
     expected, found = brute_force(problem), solve(in_other_units(problem, flow, money), solver)

@@ -12,6 +12,7 @@ from hubdsl.solvers.backends.names import safe_names
 from hubdsl.solvers.explicit import explicit
 from hubdsl.solving.export import write_program
 from tests.solvers.programs import INF, Sketch, brute_force, in_other_units, random_hub
+from tests.support import seeds
 
 AWKWARD = ["wärme.fluß[1]", "warme.flu_[1]", "e1", "free", "2nd: a<b", "x" * 600, "inflow[3]", "熱", "", "st"]
 
@@ -75,7 +76,7 @@ def test_names_stay_readable_and_apart():
     ]
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", seeds(16))
 def test_random_hubs_read_back(tmp_path, seed):
     problem = random_hub(seed)
     plain = explicit(in_other_units(problem, 1000, 1))

@@ -15,7 +15,7 @@ from hubdsl.solvers.explicit import explicit
 from hubdsl.solving.export import write_program
 from tests.random_hubs import random_hub
 from tests.solving.test_export import every_kind_of_row, read_with_highs
-from tests.support import model
+from tests.support import model, seeds
 
 KILOWATTS = {"W": 1e-3, "kW": 1, "MW": 1e3, "GW": 1e6}
 EUROS = {"ct": 0.01, "EUR": 1, "MEUR": 1e6}
@@ -68,7 +68,7 @@ def test_a_square_behind_a_switch(tmp_path, power, money):
         assert money == "MEUR" or [read_with_highs(path), read_with_cbc(path)] == [cost] * 2
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", seeds(5))
 def test_random_hubs_restated(tmp_path, seed):
     text = random_hub(seed)
     cost = approx(hubdsl.solve(hubdsl.loads(text), solver="highs", gap=1e-9).objective, rel=2e-4)

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import hubdsl
-from tests.support import model
+from tests.support import model, seeds
 
 STEPS, NUDGE = 3, 1e-3
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_prices_are_slopes_of_the_optimum(solver, seed):
     draw = random.Random(seed)
 

@@ -11,7 +11,7 @@ from hubdsl.solvers.outcome import Outcome
 from hubdsl.studies.api import pareto
 from hubdsl.studies.tradeoffs import FrontPoint, Request
 from tests.studies.hubs import efficient_choices, hub_of
-from tests.support import model
+from tests.support import model, seeds
 
 WEAK_ENDS = [[1, 4], [1, 2], [3, 0], [5, 0]]
 
@@ -109,7 +109,7 @@ def test_weighted_sums_find_the_corners_alone(solver):
     assert_rows(pareto(hub, 21, solver=solver), [[0, 10], [1, 4], [3, 3.5], [4, 1], [10, 0]])
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", seeds(2))
 @pytest.mark.parametrize("count", [2, 3])
 def test_discrete_fronts_against_enumeration(solver, count, seed):
     rates = np.random.default_rng(seed).integers(0, 6, (7, count)) + np.eye(count)[0] * 1000

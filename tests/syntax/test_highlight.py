@@ -4,6 +4,7 @@ from pygments.token import Comment, Error, Keyword, Literal, Name, Number, Strin
 
 from hubdsl.files import shipped
 from hubdsl.syntax.highlight import HubLexer
+from tests.support import seeds
 from tests.syntax.generator import Generator
 
 
@@ -32,7 +33,7 @@ def test_keywords_are_contextual():
 
 
 def test_no_text_is_lost_or_refused():
-    for seed in range(50):
+    for seed in seeds(50):
         generator = Generator(seed)
         text = generator.damage(generator.model())
         tokens = list(HubLexer().get_tokens_unprocessed(text))

@@ -7,6 +7,7 @@ import pytest
 from hubdsl.diagnostics import ModelError
 from hubdsl.limits import Limits
 from hubdsl.syntax import tree
+from tests.support import seeds
 from tests.syntax.generator import KEYWORDS, Generator
 from tests.syntax.support import expression, parsed, statements
 
@@ -191,7 +192,7 @@ def test_a_bad_expression_raises(text, message):
 
 
 def test_any_text_gives_a_tree_or_diagnostics():
-    for seed in range(400):
+    for seed in seeds(400):
         generator = Generator(seed)
         text = generator.damage(generator.model())
         body, diagnostics = parsed(text)

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import hubdsl
-from tests.support import model, solved
+from tests.support import model, seeds, solved
 
 UNIT = "source unit: power {{ 5 kW <= flow <= 10 kW; cost += 1 EUR/kWh * flow; {} }}"
 
@@ -116,7 +116,7 @@ def cheapest_by_enumeration(hours, price, need, min_up, min_down, start_cost):
     return best
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", seeds(15))
 def test_minimum_times_on_uneven_steps_agree_with_enumeration(solver, seed):
     draw = random.Random(seed)
     hours = [draw.choice([0.5, 1, 2]) for _ in range(7)]

@@ -10,7 +10,7 @@ import hubdsl
 from hubdsl.compiler.build import compile_hub
 from hubdsl.compiler.formulations import commitment, shifting
 from tests.compiler.formulations.test_shifting import cheapest_moves
-from tests.support import model, solved
+from tests.support import model, seeds, solved
 
 UNIT = "source unit: power {{ 2 kW <= flow <= 5 kW; cost += 4 EUR/kWh * flow; commit {{ {} }} }}\n"
 SPILL = "sink spill: power {}\n"
@@ -46,7 +46,7 @@ def test_a_short_window_gets_no_columns():
     assert columns("min_up = 1 d") == columns("")
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_a_delay_agrees_with_explicit_moves(solver, always_running, seed):
     draw = random.Random(seed)
     hours = [draw.choice([0.5, 1, 1, 2]) for _ in range(14)]
@@ -71,7 +71,7 @@ def cheapest_runs(price, up, down):
     return min(best.values())
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", seeds(5))
 def test_minimum_times_agree_with_dynamic_programming(solver, always_running, seed):
     draw = random.Random(seed)
     price, up, down = [draw.randint(0, 9) for _ in range(20)], draw.randint(2, 7), draw.randint(2, 7)

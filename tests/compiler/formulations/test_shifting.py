@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 
 import hubdsl
 from hubdsl.compiler.build import compile_hub
-from tests.support import model, solved
+from tests.support import model, seeds, solved
 
 
 def test_each_period_balances_on_its_own(solver):
@@ -40,7 +40,7 @@ def cheapest_moves(hours, price, load, delay, most_up):
     return linprog(costs, arriving, np.multiply(hours, most_up), leaving, np.multiply(load, hours)).fun
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", seeds(15))
 def test_delay_agrees_with_explicit_moves(solver, seed):
     draw = random.Random(seed)
     hours = [draw.choice([0.5, 1, 1, 2]) for _ in range(9)]

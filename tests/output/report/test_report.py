@@ -14,7 +14,7 @@ from hubdsl.output.report.sankey_layout import in_columns
 from hubdsl.output.report.time_axis import TimeAxis
 from tests.output.hubs import BOILER, EVERYTHING, PLAN, TRADE_OFF, street
 from tests.random_hubs import random_hub
-from tests.support import model, solved
+from tests.support import model, seeds, solved
 
 
 def result_of(text):
@@ -64,7 +64,7 @@ def test_a_sankey_adds_megawatts_to_kilowatts_and_finds_a_stores_loss():
     assert "to north.battery<br>2.22 kWh, 0.22 lost" in traces(chart)[None]["node"]["label"]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_what_enters_a_node_of_a_sankey_leaves_it(seed):
     hubs = (random_hub(number) for number in range(100 * seed, 100 * seed + 100))
     text = next(text for text in hubs if "c0 in kW" in text)  # c0 always has a demand

@@ -9,7 +9,7 @@ import hubdsl
 from hubdsl.solvers.engine import Engine
 from hubdsl.solvers.outcome import Control
 from tests.solvers.programs import INF, SOLVERS, Sketch, assert_solves, district, in_other_units, solve
-from tests.support import model
+from tests.support import model, seeds
 
 pytestmark = pytest.mark.parametrize("solver", SOLVERS)
 
@@ -55,7 +55,7 @@ def test_a_row_of_squares_decides_between_infeasible_and_unbounded(solver, need,
     assert solve(sketch.problem(), solver).status == status
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_committed_units_with_square_costs(solver, seed):
     """Units with costs f + c·x² share a load of 10 for Σf + 100 / Σ(1/c)."""
     rng, sketch = np.random.default_rng(seed), Sketch()

@@ -12,6 +12,7 @@ from hubdsl.solving.explain.rules import rulebook
 from hubdsl.solving.explain.trials import Trials
 from tests.random_hubs import SCARCE, random_hub
 from tests.random_hubs.features import OPTIONAL
+from tests.support import seeds
 
 
 def is_infeasible(text):
@@ -24,7 +25,7 @@ def only(text, lines):
     return "\n".join(line for number, line in numbered if number in lines or not line.endswith(OPTIONAL))
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", seeds(15))
 def test_named_declarations_are_infeasible_on_their_own(seed):
     text = random_hub(seed, SCARCE)
     book = rulebook(hubdsl.loads(text))

@@ -6,6 +6,7 @@ import pytest
 from hubdsl.diagnostics import ModelError
 from hubdsl.syntax.formatter.format import format_file, format_source
 from hubdsl.syntax.source import make_source
+from tests.support import seeds
 from tests.syntax.generator import Generator
 from tests.syntax.support import parsed
 
@@ -51,7 +52,7 @@ def comments(text):
 
 
 def test_formatting_is_stable_and_keeps_tree_and_comments():
-    for seed in range(150):
+    for seed in seeds(150):
         text = Generator(seed).model()
         once = formatted(text)
         assert formatted(once) == once, text
