@@ -27,8 +27,10 @@ def look_up(context: Context, scope: Scope, path: tree.Path, defining: Binding |
     if holder and holder.kind == "table":
         return _column(context, scope, holder, name.text, path.span)
     effect = context.root.values.get(name.text)
-    if holder and effect and effect.kind == "effect" and name.text not in context.value_of(holder).values:
-        return _share_of_effect(context, holder, effect, path)
+    if holder and effect and effect.kind == "effect":
+        own = context.value_of(holder).values.get(name.text)
+        if own is None or own.is_fallback:
+            return _share_of_effect(context, holder, effect, path)
     binding = _find(context, scope, holder, "values", name, defining)
     if binding.kind == "effect" and scope.path:
         hint = f"this would be the whole hub's total; its own part is `{scope.path}.{name.text}`"

@@ -21,6 +21,7 @@ class Binding:
     compute: Callable[[], Any]
     scope: Scope | None = None  # the one that errors in it are blamed on
     yields: bool = False  # gives way to an outer name, as a setting does that is left at its default
+    is_fallback: bool = False  # is meant only where nothing else has its name, even in a template
     shadows: bool = False  # hides an outer name without complaint
     definition: Any = None  # the expression that a parameter or setting is given
     value: Any = None
@@ -69,6 +70,7 @@ class Scope:
     def find(self, table: str, name: str, span: Span, skip: Binding | None = None) -> Binding | None:
         """`skip` is the setting being defined: in `load = load`, the second is the parameter."""
         found = [(s, b) for s in self.outwards() if (b := getattr(s, table).get(name))]
+        found = [(s, b) for s, b in found if not b.is_fallback] or found
         found = [(s, b) for s, b in found if b is not skip] or found
         if not found:
             return None

@@ -132,6 +132,7 @@ class Component:
     storage: Storage | None = None
     commitment: Commitment | None = None
     shift: Shift | None = None
+    settings: Mapping[str, Numbers] = attrs.field(factory=dict)  # those that have no field of their own
 
     def __getitem__(self, variable: str) -> Linear:
         return Linear.of(self.variables[variable].symbol)

@@ -8,7 +8,10 @@ from typing import Literal
 import attrs
 
 # `rate` and `amount` are those of the component's carrier; `own` is the unit of the size or the ramp.
-Measure = Literal["rate", "amount", "own", "share", "share per hour", "duration", "year", "switch", "state"]
+# A `count` is one plain number for the whole horizon.
+Measure = Literal[
+    "rate", "amount", "own", "share", "share per hour", "duration", "year", "switch", "state", "count"
+]
 
 
 @attrs.frozen
@@ -18,6 +21,9 @@ class Setting:
     default: float | None = None
     takes_decisions: bool = False  # it may be an expression of sizes
     above_zero: bool = False
+    # A setting that is not reserved gives way to whatever else a model calls by its name, so adding one
+    # changes no model's meaning. It needs a default, and its numbers go to `Component.settings`.
+    reserved: bool = True
 
 
 @attrs.frozen
@@ -26,6 +32,10 @@ class Spec:
     variables: tuple[str, ...] = ()
     settings: Mapping[str, Setting] = attrs.field(factory=dict)
     kinds: tuple[str, ...] = ()  # that a block may stand in
+
+    @property
+    def reserved_settings(self) -> dict[str, Setting]:
+        return {name: setting for name, setting in self.settings.items() if setting.reserved}
 
 
 KINDS = {

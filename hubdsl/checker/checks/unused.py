@@ -42,5 +42,5 @@ def _is_unused(context: Context, hub: Hub, binding: Binding) -> bool:
     if binding.is_used or name in context.broken_words:
         return False
     if binding.kind == "size":
-        return name not in KINDS[hub.components[owner].kind].settings
+        return name not in KINDS[hub.components[owner].kind].reserved_settings
     return binding.kind in ("parameter", "table", "carrier", "template")

@@ -16,6 +16,7 @@ from hubdsl.checker.declarations.template_layers import (
     take_assignments,
     unfold,
 )
+from hubdsl.checker.declarations.unreserved_settings import declare_unreserved_settings
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.values import Value, fail
 from hubdsl.diagnostics import Label, Span, did_you_mean, listing
@@ -35,7 +36,7 @@ def declare_component(context: Context, node: tree.ComponentDeclaration, parent:
     sized = {
         s.name.text for layer in draft.layers for s in layer.node.body if isinstance(s, tree.SizeDeclaration)
     }
-    settings = {name: s for name, s in KINDS[draft.kind].settings.items() if name not in sized}
+    settings = {name: s for name, s in KINDS[draft.kind].reserved_settings.items() if name not in sized}
     bodies = [_sort_body(draft, depth, set(settings), sized) for depth in range(len(draft.layers))]
     for block in draft.blocks:
         settings |= BLOCKS[block].settings
@@ -47,6 +48,7 @@ def declare_component(context: Context, node: tree.ComponentDeclaration, parent:
         for statement in body:
             with context.recovering(draft.layers[depth].scope):
                 _declare_statement(draft, depth, statement)
+    declare_unreserved_settings(draft)
     return draft
 
 
@@ -180,7 +182,7 @@ def _declare_setting(draft: Draft, name: str, setting: Setting) -> None:
 def _declare_statement(draft: Draft, depth: int, statement: tree.Statement) -> None:
     scopes = draft.scopes(depth)
     if isinstance(statement, tree.SizeDeclaration):
-        is_setting = statement.name.text in KINDS[draft.kind].settings
+        is_setting = statement.name.text in KINDS[draft.kind].reserved_settings
         sizes.declare_size(draft, scopes, statement)
         for scope in draft.scopes()[depth + 1 :] if is_setting else ():
             scope.declare("values", statement.name.text, draft.scope.values[statement.name.text])

@@ -18,6 +18,7 @@ from hubdsl.checker.declarations.template_layers import (
     parameters_behind,
 )
 from hubdsl.checker.declarations.timeline import SHORTEST
+from hubdsl.checker.declarations.unreserved_settings import unreserved_settings
 from hubdsl.checker.expressions import Evaluator
 from hubdsl.checker.scope import Scope
 from hubdsl.checker.values import fail
@@ -62,6 +63,7 @@ def finish_component(draft: Draft) -> Component:
         tuple(_conditional(draft, relation) for relation in relations),
         tuple(context.size(symbol) for symbol in draft.sizes),
         tuple(ramps),
+        settings=unreserved_settings(draft),
         **_features(draft, relations),
     )
     if not is_whole or any(d.severity == "error" for d in context.diagnostics[errors:]):
@@ -245,7 +247,7 @@ def _load(draft: Draft) -> Linear:
 
 
 def _storage(draft: Draft, relations: list[Relation]) -> Storage:
-    given: dict[str, Any] = {name: _own_setting(draft, name) for name in KINDS["storage"].settings}
+    given: dict[str, Any] = {name: _own_setting(draft, name) for name in KINDS["storage"].reserved_settings}
     capacity, initial = given["capacity"], given["initial"]
     (level,) = draft["level"].linear.terms
     if capacity is None and not any(np.all(r.linear.terms.get(level, 0) > 0) for r in relations):

@@ -35,6 +35,8 @@ def checked(context: Context, value: Value, name: str, setting: Setting, own: Un
             fail(f"{what} may depend on sizes, but not on a variable of each step", value.span)
         return value
     numbers = value.data(what)
+    if setting.measure == "count" and value.length is not None:
+        fail(f"{what} must be one number for the whole horizon", value.span)
     if setting.measure == "share":
         percent = value.but(unit=parse_unit("%"))
         hint = "write a share as `90%` or `0.9`" if np.any(numbers > 1) else None
