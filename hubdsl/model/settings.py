@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Literal
 
@@ -69,6 +70,7 @@ KINDS = {
                 takes_decisions=True,
             ),
             "simultaneous": Setting("switch", "Allows charging and discharging in one step.", 0.0),
+            "cycles": Setting("count", "The most full cycles over the horizon.", math.inf, reserved=False),
         },
     ),
     "demand": Spec(

@@ -8,11 +8,13 @@ import numpy as np
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, Origin
 from hubdsl.compiler.roles import Meaning, Occurrence, Role, Seam
+from hubdsl.diagnostics import ModelError, error
 from hubdsl.model.linear import Extent, Linear
 from hubdsl.model.parts import Component, Storage
 from hubdsl.solvers.problem import NO_LIMIT
 
 _ONE_WAY = Meaning(Role.DIRECTION, "{owner} cannot charge and discharge in one step", Role.DYNAMICS)
+_CYCLES = Meaning(Role.CAP, "{owner} gives no more over the horizon than its `cycles` allow")
 _LOSSLESS = 0.999  # of a round trip; below this, losses alone keep an explanation from using the store idly
 
 
@@ -35,8 +37,26 @@ def emit(builder: Builder, component: Component) -> None:
         meaning = Meaning(Role.LIMIT, _capacity_phrase, Role.DYNAMICS)
         stated = origin.but("capacity", span=component.place("capacity"), meaning=meaning)
         builder.at_most_zero(stated, level - builder.lower(store.capacity))
+    _limit_cycles(builder, component, store, origin)
     _directions(builder, component, store, origin.but(unit=component.variables["charge"].unit))
     _describe_variables(builder, component, store)
+
+
+def _limit_cycles(builder: Builder, component: Component, store: Storage, origin: Origin) -> None:
+    """Σ Δt·discharge/η_d <= cycles·(mean capacity). Each rolling window gets what is left of it."""
+    cycles, hub = component.settings.get("cycles", np.inf), builder.hub
+    is_limited, span = np.isfinite(cycles), component.place("cycles")
+    if not np.any(is_limited):
+        return
+    if store.capacity is None:
+        raise ModelError(
+            error("`cycles` needs a `capacity`", span, "write the highest level as `capacity = …`")
+        )
+    drawn = builder.lower(component["discharge"]) * (1 / store.discharge_efficiency)
+    allowed = builder.lower(store.capacity) * (np.where(is_limited, cycles, 0.0) / hub.hours.sum())
+    excess = ((drawn - allowed) * hub.hours).summed(hub.shape(Extent.STEP), axis=1)
+    stated = origin.but("cycles", span=span, extent=Extent.CASE, meaning=_CYCLES)
+    builder.at_most_zero(stated, excess, is_limited)
 
 
 def _describe_variables(builder: Builder, component: Component, store: Storage) -> None:

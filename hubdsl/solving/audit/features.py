@@ -38,6 +38,11 @@ def storage(auditor: Auditor, component: Component) -> Iterator[AuditRule]:
             scale[:, :1],
             unit,
         )
+        cycles = component.settings.get("cycles", np.inf)
+        drawn = np.sum(hours * discharge / store.discharge_efficiency, axis=1, keepdims=True)
+        full = np.average(at(store.capacity), axis=1, weights=hours[0])[:, None]
+        excess = np.where(np.isinf(cycles), 0.0, drawn - np.nan_to_num(cycles, posinf=0.0) * full)
+        yield AuditRule("`cycles`", component.place("cycles"), excess, drawn + np.max(scale), unit)
     if not store.simultaneous:
         yield auditor.apart(
             "one direction at a time", component.span, (component["charge"], component["discharge"])
