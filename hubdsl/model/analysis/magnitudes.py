@@ -119,7 +119,9 @@ def _limits(hub: Hub) -> dict[str, list[float]]:
 
 
 def _ties(hub: Hub) -> Iterable[Linear]:
-    yield from (relation.linear for relation in hub.relations())
+    """The expressions that relate sizes to flows and levels, with every committed unit on."""
+    while_on = {symbol: atom.while_on for symbol, atom in hub.atoms.items() if atom.while_on}
+    yield from (relation.linear.substitute(while_on) for relation in hub.relations())
     for component in hub.components.values():
         if component.storage and component.storage.capacity:
             yield component["level"] - component.storage.capacity

@@ -102,6 +102,11 @@ class Atom(abc.ABC):
         return Linear.sum(x.map(np.abs) for x in self.arguments)
 
     @property
+    def while_on(self) -> Linear | None:
+        """What it equals while its unit is on, if switching made it."""
+        return None
+
+    @property
     def is_switched_inside(self) -> bool:
         """Whether f(x)·on = f(x·on). Otherwise `commit` multiplies its value by `on`."""
         return False

@@ -6,7 +6,7 @@ import attrs
 
 from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.model.atoms.atom import Atom, Curvature, Magnitude, Valuation, Weighing
-from hubdsl.model.linear import Numbers
+from hubdsl.model.linear import Linear, Numbers
 
 
 @attrs.frozen(eq=False)
@@ -20,3 +20,7 @@ class Product(Atom):
 
     def magnitude(self, of: Magnitude, horizon: Horizon) -> float:
         return of(self.arguments[0])
+
+    @property
+    def while_on(self) -> Linear:
+        return self.arguments[0]
