@@ -14,7 +14,7 @@ import numpy as np
 
 from hubdsl.checker.context import Context
 from hubdsl.checker.values import fail
-from hubdsl.diagnostics import Label, error, note
+from hubdsl.diagnostics import Label, error, note, warning
 from hubdsl.model.analysis.outlays import Outlays, present
 from hubdsl.model.atoms.atom import Atom, Weighing
 from hubdsl.model.hub import Hub
@@ -146,7 +146,7 @@ class _Books:
         if charge not in self.closed:
             outlays, dimension = self.outlays, effect.unit.dimension
             if charge.is_rate:
-                self._refuse_outlay_by_time(charge)
+                self._check_outlay_by_time(charge)
             rest, own = outlays.split(charge.amount, is_term=True)
             if totals := self.totals.intersection(rest.terms):  # each has counted all the horizons already
                 cases = outlays.cases
@@ -160,11 +160,25 @@ class _Books:
             self.closed[charge] = attrs.evolve(charge, amount=amount, rest=rest, outlays=tuple(own))
         return self.closed[charge]
 
-    def _refuse_outlay_by_time(self, charge: Charge) -> None:
-        rates = (s for total in charge.amount.terms for s in inner_symbols(self.outlays.atoms[total]))
-        if self.outlays.lifetime(rates) is not None:
+    def _check_outlay_by_time(self, charge: Charge) -> None:
+        """Refuses `new(…)` in a rate, and warns where it stands there through an effect."""
+        outlays, written = self.outlays, self.context.atoms  # as written, an effect holds no charges
+        rates = [s for total in charge.amount.terms for s in inner_symbols(outlays.atoms[total])]
+        if outlays.lifetime(rates) is None:
+            return
+        functions = innermost_first(rates, written, lambda atom: atom.symbol.extent != Extent.STEP)
+        named = [*rates, *(s for atom in functions for s in inner_symbols(atom))]
+        if outlays.lifetime(s for s in named if s not in written) is not None:
             hint = "charge `new(…)` once, as in `800 EUR/kW * new(rating)`, or the size itself by time"
             self.context.say(error("what is added in a period cannot be charged by time", charge.span, hint))
+            return
+        how = (
+            "the effect is spread over its period, so the rate applies for the length of one horizon in all"
+            if any(outlays.is_effect(s) for s in rates if s in outlays.lifetimes)
+            else "the rate applies only in the period of the addition"
+        )
+        hint = "to pay for upkeep in every year, charge the size itself by time, as in `16 EUR/kW/a * rating`"
+        self.context.say(warning(f"this charges a one-off amount by time: {how}", charge.span, hint))
 
     def _over_plan(self, atom: Atom) -> None:
         outlays, (x,), dimension = self.outlays, atom.arguments, atom.unit.dimension

@@ -163,7 +163,7 @@ def test_a_peak_recurs_though_an_addition_lowers_it(solver):
     assert plan(solver, DECADE + body).objective == approx(3650)
 
 
-@pytest.mark.parametrize("charge", ["2%/a * capex", "5 EUR/kW/a * new(plant.r)"])
+@pytest.mark.parametrize("charge", ["1 EUR/a * built(new(plant.r))", "5 EUR/kW/a * new(plant.r)"])
 def test_an_outlay_cannot_be_charged_by_time(charge):
     (found,) = errors_in(model(EFFECTS + DECADE + plant(CAPEX) + f"cost += {charge}"))
     assert "cannot be charged by time" in found.message
@@ -273,3 +273,11 @@ def test_a_budget_is_ceiling_enough_for_commitment(solver):
 def test_a_curve_that_nothing_uses_is_no_ceiling(solver):
     body = plant("commit {}; r <= 9 kW") + "param unused = curve(plant.r, [0, 1] kW, [0, 1] EUR)"
     assert plan(solver, DECADE + body).objective == approx(0, abs=1e-6)
+
+
+@pytest.mark.parametrize("effect", ["capex", "plant.capex"])
+def test_an_effect_of_outlays_that_is_charged_by_time_counts_for_one_horizon(solver, effect):
+    body = DECADE + plant(CAPEX) + f"cost += 2%/a * {effect}"
+    (warning,) = said(EFFECTS.replace("effect co2 in kg", "") + body)
+    assert "for the length of one horizon" in warning and "charge the size itself" in warning
+    assert plan(solver, body).objective == approx(0.02 * 200 / 365)
