@@ -281,3 +281,10 @@ def test_an_effect_of_outlays_that_is_charged_by_time_counts_for_one_horizon(sol
     (warning,) = said(EFFECTS.replace("effect co2 in kg", "") + body)
     assert "for the length of one horizon" in warning and "charge the size itself" in warning
     assert plan(solver, body).objective == approx(0.02 * 200 / 365)
+
+
+def test_a_budget_for_the_whole_plan_bounds_a_committed_size(solver):
+    """It buys 1.5 kW, which leaves 0.5 kW to the grid for one year and 3.5 kW for two."""
+    body = TWO + plant(CAPEX + "; commit {}; flow >= 10% * r", "lifetime = 9 a")
+    result = plan(solver, body + "constraint purse: expected(capex) <= 150 EUR")
+    assert (result.status, result.objective) == ("optimal", approx((0.5 + 2 * 3.5) * 8760))

@@ -33,7 +33,9 @@ def _capped(hub: Hub) -> set[Symbol]:
             inner = {s for s, value in atom.arguments[0].terms.items() if np.all(value > 0)} - seen
             seen |= inner
             pending += inner
-    return direct | {symbol for symbol in seen if symbol.extent == Extent.PERIOD}
+    sizes = (size for component in hub.components.values() for size in component.sizes)
+    installed = {size.installed for size in sizes if size.new in seen}  # it is the sum of its additions
+    return direct | installed | {symbol for symbol in seen if symbol.extent == Extent.PERIOD}
 
 
 def _unlimited_flows(
