@@ -35,7 +35,7 @@ from hubdsl.model.atoms.curve import Curve
 from hubdsl.model.atoms.cvar import Cvar
 from hubdsl.model.atoms.maximum import Maximum
 from hubdsl.model.atoms.peak import Peak
-from hubdsl.model.atoms.product import Product
+from hubdsl.model.atoms.product import ProductWithOn
 from hubdsl.model.atoms.square import Square
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear
@@ -57,7 +57,7 @@ ATOMS: dict[type[Atom], Callable[[Builder, Any], Affine]] = {
     Curve: curves.curve,
     Built: investment.built,
     Cvar: risk.cvar,
-    Product: products.product,
+    ProductWithOn: products.product,
 }
 _HUGE = 1e19
 

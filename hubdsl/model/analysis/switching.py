@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from hubdsl.model.atoms.atom import Atom
-from hubdsl.model.atoms.product import Product
+from hubdsl.model.atoms.product import ProductWithOn
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Symbol
 from hubdsl.model.parts import Component
@@ -67,5 +67,5 @@ class _TimesOn:
         else:
             factors, unit = (Linear.of(symbol), Linear.of(self.on)), (variable or self.hub.atoms[symbol]).unit
             span = self.component.place("commit")
-            self.atoms[product] = Product(product, factors, unit, self.component.name, span)
+            self.atoms[product] = ProductWithOn(product, factors, unit, self.component.name, span)
         return Linear.of(product)

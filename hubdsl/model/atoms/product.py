@@ -10,7 +10,7 @@ from hubdsl.model.linear import Linear, Numbers
 
 
 @attrs.frozen(eq=False)
-class Product(Atom):
+class ProductWithOn(Atom):
     kind = "product"
     curvature = Curvature.GENERAL
     weighing = Weighing.POINTWISE
