@@ -22,7 +22,7 @@ from hubdsl.model.analysis.upper_bounds import UpperBounds, size_upper_bounds
 from hubdsl.model.atoms.atom import Atom, StepSum
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
-from hubdsl.model.nesting import depths, spelt_out
+from hubdsl.model.nesting import depths, inner_symbols, innermost_first, spelt_out
 from hubdsl.model.parts import Variable
 from hubdsl.model.units import ONE, Unit
 from hubdsl.solvers.problem import WHOLE_HORIZON
@@ -169,8 +169,20 @@ class Builder:
             return self._sum(atom)
         if symbol not in self.known:
             assert atom  # variables get their columns first
-            self.known[symbol] = self._sum_as_column(atom) if is_sum else self.formulate(self, atom)
+            for inner in (*self._deep_inside(atom), atom):
+                self.known[inner.symbol] = (
+                    self._sum_as_column(inner) if inner.is_affine else self.formulate(self, inner)
+                )
         return self.known[symbol]
+
+    def _deep_inside(self, atom: Atom) -> list[Atom]:
+        """The deeply nested atoms that it needs, innermost first, so that lowering recurses only a little."""
+
+        def is_due(inner: Atom) -> bool:
+            return inner.symbol not in self.known and self.depths[inner.symbol] > _DEEPEST_INLINE
+
+        needed = innermost_first(inner_symbols(atom), self.hub.atoms, is_due)
+        return [inner for inner in needed if not inner.is_transparent]
 
     def _sum(self, atom: Atom) -> Affine:
         (x,) = atom.arguments

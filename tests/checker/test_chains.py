@@ -106,3 +106,10 @@ def test_an_effect_that_overflows_is_refused():
     body = lines("effect e{i} in EUR", 5) + lines("e{i} += 1e100 * e{j}", 4) + "e4 += 1 EUR/kWh * grid.flow"
     with pytest.raises(hubdsl.ModelError, match="`e0` overflows"):
         solved("highs", body, need=1)
+
+
+def test_effects_that_each_charge_the_next_two_by_time(solver):
+    """Over two hours each is the mean of the next two, so all equal the grid's 2 EUR."""
+    ends = "e97 += 1 EUR/kWh * grid.flow\ne98 += 1 EUR/kWh * grid.flow"
+    body = effects(99) + lines("e{i} += e{j} / 4 h + e{k} / 4 h", 97) + ends
+    assert solved(solver, body, need=1).objective == approx(4)

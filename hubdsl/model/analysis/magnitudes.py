@@ -153,8 +153,12 @@ def _add_sizes(hub: Hub, found: Magnitudes) -> None:
 
 
 def of_linear(hub: Hub, linear: Linear, found: Magnitudes) -> float:
-    sizes = (_size(v) * (found.get(s) or _of_atom(hub, hub.atoms[s], found)) for s, v in linear.terms.items())
-    return max(sizes, default=0.0) or _size(linear.constant)
+    """That of its greatest term. Amounts add up, or a chain of effects would shrink with each link."""
+    sizes = {
+        s: _size(v) * (found.get(s) or _of_atom(hub, hub.atoms[s], found)) for s, v in linear.terms.items()
+    }
+    amounts = sum(size for s, size in sizes.items() if s in hub.atoms and hub.atoms[s].is_amount)
+    return max([amounts, *sizes.values()]) or _size(linear.constant)
 
 
 def _of_atom(hub: Hub, atom: Atom, found: Magnitudes) -> float:
