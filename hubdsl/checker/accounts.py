@@ -93,7 +93,7 @@ class _Books:
     mixed_totals: set[Symbol] = attrs.field(factory=set)
 
     def enter(self, atom: Atom) -> None:
-        """The atoms inside it are entered already."""
+        """Weighs an atom over the plan. The atoms inside it must have been entered."""
         if atom.is_account:
             self._effect(atom)
         elif atom.weighing is Weighing.WHOLE_PLAN:
@@ -136,7 +136,7 @@ class _Books:
         self._put(atom, Linear.sum(charge.amount for charge in charges))
 
     def _is_nothing(self, symbol: Symbol) -> bool:
-        """Such as a total at a price of zero, or a component's share of an effect that it never charges."""
+        """Whether it is an amount that is always zero, such as a total at a price of zero."""
         atom = self.outlays.atoms.get(symbol)
         if atom is None or not atom.is_amount:
             return False

@@ -66,7 +66,7 @@ def _has_errors(context: Context) -> bool:
 
 
 def _in_order(context: Context) -> tuple[Diagnostic, ...]:
-    """By place, each once. A fault in a template is told for its first use alone."""
+    """The diagnostics in source order, without repeats. A template's fault is told for its first use."""
     unique: dict[tuple[object, ...], Diagnostic] = {}
     for diagnostic in context.diagnostics:
         place = diagnostic.labels[:1] if diagnostic.severity != "note" else ()
@@ -187,7 +187,7 @@ def _check_size(context: Context) -> None:
 
 
 def _parameters_first(context: Context) -> list[Binding]:
-    """What stands outside components, each parameter after those it names: long chains need no deep stack."""
+    """The names outside components in order of dependency, so that long chains need no deep stack."""
     order = nx.DiGraph()
     kinds = ("parameter", "carrier", "effect", "table", "objective")
     order.add_nodes_from(b for b in context.bindings if b.kind in kinds and b.scope and not b.scope.owner)

@@ -12,7 +12,7 @@ import attrs
 import numpy as np
 
 from hubdsl.checker.scope import Binding, Scope
-from hubdsl.checker.trade_units import doubts_of_unit
+from hubdsl.checker.trade_units import lint_unit
 from hubdsl.checker.values import Value, fail, wrong_length
 from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.diagnostics import Diagnostic, Label, ModelError, Span, did_you_mean
@@ -176,8 +176,8 @@ class Context:
         return self.value_of(self.sizes[symbol])
 
     def unit(self, word: tree.Word, scope: Scope, number: str | None = None) -> Unit:
-        for doubt in doubts_of_unit(word.text, word.span):
-            self.say(doubt, scope)
+        for lint in lint_unit(word.text, word.span):
+            self.say(lint, scope)
         try:
             return parse_unit(word.text, self.currency)
         except UnknownUnit as unknown:

@@ -55,18 +55,20 @@ _ABBREVIATIONS = {"nm3": "`Nm3` for a normal cubic metre", "cft": "`ft3` for a c
 _EQUIVALENTS = {"1000 m3": "Ml", "1e6 m3": "Gl", "1e9 m3": "Tl", "1e6 m2": "km2", "1e6 Btu": "MMBtu"}
 
 
-def doubts_of_unit(text: str, span: Span) -> Iterator[Diagnostic]:
+def lint_unit(text: str, span: Span) -> Iterator[Diagnostic]:
     for part in _parts(text):
-        if doubt := _doubt(part):
-            reading, advice = doubt
+        if ambiguity := _ambiguity(part):
+            reading, advice = ambiguity
             yield warning(f"`{part}` is read in strict SI, as {reading}", span, advice)
 
 
-def doubt_of_header(header_unit: str | None, unit: Unit, span: Span) -> Diagnostic | None:
+def lint_header(header_unit: str | None, unit: Unit, span: Span) -> Diagnostic | None:
     """A header's unit converts nothing, and one of these cannot be compared with the `unit` after `in`."""
     for part in _parts(header_unit or ""):
-        doubt = _doubt(part)
-        if part not in _parts(unit.text) and (advice := doubt[1] if doubt else refused_spelling(part)):
+        ambiguity = _ambiguity(part)
+        if part not in _parts(unit.text) and (
+            advice := ambiguity[1] if ambiguity else refused_spelling(part)
+        ):
             message = (
                 f"the column's header says {header_unit}, and `{part}` is read in several ways; "
                 f"its numbers are read as {unit.text}"
@@ -80,8 +82,8 @@ def _parts(text: str) -> list[str]:
 
 
 @functools.lru_cache(maxsize=4096)
-def _doubt(part: str) -> tuple[str, str] | None:
-    """How it is read, and what to write."""
+def _ambiguity(part: str) -> tuple[str, str] | None:
+    """For an ambiguous unit: how it is read, and what to write instead."""
     name, exponent = split_exponent(part)
     try:
         if name in EVERYDAY or (unit := parse_unit(name)).dimension.is_money or unit.dimension == PLAIN:
@@ -95,13 +97,13 @@ def _doubt(part: str) -> tuple[str, str] | None:
     is_power = symbol in ("m", "ft") and power in (2, 3)
     base = f"{symbol}{power}" if is_power else symbol
     is_roman = letter in "Mm" and symbol in _WITH_ROMAN_THOUSAND
-    is_doubtful = (
+    is_ambiguous = (
         (is_power and letter + base not in _READ_ONE_WAY)
         or is_roman
         or (letter == "m" and symbol != "m")
         or letter + base in ("cft", "dtherm")
     )
-    if not is_doubtful:
+    if not is_ambiguous:
         return None
     size = (unit.factor / parse_unit(symbol).factor) ** (power if is_power else 1)
     reading = f"{size:g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-") + f" {base}"

@@ -72,7 +72,7 @@ class Value:
         return float(numbers[0])
 
     def expect(self, unit: Unit, what: str) -> Value:
-        """Itself, if it can be given in `unit`."""
+        """The value itself; fails unless it has the dimension of `unit`."""
         if self.dimension == unit.dimension:
             return self
         if self.is_bare_zero:

@@ -12,7 +12,7 @@ HOURS_A_YEAR = 8760.0
 
 
 def present_value(rate: float, years: Numbers) -> Numbers:
-    """Of one unit paid at the start of each of so many years."""
+    """The present value of one unit paid at the start of each of so many years."""
     return years if rate == 0 else -np.expm1(-years * np.log1p(rate)) * (1 + rate) / rate
 
 
@@ -63,7 +63,7 @@ class Cases:
         return self.by_period(years) * HOURS_A_YEAR / horizon_hours
 
     def lives(self, lifetime_years: float) -> Numbers:
-        """By the period of an addition and then by period: whether it stands throughout that."""
+        """A matrix: whether what is added in period i lasts throughout period j."""
         lives = [
             [added.start <= p.start and p.end <= added.start + lifetime_years + 1e-9 for p in self.periods]
             for added in self.periods
@@ -71,7 +71,7 @@ class Cases:
         return np.array(lives or [[True]])
 
     def outlay_share(self, lifetime_years: float) -> Numbers:
-        """What counts of money paid at each period's start: life beyond the plan's end is credited."""
+        """The discount factor of an outlay in each period, less its salvage value at the plan's end."""
         rate = self.discount
         if np.isinf(lifetime_years):
             return self.by_period([self._discounted(period, rate, 1.0) for period in self.periods])

@@ -82,7 +82,7 @@ class Hub:
 
     @functools.cached_property
     def atoms_of(self) -> dict[str, list[Atom]]:
-        """By the component that they stand in."""
+        """The atoms, by the name of the component that they stand in."""
         found: dict[str, list[Atom]] = {}
         for atom in self.atoms.values():
             found.setdefault(atom.owner, []).append(atom)
@@ -90,7 +90,7 @@ class Hub:
 
     @functools.cached_property
     def used_atoms(self) -> dict[Symbol, Atom]:
-        """Those in charges, objectives and relations. One in a parameter that nothing uses is not."""
+        """The atoms that charges, objectives and relations use."""
         linears = [charge.amount for charge in self.charges] + [r.linear for r in self.relations()]
         linears += [o.by_case for o in (*self.objectives.values(), *(g.objective for g in self.goals))]
         symbols = (symbol for linear in linears for symbol in linear.terms)
@@ -112,11 +112,11 @@ class Hub:
         return np.concatenate(([0.0], np.cumsum(self.horizon.hours)))
 
     def case_weights(self, dimension: Dimension) -> Numbers:
-        """What each case's horizon counts in an expected total of this dimension."""
+        """The weight of each case in an expected total of this dimension."""
         return self.cases.probability * self.cases.repeats(dimension, self.horizon.duration)
 
     def shape(self, extent: Extent) -> tuple[int, int]:
-        """Of the values of a symbol. Sizes repeat for each scenario only where there are several periods."""
+        """The shape of a symbol's values. Sizes repeat for each scenario only with several periods."""
         is_single = extent == Extent.ONCE or (extent == Extent.PERIOD and self.cases.period_count == 1)
         return 1 if is_single else self.cases.count, self.horizon.steps if extent == Extent.STEP else 1
 

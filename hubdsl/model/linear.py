@@ -14,7 +14,7 @@ Numbers = Any
 
 
 class Extent(enum.IntEnum):
-    """What a decision is taken anew for."""
+    """The index set of a decision: one value in all, or one a period, a case or a step."""
 
     ONCE = 0
     PERIOD = 1  # shared by the scenarios
@@ -28,7 +28,7 @@ class Symbol(NamedTuple):
 
 
 def _add(left: Numbers, right: Numbers) -> Numbers:
-    """The sum, without the rounding dust of terms that cancel."""
+    """The sum, set to exactly zero where the terms cancel but for rounding."""
     total = left + right
     if np.ndim(total) == 0:
         return 0.0 if abs(total) < 1e-14 * abs(left) else total

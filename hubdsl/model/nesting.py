@@ -34,7 +34,7 @@ def innermost_first(
 
 
 def spelt_out(linear: Linear, atoms: Mapping[Symbol, Atom]) -> Linear:
-    """With each effect replaced by its charges, once, however many ways lead to it."""
+    """The expression with each effect replaced by its charges. Each effect is expanded only once."""
     sums = innermost_first(linear.terms, atoms, lambda atom: atom.is_transparent)
     if not sums:
         return linear
@@ -51,7 +51,7 @@ def spelt_out(linear: Linear, atoms: Mapping[Symbol, Atom]) -> Linear:
 
 
 def depths(atoms: Mapping[Symbol, Atom]) -> dict[Symbol, int]:
-    """How many functions stand inside each other in each atom. A mere sum is none."""
+    """The nesting depth of each atom, not counting those that equal their argument."""
     found: dict[Symbol, int] = {}
     for atom in innermost_first(atoms, atoms):
         inner = max((found.get(symbol, 0) for symbol in inner_symbols(atom)), default=0)

@@ -39,12 +39,12 @@ class Variable:
 
 
 def built_symbol(size: Symbol) -> Symbol:
-    """A size has one `built`, wherever that is written."""
+    """The symbol of `built(size)`, which all its uses share."""
     return Symbol(f"{size.name}.built", size.extent)
 
 
 def part_symbol(whole: Symbol, part: str) -> Symbol:
-    """In a plan: what `recurring` amounts an effect holds, and what its outlays are `paid` and `worth`."""
+    """The symbol of a part of an effect in a plan: `recurring`, or its outlays as `paid` or as `worth`."""
     return Symbol(f"{whole.name}#{part}", whole.extent)
 
 
@@ -173,7 +173,7 @@ class Charge:
 
     @property
     def accounts(self) -> list[str]:
-        """What it counts in, such as `cost`, `north.cost` and `north.boiler.cost`."""
+        """The accounts that it adds to, such as `cost`, `north.cost` and `north.boiler.cost`."""
         owners = self.owner.split(".") if self.owner else []
         return [".".join([*owners[:depth], self.effect]) for depth in range(len(owners) + 1)]
 

@@ -107,7 +107,7 @@ class Unit:
         return Unit(text, self.factor**2, self.dimension**2)
 
     def show(self, value: float) -> str:
-        """A value that is given in base units."""
+        """A value in base units, as text in this unit."""
         return f"{(value - self.offset) / self.factor:.6g} {self.text}".strip()
 
 
@@ -175,7 +175,7 @@ def split_exponent(part: str) -> tuple[str, int]:
 
 
 def refused_spelling(part: str) -> str | None:
-    """What to write instead."""
+    """Advice on what to write in place of a refused spelling."""
     return next((hint for pattern, hint in _TRADE_SPELLINGS.items() if re.fullmatch(pattern, part)), None)
 
 
@@ -195,7 +195,7 @@ def _named_unit(name: str, currency: str | None) -> Unit:
 
 @functools.lru_cache(maxsize=4096)
 def prefix_and_stem(name: str) -> tuple[str, str]:
-    """Their names in units.txt: `mega` and `pound` for `Mlb`."""
+    """The names in units.txt of a unit's prefix and stem: `mega` and `pound` for `Mlb`."""
     spelt = _SPELLINGS.get(name, name)
     readings = _registry().parse_unit_name(spelt) if spelt.isidentifier() else ()
     # Only `ms` has a use among the prefixed times, and `ha`, `Pa` and `cd` must not be read as such.

@@ -1,4 +1,4 @@
-"""A committed component can be switched off exactly."""
+"""Checks that a committed component can be switched off exactly."""
 
 from __future__ import annotations
 

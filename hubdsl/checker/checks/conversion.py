@@ -1,4 +1,4 @@
-"""A converter makes nothing from nothing, and its efficiencies are believable."""
+"""Checks that a converter has no output without input, and that its efficiencies are plausible."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ def check(hub: Hub) -> Iterator[tuple[str, Diagnostic]]:
 
 
 def _constraints_by_component(hub: Hub) -> dict[str, list[Relation]]:
-    """Those that speak of one component alone, and so may tie its ports."""
+    """The constraints that name one component only, and so may relate its ports."""
     found = defaultdict(list)
     for relation in hub.constraints:
         parts = (hub.variables.get(s) or hub.atoms.get(s) for s in relation.linear.terms)

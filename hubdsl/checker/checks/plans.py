@@ -1,4 +1,4 @@
-"""Warns where a plan does what is written, but what is written is rarely meant."""
+"""Warns of common errors in plans: fixed costs that recur, and stores that are refilled for free."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ def check(hub: Hub) -> Iterator[tuple[str, Diagnostic]]:
 
 
 def _standing(hub: Hub) -> dict[Symbol, Symbol]:
-    """The sizes that stand and the functions of those alone, each with such a size."""
+    """Maps each installed size, and each function of installed sizes alone, to one such size."""
     found = {size.installed: size.installed for c in hub.components.values() for size in c.sizes}
     for symbol, atom in hub.atoms.items():
         inner = list(inner_symbols(atom))

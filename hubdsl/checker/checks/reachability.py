@@ -1,4 +1,4 @@
-"""Every demand can be reached from a source, and no converter is cut off."""
+"""Checks that every demand can be reached from a source, and that no converter is cut off."""
 
 from __future__ import annotations
 

@@ -93,7 +93,7 @@ def _with_imports(
 
 
 def _currency(body: list[tree.Statement]) -> str | None:
-    """That of the effects, else the one that the text names."""
+    """The model's currency: that of the effects, else the one that the text names."""
     found: set[str] = set()
     for statement in body:
         if isinstance(statement, tree.Effects) and not statement.unit.text.startswith(("ct", "cent")):
@@ -248,7 +248,7 @@ def _carrier(context: Context, scope: Scope, name: tree.Word, written: tree.Word
 
 
 def _effect(context: Context, name: tree.Word, written: tree.Word) -> Value:
-    """Its atom gets the sum of the charges once they are all known."""
+    """Declares an effect. Its atom gets the sum of the charges once they are all known."""
     unit, symbol = context.unit(written, context.root), Symbol(name.text, Extent.CASE)
     if unit.offset:
         fail("an effect cannot be in a unit with an offset", written.span, "use K")

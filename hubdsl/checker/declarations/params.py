@@ -13,7 +13,7 @@ from hubdsl.checker.context import Context, Override
 from hubdsl.checker.declarations.template_layers import Written, declare_in
 from hubdsl.checker.expressions import Evaluator
 from hubdsl.checker.scope import Binding, Scope
-from hubdsl.checker.trade_units import doubt_of_header
+from hubdsl.checker.trade_units import lint_header
 from hubdsl.checker.values import Value, alike, check_reading, common_length, fail
 from hubdsl.data.options import parse_options
 from hubdsl.data.reading import table_from_object
@@ -79,8 +79,8 @@ def _in_unit(context: Context, value: Value, unit: Unit | None, name: tree.Word,
 
 
 def _compare_with_header(context: Context, value: Value, unit: Unit, scope: Scope) -> None:
-    if doubt := doubt_of_header(value.header_unit, unit, value.span):
-        context.say(doubt, scope)
+    if lint := lint_header(value.header_unit, unit, value.span):
+        context.say(lint, scope)
         return
     try:
         stated = parse_unit((value.header_unit or unit.text).replace(" ", ""), context.currency)

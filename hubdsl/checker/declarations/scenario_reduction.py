@@ -31,7 +31,7 @@ def reduce_draws(series: Sequence[Numbers], keep: int) -> tuple[Numbers, Numbers
 
 
 class _Distances:
-    """Between draws. All of them are held only where that takes no more room than the draws do."""
+    """The distances between draws. The whole matrix is kept only if it is no larger than the draws."""
 
     def __init__(self, series: Sequence[Numbers]) -> None:
         self.count = len(series[0])
@@ -47,7 +47,7 @@ class _Distances:
         return np.array_split(draws, min(len(draws), 1 + len(draws) * self.count // _BLOCK))
 
     def of(self, draws: Numbers) -> Numbers:
-        """From each of these to every draw."""
+        """The distances from each of these draws to every draw."""
         return self._computed(draws) if self._all is None else self._all[draws]
 
     def _computed(self, draws: Numbers) -> Numbers:

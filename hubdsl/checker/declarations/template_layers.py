@@ -138,7 +138,7 @@ def only_assignments(
 
 
 def parameters_behind(layers: list[Layer], depth: int) -> set[str]:
-    """Those of the templates that the layer at `depth` uses."""
+    """The parameters of the templates that the layer at `depth` uses."""
     bodies = (layer.node.body for layer in layers[depth + 1 :])
     return {statement.name.text for body in bodies for statement in body if isinstance(statement, tree.Param)}
 

@@ -70,7 +70,7 @@ def _flow_terms(hub: Hub, relation: Relation) -> Iterator[tuple[str, float]]:
 
 
 def _spread(hub: Hub, carriers: dict[str, float]) -> None:
-    """To the carriers that are related to known ones, nearest first."""
+    """Propagates magnitudes from the known carriers to those related to them, nearest first."""
     groups = [dict(_flow_terms(hub, relation)) for relation in hub.relations()]
     groups += [{p.carrier: 1.0 for p in c.ports} for c in hub.components.values() if c.kind == "link"]
     groups = [group for group in groups if len(group) > 1]
@@ -129,7 +129,7 @@ def _ties(hub: Hub) -> Iterable[Linear]:
 
 
 def _add_sizes(hub: Hub, found: Magnitudes) -> None:
-    """A size is as large as what it limits."""
+    """Gives each size the magnitude of the flows or levels that it limits."""
     ties = [
         tie for tie in _ties(hub) if any(s.extent == Extent.PERIOD and s in hub.variables for s in tie.terms)
     ]
@@ -153,7 +153,7 @@ def _add_sizes(hub: Hub, found: Magnitudes) -> None:
 
 
 def of_linear(hub: Hub, linear: Linear, found: Magnitudes) -> float:
-    """That of its greatest term. Amounts add up, or a chain of effects would shrink with each link."""
+    """The magnitude of its greatest term. Amounts add up, or a chain of effects would shrink by the link."""
     sizes = {
         s: _size(v) * (found.get(s) or _of_atom(hub, hub.atoms[s], found)) for s, v in linear.terms.items()
     }

@@ -30,7 +30,7 @@ def present(linear: Linear) -> list[Symbol]:
 
 @attrs.define(eq=False)
 class Outlays:
-    """What is known of the symbols so far. Atoms are entered from the inside out."""
+    """Classifies symbols as one-off or recurring, and weighs them. Atoms are entered innermost first."""
 
     cases: Cases
     hours: float  # of the horizon
@@ -46,7 +46,7 @@ class Outlays:
         return self.is_effect(symbol) and part_symbol(symbol, "worth") in self.atoms
 
     def lifetime(self, symbols: Iterable[Symbol]) -> float | None:
-        """The shortest among those that are one-off."""
+        """The shortest lifetime among the one-off symbols; None if there are none."""
         return min((self.lifetimes[s] for s in symbols if s in self.lifetimes), default=None)
 
     def is_one_off(self, linear: Linear) -> bool:
@@ -54,7 +54,7 @@ class Outlays:
         return self.lifetime(symbols) is not None and self.recurring.isdisjoint(symbols)
 
     def split(self, linear: Linear, *, is_term: bool = False) -> tuple[Linear, list[Outlay]]:
-        """The rest, in which effects stay whole, and the outlays. `is_term`: it is one term of a charge."""
+        """Splits it into a rest, with effects whole, and outlays. `is_term`: it is one term of a charge."""
         once = [s for s in linear.terms if s in self.lifetimes and not self.is_effect(s)]
         outlays = [Outlay(Linear({s: linear.terms[s]}), self.lifetimes[s], s in linear.money) for s in once]
         rest = Linear({s: v for s, v in linear.terms.items() if s not in once}, linear.constant)
@@ -82,11 +82,11 @@ class Outlays:
         return plain + self.part(rest, "recurring")
 
     def spread(self, once: Linear, dimension: Dimension) -> Linear:
-        """The amount for each horizon that adds up to it over the period."""
+        """A one-off amount as an equal amount for each horizon of its period."""
         return once * (1 / self.cases.repeats(dimension, self.hours))
 
     def for_horizon(self, linear: Linear, dimension: Dimension) -> Linear:
-        """With its outlays spread, as those of an effect are."""
+        """The expression for one horizon, with its outlays spread over their period."""
         rest, outlays = self.split(linear)
         for outlay in outlays:
             measure = MONEY if dimension.is_money or outlay.was_money else dimension
@@ -98,7 +98,7 @@ class Outlays:
         return not (self.recurring if dimension.is_money else self.priced).isdisjoint(present(linear))
 
     def as_limited(self, linear: Linear, dimension: Dimension) -> Linear:
-        """As a relation or a function reads it: outlays count in full, unless they stand by what recurs."""
+        """The expression for a relation or function: outlays in full, or spread if beside recurring terms."""
         if self.weighs_outlays(linear, dimension):
             linear = self.for_horizon(linear, dimension)
         is_one_off = self.is_one_off(linear)
@@ -124,7 +124,7 @@ class Outlays:
         return self._weighted(rest, dimension, probability) + once * probability
 
     def paid_over_plan(self, linear: Linear, dimension: Dimension, probability: Numbers) -> Linear:
-        """Likewise for what is one-off throughout, with no discount and no credit."""
+        """Like `over_plan`, for a one-off expression, with no discount and no salvage value."""
         rest, outlays = self.split(linear)
         once = self.counted(outlays, as_money=False) + self.part(rest, "paid")
         return self._weighted(self.recurring_part(rest), dimension, probability) + once * probability

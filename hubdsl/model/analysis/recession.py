@@ -20,7 +20,7 @@ _MOST_PLACES = 24
 
 @functools.cache
 def usual_factor(dimension: Dimension) -> float:
-    """That of kW, kg/h and the like: a finding must not depend on the units that a model declares."""
+    """The factor of the usual unit, such as kW, so that findings do not depend on the declared units."""
     return unit_for(dimension).factor
 
 

@@ -17,7 +17,7 @@ _ROUNDS = 6
 
 
 def size_upper_bounds(hub: Hub) -> UpperBounds:
-    """From the relations that hold sizes alone, budgets included: the most that each can be in any period."""
+    """Each size's upper bound over all periods, from the relations on sizes alone, budgets included."""
     found: UpperBounds = {}
     sides = [spelt_out(side, hub.atoms) for side in _sides(r for r in hub.relations() if not _by_step(r))]
     sides = [side for side in sides if all(symbol.extent == Extent.PERIOD for symbol in side.terms)]
@@ -31,7 +31,7 @@ def size_upper_bounds(hub: Hub) -> UpperBounds:
 
 
 def _tighten_over_periods(hub: Hub, size: Size, found: UpperBounds) -> None:
-    """What stands is what exists and what was added and still lives, so each limits the other."""
+    """Tightens the bounds of `new` and of the size by: installed = existing + additions still alive."""
     cases = hub.cases
 
     def by_period(symbol: Symbol) -> Numbers:
@@ -50,7 +50,7 @@ def _tighten_over_periods(hub: Hub, size: Size, found: UpperBounds) -> None:
 
 
 def flow_upper_bounds(hub: Hub, component: Component, sizes: UpperBounds) -> UpperBounds:
-    """For each case and step; infinite or absent where there is none."""
+    """The upper bounds of a component's variables by case and step; infinite or absent if none."""
     found = ChainMap({}, sizes)
     sides = _sides(component.relations) + _domains(hub, component.name)
     for variable in component.variables.values():
