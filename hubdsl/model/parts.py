@@ -58,6 +58,10 @@ class Relation:
     owner: str  # a component, the name of a `constraint`, or nothing
     span: Span
     while_on: bool = False  # of a committed component: it binds only in steps where that is on
+    side_names: tuple[str, str] = (
+        "",
+        "",
+    )  # of the lesser and the greater side, where a message can quote one
 
 
 @attrs.frozen(eq=False)

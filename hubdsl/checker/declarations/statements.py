@@ -30,7 +30,10 @@ def relations_of(context: Context, scope: Scope, node: tree.RelationStatement, o
     sides = [context.fitted(side) for side in Evaluator(context, scope).each(node.operands)]
     alike(sorted(sides, key=lambda side: side.is_data), "relate")
     relations = []
-    for (left, right), operator in zip(itertools.pairwise(sides), node.operators, strict=True):
+    names = itertools.pairwise(map(_name_of, node.operands))
+    for (left, right), (first, second), operator in zip(
+        itertools.pairwise(sides), names, node.operators, strict=True
+    ):
         linear = right.linear - left.linear if operator == ">=" else left.linear - right.linear
         span = left.span.to(right.span)
         if left.is_data and right.is_data:
@@ -38,8 +41,19 @@ def relations_of(context: Context, scope: Scope, node: tree.RelationStatement, o
             continue
         decision = right if left.is_data else left
         unit = context.unit_of(decision.linear, decision.dimension, decision.unit)
-        relations.append(Relation(linear, operator == "=", unit, owner, span))
+        side_names = (second, first) if operator == ">=" else (first, second)
+        relations.append(Relation(linear, operator == "=", unit, owner, span, side_names=side_names))
     return relations
+
+
+def _name_of(side: tree.Expr) -> str:
+    """`co2` or `total(flow)`; nothing for a longer expression."""
+    match side:
+        case tree.Path():
+            return side.text
+        case tree.Call(arguments=(tree.Path() as argument,), keywords=()):
+            return f"{side.function.text}({argument.text})"
+    return ""
 
 
 def _assert(

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 
 from hubdsl.arrays import Ints
@@ -18,7 +16,6 @@ from hubdsl.solving.explain.rules import EVERYWHERE, Rule, Rulebook
 
 _MOST_LABELS = 8
 _LISTED_STEPS = 3
-_NAME_OR_CALL = re.compile(r"[\w.]+(\([\w.]+\))?")
 
 
 def told(book: Rulebook, finding: Finding, lead: str) -> list[Diagnostic]:
@@ -72,7 +69,7 @@ def _named(book: Rulebook, finding: Finding) -> dict[int, Ints]:
 
 
 def _shown(book: Rulebook, named: dict[int, Ints]) -> dict[int, Ints]:
-    """If there are too many, conversions give way to limits and loads."""
+    """The rules to underline. If there are too many, conversions are left out first."""
     numbers = list(named)
     if len(numbers) > _MOST_LABELS:
         numbers[1:] = [number for number in numbers[1:] if not _is_conversion(book.rules[number])]
@@ -87,7 +84,7 @@ def _is_conversion(rule: Rule) -> bool:
 
 
 def _labels(book: Rulebook, named: dict[int, Ints]) -> tuple[Label, ...]:
-    """The main one, then the others as they are written."""
+    """The label of the main rule, then the others in the order of the source."""
     labels = [label_of(book, book.rules[number], rows) for number, rows in named.items()]
     if not labels:
         return ()
@@ -167,14 +164,12 @@ def _title(hub: Hub, rule: Rule) -> str:
 
 def _reach(hub: Hub, relation: Relation, case: int, miss: float, certainty: str) -> str:
     """How near one side can come, where that side is a name or a call and the other a number."""
-    sides = re.split("<=|>=|≤|≥|=", relation.span.text)
-    if len(relation.linear.terms) != 1 or len(sides) != 2:
+    if len(relation.linear.terms) != 1:
         return ""
     (slope,) = relation.linear.terms.values()
     sign = 1.0 if np.all(slope > 0) else -1.0
-    is_turned = bool(re.search(">=|≥", relation.span.text))
-    side = sides[(sign < 0) != is_turned].strip()
-    if not _NAME_OR_CALL.fullmatch(side) or side in hub.objectives:
+    side = relation.side_names[sign < 0]
+    if not side or side in hub.objectives:
         return ""
     constant = np.broadcast_to(relation.linear.constant, (hub.cases.count, 1))[max(case, 0), 0]
     value = amount(sign * (miss - constant / relation.unit.factor), relation.unit)

@@ -26,7 +26,7 @@ _FAR = 1e6  # times a move, beside which the constants inside `max` and `abs` do
 
 
 def trades(program: Program, goal: int, trials: Trials) -> Iterator[Diagnostic]:
-    """Each is sought with the limits that were proposed for those before it."""
+    """One error a trade. Each is sought with the limits proposed for those before it in place."""
     cone = RecessionCone.of(program, goal)
     for number in range(_MOST_TRADES + 1):
         if (move := cone.every_gain(trials)) is None:
@@ -135,7 +135,7 @@ class _Trade:
         return f", in {steps}{case_text(hub, case)}" + (f" ({others})" if others else "")
 
     def _flow(self, linear: Linear) -> float:
-        """Its growth over the horizon, in the case where that is greatest."""
+        """The expression's growth over the horizon, in the case where that is greatest."""
         parts = (self.moves[s] * value for s, value in linear.terms.items() if s in self.moves)
         return float((sum(parts, np.zeros(self.hub.shape(Extent.STEP))) @ self.hub.horizon.hours).max())
 
