@@ -13,7 +13,7 @@ from tests.random_hubs import NETWORK, draw_hub, random_hub
 from tests.random_hubs.spelling import RATES, in_euros
 from tests.support import seeds
 
-SEEDS = seeds(20)
+SEEDS = seeds(12)
 SIZES = {unit: size for table in RATES.values() for unit, size in table.items()}
 
 

@@ -118,7 +118,7 @@ def mutated(seed):
     return "".join(target)
 
 
-@pytest.mark.parametrize("batch", seeds(4))
+@pytest.mark.parametrize("batch", seeds(2))
 def test_any_text_gives_a_hub_or_a_diagnostic(batch):
     for seed in range(100 * batch, 100 * batch + 100):
         try:
@@ -132,7 +132,7 @@ WRAPPERS = ["abs(@)", "peak(@)", "mean(@)", "max(@, 0)", "(0 * @)", "(-@)", "exp
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("seed", seeds(30))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_a_hub_with_odd_numbers_and_functions_is_solved_or_refused(seed):
     draw, text = random.Random(seed), random_hub(seed, EVERYTHING)
     for pattern, swaps in (

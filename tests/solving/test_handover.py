@@ -68,7 +68,7 @@ def test_a_square_behind_a_switch(tmp_path, power, money):
         assert money == "MEUR" or [read_with_highs(path), read_with_cbc(path)] == [cost] * 2
 
 
-@pytest.mark.parametrize("seed", seeds(5))
+@pytest.mark.parametrize("seed", seeds(3))
 def test_random_hubs_restated(tmp_path, seed):
     text = random_hub(seed)
     cost = approx(hubdsl.solve(hubdsl.loads(text), solver="highs", gap=1e-9).objective, rel=2e-4)

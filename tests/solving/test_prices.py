@@ -1,5 +1,6 @@
 """A marginal price lies between what a little less and a little more demand do to the optimum."""
 
+import functools
 import random
 
 import numpy as np
@@ -11,8 +12,9 @@ from tests.support import model, seeds
 STEPS, NUDGE = 3, 1e-3
 
 
-@pytest.mark.parametrize("seed", seeds(12))
-def test_prices_are_slopes_of_the_optimum(solver, seed):
+@functools.cache
+def hub_and_optima(seed):
+    """A hub, and its optima with a little less and a little more demand in one step."""
     draw = random.Random(seed)
 
     def series(low, high):
@@ -29,13 +31,15 @@ def test_prices_are_slopes_of_the_optimum(solver, seed):
     need = np.array(series(2, 9))
     body = "\n".join(part for part in parts if draw.random() < 0.6)
     hub = hubdsl.loads(model(body, price=series(-1, 12), need=need.tolist()))
-    result, step = hubdsl.solve(hub, solver=solver, gap=1e-9), seed % STEPS
-    slopes = [
-        (
-            hubdsl.solve(hub.update({"need": need + nudge * np.eye(STEPS)[step]}), gap=1e-9).objective
-            - result.objective
-        )
-        / nudge
-        for nudge in (-NUDGE, NUDGE)
-    ]
-    assert min(slopes) - 1e-3 <= result.prices["power"][step] <= max(slopes) + 1e-3
+    needs = {nudge: need + nudge * np.eye(STEPS)[seed % STEPS] for nudge in (-NUDGE, NUDGE)}
+    return hub, {
+        nudge: hubdsl.solve(hub.update({"need": x}), gap=1e-9).objective for nudge, x in needs.items()
+    }
+
+
+@pytest.mark.parametrize("seed", seeds(12))
+def test_prices_are_slopes_of_the_optimum(solver, seed):
+    hub, optima = hub_and_optima(seed)
+    result = hubdsl.solve(hub, solver=solver, gap=1e-9)
+    slopes = [(optimum - result.objective) / nudge for nudge, optimum in optima.items()]
+    assert min(slopes) - 1e-3 <= result.prices["power"][seed % STEPS] <= max(slopes) + 1e-3

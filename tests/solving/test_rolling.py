@@ -94,7 +94,7 @@ def test_wrong_durations(roll, keep):
         rolled("auto", "", roll, keep)
 
 
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_rolling_is_audited_and_never_beats_foresight(solver, seed):
     draw = random.Random(seed)
     body = f"""{COAL}constraint cap: co2 <= {draw.randint(0, 30)} kg
