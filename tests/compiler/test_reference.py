@@ -6,7 +6,7 @@ from tests.random_hubs import EVERYTHING, draw_hub
 from tests.support import seeds
 
 
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(24))
 def test_a_random_hub_costs_what_its_reference_program_does(seed):
     text, program, objective = draw_hub(seed, EVERYTHING)
     try:

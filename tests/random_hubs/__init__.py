@@ -56,7 +56,7 @@ NETWORK = Recipe(
         {"abs", "other units", "peak", "sized rating"} | _CASES | _CAN_BE_INFEASIBLE | _BEYOND_A_PLAIN_BALANCE
     ),
 )
-# So short of supply that most are infeasible.
+# So short of supply that many are infeasible.
 SCARCE = Recipe(
     steps=(4,), carriers=(2, 3), supply=(3, 5, 8), without=frozenset({"no market", "shed"} | _CASES)
 )
