@@ -10,6 +10,7 @@ import numpy as np
 
 from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.model import parts
+from hubdsl.model.atoms.atom import Atom
 from hubdsl.model.cases import Cases
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Linear, Numbers
@@ -31,7 +32,7 @@ def reshaped(hub: Hub, change: Callable[[Numbers], Numbers], horizon: Horizon, c
             return tuple(map(visit, item))
         if isinstance(item, dict):
             return {key: visit(value) for key, value in item.items()}
-        if type(item).__module__ == parts.__name__:
+        if isinstance(item, Atom) or type(item).__module__ == parts.__name__:
             return attrs.evolve(item, **visit(attrs.asdict(item, recurse=False)))
         return item
 

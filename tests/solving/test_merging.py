@@ -52,3 +52,17 @@ def test_periods_and_scenarios_are_merged_too(solver):
 def test_merging_needs_a_size():
     with pytest.raises(hubdsl.UsageError, match="no `size`"):
         hubdsl.solve(hubdsl.loads(model("")), merge=1)
+
+
+def test_data_inside_a_function_of_decisions_is_merged_too():
+    """Like steps merge without loss. A kW saves 0.5 · 3 EUR of the peak's charge, so 4 kW are built."""
+    hub = hubdsl.loads("""
+        time 4 steps of 1 h
+        carrier power in kW
+        effect cost in EUR
+        source grid: power { cost += 3 EUR/kW * peak([0.5, 0.5, 1, 1] * flow) }
+        source plant: power { size rating in kW; flow <= rating; cost += 1 EUR/kW * rating }
+        demand site: power { load = [4, 4, 1, 1] kW }
+        minimize cost
+    """)
+    assert hubdsl.solve(hub, merge=2).objective == pytest.approx(4)
