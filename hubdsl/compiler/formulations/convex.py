@@ -5,6 +5,7 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
+from hubdsl.arrays import Mask
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, origin_of
 from hubdsl.compiler.roles import Seam
@@ -24,8 +25,22 @@ def greatest(builder: Builder, atom: Atom) -> Affine:
         origin.but(seam=seam), builder.magnitudes[atom.symbol], lower=-np.inf if is_signed else 0.0
     )
     for x in atom.arguments:
-        builder.at_most_zero(origin.but(extent=extent), builder.lower(x, extent) - above)
+        below = builder.lower(x, extent)
+        where = (
+            True
+            if extent == atom.symbol.extent
+            else _telling_steps(below, builder.hub.shape(extent), is_signed)
+        )
+        builder.at_most_zero(origin.but(extent=extent), below - above, where)
     return above
+
+
+def _telling_steps(x: Affine, shape: tuple[int, int], is_signed: bool) -> Mask:
+    """A peak over a part of the horizon needs no rows for the rest, where x is a constant zero."""
+    telling = np.broadcast_to(np.not_equal(x.constant, 0) | is_signed, shape)
+    for _, coefficient in x.terms:
+        telling = telling | np.not_equal(coefficient, 0)
+    return telling
 
 
 def square(builder: Builder, atom: Atom) -> Affine:
