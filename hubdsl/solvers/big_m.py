@@ -26,6 +26,7 @@ _SEVERAL = 12  # binaries, whose whole tree is affordable
 _MOST_BRANCHED = 200
 _MOST_NODES = 1000
 _MOST_BOUNDING_LPS = 32
+_ROUGHLY = 0.05  # the gap of the LPs that only serve to bound columns
 
 
 def without_unsafe_ms(problem: Problem) -> Problem:
@@ -41,6 +42,8 @@ def solve_safely(problem: Problem, driver: Driver, control: Control, start: Floa
         switches = find_switches(problem, UNSAFE)
     if not len(switches):
         return driver.solve(problem, control, start)
+    if driver.decomposes(problem, control) and (found := _below_a_guess(switches, driver, control, start)):
+        return found
     quiet = attrs.evolve(control, progress=None)
     best = Outcome("stopped")
     if start is not None:
@@ -73,6 +76,28 @@ def solve_safely(problem: Problem, driver: Driver, control: Control, start: Floa
     return _branch(switches, driver, quiet, best)
 
 
+def _below_a_guess(
+    switches: Switches, driver: Driver, control: Control, start: Floats | None
+) -> Outcome | None:
+    """A long program is too dear to solve twice. So the cost that bounds its columns is a generous guess,
+    and the answer stands if it keeps below that."""
+    problem, rough = switches.problem, attrs.evolve(control, progress=None, gap=max(control.gap, _ROUGHLY))
+    root = driver.solve(relaxed(switches.removed()), rough)
+    if root.x is None:
+        return root if root.status != "unbounded" else None
+    terms = np.abs(problem.cost) @ np.where(problem.integer, np.maximum(root.x, 1), np.abs(root.x))
+    cutoff = root.objective + float(terms) if start is None else float(problem.cost @ start) + problem.offset
+    for bounds in _bounds_from_cost(switches, cutoff, driver, rough):
+        if not len(find_switches(limited := _tightened(switches, bounds), UNSAFE)):
+            found = driver.solve(limited, control, start)
+            if found.objective <= cutoff or (
+                found.status in ("feasible", "stopped") and not control.seconds_left()
+            ):
+                return attrs.evolve(found, bound=max(min(found.bound, cutoff), root.bound))
+            break
+    return None
+
+
 def _tightened(switches: Switches, bounds: Problem) -> Problem:
     return switches.tightened(without_excess(switches.closed_for_good(), bounds))
 
@@ -93,12 +118,12 @@ def _bounds_from_cost(
 
     root = driver.solve(lp, control)
     if root.duals is not None:
-        bounds = propagated(_within_reduced_costs(bounds, lp, root.duals, cutoff - root.objective))
+        bounds = propagated(_within_reduced_costs(bounds, lp, root.duals, cutoff - root.bound))
         yield bounds
 
     def reach(direction: Floats) -> float:
         found = driver.solve(attrs.evolve(capped, cost=-direction, offset=0.0), control)
-        return -found.objective if found.status == "optimal" else math.inf
+        return -found.bound if found.status == "optimal" else math.inf
 
     columns, signs = switches.unlimited_columns(bounds)
     alone = np.flatnonzero((lp.col_step[columns] == WHOLE_HORIZON) | (len(columns) <= _MOST_BOUNDING_LPS))

@@ -69,12 +69,16 @@ class Driver:
             return self._solve_binding_rows(problem, control, start)
         return found
 
+    def decomposes(self, problem: Problem, control: Control) -> bool:
+        is_allowed = control.windows and self.backend.name == "highs" and not self.careful
+        return is_allowed and decomposition.worthwhile(problem)
+
     def _solve_binding_rows(self, problem: Problem, control: Control, start: Floats | None) -> Outcome:
         bounded = np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper)
         binding = bounded & (np.diff(problem.row_start) > 0)
         program = only_rows(problem, binding)
         found = None
-        if control.windows and self.backend.name == "highs" and not self.careful:
+        if self.decomposes(program, control):
             found = decomposition.solve_in_windows(program, control, start)
         if found is None and len(program.exclusive):
             control = _with_bounds_only(control)

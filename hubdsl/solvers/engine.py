@@ -13,12 +13,13 @@ from hubdsl.solvers.backends.backend import Precision
 from hubdsl.solvers.driver import Driver, choose_solver
 from hubdsl.solvers.edit import with_fixed, with_rows
 from hubdsl.solvers.fix_and_resolve import ROW_TOLERANCE, is_solution
-from hubdsl.solvers.outcome import Control, NoLimitError, Outcome, Progress
+from hubdsl.solvers.outcome import Control, Memory, NoLimitError, Outcome, Progress
 from hubdsl.solvers.outer_approximation import SMALL, Learnt, OuterApproximation
 from hubdsl.solvers.problem import Problem
 from hubdsl.solvers.reformulations.lazy_binaries import LazyBinaries
+from hubdsl.solvers.reformulations.optimal_face import optimal_face
 from hubdsl.solvers.reformulations.scaling import GREATEST_COST, cap_unit, cost_unit, finer_cost_unit, scale
-from hubdsl.solvers.reformulations.switches import tighten
+from hubdsl.solvers.reformulations.switches import ImpliedBounds
 from hubdsl.solvers.reformulations.tangents import Tangents, with_true_squares
 
 __all__ = ["Engine", "NoLimitError"]
@@ -31,18 +32,43 @@ _TELLING = 1e-5  # the share of an objective from which a square settles its flo
 _NEEDLESS_ROOM = 1e-10  # scaled: the solvers' tolerance covers it, and it would only blur round answers
 
 
+@attrs.frozen(eq=False)
+class _Optimum:
+    """Of a long LP, in scaled terms. A cap on its objective at this value leaves only its optimal face."""
+
+    caps: Caps  # those that it was found under, and then that one
+    program: Problem
+    found: Outcome
+
+    def face_for(self, caps: Caps) -> Problem | None:
+        assert self.found.x is not None and self.found.duals is not None
+        is_same = len(caps) == len(self.caps) and all(
+            np.array_equal(vector, own)
+            and math.isclose(limit, value, rel_tol=_CAP_ROOM[0], abs_tol=_NEEDLESS_ROOM)
+            for (vector, limit), (own, value) in zip(caps, self.caps, strict=False)
+        )
+        return (
+            optimal_face(self.program, self.found.x, self.found.duals[: self.program.rows])
+            if is_same
+            else None
+        )
+
+
 class Engine:
     """Keeps the scaled arrays, the solver's basis, and the tangents and binaries found necessary."""
 
     def __init__(self, problem: Problem, control: Control, patience: float = math.inf) -> None:
         """`patience` is the most seconds that one solve may take."""
-        self.problem, self.control, self._patience = problem, control, patience
+        self.problem, self._patience = problem, patience
+        self.control = attrs.evolve(control, memory=control.memory or Memory())
         self._scaled = scale(problem)
-        self._program, limits = tighten(self._scaled.problem)
-        binaries = LazyBinaries(self._program.exclusive, np.zeros(len(limits), dtype=bool))
-        self._learnt = Learnt(limits, binaries, Tangents.first(self._program))
+        implied = ImpliedBounds(self._scaled.problem)
+        self._program = implied.tightened()
+        binaries = LazyBinaries(problem.exclusive, np.zeros(len(problem.exclusive), dtype=bool))
+        self._learnt = Learnt(implied, binaries, Tangents.first(self._program))
         precision = Precision(feasibility=1e-9) if len(problem.squares) else Precision()
         self._driver = Driver(choose_solver(problem, control), precision)
+        self._optimum: _Optimum | None = None
 
     def solve(
         self,
@@ -68,11 +94,15 @@ class Engine:
         if start is not None:
             start = self._if_solution(with_true_squares(self.problem.squares, start / col_unit), caps)
         control = self.control.within(self._patience)
+        if face := (self._optimum.face_for(caps) if self._optimum and not duals else None):
+            found = self._minimise(face, cost, offset, caps, start, duals, control)
+            if found.x is not None and self._if_solution(found.x / col_unit, caps) is not None:
+                return attrs.evolve(found, solver=self._driver.backend.name)
         for room in _CAP_ROOM if caps else _CAP_ROOM[:1]:
             program = self._capped(caps, start, room)
             if pinned is not None and start is not None and room == _CAP_ROOM[0]:
                 program = with_fixed(program, pinned, start[pinned])
-            found = self._minimise(program, cost, offset, start, duals, control)
+            found = self._minimise(program, cost, offset, caps, start, duals, control)
             if found.status != "feasible" or not control.seconds_left():
                 break
         return attrs.evolve(found, solver=self._driver.backend.name)
@@ -113,6 +143,7 @@ class Engine:
         program: Problem,
         cost: Floats,
         offset: float,
+        caps: Caps,
         start: Floats | None,
         duals: bool,
         control: Control,
@@ -126,6 +157,17 @@ class Engine:
         unit = cost_unit(cost)
         found = search(cost, unit, start)
         finer = None if found.x is None else finer_cost_unit(cost, unit, found.x)
+        self._optimum = None
+        is_exact = found.duals is not None and not (found.decisions_fixed or found.approximate_duals)
+        if (
+            is_exact
+            and found.x is not None
+            and found.method == "windows"
+            and finer is None
+            and not len(program.squares)
+        ):
+            solved = attrs.evolve(program, cost=cost / unit)
+            self._optimum = _Optimum([*caps, (cost, float(cost @ found.x))], solved, found)
         if finer is not None:
             # Lowering the penalties relaxes the problem, and changes nothing if they are still avoided.
             lowered = np.where(program.col_lower >= 0, np.minimum(cost, GREATEST_COST * finer), cost)

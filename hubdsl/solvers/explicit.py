@@ -7,7 +7,7 @@ from functools import cache
 import attrs
 import numpy as np
 
-from hubdsl.arrays import Floats
+from hubdsl.arrays import Floats, Mask
 from hubdsl.solvers.edit import NO_PAIRS
 from hubdsl.solvers.engine import Engine
 from hubdsl.solvers.outcome import Control, NoLimitError
@@ -15,7 +15,7 @@ from hubdsl.solvers.problem import NO_LIMIT, Problem
 from hubdsl.solvers.reformulations.bounds import propagated
 from hubdsl.solvers.reformulations.exclusive import netting_ratios, with_switches
 from hubdsl.solvers.reformulations.scaling import in_units, scale
-from hubdsl.solvers.reformulations.switches import UNSAFE, find_switches, tighten
+from hubdsl.solvers.reformulations.switches import UNSAFE, ImpliedBounds, find_switches
 from hubdsl.solvers.reformulations.tangents import Tangents
 
 _GRID = np.linspace(0, 1, 17)
@@ -38,9 +38,9 @@ def explicit(problem: Problem) -> Problem:
         x = Engine(problem, Control(gap=gap)).solve(problem.cost, problem.offset).x
         return None if x is None else x / scaled.col_unit
 
-    program, limits = tighten(scaled.problem)
-    # The caller may change the objective, so netting must not rely on its direction.
-    needed = netting_ratios(program) * netting_ratios(attrs.evolve(program, cost=-program.cost)) == 0
+    implied = ImpliedBounds(scaled.problem)
+    program, limits = implied.tightened(), implied.pair_limits
+    needed = _unnettable(program)
     program = with_switches(program, program.exclusive[needed], np.minimum(limits[needed], NO_LIMIT))
     if len(find_switches(program, UNSAFE)):
         program = _with_safe_ms(program, optimum())
@@ -51,6 +51,23 @@ def explicit(problem: Problem) -> Problem:
     col_unit[problem.squares[:, 0]] = 1.0
     row_unit = np.append(scaled.row_unit, np.ones(program.rows - problem.rows))
     return attrs.evolve(in_units(program, 1 / col_unit, 1 / row_unit), exclusive=NO_PAIRS)
+
+
+def explicit_shape(problem: Problem) -> Problem:
+    """The columns and rows of `explicit` without a solve, to be counted. Ms and tangents are not in place."""
+    program = scale(problem).problem
+    pairs = program.exclusive[_unnettable(program)]
+    switched = with_switches(program, pairs, np.ones(pairs.shape))
+    return (
+        _tangents(program, np.ones(program.columns)).added_to(switched) if len(problem.squares) else switched
+    )
+
+
+def _unnettable(program: Problem) -> Mask:
+    """The caller may change the objective, so netting must not rely on its direction."""
+    return np.asarray(
+        netting_ratios(program) * netting_ratios(attrs.evolve(program, cost=-program.cost)) == 0
+    )
 
 
 def _with_safe_ms(program: Problem, x: Floats | None) -> Problem:

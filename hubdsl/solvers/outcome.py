@@ -6,8 +6,9 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable
-from typing import Literal
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from typing import Any, Literal
 
 import attrs
 
@@ -15,6 +16,8 @@ from hubdsl.arrays import Floats
 
 SolverName = Literal["auto", "cbc", "highs"]
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "stopped"]
+
+DEFAULT_GAP = 1e-4  # up to this gap an LP is solved exactly
 
 
 def cores() -> int:
@@ -43,15 +46,24 @@ class Progress:
     goal: int = 0  # the index of the goal that the figures belong to; they are negated if it is maximised
 
 
+@attrs.define(eq=False)
+class Memory:
+    """What a decomposition has learnt, such as its cuts. The next solve takes what still holds."""
+
+    lessons: Any = None
+
+
 @attrs.frozen(kw_only=True)
 class Control:
     solver: SolverName = "auto"
-    gap: float = 1e-4
+    gap: float = DEFAULT_GAP
     deadline: float = math.inf  # on the clock of time.monotonic
     windows: bool = True
     threads: int | None = None  # all cores by default; the answer does not depend on it
     progress: Callable[[Progress], None] | None = None
     interrupt: threading.Event = attrs.field(factory=threading.Event)  # set at Ctrl-C
+    memory: Memory | None = None  # shared by solves of similar programs, one after another
+    hosts: Callable[[], Sequence[Executor]] | None = None  # one for each thread of a cluster's workers
 
     def seconds_left(self) -> float:
         return 0.0 if self.interrupt.is_set() else max(0.0, self.deadline - time.monotonic())
@@ -76,6 +88,7 @@ class Outcome:
     decisions_fixed: bool = False  # the duals are those of the program with its discrete choices fixed
     solver: str = ""
     method: str = "whole"  # or `windows`
+    approximate_duals: bool = False  # they prove the bound, and are optimal only within the gap
 
 
 class NoLimitError(Exception):

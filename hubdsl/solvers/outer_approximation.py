@@ -22,7 +22,7 @@ from hubdsl.solvers.outcome import Control, Outcome, Progress
 from hubdsl.solvers.problem import NO_LIMIT, Problem
 from hubdsl.solvers.reformulations import exclusive
 from hubdsl.solvers.reformulations.lazy_binaries import LazyBinaries
-from hubdsl.solvers.reformulations.switches import UNSAFE
+from hubdsl.solvers.reformulations.switches import ImpliedBounds, are_safe
 from hubdsl.solvers.reformulations.tangents import Tangents, with_true_squares
 
 SMALL = 3000  # columns, up to which more accuracy than was asked for costs no time worth saving
@@ -43,14 +43,14 @@ _REFUTING_ROUNDINGS_WITH_SQUARES = 1e7  # each of many tangents adds its own tol
 class Learnt:
     """What stays true of a problem from one objective to the next."""
 
-    limits: Floats  # on each column of each exclusive pair, while its partner is zero
+    implied: ImpliedBounds
     binaries: LazyBinaries
     tangents: Tangents
     solution: Floats | None = None  # the last answer
 
     def limited(self) -> Mask:
         """The pairs whose limits are safe as big Ms."""
-        return np.asarray((self.limits < UNSAFE / 10).all(axis=1))
+        return are_safe(self.implied.pair_limits)
 
 
 class OuterApproximation:
@@ -58,7 +58,7 @@ class OuterApproximation:
         self, problem: Problem, learnt: Learnt, driver: Driver, control: Control, duals: bool
     ) -> None:
         self.problem, self.learnt, self.driver, self.control = problem, learnt, driver, control
-        self.quiet = attrs.evolve(control, progress=None)
+        self.quiet = attrs.evolve(control, progress=None, gap=_RESOLVE_SHARE * control.gap)
         self.wants_duals, self.small = duals, problem.columns <= SMALL
         self.has_squares = len(problem.squares) > 0
         precise = self.small and (duals or not problem.integer.any())
@@ -116,19 +116,19 @@ class OuterApproximation:
             self.driver.careful, master_gap = True, master_gap / 2
 
     def _solve_master(self, gap: float) -> Outcome:
-        pairs, limits, enforced = self.problem.exclusive, self.learnt.limits, self._enforced()
-        # Pairs without a binary stay pairs of the master, which a solve in windows enforces by itself.
-        passed = self.unnettable & ~enforced & self.learnt.limited()
+        pairs, left = self.problem.exclusive, self.unnettable & ~self._enforced()
+        limits = self.learnt.implied.pair_limits if self.unnettable.any() else np.zeros(pairs.shape)
+        # Pairs without a binary stay pairs of the master. A solve in windows enforces those with limits.
+        passed = left & are_safe(limits)
         upper = self.problem.col_upper.copy()
         np.minimum.at(upper, pairs[passed], limits[passed])
-        master = attrs.evolve(self.problem, col_upper=upper, exclusive=pairs[passed])
+        master = attrs.evolve(self.problem, col_upper=upper, exclusive=pairs[left])
         master, start = self.learnt.binaries.among(self.unnettable).added_to(
             self.learnt.tangents.added_to(master), self.best.x, np.minimum(limits, NO_LIMIT)
         )
-        exact = not self.has_squares and (self.unnettable == (enforced | passed)).all()
 
         def report(progress: Progress) -> None:
-            self._report(progress if exact else attrs.evolve(progress, objective=None))
+            self._report(attrs.evolve(progress, objective=None) if self.has_squares else progress)
 
         control = attrs.evolve(self.control, gap=gap, progress=self.control.progress and report)
         found = solve_safely(master, self.driver, control, start)
@@ -147,7 +147,7 @@ class OuterApproximation:
         usable = is_solution(self.problem, master.x, ROW_TOLERANCE)
         if usable:
             self._offer(master)
-        polished = master.duals is not None or not (self.small or self.wants_duals)
+        polished = master.duals is not None or not (self.small or self._seeks_duals())
         if not (usable and polished) or self.resolver.coarse(self.learnt.tangents, master.x).any():
             self._fix_and_resolve(master.x)
         if self._bound_is_refuted():
@@ -169,7 +169,12 @@ class OuterApproximation:
         if is_solution(self.problem, found.x, _RESOLVED_TOLERANCE):
             self._offer(found)
             if for_duals and self.best.duals is None:
-                self.best = attrs.evolve(self.best, duals=found.duals, decisions_fixed=found.decisions_fixed)
+                self.best = attrs.evolve(
+                    self.best,
+                    duals=found.duals,
+                    decisions_fixed=found.decisions_fixed,
+                    approximate_duals=found.approximate_duals,
+                )
 
     def _offer(self, found: Outcome) -> None:
         """Keep a solution as the incumbent if its true objective is the best so far."""
@@ -185,7 +190,7 @@ class OuterApproximation:
 
     def _answer(self, tolerance: float = 1) -> Outcome:
         """`tolerance` widens what counts as rounding, once the solver can do no better."""
-        if self.best.x is not None and self.wants_duals and self.best.duals is None:
+        if self.best.x is not None and self._seeks_duals() and self.best.duals is None:
             self._fix_and_resolve(self.best.x, for_duals=True)
         if self.best.x is None:
             return Outcome("stopped", bound=self.bound)
@@ -198,6 +203,11 @@ class OuterApproximation:
             bound=self.bound,
             method=self.method,
         )
+
+    def _seeks_duals(self) -> bool:
+        """A large LP that ran out of time would not end in a moment more."""
+        can_finish = self.small or self.problem.integer.any() or self.control.seconds_left() > 0
+        return self.wants_duals and bool(can_finish)
 
     def _within(self, gap: float) -> bool:
         if self.best.x is None:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import attrs
 import numpy as np
 
 from hubdsl.arrays import Floats
+from hubdsl.diagnostics import Diagnostic
 from hubdsl.model.parts import Component, Port
 from hubdsl.model.schedule import Schedule
 from hubdsl.model.units import POWER
@@ -68,7 +71,7 @@ class Outline:
     matrices: list[Matrix] = attrs.field(factory=list)
 
 
-def outline_of(schedule: Schedule) -> Outline:
+def outline_of(schedule: Schedule, notes: Sequence[Diagnostic] = ()) -> Outline:
     hub = schedule.hub
     overrides = [
         f"`{name}` was set to {value if isinstance(value, str | int | float) else 'a series'}"
@@ -93,7 +96,8 @@ def outline_of(schedule: Schedule) -> Outline:
         ],
         shares=hub.cases.share[:, 0].tolist(),
         goals=[f"{'minimize' if goal.sign > 0 else 'maximize'} {goal.objective.name}" for goal in hub.goals],
-        remarks=overrides + [f"{found.severity}: {found.message}" for found in diagnostics_of(schedule)],
+        remarks=overrides
+        + [f"{found.severity}: {found.message}" for found in (*diagnostics_of(schedule), *notes)],
     )
 
 

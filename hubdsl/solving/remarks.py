@@ -8,6 +8,12 @@ from hubdsl.diagnostics import Diagnostic, note, warning
 from hubdsl.model.schedule import Schedule
 from hubdsl.solving.cut_runs import cut_runs
 
+APPROXIMATE_PRICES = note(
+    "the marginal prices are approximate, as the search stopped at the gap",
+    None,
+    "they are the ones that prove the bound; without `--gap` they are exact",
+)
+
 
 def diagnostics_of(schedule: Schedule) -> tuple[Diagnostic, ...]:
     """The model's diagnostics, and then those that only the schedule shows."""

@@ -19,7 +19,7 @@ from hubdsl.model.parts import Objective
 from hubdsl.model.schedule import Schedule
 from hubdsl.solvers.outcome import relative_gap
 from hubdsl.solving.outline import Outline, outline_of
-from hubdsl.solving.remarks import diagnostics_of, saved_diagnostics
+from hubdsl.solving.remarks import APPROXIMATE_PRICES, diagnostics_of, saved_diagnostics
 from hubdsl.solving.run import Answer
 
 if TYPE_CHECKING:
@@ -76,12 +76,15 @@ class Result:
     details: dict[str, Any] = attrs.field(factory=dict)  # what a method such as `rolling` has to add
     _horizon: Horizon
     _schedule: Schedule | None = None
+    _notes: tuple[Diagnostic, ...] = ()  # on how it was solved
     _outline: Outline | None = None  # takes the schedule's place in a result that was saved
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
         """The model's warnings and notes, then the schedule's. A saved result keeps only their messages."""
-        return diagnostics_of(self._schedule) if self._schedule else saved_diagnostics(outline(self).remarks)
+        if self._schedule is None:
+            return saved_diagnostics(outline(self).remarks)
+        return (*diagnostics_of(self._schedule), *self._notes)
 
     def to_frame(self) -> pd.DataFrame:
         """The series and prices, one row a step, indexed by time or else by the step's number from 1."""
@@ -126,7 +129,7 @@ class Result:
 def outline(result: Result) -> Outline:
     if result._outline is not None:
         return result._outline
-    return Outline() if result._schedule is None else outline_of(result._schedule)
+    return Outline() if result._schedule is None else outline_of(result._schedule, result._notes)
 
 
 def _tidy(values: Numbers) -> Numbers:
@@ -191,6 +194,7 @@ def result_of(answer: Answer) -> Result:
         method=answer.method,
         horizon=hub.horizon,
         schedule=schedule,
+        notes=(APPROXIMATE_PRICES,) * answer.approximate_prices,
     )
 
 

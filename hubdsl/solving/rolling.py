@@ -35,6 +35,7 @@ def solve_rolling(hub: Hub, control: Control, roll: float, keep: float) -> Resul
     if len(windows) == 1:
         return attrs.evolve(result_of(solve_program(program, control)), details=details)
     roller, duals = Roller.of(program), np.zeros(program.problem.rows)
+    is_approximate = False
     has_prices, decisions_fixed, solver, unproven = True, False, "", 0
     with asking_for_limits(program):
         for number, (first, kept, end) in enumerate(windows):
@@ -49,6 +50,7 @@ def solve_rolling(hub: Hub, control: Control, roll: float, keep: float) -> Resul
             unproven += any(stage.status != "optimal" for stage in stages)
             solver = solver or stages[0].solver
             decisions_fixed |= stages[0].decisions_fixed
+            is_approximate |= stages[0].approximate_duals
             if stages[0].duals is None:
                 has_prices = False
             else:
@@ -62,6 +64,7 @@ def solve_rolling(hub: Hub, control: Control, roll: float, keep: float) -> Resul
         decisions_fixed=decisions_fixed,
         solver=solver,
         method="rolling",
+        approximate_duals=is_approximate,
     )
     answer = answer_at(program, whole, False, -np.inf)
     cost, offset = program.goals[0]

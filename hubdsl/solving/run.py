@@ -32,6 +32,7 @@ class Answer:
     decisions_fixed: bool = False
     solver: str = ""
     method: str = "whole"
+    approximate_prices: bool = False
 
 
 def require_goals(hub: Hub) -> None:
@@ -121,9 +122,8 @@ def answer_at(program: Program, outcome: Outcome, is_optimal: bool, bound: float
     audit(schedule, program.magnitudes)
     prices = {} if outcome.duals is None else _prices(program, outcome.duals * sign)
     stated = sign * bound if np.isfinite(bound) else None
-    return Answer(
-        schedule, is_optimal, stated, prices, outcome.decisions_fixed, outcome.solver, outcome.method
-    )
+    how = outcome.decisions_fixed, outcome.solver, outcome.method
+    return Answer(schedule, is_optimal, stated, prices, *how, bool(prices) and outcome.approximate_duals)
 
 
 def _prices(program: Program, duals: Floats) -> dict[str, Numbers]:

@@ -179,6 +179,7 @@ def _joined(
         any(outcome.decisions_fixed for outcome in outcomes),
         max(outcome.solver for outcome in outcomes),
         max(outcome.method for outcome in outcomes),
+        any(outcome.approximate_duals for outcome in outcomes),
     )
 
 

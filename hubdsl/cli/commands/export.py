@@ -25,7 +25,7 @@ def compile_(
     Example: hubdsl compile site.hub -o site.lp
     """
     from hubdsl.compiler.build import compile_hub
-    from hubdsl.solvers.explicit import explicit
+    from hubdsl.solvers.explicit import explicit, explicit_shape
     from hubdsl.solving.export import write_program
     from hubdsl.solving.run import asking_for_limits, require_goals
 
@@ -38,7 +38,7 @@ def compile_(
         require_goals(hub)
         program = compile_hub(hub)
         with asking_for_limits(program):
-            problem = explicit(program.problem)
+            problem = explicit(program.problem) if output else explicit_shape(program.problem)
         size = (
             f"{problem.columns:,} variables ({problem.integer.sum():,} integer), {problem.rows:,} constraints"
         )

@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.backends.backend import Backend, Precision, SearchState
@@ -34,7 +35,7 @@ _SMALL_MILP_OPTIONS = {
 _SMALL_MILP_INTEGERS = 200  # up to here, the options above save time
 
 
-def _set(highs: highspy.Highs, options: dict[str, Any]) -> None:
+def set_options(highs: highspy.Highs, options: dict[str, Any]) -> None:
     for name, value in options.items():
         highs.setOptionValue(name, value)
 
@@ -42,7 +43,7 @@ def _set(highs: highspy.Highs, options: dict[str, Any]) -> None:
 def load(problem: Problem) -> highspy.Highs:
     """A silent solver that holds the columns and rows of `problem` (not its pairs or squares)."""
     highs = highspy.Highs()
-    _set(highs, _OPTIONS)
+    set_options(highs, _OPTIONS)
     highs.passModel(
         problem.columns,
         problem.rows,
@@ -63,6 +64,11 @@ def load(problem: Problem) -> highspy.Highs:
     return highs
 
 
+def bound_rows(highs: highspy.Highs, rows: NDArray[np.integer], lower: Floats, upper: Floats) -> None:
+    if len(rows):
+        highs.changeRowsBounds(len(rows), rows.astype(np.int32, copy=False), lower, upper)  # type: ignore[attr-defined]
+
+
 def run(highs: highspy.Highs, control: Control, *, integer: bool, start: Floats | None = None) -> Outcome:
     """Solve what is loaded, within the gap and the time. `unbounded` may also mean infeasible.
 
@@ -72,7 +78,7 @@ def run(highs: highspy.Highs, control: Control, *, integer: bool, start: Floats 
         return Outcome("stopped", solver="highs")
     # An LP's limit is on a clock that adds up over re-solves.
     seconds = control.seconds_left() + (0 if integer else highs.getRunTime())
-    _set(highs, {"mip_rel_gap": control.gap, "time_limit": seconds, "threads": 1})
+    set_options(highs, {"mip_rel_gap": control.gap, "time_limit": seconds, "threads": 1})
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     state = SearchState()
@@ -147,7 +153,7 @@ class HighsBackend(Backend):
         highs = load(problem)
         _set_precision(highs, precision)
         if problem.integer.sum() <= _SMALL_MILP_INTEGERS:
-            _set(highs, _SMALL_MILP_OPTIONS)
+            set_options(highs, _SMALL_MILP_OPTIONS)
         return run(highs, control, integer=True, start=start)
 
     def _load(self, problem: Problem) -> None:
@@ -163,8 +169,7 @@ class HighsBackend(Backend):
             )
 
     def _bound_rows(self, rows: Ints, lower: Floats, upper: Floats) -> None:
-        for row, low, high in zip(rows.tolist(), lower.tolist(), upper.tolist(), strict=True):
-            self._lp.changeRowBounds(row, low, high)
+        bound_rows(self._lp, rows, lower, upper)
 
     def _change_columns(self, columns: Ints, problem: Problem) -> None:
         count, indices = len(columns), columns.astype(np.int32)

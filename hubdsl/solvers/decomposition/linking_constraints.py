@@ -41,13 +41,10 @@ class LinkingConstraints:
         return self._problem.cost - charges
 
     def priced(self, prices: Floats) -> Problem:
-        """The program with a price in place of each of these rows, but for the constant `offset_at`."""
+        """The program with a price in place of each of these rows, but for a constant."""
         lower, upper = self._problem.row_lower.copy(), self._problem.row_upper.copy()
         lower[self.indices], upper[self.indices] = -np.inf, np.inf
         return attrs.evolve(self._problem, cost=self.cost_at(prices), row_lower=lower, row_upper=upper)
-
-    def offset_at(self, prices: Floats) -> float:
-        return float(prices @ self._limits(prices, np.zeros(len(self))))
 
     def leftover(self, prices: Floats, x: Floats) -> Floats:
         """The limit less what x uses: the direction in which the prices should move."""

@@ -95,13 +95,23 @@ class SolverThreads:
     ) -> highspy.Highs:
         """Solve inside a task, until done or stopped."""
         solver = highs.load(subproblem)
-        for name, value in {"threads": 1, "time_limit": self.control.seconds_left(), **options}.items():
+        for name, value in {"threads": 1, **options}.items():
             solver.setOptionValue(name, value)
         prepare(solver)
+        self.resume(solver)
+        return solver
+
+    def resume(self, solver: highspy.Highs) -> None:
+        """Run a loaded solver inside a task, until done or stopped."""
+        # The limit is on a clock that adds up over re-solves.
+        solver.setOptionValue("time_limit", solver.getRunTime() + self.control.seconds_left())
         self._running.add(solver)
         highs.run_in_memory(solver)
         self._running.discard(solver)
-        return solver
+
+    def call(self, task: Callable[[], Answer]) -> Answer:
+        """Run one task, and meanwhile listen for Ctrl-C."""
+        return self.map(lambda _: task(), [None])[0]
 
     def solve(
         self, subproblem: Problem, effort: Effort, suspects: Mask, start: Floats | None = None

@@ -14,6 +14,12 @@ from hubdsl.arrays import Floats, Ints, Mask
 from hubdsl.solvers.problem import WHOLE_HORIZON, Problem
 from hubdsl.solvers.subproblem import totals
 
+_WEEK_HOURS = 168
+_FEWEST_STEPS, _MOST_STEPS = (
+    168,
+    400,
+)  # shorter weeks add seams; the time of longer ones grows with the square
+
 
 @attrs.frozen(order=True)
 class Stretch:
@@ -107,6 +113,15 @@ class Timeline:
         """What each column is worth to the rows at these prices."""
         weights = self.problem.entry_value * row_prices[self.entry_row]
         return totals(self.problem.entry_col, weights, self.problem.columns)
+
+
+def week_length(timeline: Timeline) -> int:
+    """Whole days, so that one week's basis suits the next, or else whole periods of any rows that repeat."""
+    step = float(np.median(timeline.problem.hours))
+    steps = int(np.clip(round(_WEEK_HOURS / step), _FEWEST_STEPS, _MOST_STEPS))
+    day, reach, crossings = max(round(24 / step), 1), timeline.reach, timeline.crossings()
+    lengths = [steps // day * day or steps, -(-steps // reach) * reach]
+    return min(lengths, key=lambda length: round(float(crossings[::length].mean())))
 
 
 def _spans(problem: Problem, steps: int) -> tuple[Ints, Ints]:

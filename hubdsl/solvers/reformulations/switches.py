@@ -5,6 +5,8 @@ Each is read as  rest <= closed + Σ M·open,  where `open` is the binary or its
 
 from __future__ import annotations
 
+import functools
+
 import attrs
 import numpy as np
 
@@ -135,12 +137,39 @@ def find_switches(problem: Problem, ratio: float) -> Switches:
     return Switches(problem, entries[real], rows[real], sign[real], closed[real], references[rows[real]])
 
 
-def tighten(problem: Problem) -> tuple[Problem, Floats]:
-    """A scaled problem with its Ms as small as its rows allow, and the Ms that its exclusive pairs need."""
-    switches, limits = find_switches(problem, LARGE), problem.col_upper[problem.exclusive]
-    wide = (limits > LARGE).any(axis=1)
-    if not len(switches) and not wide.any():
-        return problem, limits
-    bounds = with_partners_at_zero(problem, problem.exclusive[wide]) if wide.any() else propagated(problem)
-    limits = np.minimum(limits, with_margin(bounds.col_upper[problem.exclusive]))
-    return switches.tightened(bounds), limits
+def are_safe(pair_limits: Floats) -> Mask:
+    """The exclusive pairs whose limits can serve as big Ms."""
+    return np.asarray((pair_limits < UNSAFE / 10).all(axis=1))
+
+
+class ImpliedBounds:
+    """What the rows of a scaled problem imply for its Ms. That takes long, so it waits until it is needed."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+
+    @functools.cached_property
+    def _bounds(self) -> Problem:
+        problem = self._problem
+        is_wide = (problem.col_upper[problem.exclusive] > LARGE).any(axis=1)
+        return (
+            with_partners_at_zero(problem, problem.exclusive[is_wide])
+            if is_wide.any()
+            else propagated(problem)
+        )
+
+    def tightened(self) -> Problem:
+        """The problem with its Ms as small as its rows allow."""
+        switches = find_switches(self._problem, LARGE)
+        return switches.tightened(self._bounds) if len(switches) else self._problem
+
+    @functools.cached_property
+    def pair_limits(self) -> Floats:
+        """The Ms that the exclusive pairs need: on each column, while its partner is zero."""
+        pairs = self._problem.exclusive
+        limits = self._problem.col_upper[pairs]
+        return (
+            np.minimum(limits, with_margin(self._bounds.col_upper[pairs]))
+            if (limits > LARGE).any()
+            else limits
+        )

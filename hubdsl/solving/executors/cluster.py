@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import logging
 import warnings
 from collections.abc import Callable, Iterator
@@ -37,6 +38,29 @@ def cluster(address: str, say: Callable[[Diagnostic], None]) -> Iterator[Executo
         finally:
             with suppress(Exception):  # the scheduler may be gone
                 client.close(timeout=2)
+
+
+def hosts_of(executor: Executor | None) -> Callable[[], list[Executor]] | None:
+    """For dask's executor, a way to get one executor for each thread of each worker that is there.
+
+    A host's tasks stay with its worker for as long as that lives.
+    """
+    # Dask's executor has no public way back to its client.
+    client = (
+        getattr(executor, "_client", None) if type(executor).__module__.startswith("distributed.") else None
+    )
+    if client is None:
+        return None
+
+    def hosts() -> list[Executor]:
+        try:
+            threads = sorted(client.nthreads().items())
+        except Exception:  # the scheduler is gone
+            return []
+        pinned = functools.partial(client.get_executor, pure=False, allow_other_workers=True)
+        return [pinned(workers=[address]) for address, count in threads for _ in range(count)]
+
+    return hosts
 
 
 @contextmanager

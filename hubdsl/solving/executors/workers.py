@@ -24,6 +24,7 @@ import attrs
 from hubdsl.diagnostics import HubError, OutOfMemoryError, UsageError, error
 from hubdsl.solvers.outcome import Control, cores
 from hubdsl.solving.executors import spawned
+from hubdsl.solving.executors.cluster import hosts_of
 from hubdsl.solving.settings import shown
 from hubdsl.solving.time_shares import LEAST_FOR_A_POINT, Share
 from hubdsl.text import printable
@@ -128,7 +129,7 @@ class Workers:
             raise UsageError(error("give a number of workers, or an executor or scheduler, but not both"))
         self._cores, self._executor = int(count or control.threads or cores()), executor
         self._count = 1 if alone else self._cores
-        self.control = attrs.evolve(control, threads=self._cores)
+        self.control = attrs.evolve(control, threads=self._cores, hosts=hosts_of(executor))
         self._changed = threading.Condition()
         self._batch: _Batch | None = None
         self._helpers: list[threading.Thread] = []

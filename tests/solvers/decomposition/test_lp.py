@@ -6,7 +6,7 @@ import pytest
 
 from hubdsl.solvers.backends import highs
 from hubdsl.solvers.decomposition import solve_in_windows, worthwhile
-from hubdsl.solvers.decomposition.lp.basis import joined_basis
+from hubdsl.solvers.decomposition.basis import joined_basis
 from hubdsl.solvers.decomposition.threads import SolverThreads
 from hubdsl.solvers.decomposition.timeline import Timeline
 from hubdsl.solvers.edit import with_rows
@@ -100,10 +100,11 @@ def test_infeasible_in_a_window_across_seams_and_in_a_linking_constraint(steps):
     assert solve_in_windows(sketch.problem(), Control(), window=3).status == "infeasible"
 
 
-def test_a_linking_variable_that_only_stands_for_a_linking_constraint_is_declined():
+def test_a_linking_variable_that_only_stands_for_a_linking_constraint():
     sketch, sold = selling_from_a_store(2.0)
     sketch.row([(sold, 1), (sketch.linking(cost=1.0), -1)], upper=5)
-    assert solve_in_windows(sketch.problem(), Control(), window=3) is None
+    # All 24 are sold at a gain of 2, and the 19 beyond the limit cost 1 each.
+    assert solve_in_windows(sketch.problem(), Control(), window=3).objective == pytest.approx(-29)
 
 
 def test_short_horizons_are_declined():

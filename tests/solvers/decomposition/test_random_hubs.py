@@ -64,6 +64,7 @@ def test_bound_and_objective_enclose_the_optimum(seed, monkeypatch):
         return taken[-1]
 
     monkeypatch.setattr(decomposition, "solve_in_windows", forced)
+    monkeypatch.setattr(decomposition, "worthwhile", lambda problem: True)
     result = hubdsl.solve(hub, solver="highs", gap=0.02)
     assert taken[0].method == "windows"
     assert result.bound - 1e-5 <= optimum <= result.objective + 1e-5

@@ -1,6 +1,6 @@
-"""Integer wide columns, such as whether to build or how many modules: try the most promising choices in turn.
+"""Integer linking columns, such as `built` or a number of modules: try the most promising choices in turn.
 
-The cutting planes of the relaxation bound the cost of every choice at once, and each trial adds to them.
+The master problem bounds the cost of every choice at once, and each trial adds cuts to it.
 """
 
 from __future__ import annotations
@@ -14,71 +14,82 @@ import numpy as np
 
 from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.decomposition.incumbent import Incumbent
-from hubdsl.solvers.decomposition.lp.sizes import Sizing
 from hubdsl.solvers.decomposition.milp.discrete import close_gap
+from hubdsl.solvers.decomposition.relaxation import Relaxation
 from hubdsl.solvers.edit import with_fixed
 from hubdsl.solvers.outcome import Outcome
-from hubdsl.solvers.problem import Problem
+from hubdsl.solvers.problem import WHOLE_HORIZON, Problem
 
 _MOST_TRIALS = 200
 
 
 @attrs.define(eq=False)
-class _Trial:
+class _Design:
     bound: float
     # Where discrete choices in time are still to be made: the program of this design, and its relaxation.
     unfinished: tuple[Problem, Outcome] | None = None
 
 
-def try_designs(problem: Problem, sizing: Sizing, record: Incumbent, window: int | None) -> None:
+def try_designs(relaxation: Relaxation, incumbent: Incumbent) -> None:
     """Look briefly at every choice that could win, and then closely at those that still could."""
-    integers, order = np.flatnonzero(sizing.design.integer), itertools.count()
-    boxes = [(record.bound, next(order), sizing.design)]  # a heap of the choices not yet tried
-    trials: list[_Trial] = []
+    if not relaxation.weeks:
+        return
+    master, order, threads = relaxation.weeks.master, itertools.count(), relaxation.threads
+    own = attrs.evolve(master.own, integer=master.own.integer & (master.own.col_step == WHOLE_HORIZON))
+    integers = np.flatnonzero(own.integer)
+    boxes = [(incumbent.bound, next(order), own)]  # a heap; together they hold every choice not yet tried
+    tried: dict[bytes, _Design] = {}
 
-    def search(trial: _Trial, thorough: bool) -> None:
-        others = [other.bound for other in trials if other is not trial]
-        record.elsewhere = min(boxes[0][0] if boxes else math.inf, *others, math.inf)
-        if trial.unfinished and trial.bound < record.cutoff:
-            trial.bound = max(
-                trial.bound, close_gap(*trial.unfinished, record, sizing.workers, window, thorough)
+    def look_at(design: _Design, thorough: bool) -> None:
+        others = [other.bound for other in tried.values() if other is not design]
+        incumbent.elsewhere = min(boxes[0][0] if boxes else math.inf, *others, math.inf)
+        if design.unfinished and design.bound < incumbent.cutoff:
+            closer = close_gap(
+                *design.unfinished,
+                incumbent,
+                threads,
+                relaxation.window,
+                operate=not thorough,
+                prove=thorough,
             )
-        record.show(trial.bound)
+            design.bound = max(design.bound, closer)
+        incumbent.show(design.bound)
 
-    while boxes and boxes[0][0] < record.cutoff and len(trials) < _MOST_TRIALS and not sizing.workers.stopped:
+    while boxes and boxes[0][0] < incumbent.cutoff and len(tried) < _MOST_TRIALS and not threads.stopped:
         known, _, box = heapq.heappop(boxes)
-        lowest = sizing.planes.lowest(box.col_lower, box.col_upper, integer=True)
-        if lowest is None:
+        bound, values = master.minimise_whole_numbers(box, incumbent.control.gap / 10)
+        bound = max(bound, known)
+        if values is None or bound >= incumbent.cutoff:
+            heapq.heappush(boxes, (bound, next(order), box))
+            if bound < incumbent.cutoff:
+                break
             continue
-        if lowest.value == -math.inf:
-            record.elsewhere = math.inf
-            return
-        if lowest.value > known + 1e-9 * abs(known):
-            heapq.heappush(boxes, (lowest.value, next(order), box))
+        choice = np.round(values[integers]) + 0.0
+        if choice.tobytes() in tried:  # it has a better bound of its own than the cuts can give
+            for rest in _without(box, integers, choice):
+                heapq.heappush(boxes, (bound, next(order), rest))
             continue
-        choice = np.round(lowest.at[integers])
-        for rest in _without(box, integers, choice):
-            heapq.heappush(boxes, (known, next(order), rest))
-        trials.append(_relaxed_trial(problem, sizing, with_fixed(box, integers, choice), lowest.at, record))
-        trials[-1].bound = max(trials[-1].bound, known)
-        search(trials[-1], thorough=False)
-    for trial in sorted(trials, key=lambda trial: trial.bound):
-        search(trial, thorough=True)
-    record.elsewhere = math.inf
-    record.show(min(boxes[0][0] if boxes else math.inf, *(trial.bound for trial in trials), math.inf))
+        heapq.heappush(boxes, (bound, next(order), box))
+        relaxation.weeks.latest = values
+        design = tried[choice.tobytes()] = _relaxed(relaxation, with_fixed(own, integers, choice), incumbent)
+        design.bound = max(design.bound, bound)
+        look_at(design, thorough=False)
+    for design in sorted(tried.values(), key=lambda design: design.bound):
+        look_at(design, thorough=True)
+    incumbent.elsewhere = math.inf
+    incumbent.show(min(boxes[0][0] if boxes else math.inf, *(d.bound for d in tried.values()), math.inf))
 
 
-def _relaxed_trial(
-    problem: Problem, sizing: Sizing, box: Problem, sizes: Floats, record: Incumbent
-) -> _Trial:
-    found = sizing.solve(np.clip(sizes, box.col_lower, box.col_upper), box, record.cutoff)
-    if found is None or found.status == "infeasible":
-        return _Trial(math.inf if found else -math.inf)
-    if found.x is None or record.offer(found.x, found.duals) or found.duals is None:
-        return _Trial(found.bound)
-    return _Trial(
-        found.bound, (with_fixed(problem, sizing.wide[box.integer], box.col_lower[box.integer]), found)
-    )
+def _relaxed(relaxation: Relaxation, box: Problem, incumbent: Incumbent) -> _Design:
+    def watch(x: Floats | None, bound: float) -> None:
+        incumbent.watch(x, -math.inf)
+
+    found = relaxation.solve(incumbent.relaxation_gap, watch=watch, box=box, cutoff=incumbent.cutoff)
+    if found.x is None or incumbent.offer(found.x, found) or found.duals is None:
+        return _Design(found.bound)
+    assert relaxation.weeks
+    chosen = relaxation.weeks.partition.linking[box.integer]
+    return _Design(found.bound, (with_fixed(relaxation.problem, chosen, box.col_lower[box.integer]), found))
 
 
 def _without(box: Problem, integers: Ints, choice: Floats) -> list[Problem]:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from hubdsl.solvers.decomposition.incumbent import Incumbent
-from hubdsl.solvers.decomposition.lp.relaxation import Relaxation
 from hubdsl.solvers.decomposition.milp.budgets import Budgets
 from hubdsl.solvers.decomposition.milp.lagrange import Lagrangian
 from hubdsl.solvers.decomposition.milp.rounding import fixed_and_resolved, rounded
 from hubdsl.solvers.decomposition.milp.window_search import WindowSearch
+from hubdsl.solvers.decomposition.relaxation import Relaxation
 from hubdsl.solvers.decomposition.seasonal_stores import seasonal_store_rows
-from hubdsl.solvers.decomposition.threads import SolverThreads
+from hubdsl.solvers.decomposition.threads import TOLERANCE, SolverThreads
 from hubdsl.solvers.decomposition.timeline import Timeline
+from hubdsl.solvers.edit import satisfies
 from hubdsl.solvers.outcome import Outcome
 from hubdsl.solvers.problem import Problem
 
@@ -25,11 +26,14 @@ def close_gap(
     incumbent: Incumbent,
     workers: SolverThreads,
     window: int | None,
-    thorough: bool = True,
+    *,
+    operate: bool = True,
+    prove: bool = True,
 ) -> float:
     """Offer schedules to the incumbent until its gap is met or windows can do no more, and return a bound.
 
-    `root` is the optimum of the relaxation. Unless `thorough`, each window is solved only once.
+    `root` solves the relaxation. With sizes, the work has two parts that can be asked for apart: to
+    `operate` the relaxation's design, and to `prove` a bound, which may find better designs too.
     """
     assert root.x is not None and root.duals is not None
     timeline = Timeline(problem, min(window or _REACH, len(problem.hours) // 3))
@@ -42,20 +46,32 @@ def close_gap(
     budgets = Budgets(timeline, lagrangian.prices[long])
     for pricings_left in reversed(range(1 if seasonal.any() else _PRICINGS)):
         search = WindowSearch(lagrangian, incumbent, workers, length)
-        if incumbent.x is not None and not len(timeline.linking_cols):
+        if (
+            incumbent.x is not None
+            and (not search.sized or not operate)
+            and satisfies(problem, incumbent.x, TOLERANCE)
+        ):
             search.take(incumbent.x)
         elif incumbent.x is None and (draft := rounded(lagrangian, workers, window)) is not None:
             search.begin_from(draft)
             if incumbent.x is None:
                 _fix_and_resolve(search, budgets, window)
+        if search.sized and operate:
+            search.operate_design()
+            _fix_and_resolve(search, budgets, window)
+            if not prove and search.schedule is not None:
+                break
+        known = search.schedule
         search.first_pass()
-        _fix_and_resolve(search, budgets, window)
-        mispriced = thorough and _tighten(search, budgets, window, bound, bool(len(long) and pricings_left))
+        if not search.sized or search.schedule is not known:
+            _fix_and_resolve(search, budgets, window)
+        mispriced = prove and _tighten(search, budgets, window, bound, bool(len(long) and pricings_left))
         bound = max(bound, search.bound)
         if not mispriced or search.schedule is None:
             break
         prices = budgets.better_prices(lagrangian.prices[long], search.schedule)
-        found = Relaxation(budgets.long.priced(prices), workers, window).solve_anyhow()
+        with Relaxation(budgets.long.priced(prices), workers, window, near=lagrangian.relaxed) as priced:
+            found = priced.solve_anyhow(incumbent.relaxation_gap)
         if found.x is None or found.duals is None:
             break
         found.duals[long] = prices
@@ -102,8 +118,10 @@ def _fix_and_resolve(search: WindowSearch, budgets: Budgets, window: int | None)
     incumbent = search.incumbent
     if search.schedule is None or search.over:
         return
-    found = fixed_and_resolved(search.lagrangian, search.schedule, search.workers, window)
-    if found and found.x is not None and incumbent.offer(found.x, found.duals):
+    found = fixed_and_resolved(
+        search.lagrangian, search.schedule, search.workers, window, incumbent.relaxation_gap
+    )
+    if found.x is not None and incumbent.offer(found.x, found):
         search.take(found.x)
     if 0 < len(budgets.long) <= _MOST_BLENDED and incumbent.x is not None:
         incumbent.offer(budgets.blend(incumbent.x, search))

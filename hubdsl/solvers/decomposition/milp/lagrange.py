@@ -67,12 +67,17 @@ def merged(members: list[Window]) -> Window:
 
 class Lagrangian:
     def __init__(self, timeline: Timeline, relaxed: Floats, duals: Floats) -> None:
-        """`relaxed` and `duals` are optimal for the relaxation, its linking constraints held or priced."""
+        """`relaxed` solves the relaxation, with its linking constraints held or priced, and `duals` prove a
+        bound on it. The two need not be optimal: each bound below is that of the duals."""
         problem = timeline.problem
         self.timeline, self.relaxed = timeline, relaxed
         limit = np.where(duals > 0, problem.row_lower, problem.row_upper)
         self.prices = np.where(np.isfinite(limit), duals, 0.0)
         self._reduced_cost = problem.cost - timeline.charges(self.prices)
+        # What each row and column costs at `relaxed` above the least that its price allows: 0 at an optimum.
+        ends = np.where(self._reduced_cost > 0, problem.col_lower, problem.col_upper)
+        self._col_excess = self._reduced_cost * (relaxed - np.where(np.isfinite(ends), ends, relaxed))
+        self._row_excess = self.prices * (problem.activity(relaxed) - np.where(self.prices != 0, limit, 0.0))
         long_prices = np.zeros(problem.rows)
         long_prices[timeline.linking_rows] = self.prices[timeline.linking_rows]
         priced = long_prices != 0
@@ -81,10 +86,16 @@ class Lagrangian:
         self.offset = problem.offset + float(long_prices[priced] @ limit[priced])
         # The linking variables, under the design rows, are a last subproblem. The relaxation has solved it.
         design_cost = self.cost - timeline.charges(np.where(timeline.is_local, self.prices, 0.0))
-        self.design_bound = float(design_cost[timeline.linking_cols] @ relaxed[timeline.linking_cols])
+        cols = timeline.linking_cols
+        self.design_bound = float(design_cost[cols] @ relaxed[cols]) - self._excess(
+            timeline.design_rows, cols
+        )
+
+    def _excess(self, rows: Ints, cols: Ints) -> float:
+        return float(self._row_excess[rows].sum() + self._col_excess[cols].sum())
 
     def window(self, block: Timeline, stretch: Stretch) -> Window:
-        """A window not yet solved. The relaxation is optimal for it too, and gives its first bound."""
+        """A window not yet solved. The relaxation's duals give its first bound."""
         problem = block.problem
         rows, own = block.rows(stretch), block.cols(stretch)
         entries, position = entries_of(problem, rows)
@@ -92,4 +103,4 @@ class Lagrangian:
         charges = problem.entry_value[entries] * self.prices[rows][position]
         cost = totals(np.searchsorted(cols, problem.entry_col[entries]), charges, len(cols))
         cost[np.searchsorted(cols, own)] += self._reduced_cost[own]
-        return Window(block, stretch, cols, cost, float(cost @ self.relaxed[cols]))
+        return Window(block, stretch, cols, cost, float(cost @ self.relaxed[cols]) - self._excess(rows, own))

@@ -7,9 +7,8 @@ import numpy as np
 
 from hubdsl.arrays import Floats
 from hubdsl.solvers.decomposition.linking_constraints import LinkingConstraints
-from hubdsl.solvers.decomposition.lp.relaxation import Relaxation
-from hubdsl.solvers.decomposition.lp.sample import Guess
 from hubdsl.solvers.decomposition.milp.lagrange import Lagrangian
+from hubdsl.solvers.decomposition.relaxation import Relaxation
 from hubdsl.solvers.decomposition.repair import fractional
 from hubdsl.solvers.decomposition.threads import TOLERANCE, SolverThreads
 from hubdsl.solvers.edit import relaxed, with_fixed
@@ -45,13 +44,12 @@ def _drawn(
         col_lower=np.where(falling, np.maximum(target, problem.col_lower), problem.col_lower),
         col_upper=np.where(rising, target, problem.col_upper),
     )
-    found = Relaxation(program, workers, window).solve()
-    return found.x if found else None
+    return Relaxation(program, workers, window).solve().x
 
 
 def fixed_and_resolved(
-    lagrangian: Lagrangian, draft: Floats, workers: SolverThreads, window: int | None
-) -> Outcome | None:
+    lagrangian: Lagrangian, draft: Floats, workers: SolverThreads, window: int | None, gap: float
+) -> Outcome:
     """The best schedule and sizes with the draft's decisions. It meets the linking constraints."""
     problem = lagrangian.timeline.problem
     integers, pairs = np.flatnonzero(problem.integer), problem.exclusive
@@ -59,13 +57,10 @@ def fixed_and_resolved(
     # A pair that the draft leaves idle may go either way, unless that has been seen to break it.
     held = (draft[pairs].max(axis=1) > exclusive.ZERO) | exclusive.broken(pairs, lagrangian.relaxed)
     for last in (False, False, True):
-        relaxation = Relaxation(
-            exclusive.with_sides_fixed(program, pairs[held | last], draft), workers, window
-        )
-        timeline = relaxation.timeline
-        found = relaxation.solve_anyhow(
-            Guess(draft[timeline.linking_cols], lagrangian.prices[timeline.linking_rows])
-        )
+        with Relaxation(
+            exclusive.with_sides_fixed(program, pairs[held | last], draft), workers, window, near=draft
+        ) as lp:
+            found = lp.solve_anyhow(gap, draft)
         if found.x is None or not exclusive.broken(pairs, found.x).any():
             break
         held |= exclusive.broken(pairs, found.x)

@@ -81,10 +81,19 @@ class WindowSearch:
         if all(repairer.repair(draft, 2, hurried, 8 * self.length) for repairer in self.repairers):
             self.take(draft)
 
+    def operate_design(self) -> None:
+        """A schedule for the relaxation's sizes. The relaxation's own bound may be proof enough for it."""
+        self._improve(self.windows, self.lagrangian.relaxed, for_bound=False)
+
     def first_pass(self) -> None:
-        # Sizes that rounding has pushed up would never come down again.
-        if self.schedule is None or self.sized:
+        if self.schedule is None:
             self._improve(self.windows, self.lagrangian.relaxed)
+            return
+        if self.sized:
+            if not self.over:
+                self.workers.map(lambda window: self._solve(window, None), self.windows)
+                self.work += sum(window.work for window in self.windows)
+                self.incumbent.show(self.bound)
             return
         for batch in np.array_split(np.arange(len(self.windows)), _BATCHES):
             self._improve([self.windows[k] for k in batch], self.schedule)
@@ -146,12 +155,13 @@ class WindowSearch:
         gap = _UNPROVEN_SHARE * self.incumbent.allowed * steps / self._open_steps
         return Effort(gap, min(max(nodes, _FIRST_NODES), _MOST_NODES))
 
-    def _improve(self, windows: list[Window], base: Floats) -> None:
+    def _improve(self, windows: list[Window], base: Floats, for_bound: bool = True) -> None:
         """Solve the windows, put their solutions into `base`, and repair the seams."""
 
         def proposal(window: Window) -> Floats | None:
-            self._solve(window, base[window.cols] if window.nodes and base is self.schedule else None)
-            return self._with_sizes_of(base, window)
+            if for_bound:
+                self._solve(window, base[window.cols] if window.nodes and base is self.schedule else None)
+            return None if for_bound and window.x is None else self._with_sizes_of(base, window)
 
         if self.over:
             return
@@ -201,7 +211,7 @@ class WindowSearch:
     def _with_sizes_of(self, base: Floats, window: Window) -> Floats | None:
         """A solution of the window with the sizes of `base`, save for those that it pays to let grow."""
         linking, held = window.block.problem.col_step[window.cols] == WHOLE_HORIZON, base[window.cols]
-        if window.x is None or np.allclose(window.x[linking], held[linking], rtol=1e-9, atol=1e-9):
+        if window.x is not None and np.allclose(window.x[linking], held[linking], rtol=1e-9, atol=1e-9):
             return window.x
         subproblem = window.program()
         subproblem = attrs.evolve(
@@ -211,7 +221,9 @@ class WindowSearch:
             col_upper=np.where(linking & ~np.isin(window.cols, self._growing), held, subproblem.col_upper),
         )
         suspects = self._unsound[window.cols[subproblem.exclusive[:, 0]]]
-        start = held if base is self.schedule else np.where(linking, held, window.x)
+        start = (
+            held if base is self.schedule else None if window.x is None else np.where(linking, held, window.x)
+        )
         return self.workers.solve(
             subproblem, self._effort(window.stretch.length, window.nodes), suspects, start
         ).x

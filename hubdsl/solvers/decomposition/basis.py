@@ -16,17 +16,16 @@ from numpy.typing import NDArray
 
 from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.decomposition.threads import SolverThreads, Verdict
-from hubdsl.solvers.decomposition.timeline import Stretch, Timeline
+from hubdsl.solvers.decomposition.timeline import Stretch, Timeline, week_length
 from hubdsl.solvers.problem import Problem
 from hubdsl.solvers.subproblem import part
 
-WINDOW = 168
 DEVEX = {"simplex_dual_edge_weight_strategy": 1}  # steepest edge would first compute a weight for every row
 _CHAIN = 9  # windows in a row, each started from the basis of the one before
 _FEW_CHAINS = 3
 
 Codes = NDArray[np.int8]
-_LOWER, _BASIC, _UPPER, _ZERO = range(4)
+LOWER, BASIC, UPPER, ZERO = range(4)
 _STATUS = np.array([highspy.HighsBasisStatus(code) for code in range(4)], dtype=object)
 
 
@@ -51,7 +50,7 @@ class Basis:
 def joined_basis(timeline: Timeline, problem: Problem, workers: SolverThreads, window: int | None) -> Basis:
     """`problem` is the timeline's, with any costs and bounds. Its linking variables are fixed."""
     resting = np.clip(0.0, problem.col_lower, problem.col_upper)
-    slack = np.full(problem.rows, _BASIC, np.int8)
+    slack = np.full(problem.rows, BASIC, np.int8)
     basis = Basis(_nearest_bound(resting, problem.col_lower, problem.col_upper), slack)
 
     def solve(stretch: Stretch, earlier: dict[tuple[int, int], highspy.HighsBasis] | None) -> None:
@@ -69,7 +68,8 @@ def joined_basis(timeline: Timeline, problem: Problem, workers: SolverThreads, w
             basis.infeasible = True
         # A window that is unbounded when cut loose keeps its slack basis.
         if verdict in (Verdict.kOptimal, Verdict.kInfeasible) and found.valid:
-            basis.cols[cols], basis.rows[rows] = _codes(solver, subproblem)
+            codes = basis_of(solver, subproblem)
+            basis.cols[cols], basis.rows[rows] = codes.cols, codes.rows
             if earlier is not None:
                 earlier[shape] = found
 
@@ -81,18 +81,11 @@ def joined_basis(timeline: Timeline, problem: Problem, workers: SolverThreads, w
         if len(chains) > _FEW_CHAINS and not basis.infeasible:
             solve(Stretch(seams[0], seams[-1]), None)
 
-    seams = [*range(0, timeline.steps, window or _window_length(timeline)), timeline.steps]
+    seams = [*range(0, timeline.steps, window or week_length(timeline)), timeline.steps]
     links = max(_CHAIN, math.isqrt(len(seams)))
     chains = [seams[first : first + links + 1] for first in range(0, len(seams) - 1, links)]
     workers.map(solve_chain, chains)
     return basis
-
-
-def _window_length(timeline: Timeline) -> int:
-    """About a week of hours, in whole periods of any rows that repeat, so that few are cut."""
-    crossings, reach = timeline.crossings(), timeline.reach
-    lengths = [WINDOW, -(-WINDOW // reach) * reach]
-    return min(lengths, key=lambda length: round(float(crossings[::length].mean())))
 
 
 def _solved(subproblem: Problem, workers: SolverThreads, basis: highspy.HighsBasis | None) -> highspy.Highs:
@@ -102,18 +95,18 @@ def _solved(subproblem: Problem, workers: SolverThreads, basis: highspy.HighsBas
     return solver
 
 
-def _codes(solver: highspy.Highs, subproblem: Problem) -> tuple[Codes, Codes]:
+def basis_of(solver: highspy.Highs, subproblem: Problem) -> Basis:
     """The basis, read from the solution: highspy gives the statuses only as a list of Python objects."""
-    x = np.array(solver.getSolution().col_value)
+    x = np.array(solver.getSolution().col_value[: subproblem.columns])
     cols = _nearest_bound(x, subproblem.col_lower, subproblem.col_upper)
     rows = _nearest_bound(subproblem.activity(x), subproblem.row_lower, subproblem.row_upper)
     basic = solver.getBasicVariables()[1]  # type: ignore[attr-defined]
-    cols[basic[basic >= 0]] = _BASIC
-    rows[-1 - basic[basic < 0]] = _BASIC
-    return cols, rows
+    cols[basic[(basic >= 0) & (basic < len(cols))]] = BASIC
+    rows[-1 - basic[basic < 0]] = BASIC
+    return Basis(cols, rows)
 
 
 def _nearest_bound(values: Floats, lower: Floats, upper: Floats) -> Codes:
-    codes = np.where(upper - values < values - lower, _UPPER, _LOWER).astype(np.int8)
-    codes[np.isinf(lower) & np.isinf(upper)] = _ZERO
+    codes = np.where(upper - values < values - lower, UPPER, LOWER).astype(np.int8)
+    codes[np.isinf(lower) & np.isinf(upper)] = ZERO
     return codes

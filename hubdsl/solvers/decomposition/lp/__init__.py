@@ -1,1 +1,0 @@
-"""From a long linear program to its optimum, starting from the bases of its windows."""
