@@ -133,7 +133,7 @@ class _Tracer:
         for end in self.points.values():
             self._settled.add(end)
         self._cells, done = [request for request in grid if not self._settled.by(request)], 0
-        waves = grids.waves(self._cells, self.program.problem.columns)
+        waves = grids.waves(self._cells, self.program.problem)
         self._resume(request for wave in waves for chain in wave for request in chain)
         for wave in waves:
             if not self.workers.control.seconds_left():

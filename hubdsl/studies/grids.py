@@ -12,6 +12,8 @@ import numpy as np
 
 from hubdsl.arrays import Floats
 from hubdsl.diagnostics import UsageError, error
+from hubdsl.solvers.decomposition import keeps_cuts
+from hubdsl.solvers.problem import Problem
 from hubdsl.solving.settings import shown
 from hubdsl.studies.tradeoffs import FrontPoint, Request
 
@@ -19,6 +21,7 @@ MOST_POINTS = 100_000
 _USUAL_LEVELS = {2: 11, 3: 5}
 _CHAIN_COLUMNS = 40_000  # columns over all points of a chain, so a large program is a task of its own
 _CHAIN_LENGTHS = (6, 10)  # points; long enough to share bounds, short enough for two cores to share a row
+CHAIN_WITH_CUTS = 5  # points of a large program, if each leaves its cuts to the next
 _FEW_CHAINS = 8
 WAVE_CHAINS = 256  # enough for a cluster, and few enough to be prepared in a moment
 
@@ -54,12 +57,12 @@ def weight_grid(objectives: int, levels: int) -> list[Request]:
     return [Request("weights", tuple(weights)) for weights in shares.tolist() if max(weights) < 1]
 
 
-def waves(requests: list[Request], columns: int) -> list[list[list[Request]]]:
+def waves(requests: list[Request], problem: Problem) -> list[list[list[Request]]]:
     """Chains of neighbours, in rounds. A later round skips what an earlier one has settled.
 
     They depend on the program alone and never on the number of workers, and so the front does too.
     """
-    affordable = max(_CHAIN_COLUMNS // max(columns, 1), 1)
+    affordable = max(_CHAIN_COLUMNS // max(problem.columns, 1), CHAIN_WITH_CUTS if keeps_cuts(problem) else 1)
     chains = []
     for _, group in itertools.groupby(requests, lambda r: r.target[:-1] if r.kind == "caps" else ()):
         row = list(group)

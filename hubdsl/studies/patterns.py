@@ -16,7 +16,7 @@ import numpy as np
 from hubdsl.arrays import Floats, Ints
 from hubdsl.solvers.edit import with_fixed
 from hubdsl.solvers.engine import Engine
-from hubdsl.solvers.outcome import Outcome, relative_gap
+from hubdsl.solvers.outcome import DEFAULT_GAP, Outcome, relative_gap
 from hubdsl.solvers.problem import Problem
 
 Goal = tuple[Floats, float]
@@ -54,7 +54,9 @@ class Patterns:
             columns = np.flatnonzero(problem.integer)
             key = x[columns].astype(np.int64).tobytes()
             known = self._fixed.pop(key, None)
-            self._fixed[key] = known or Engine(_held(problem, columns, x), self._engine.control)
+            control = self._engine.control  # slopes are measured between optima, which must be exact
+            exact = attrs.evolve(control, gap=min(control.gap, DEFAULT_GAP), memory=None)
+            self._fixed[key] = known or Engine(_held(problem, columns, x), exact)
             self._fixed = dict(list(self._fixed.items())[-_KEPT:])
 
     def propose(self, cap: float, later: Sequence[float]) -> tuple[Outcome, float]:

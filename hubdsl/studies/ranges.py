@@ -18,7 +18,7 @@ from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Linear, Symbol
 from hubdsl.model.schedule import Schedule
 from hubdsl.solvers.engine import Engine
-from hubdsl.solvers.outcome import Control, Outcome, Progress
+from hubdsl.solvers.outcome import Control, Memory, Outcome, Progress
 from hubdsl.solvers.problem import Problem
 from hubdsl.solving.executors.workers import Workers
 from hubdsl.solving.result import result_of
@@ -35,6 +35,7 @@ class _Region:
     problem: Problem
     cap: tuple[Floats, float]
     optimum: Floats
+    memory: Memory  # with the cuts of the optimum, from which every end sets out
 
 
 def size_ranges(hub: Hub, within: Any, names: Sequence[str] | None, workers: Workers) -> Ranges:
@@ -52,12 +53,14 @@ def size_ranges(hub: Hub, within: Any, names: Sequence[str] | None, workers: Wor
         control.report(Progress("sizes", done=len(ends), total=2 * len(places)))
 
     with asking_for_limits(program):
-        stages = HALF.stages(program.problem, program.goals, _reporting_the_optimum(control))
+        memory = Memory()
+        first = attrs.evolve(_reporting_the_optimum(control), memory=memory)
+        stages = HALF.stages(program.problem, program.goals, first)
         answer = answer_in_order(program, stages, control)
         result, (cost, offset), optimum = result_of(answer), program.goals[0], stages[-1].x
         assert optimum is not None
         room = float(within) * abs(float(cost @ optimum) + offset)
-        region = _Region(program.problem, (cost, float(cost @ optimum) + room), optimum)
+        region = _Region(program.problem, (cost, float(cost @ optimum) + room), optimum, memory)
         left, seconds = [(place, way) for place in places for way in (1, -1)], 0.0
         while (
             left and seconds < control.seconds_left()
@@ -148,6 +151,7 @@ def _push(
     place, way, costs, offset, share = item
     cost = np.zeros(region.problem.columns)
     cost[list(costs)] = list(costs.values())
+    control = attrs.evolve(control, memory=Memory(region.memory.lessons))
     engine = Engine(region.problem, control, next(share.attempts(region.problem, control)))
     yield place, way, engine.solve(cost, offset, caps=[region.cap], start=region.optimum)
 

@@ -31,7 +31,8 @@ from hubdsl.model.analysis.magnitudes import magnitudes
 from hubdsl.model.analysis.switching import switched
 from hubdsl.model.hub import Hub
 from hubdsl.model.schedule import Schedule
-from hubdsl.solvers.outcome import Control, Progress
+from hubdsl.solvers.decomposition import LP_STEPS, keeps_cuts
+from hubdsl.solvers.outcome import Control, Memory, Progress
 from hubdsl.solving.audit import audit
 from hubdsl.solving.cut_runs import cut_runs
 from hubdsl.solving.executors.workers import Workers
@@ -41,7 +42,7 @@ from hubdsl.solving.scenarios import solve_compiled
 from hubdsl.solving.time_shares import Share
 from hubdsl.studies.checkpoints import Checkpoints, Saved, content_digest, fingerprint, inputs_digest
 from hubdsl.studies.deferred import deferred, row_of
-from hubdsl.studies.grids import MOST_POINTS
+from hubdsl.studies.grids import CHAIN_WITH_CUTS, MOST_POINTS
 from hubdsl.studies.records import Cell, Sweep
 from hubdsl.studies.sweep_values import values_of
 
@@ -118,12 +119,13 @@ def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints)
     resumed, control = len(points), workers.control
     control.report(Progress("points", done=resumed, total=len(grid)))
     left = [(index, params) for index, params in enumerate(grid) if index not in points]
-    seconds = 0.0
+    seconds, length = 0.0, _chain_length(hub, len(grid))
     while left and seconds < control.seconds_left():  # what some points leave of their share goes to the rest
         shares = workers.shares(len(left), seconds)
         seconds = shares[0].seconds(control)
         items = [(*item, share) for item, share in zip(left, shares, strict=True)]
-        workers.run(_solve_point, (hub, bool(checkpoints)), items, take)
+        chains = [items[first : first + length] for first in range(0, len(items), length)]
+        workers.run(_solve_chain, (hub, bool(checkpoints)), chains, take)
         left = [item for item in left if item[0] in points and points[item[0]].status in _CUT_SHORT]
     listed = [
         points.get(index) or _SweepPoint(index, "stopped", [None] * len(params))
@@ -162,6 +164,22 @@ def _rank(point: _SweepPoint) -> tuple[bool, float]:
         return point.status in _CUT_SHORT, math.inf
     goal = point.answer.schedule.hub.goals[0]
     return point.status in _CUT_SHORT, goal.sign * goal_value(point.answer.schedule, goal)
+
+
+def _chain_length(hub: Hub, points: int) -> int:
+    """Of the runs of neighbours that one worker solves in turn. It depends on the hub alone."""
+    is_chained = hub.horizon.steps >= LP_STEPS and keeps_cuts(compile_hub(hub).problem)
+    return min(CHAIN_WITH_CUTS, math.ceil(points / 2)) if is_chained else 1
+
+
+def _solve_chain(
+    shared: tuple[Hub, bool], items: list[tuple[int, Params, Share]], control: Control
+) -> Iterator[_SweepPoint]:
+    control = attrs.evolve(control, memory=Memory())
+    for item in items:
+        yield from _solve_point(shared, item, control)
+        if not control.seconds_left():
+            return
 
 
 def _solve_point(
@@ -255,7 +273,10 @@ def _save(point: _SweepPoint, params: Params, checkpoints: Checkpoints, source: 
         return None
     if point.seal and (point.diagnostics or not source):  # nothing to add to its file
         return point.seal
-    facts = {name: getattr(answer, name) for name in ("bound", "decisions_fixed", "solver", "method")}
+    facts = {
+        name: getattr(answer, name)
+        for name in ("bound", "decisions_fixed", "solver", "method", "approximate_prices")
+    }
     if source and not point.diagnostics and (origin := content_digest(source, params)):
         facts |= {"origin": origin, "row": row_of(point.result), "readings": point.readings}
     arrays = {f"value {symbol.name}": value for symbol, value in answer.schedule.values.items()}
@@ -305,4 +326,4 @@ def _restored(hub: Hub, facts: dict[str, Any], arrays: dict[str, Any]) -> Answer
     }
     bound = None if facts["bound"] is None else float(facts["bound"])
     how = bool(facts["decisions_fixed"]), str(facts["solver"]), str(facts["method"])
-    return Answer(schedule, True, bound, prices, *how)
+    return Answer(schedule, True, bound, prices, *how, bool(facts.get("approximate_prices")))

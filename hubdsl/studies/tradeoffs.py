@@ -8,8 +8,9 @@ import attrs
 import numpy as np
 
 from hubdsl.arrays import Floats
+from hubdsl.solvers.decomposition import keeps_cuts
 from hubdsl.solvers.engine import Engine
-from hubdsl.solvers.outcome import Control, Outcome, relative_gap
+from hubdsl.solvers.outcome import DEFAULT_GAP, Control, Outcome, relative_gap
 from hubdsl.solvers.problem import Problem
 from hubdsl.solving.run import in_order
 from hubdsl.studies.patterns import Goal, Patterns
@@ -159,6 +160,7 @@ def _end(engine: Engine, tradeoff: Tradeoff, request: Request) -> FrontPoint:
     """One objective, then the others in their order, each without giving up anything of those before."""
     order = order_of_end(request, len(tradeoff.goals))
     is_long = has_many_decisions(tradeoff.problem) and len(tradeoff.problem.hours) > _LONG_STEPS
+    is_long |= tradeoff.gap > DEFAULT_GAP and keeps_cuts(tradeoff.problem)
     later_gap = _room_gap(tradeoff.gap) if is_long else 0.0
     goals = [tradeoff.goals[index] for index in order]
     stages = in_order(engine, goals, start=request.start, later_gap=later_gap)
@@ -190,7 +192,10 @@ def _under_caps(
         if (slack <= np.maximum(tradeoff.tolerances, tradeoff.gap * tradeoff.spans / 10)[1:]).all():
             stages = [found] if is_efficient else [found, _most_room(engine, tradeoff, caps, start)]
             return _point(tradeoff, request, stages, found.bound)
-        efficient, value = found if is_efficient and is_hard else None, float(cost @ start) + offset
+        value = float(cost @ start) + offset
+        if found.approximate_duals and relative_gap(value, found.bound) <= tradeoff.gap:
+            return _point(tradeoff, request, [found], found.bound)  # the room is worth less than the gap
+        efficient = found if (is_efficient and is_hard) or found.approximate_duals else None
     least = engine.solve(cost, offset, caps=caps, start=start)
     if least.x is None:
         return FrontPoint(request, least)
@@ -225,6 +230,8 @@ def _augmented(
     found = engine.solve(cost, offset, caps=caps, start=request.start)
     if len(tradeoff.problem.squares) and not (tradeoff.problem.integer.any() or _is_hard(tradeoff.problem)):
         return found, True  # its gap is the error of the tangents, and no search was cut short
+    if found.approximate_duals:
+        return found, True  # an LP's front is convex, and the point is within the gap of it
     scale = max(spans[0], abs(found.objective) if _is_hard(tradeoff.problem) else 0.0)
     return found, (found.objective - found.bound) / weight <= _ROOM_GAPS * max(tradeoff.gap, 1e-7) * scale
 
