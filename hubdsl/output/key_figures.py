@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import attrs
@@ -16,6 +16,7 @@ from hubdsl.solving.result import Result, outline
 from hubdsl.text import counted
 
 SOLVERS = {"cbc": "CBC", "highs": "HiGHS"}
+Label = Callable[[str], str]  # from a name in the model to what a reader sees
 
 
 @attrs.frozen
@@ -49,12 +50,19 @@ def proof(result: Result) -> str:
 
 
 def scope(result: Result, shape: Outline) -> str:
+    return "; ".join(filter(None, (extent(result, shape), solved_by(result))))
+
+
+def extent(result: Result, shape: Outline) -> str:
     scenarios = len({case.scenario for case in result.cases} - {None})
     counts = {"site": site_count(shape), "scenario": scenarios, "period": len(result.periods)}
-    parts = [horizon_text(result._horizon), *(counted(n, noun) for noun, n in counts.items() if n)]
+    return ", ".join([horizon_text(result._horizon), *(counted(n, noun) for noun, n in counts.items() if n)])
+
+
+def solved_by(result: Result) -> str:
     solver = SOLVERS.get(result.solver, result.solver)
     method = {"whole": "", "windows": " in time windows"}.get(result.method, f" ({result.method})")
-    return ", ".join(parts) + (f"; solved by {solver}{method}" if solver else "")
+    return f"solved by {solver}{method}" if solver else ""
 
 
 def meaning(result: Result) -> str:
@@ -73,19 +81,19 @@ def price_basis(result: Result) -> str:
     return "with the on/off and other discrete decisions fixed" * (result.prices_basis == "decisions fixed")
 
 
-def listings(result: Result, shape: Outline) -> dict[str, Listing]:
+def listings(result: Result, shape: Outline, label: Label = str) -> dict[str, Listing]:
     """The tables that are not empty, in the order of reading."""
     found = {
-        "objectives": _objectives(result),
-        "effects": _effects(result, shape),
-        "sizes": _sizes(result),
-        "periods": _periods(result),
-        "flows": _flows(result, shape),
-        "unserved": _unserved(result, shape),
-        "starts": _starts(result, shape),
-        "prices": _prices(result, shape),
-        "scenarios": _scenarios(result),
-        "quantiles": _quantiles(result),
+        "objectives": _objectives(result, label),
+        "effects": _effects(result, shape, label),
+        "sizes": _sizes(result, label),
+        "periods": _periods(result, label),
+        "flows": _flows(result, shape, label),
+        "unserved": _unserved(result, shape, label),
+        "starts": _starts(result, shape, label),
+        "prices": _prices(result, shape, label),
+        "scenarios": _scenarios(result, label),
+        "quantiles": _quantiles(result, label),
         "details": _details(result),
     }
     return {name: listing for name, listing in found.items() if listing.rows}
@@ -96,9 +104,11 @@ def _summed(shape: Outline) -> str:
     return f"parts of the same name are added up over the {sites} sites" if sites >= MANY_SITES else ""
 
 
-def _objectives(result: Result) -> Listing:
+def _objectives(result: Result, label: Label) -> Listing:
     units, others = result.units["objectives"], list(result.objectives.items())[1:]
-    rows = [[name, quantity(value, units[name], 6)] for name, value in others if name not in result.effects]
+    rows = [
+        [label(name), quantity(value, units[name], 6)] for name, value in others if name not in result.effects
+    ]
     return Listing("Objectives", [""], rows)
 
 
@@ -113,68 +123,74 @@ def effect_parts(result: Result, shape: Outline) -> dict[str, dict[str, float]]:
     return parts
 
 
-def _effects(result: Result, shape: Outline) -> Listing:
+def _effects(result: Result, shape: Outline, label: Label) -> Listing:
     parts = effect_parts(result, shape)
     first = next(iter(parts.values()), {})
     owners = list(dict.fromkeys(owner for amounts in parts.values() for owner in amounts))
     owners.sort(key=lambda owner: -abs(first.get(owner, 0.0)))
     columns = [aligned([*map(parts[name].get, owners), total], 6) for name, total in result.effects.items()]
-    rows = [list(row) for row in zip([*owners, "total"], *columns, strict=True)]
-    headings = [with_unit(name, result.units["effects"][name]) for name in result.effects]
+    rows = [list(row) for row in zip([*map(label, owners), "total"], *columns, strict=True)]
+    headings = [with_unit(label(name), result.units["effects"][name]) for name in result.effects]
     if not owners:
         return Listing("Effects", headings, rows if headings else [])
     return Listing("Effects", headings, rows[:-1], total=rows[-1])
 
 
-def _sizes(result: Result) -> Listing:
+def _sizes(result: Result, label: Label) -> Listing:
     units = result.units["sizes"]
     if not result.periods:
-        return Listing("Sizes", [""], [[name, quantity(v, units[name])] for name, v in result.sizes.items()])
+        return Listing(
+            "Sizes", [""], [[label(name), quantity(v, units[name])] for name, v in result.sizes.items()]
+        )
 
     def cell(period: Mapping[str, Any], name: str) -> str:
         added = f" (+{rounded(period['new'][name])})" if period["new"][name] >= NOISE else ""
         return quantity(period["sizes"][name], units[name]) + added
 
-    rows = [[name, *(cell(period, name) for period in result.periods.values())] for name in result.sizes]
+    rows = [
+        [label(name), *(cell(period, name) for period in result.periods.values())] for name in result.sizes
+    ]
     return Listing("Sizes (+ newly built)", list(result.periods), rows)
 
 
-def _periods(result: Result) -> Listing:
+def _periods(result: Result, label: Label) -> Listing:
     periods = result.periods.values()
     years = [f"{period['from']:g} to {period['to']:g}" for period in periods]
     columns = [aligned((period["effects"][name] for period in periods), 6) for name in result.effects]
-    headings = [with_unit(name, result.units["effects"][name]) for name in result.effects]
+    headings = [with_unit(label(name), result.units["effects"][name]) for name in result.effects]
     rows = [list(row) for row in zip(result.periods, years, *columns, strict=True)]
     return Listing("Periods", ["", *headings], rows, labels=2)
 
 
-def _flows(result: Result, shape: Outline) -> Listing:
+def _flows(result: Result, shape: Outline, label: Label) -> Listing:
     rows = []
     for carrier, used in by_carrier(flows_of(result, shape, overview=True)):
         totals = aligned((flow.total for flow in used), 4)
         peaks = aligned((float(flow.by_case.max()) for flow in used), 4)
         for number, (flow, total, peak) in enumerate(zip(used, totals, peaks, strict=True)):
-            way = f"{'lost in' if flow.is_loss else 'to' if flow.is_input else 'from'} {flow.component}"
+            way = (
+                f"{'lost in' if flow.is_loss else 'to' if flow.is_input else 'from'} {label(flow.component)}"
+            )
             amounts = f"{total} {flow.bus.amount_unit}", f"{peak} {flow.bus.unit}"
-            rows.append(["" if number else carrier, way, *amounts])
+            rows.append(["" if number else label(carrier), way, *amounts])
     return Listing("Flows", ["", "total", "peak"], rows, labels=2, note=_summed(shape))
 
 
-def _unserved(result: Result, shape: Outline) -> Listing:
+def _unserved(result: Result, shape: Outline, label: Label) -> Listing:
     rows, hours = [], result._horizon.hours
     for port in shape.connections:
         name = f"{port.component}.unmet"
         if shape.components[port.component].kind == "demand" and name in result.series:
             bus, peak = shape.carriers[port.carrier], float(by_case(result, name).max())
             total = quantity(float(result.series[name] @ hours), bus.amount_unit)
-            rows += [[port.component, total, quantity(peak, bus.unit)]] if peak >= NOISE else []
+            rows += [[label(port.component), total, quantity(peak, bus.unit)]] if peak >= NOISE else []
     return Listing("Unserved load", ["total", "peak"], rows)
 
 
-def _starts(result: Result, shape: Outline) -> Listing:
+def _starts(result: Result, shape: Outline, label: Label) -> Listing:
     rows = [
         [
-            name,
+            label(name),
             rounded(float(result.series[f"{name}.start"].sum())),
             rounded(float(result.series[f"{name}.on"] @ result._horizon.hours)),
         ]
@@ -184,7 +200,7 @@ def _starts(result: Result, shape: Outline) -> Listing:
     return Listing("On and off", ["starts", "hours on"], rows)
 
 
-def _prices(result: Result, shape: Outline) -> Listing:
+def _prices(result: Result, shape: Outline, label: Label) -> Listing:
     names, horizon, groups = overview_names(shape)[0], result._horizon, defaultdict(list)
     for carrier in result.prices:
         groups[names.get(carrier, carrier)].append(carrier)
@@ -192,25 +208,28 @@ def _prices(result: Result, shape: Outline) -> Listing:
     for name, carriers in groups.items():
         prices = np.array([by_case(result, carrier, "prices") for carrier in carriers])
         mean = np.mean([result.prices[carrier] @ horizon.hours for carrier in carriers]) / horizon.duration
-        label = with_unit(name, result.units["prices"][carriers[0]])
-        rows.append([label, *(rounded(float(value)) for value in (prices.min(), mean, prices.max()))])
+        heading = with_unit(label(name), result.units["prices"][carriers[0]])
+        rows.append([heading, *(rounded(float(value)) for value in (prices.min(), mean, prices.max()))])
     return Listing("Marginal prices", ["lowest", "mean", "highest"], rows, note=price_basis(result))
 
 
-def _scenarios(result: Result) -> Listing:
+def _scenarios(result: Result, label: Label) -> Listing:
     cases = [case for case in result.cases if case.scenario]
     names = [", ".join(filter(None, (case.period, case.scenario))) for case in cases]
     columns = [aligned((case.effects[name] for case in cases), 6) for name in result.effects]
-    headings = [with_unit(name, result.units["effects"][name]) for name in result.effects]
+    headings = [with_unit(label(name), result.units["effects"][name]) for name in result.effects]
     rows = [list(row) for row in zip(names, (percent(c.probability) for c in cases), *columns, strict=True)]
     note = "over one horizon, not discounted" if result.periods else ""
     return Listing("Scenarios", ["probability", *headings], rows, note=note)
 
 
-def _quantiles(result: Result) -> Listing:
+def _quantiles(result: Result, label: Label) -> Listing:
     levels = result.quantiles.values()
     rows = [
-        [with_unit(name, result.units["effects"][name]), *aligned(level["effects"][name] for level in levels)]
+        [
+            with_unit(label(name), result.units["effects"][name]),
+            *aligned(level["effects"][name] for level in levels),
+        ]
         for name in (result.effects if levels else ())
     ]
     return Listing("Quantiles", list(result.quantiles), rows)
