@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import attrs
@@ -11,17 +12,23 @@ from hubdsl.data.calendar import zones
 from hubdsl.data.calendar.months import month_of
 from hubdsl.data.calendar.zones import HOUR
 from hubdsl.data.cells.dates import NO_OFFSET
+from hubdsl.data.cells.day_columns import is_row_a_day
 from hubdsl.data.cells.numbers import column_numbers
 from hubdsl.data.cells.table import Table, shown
 from hubdsl.data.options import SEPARATORS
+from hubdsl.data.time.align import what_it_holds
+from hubdsl.data.time.counters import doubt_of_readings
 from hubdsl.data.time.intervals import Intervals, row_intervals
+from hubdsl.data.time.long_tables import series_hint, series_keys
 from hubdsl.data.time.stamps import read_stamps
+from hubdsl.data.time.summer_time import no_such_time, numbers_in_row
 from hubdsl.data.time.time_columns import has_stamps
 from hubdsl.data.time.typical_year import over_years
-from hubdsl.diagnostics import Diagnostic, ModelError
+from hubdsl.diagnostics import Diagnostic, ModelError, note, warning
 from hubdsl.text import counted
 
 _LISTED = 5
+_FIRST_STEP = np.array([0, HOUR]) + 1735689600  # of a horizon in 2025, where a table needs one
 _YEAR_2001 = (978307200, 1009843200)
 
 
@@ -31,11 +38,11 @@ def describe(table: Table, zone: str | None = None) -> dict[str, Any]:
         zones.check_zone(zone, None)
     remarks = list(table.diagnostics)
     time_columns: tuple[int, ...] = ()
-    time, skipped = None, np.array([], dtype=np.intp)
+    time, skipped, order = None, np.array([], dtype=np.intp), np.arange(table.rows)
     try:
         if table.options.time != () and has_stamps(table):
             time_columns = read_stamps(table).columns
-            time, skipped = _time(table, zone, remarks)
+            time, skipped, order = _time(table, zone, remarks)
     except ModelError as failure:
         remarks += failure.diagnostics
     marks: set[str] = set()
@@ -43,6 +50,11 @@ def describe(table: Table, zone: str | None = None) -> dict[str, Any]:
         _column(table, column, column in time_columns, skipped, marks, remarks)
         for column in range(len(table.headers))
     ]
+    if not table.across and is_row_a_day(table.headers):
+        hint = '`across = "name"` reads its intervals as one series'
+        remarks.append(note(f"{table.name} has a row a day and a column for each interval", hint=hint))
+    else:
+        remarks += _doubts_of_readings(table, columns, order)
     separator = {mark: word for word, mark in SEPARATORS.items()}.get(table.separator or "", table.separator)
     return {
         "file": table.name,
@@ -61,14 +73,40 @@ def describe(table: Table, zone: str | None = None) -> dict[str, Any]:
     }
 
 
-def _time(table: Table, zone: str | None, remarks: list[Diagnostic]) -> tuple[dict[str, Any], np.ndarray]:
+def _doubts_of_readings(
+    table: Table, columns: list[dict[str, Any]], order: np.ndarray
+) -> Iterator[Diagnostic]:
+    for column, about in enumerate(columns):
+        if about["kind"] == "number":
+            values, amounts = (
+                column_numbers(table, column).values[order],
+                what_it_holds(table, column) == "amounts",
+            )
+            yield from doubt_of_readings(table, column, values, about["unit"], amounts)
+
+
+def _time(
+    table: Table, zone: str | None, remarks: list[Diagnostic]
+) -> tuple[dict[str, Any], np.ndarray, np.ndarray]:
+    """The facts about time, the rows that the clocks skip, and the others in the order of time."""
     stamps = read_stamps(table)
     carried = stamps.parsed.start.offset[stamps.parsed.start.offset != NO_OFFSET]
-    zone = zone or table.options.zone or stamps.zone
+    zone = zone or table.options.zone or (stamps.zone.name if stamps.zone else None)
     if zone is None and len(carried):
         zone = "UTC" + zones.offset_text(int(carried[0])) if carried.any() and not np.ptp(carried) else "UTC"
-    intervals = row_intervals(table, zone, HOUR)
+    readings = table.options.cumulative is True
+    intervals = row_intervals(table, zone, _FIRST_STEP, "readings" if readings else "rates")
     remarks += intervals.diagnostics
+    remarks += [
+        no_such_time(table, int(row), zone, "warning")
+        for row in intervals.skipped[:1]
+        if numbers_in_row(table, int(row))
+    ]
+    if keys := series_keys(table):
+        message = f"{table.name} holds several series, so a time has several rows"
+        remarks.append(warning(message, hint=series_hint(table, keys)))
+    order = intervals.rows
+    zone = zone if (stamps.parsed.start.offset != NO_OFFSET).all() else intervals.zone or zone
     if stamps.typical:
         intervals = _in_one_year(table, intervals)
 
@@ -86,7 +124,8 @@ def _time(table: Table, zone: str | None, remarks: list[Diagnostic]) -> tuple[di
         "start": text(starts[0]),
         "end": text(ends[-1]),
         "steps": [
-            zones.length_text(int(length)) for length in lengths[np.argsort(-counts, kind="stable")][:_LISTED]
+            zones.length_text(round(length, 3))
+            for length in lengths[np.argsort(-counts, kind="stable")][:_LISTED]
         ],
         "holes": len(holes),
         "first_holes": [[text(ends[index]), text(starts[index + 1])] for index in holes[:_LISTED]],
@@ -94,7 +133,7 @@ def _time(table: Table, zone: str | None, remarks: list[Diagnostic]) -> tuple[di
         "first_repeats": [text(starts[index + 1]) for index in repeats[:_LISTED]],
         "skipped_by_clocks": len(intervals.skipped),
     }
-    return time, intervals.skipped
+    return time, intervals.skipped, order
 
 
 def _in_one_year(table: Table, intervals: Intervals) -> Intervals:
@@ -167,6 +206,8 @@ def describe_text(description: dict[str, Any]) -> str:
     for remark in description["diagnostics"]:
         lines += ["", f"{remark['severity']}: {remark['message']}"]
         lines += [f"  hint: {remark['hint']}"] if remark["hint"] else []
+    if description.get("model"):
+        lines += ["", "# To paste into a model:", *description["model"]]
     return "\n".join(lines)
 
 

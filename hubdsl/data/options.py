@@ -5,14 +5,16 @@ from __future__ import annotations
 import codecs
 import math
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 
 from hubdsl.data.calendar.zones import check_zone
 from hubdsl.diagnostics import Diagnostic, ModelError, Span, did_you_mean, error, listing
 
-Value = str | float | list[str | float]
+Value = str | float | list[Any]
+Condition = tuple[str, tuple[str | float, ...]]  # a column, and the values to keep
+Holds = Literal["rates", "amounts", "readings"]  # what `energy` and `cumulative` make of a column
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "bar": "|", "none": ""}
 
 
@@ -33,6 +35,9 @@ class Options:
     stamps: str | None = None
     typical: bool | None = None
     energy: bool | tuple[str, ...] = False
+    cumulative: bool | tuple[str, ...] | None = None
+    only: tuple[Condition, ...] = ()
+    across: str | None = None
 
 
 class _Unfit(Exception):
@@ -85,7 +90,10 @@ def _decimal(value: Value) -> str:
 
 
 def _missing(value: Value) -> tuple[str | float, ...]:
-    return () if value == "none" else tuple(value) if isinstance(value, list) else (value,)
+    markers = value if isinstance(value, list) else [value]
+    if any(isinstance(marker, list) for marker in markers):
+        raise _Unfit("a text, a number, or a list of those", None)
+    return () if value == "none" else tuple(markers)
 
 
 def _gaps(value: Value) -> str | float:
@@ -99,8 +107,19 @@ def _zone(value: Value) -> str:
     return _text(value)
 
 
-def _energy(value: Value) -> bool | tuple[str, ...]:
+def _all_or_some(value: Value) -> bool | tuple[str, ...]:
     return _truth(value) if value in ("true", "false") or isinstance(value, bool) else _texts(value)
+
+
+def _conditions(value: Value) -> tuple[Condition, ...]:
+    several = isinstance(value, list) and value and isinstance(value[0], list)
+    lists: Any = value if several else [value]
+    for each in lists:
+        is_flat = isinstance(each, list) and not any(isinstance(item, list) for item in each)
+        if not is_flat or len(each) < 2 or not isinstance(each[0], str):
+            hint = 'as in `only = ["Zone", "WEST"]`, or `only = [["Zone", "WEST"], ["Type", "LMP"]]`'
+            raise _Unfit("a list of a column and then the values to keep", hint)
+    return tuple((column, tuple(values)) for column, *values in lists)
 
 
 _TABLE: dict[str, tuple[Callable[[Any], object], str]] = {
@@ -131,7 +150,13 @@ _TABLE: dict[str, tuple[Callable[[Any], object], str]] = {
         "what a stamp marks: the `start`, `middle` or `end` of its interval",
     ),
     "typical": (_truth, "`true` lays one year of data over every year of the horizon"),
-    "energy": (_energy, "`true`, or a list of columns: amounts per interval, which become mean rates"),
+    "energy": (_all_or_some, "`true`, or a list of columns: amounts per interval, which become mean rates"),
+    "cumulative": (
+        _all_or_some,
+        "`true`, or a list of columns: meter readings, whose rise becomes mean rates",
+    ),
+    "only": (_conditions, 'the rows to keep: a column and then its values, such as ["Zone", "WEST"]'),
+    "across": (_text, "a name for the series in a table with a row a day and a column for each interval"),
 }
 OPTIONS = {name: description for name, (_, description) in _TABLE.items()}
 _ELSEWHERE = {  # what other tools call them
@@ -146,7 +171,35 @@ _ELSEWHERE = {  # what other tools call them
     "fill": "gaps",
     "dayfirst": "dates",
     "thousands": "decimal",
+    "filter": "only",
+    "where": "only",
+    "melt": "across",
+    "diff": "cumulative",
+    "counter": "cumulative",
 }
+_BARE_WORDS = {
+    "true",
+    "false",
+    "none",
+    "tab",
+    "space",
+    "start",
+    "middle",
+    "end",
+    "error",
+    "interpolate",
+    "hold",
+}
+_BARE_WORDS |= {"day_first", "month_first", "year_first"}
+
+
+def written(value: Value, bare: bool = True) -> str:
+    """An option's value as a model has it."""
+    if isinstance(value, list):
+        return f"[{', '.join(written(item, bare=False) for item in value)}]"
+    if isinstance(value, str):
+        return value if bare and value in _BARE_WORDS else f'"{value}"'
+    return repr(value).removesuffix(".0")
 
 
 def parse_options(settings: Mapping[str, tuple[Value, Span | None]]) -> Options:

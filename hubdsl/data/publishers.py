@@ -1,161 +1,114 @@
-"""What the usual sources of energy data mean by their files, where the cells do not say."""
+"""The usual sources of energy data: how each is recognised, and what its cells do not say."""
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Callable
 
 import attrs
 
-from hubdsl.data.calendar.zones import HOUR, is_zone, offset_text
-from hubdsl.data.cells.headers import unit_of_cell
+from hubdsl.data.calendar.zones import HOUR, offset_text
+from hubdsl.data.cells.headers import unit_of_header
 from hubdsl.data.cells.table import Conventions, Table
-from hubdsl.data.formats.layout import Row
-
-# An EPW file has no header. Its columns, each with the value from which it counts as missing.
-_EPW = {
-    **dict.fromkeys(["year", "month", "day", "hour", "minute", "flags"], math.inf),
-    "temperature [°C]": 99.9,
-    "dew_point [°C]": 99.9,
-    "relative_humidity [%]": 999,
-    "pressure [Pa]": 999999,
-    "extraterrestrial_horizontal [W/m^2]": 9999,
-    "extraterrestrial_normal [W/m^2]": 9999,
-    "infrared [W/m^2]": 9999,
-    "ghi [W/m^2]": 9999,
-    "dni [W/m^2]": 9999,
-    "dhi [W/m^2]": 9999,
-    "global_illuminance [lx]": 999900,
-    "direct_illuminance [lx]": 999900,
-    "diffuse_illuminance [lx]": 999900,
-    "zenith_luminance [cd/m^2]": 9999,
-    "wind_direction [deg]": 999,
-    "wind_speed [m/s]": 999,
-    "total_sky_cover": 99,
-    "opaque_sky_cover": 99,
-    "visibility [km]": 9999,
-    "ceiling_height [m]": 99999,
-    "weather_observation": math.inf,
-    "weather_codes": math.inf,
-    "precipitable_water [mm]": 999,
-    "aerosol_optical_depth": 0.999,
-    "snow_depth [cm]": 999,
-    "days_since_snowfall": 99,
-    "albedo": 999,
-    "precipitation [mm]": 999,
-    "precipitation_hours [h]": 99,
-}
-EPW_COLUMNS = list(_EPW)
-_STATED_ZONE = re.compile(
-    r"(?i:\btime ?zone|\bzeitzone)\W{1,4}((?:UTC|GMT)(?:[-+][0-9:]+)?|[A-Z]\w+/[\w/]+)"
-    r"|(?i:\btimes? (?:are )?in )(UTC)\b(?![-+])"
-)
+from hubdsl.data.formats import epw
+from hubdsl.data.statements import title_lines
 
 
-def epw_header_line(text: str) -> int | None:
-    found = text.startswith("LOCATION,") and re.search(r"^DATA PERIODS,", text[:100_000], re.M)
-    return text.count("\n", 0, found.start()) + 1 if found else None
+@attrs.frozen(kw_only=True)
+class Publisher(Conventions):
+    """Recognised if each of its patterns is found. Cells are joined by `;`, and letter case does not count."""
+
+    header: str = ""
+    title: str = ""  # in the `title_lines`; a group `hours` or `seconds` gives the zone's offset
+    row: str = ""  # in the first row
+    anywhere: str = ""  # in the title or the header
+    names: tuple[str, ...] = ()  # for a file without a header
 
 
-def _fixed_zone(text: str, seconds_each: int) -> str | None:
+_EPW = {"stamps": "end", "typical": True, "minutes_within_hour": True, "gap_thresholds": epw.GAP_THRESHOLDS}
+_PVGIS = {"zone": "UTC", "whole_hours": True, "row": r"^\d{8}:\d{4};"}
+_US = {"dates": "month_first"}
+
+# The first that fits counts.
+PUBLISHERS = (
+    # Weather
+    Publisher("PVGIS", title=r"^COMMENTS.*Irradiance Time Offset|^LOCATION;unknown;-;unknown;(ECMWF|PVGIS)",
+              header="^year;month;day;hour;minute;flags", zone="UTC", **_EPW),
+    Publisher("EPW", header="^year;month;day;hour;minute;flags", title=r"^LOCATION(;[^;]*){7};(?P<hours>[^;]*)",
+              station=True, **_EPW),
+    Publisher("TMY3", header=r"^Date \(MM/DD/YYYY\);Time \(HH:MM\);ETR ", title=r"\A(([^;]*;){3}(?P<hours>[^;]*))?",
+              stamps="end", typical=True, station=True),
+    Publisher("PVGIS", header=r"^time\(UTC\);(.*;)?(G\(h\)|T2m)(;|$)", typical=True, **_PVGIS),
+    Publisher("PVGIS", header=r";(Gb?\([ih]\)|H_sun|T2m)(;|$)", **_PVGIS),
+    Publisher("DWD", header="^STATIONS_ID;MESS_DATUM", row=r"^\d+;\d{12};", zone="UTC", offset_before=(2000, HOUR)),
+    Publisher("DWD", header="^STATIONS_ID;MESS_DATUM", zone="UTC"),
+    Publisher("Open-Meteo", title="^utc_offset_seconds=(?P<seconds>.*)"),
+    Publisher("NSRDB", title=r"^Time Zone=(?P<hours>[-+]?[0-9.]+)$", whole_hours=True),
+    Publisher("Renewables.ninja", header="^time;local_time;(.*;)?electricity(;|$)", zone="UTC"),
+    Publisher("EnergyPlus", header=r"^Date/Time;.*\] ?\((Hourly|TimeStep|Each Call)\)", stamps="end", **_US),
+    # Markets
+    Publisher("ENTSO-E", header=r"^([^;]*;){0,2}(MTU\b|Time \((CET/CEST|EET/EEST|WET/WEST)\))", dates="day_first"),
+    Publisher("Elexon", header="settlement[ _]?da(te|y);(.*;)?settlement[ _]?period", zone="Europe/London",
+              dates="day_first"),
+    Publisher("OMIE", title="^MARGINALPDBC", zone="Europe/Madrid", stamps="end",
+              names=("year", "month", "day", "period", "portugal [EUR/MWh]", "spain [EUR/MWh]")),
+    Publisher("AEMO", header="(?-i:SETTLEMENTDATE|INTERVAL_DATETIME)", anywhere="AEMO|NEMP|REGION|DUID|RRP",
+              zone="UTC+10:00", stamps="end", dates="day_first"),
+    Publisher("PJM", header="datetime_(beginning|ending)_(utc|ept)", **_US),
+    Publisher("NYISO", header="^Time Stamp;(Time Zone;)?Name;PTID", zone="America/New_York", **_US),
+    Publisher("ISO-NE", header="^H;Date;Hour Ending", zone="America/New_York", **_US),
+    Publisher("ERCOT", header="^(Delivery ?Date|Oper ?Day);.*(DST|Repeated ?Hour) ?Flag|^Hour[ _]?Ending;COAST",
+              zone="America/Chicago", **_US),
+    Publisher("CAISO", header="INTERVALSTARTTIME_GMT"),
+    # Meters
+    Publisher("NEM12", title="^100;NEM12", zone="UTC+10:00"),
+    Publisher("Enedis", header="^Horodate;Valeur$", zone="Europe/Paris", stamps="end", dates="day_first"),
+    Publisher("Enedis", header="Horodate|Heure de la mesure", anywhere=r"\bPRM\b", zone="Europe/Paris",
+              stamps="end", dates="day_first"),
+    Publisher("E-REDES", header=r"(^|;)Data;Hora;.*(Consumo|Inje\w+) (registad|medid|simulad|fornecid)",
+              zone="Europe/Lisbon", stamps="end", dates="day_first"),
+    Publisher("E-REDES", header="(^|;)Data;Hora;", anywhere=r"E-REDES|\bCPE\b", zone="Europe/Lisbon",
+              stamps="end", dates="day_first"),
+    Publisher("Fluvius", header=r"Van \(?datum\)?;Van \(?tijdstip", zone="Europe/Brussels", dates="day_first"),
+    Publisher("e-distribuzione", header="^Giorno;00:00-00:15", zone="Europe/Rome", dates="day_first"),
+    Publisher("German load profile", stamps="end", stamps_vary=True,
+              anywhere=r"Lastgang|Lastprofil|Z(ä|ae)hlpunkt|M(ess|arkt)lokation|\b(MaLo|MeLo|OBIS|MSCONS)\b"
+                       r"|\b1-\d+:\d\.(29|5)\.\d"),
+    Publisher("Home Assistant", header="^entity_id;state;last_(changed|updated)", on_change=True,
+              markers=("unavailable", "unknown")),
+)  # fmt: skip
+_LONGEST_TEXT = 20_000
+
+
+def with_conventions(table: Table) -> Table:
+    title, header = "\n".join(title_lines(table)), ";".join(table.headers)[:_LONGEST_TEXT]
+    row = ";".join(table.cell(0, column) for column in range(min(len(table.headers), 3))) + ";"
+    for publisher in PUBLISHERS:
+        if (
+            _find(publisher.header, header)
+            and _find(publisher.row, row)
+            and _find(publisher.anywhere, f"{title}\n{header}")
+            and (found := _find(publisher.title, title))
+        ):
+            conventions = attrs.evolve(publisher, zone=publisher.zone or _offset_in(found))
+            return _named(attrs.evolve(table, conventions=conventions), publisher.names)
+    return table
+
+
+def _find(pattern: str, text: str) -> re.Match[str] | None:
+    return re.search(pattern, text, re.I | re.M)
+
+
+def _offset_in(found: re.Match[str]) -> str | None:
+    stated = found.groupdict()
     try:
-        seconds = float(text) * seconds_each
-    except ValueError:
+        seconds = float(stated.get("seconds") or 0) if "seconds" in stated else float(stated["hours"]) * HOUR
+    except (KeyError, TypeError, ValueError):
         return None
     return "UTC" + offset_text(round(seconds / 60) * 60) if abs(seconds) <= 14 * HOUR else None
 
 
-def _title_cell(table: Table, line: int, column: int) -> str:
-    cells = table.titles[line][1] if line < len(table.titles) else ()
-    return cells[column] if column < len(cells) else ""
-
-
-def _under(table: Table, name: str) -> str:
-    """The title cell under the one that reads `name`."""
-    lines = [n for n, (_, cells) in enumerate(table.titles) if name in cells]
-    return _title_cell(table, lines[0] + 1, table.titles[lines[0]][1].index(name)) if lines else ""
-
-
-def _epw(table: Table) -> Conventions | None:
-    if table.format != "EPW":
-        return None
-    zone = _fixed_zone(_title_cell(table, 0, 8), HOUR)
-    return Conventions(
-        publisher="EPW", zone=zone, stamps="end", typical=True, gap_thresholds=tuple(_EPW.values())
-    )
-
-
-def _tmy3(table: Table) -> Conventions | None:
-    if table.headers[:3] != ("Date (MM/DD/YYYY)", "Time (HH:MM)", "ETR (W/m^2)"):
-        return None
-    return Conventions(
-        publisher="TMY3", zone=_fixed_zone(_title_cell(table, 0, 3), HOUR), stamps="end", typical=True
-    )
-
-
-def _pvgis(table: Table) -> Conventions | None:
-    if not re.fullmatch(r"[0-9]{8}:[0-9]{4}", table.cell(0, 0)) or not (
-        {"G(i)", "G(h)", "Gb(i)", "H_sun", "T2m"} & set(table.headers)
-    ):
-        return None
-    return Conventions(
-        publisher="PVGIS", zone="UTC", whole_hours=True, typical=table.headers[0] == "time(UTC)"
-    )
-
-
-def _dwd(table: Table) -> Conventions | None:
-    return (
-        Conventions(publisher="DWD", zone="UTC")
-        if table.headers[:2] == ("STATIONS_ID", "MESS_DATUM")
-        else None
-    )
-
-
-def _entsoe(table: Table) -> Conventions | None:
-    known = any(
-        re.match(r"MTU\b|Time \((CET/CEST|EET/EEST|WET/WEST)\)", header) for header in table.headers[:3]
-    )
-    return Conventions(publisher="ENTSO-E", dates="day_first") if known else None
-
-
-def _open_meteo(table: Table) -> Conventions | None:
-    zone = _fixed_zone(_under(table, "utc_offset_seconds"), 1)
-    return Conventions(publisher="Open-Meteo", zone=zone) if zone else None
-
-
-def _nsrdb(table: Table) -> Conventions | None:
-    zone = _fixed_zone(_under(table, "Time Zone"), HOUR)
-    return Conventions(publisher="NSRDB", zone=zone, whole_hours=True) if zone else None
-
-
-def _ninja(table: Table) -> Conventions | None:
-    known = table.headers[:2] == ("time", "local_time") and "electricity" in table.headers
-    return Conventions(publisher="Renewables.ninja", zone="UTC") if known else None
-
-
-def _stated_zone(table: Table) -> Conventions | None:
-    for _, cells in table.titles:
-        found = _STATED_ZONE.search(",".join(cells)[:2000])
-        if found and is_zone(found[1] or found[2]):
-            return Conventions(zone=found[1] or found[2])
-    return None
-
-
-_PUBLISHERS: tuple[Callable[[Table], Conventions | None], ...] = (
-    _epw, _tmy3, _pvgis, _dwd, _entsoe, _open_meteo, _nsrdb, _ninja, _stated_zone,
-)  # fmt: skip
-
-
-def with_conventions(table: Table, footer: list[Row]) -> Table:
-    conventions = next(filter(None, (publisher(table) for publisher in _PUBLISHERS)), Conventions())
-    # Legends: `P: PV system power (W)` under the table, or `# Units: electricity in kW, ...` above it.
-    legend: dict[str, str | None] = {}
-    for _, cells in footer:
-        if found := re.fullmatch(r"([^:]+): .*(\([^()]*\))\W*", ",".join(cells)[:300]):
-            legend[found[1]] = unit_of_cell(found[2])
-    for _, title in table.titles:
-        if title[0].startswith("# Units:"):
-            legend |= {n: unit_of_cell(u) for n, u in re.findall(r"(\w+) in ([^,]+)", ",".join(title)[:2000])}
-    units = tuple(unit or legend.get(header) for header, unit in zip(table.headers, table.units, strict=True))
-    return attrs.evolve(table, conventions=conventions, units=units)
+def _named(table: Table, names: tuple[str, ...]) -> Table:
+    if not names or table.header_line is not None:
+        return table
+    headers = (*names, *table.headers[len(names) :])[: len(table.headers)]
+    return attrs.evolve(table, headers=headers, units=tuple(map(unit_of_header, headers)))

@@ -10,19 +10,20 @@ from typing import Any
 
 import attrs
 
-from hubdsl.data import publishers
 from hubdsl.data.cells.table import EXACT, JOINT, Table, cell_span
-from hubdsl.data.formats import delimited, unpacking
+from hubdsl.data.formats import delimited, epw, green_button, nem12, pvgis_json, unpacking
 from hubdsl.data.formats.body import lay_out
 from hubdsl.data.formats.layout import Malformed, Row
 from hubdsl.data.options import Options
+from hubdsl.data.publishers import with_conventions
+from hubdsl.data.reshaping import reshaped
+from hubdsl.data.statements import with_statements
 from hubdsl.decoding import decode
 from hubdsl.diagnostics import Diagnostic, Label, ModelError, Severity, Source, Span, error, note
 from hubdsl.limits import Limits
 from hubdsl.paths import without_detours
 
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an xls workbook, or one with a password",
     b"%PDF": "a PDF document",
     b"\x89HDF": "an HDF5 or NetCDF file",
     b"\xfd7zXZ": "packed with xz",
@@ -30,7 +31,11 @@ _OTHER_FORMATS = {
     b"\x28\xb5\x2f\xfd": "packed with zstd",
     b"version https://git-lfs": "a Git LFS pointer in place of the data",
 }
-_FORMATS_HINT = "hubdsl reads CSV and other text tables, EPW, xlsx and Parquet, also inside gzip or zip"
+_FORMATS_HINT = (
+    "hubdsl reads CSV and other text tables, workbooks, Parquet, EPW, NEM12, Green Button XML and "
+    "PVGIS's JSON, also inside gzip or zip"
+)
+_MOST_WARNINGS = 5
 
 
 @contextmanager
@@ -49,7 +54,7 @@ def table_from_object(obj: Any, name: str, options: Options, span: Span | None) 
     from hubdsl.data.formats.frames import from_object
 
     with located(span):
-        return from_object(obj, name, options)
+        return _interpreted(from_object(obj, name, options), Limits())
 
 
 def read_table(path: Path, options: Options, limits: Limits, span: Span | None) -> Table:
@@ -58,18 +63,22 @@ def read_table(path: Path, options: Options, limits: Limits, span: Span | None) 
         raw, name = unpacking.read_bytes(path, limits), str(path)
         if raw.startswith(b"\x1f\x8b"):
             raw = unpacking.gunzip(raw, name, limits)
-        return _from_bytes(raw, name, options, limits)
+        return _interpreted(_from_bytes(raw, name, options, limits), limits)
+
+
+def _interpreted(table: Table, limits: Limits) -> Table:
+    return reshaped(with_conventions(with_statements(table)), limits)
 
 
 def _from_bytes(raw: bytes, name: str, options: Options, limits: Limits, inside_zip: bool = False) -> Table:
-    if raw.startswith(b"PK\x03\x04"):
-        from hubdsl.data.formats.workbook import is_workbook, read_sheet
+    if raw.startswith((b"PK\x03\x04", unpacking.XLS_START)):
+        from hubdsl.data.formats.workbook import read_sheet, workbook_format
 
-        archive = unpacking.open_zip(raw, name, limits)
-        if is_workbook(archive):
+        archive = None if raw.startswith(unpacking.XLS_START) else unpacking.open_zip(raw, name, limits)
+        if kind := workbook_format(archive) if archive else "xls":
             sheet, rows, remarks = read_sheet(raw, archive, name, options.sheet, limits)
-            return _from_rows(rows, remarks, name=name, options=options, format="xlsx", sheet=sheet)
-        if not inside_zip:
+            return _from_rows(rows, remarks, name=name, options=options, format=kind, sheet=sheet)
+        if archive and not inside_zip:
             name, raw = unpacking.table_in_zip(archive, name, options.sheet, limits)
             return _from_bytes(raw, name, attrs.evolve(options, sheet=None), limits, inside_zip=True)
     if options.sheet is not None:
@@ -101,11 +110,14 @@ def _from_text(raw: bytes, name: str, options: Options, limits: Limits) -> Table
         raise ModelError(error(f"{name} is empty"))
     if JOINT in text or EXACT in text:
         raise ModelError(error(f"cannot read {name}: it is not text", hint=_FORMATS_HINT))
+    text = text.replace("\ufeff", "")
+    if table := _from_structured_text(text, name, options, limits):
+        return table
     if re.match(r'\s*(<[?!a-zA-Z][^,;\n]*>|\[?\s*\{\s*")', text[:1000]):
         raise ModelError(error(f"cannot read {name}: it is a web page, XML or JSON", hint=_FORMATS_HINT))
 
-    text = delimited.unwrapped(text.replace("\ufeff", ""))
-    epw_line = publishers.epw_header_line(text)
+    text = delimited.unwrapped(text)
+    epw_line = epw.header_line(text)
     if epw_line:
         options = attrs.evolve(options, header=epw_line, separator=",", decimal=".")
     separator = delimited.find_separator(text) if options.separator is None else options.separator
@@ -127,21 +139,39 @@ def _from_text(raw: bytes, name: str, options: Options, limits: Limits) -> Table
     )
 
 
-def _from_rows(rows: Iterable[Row], remarks: tuple[Diagnostic, ...], **known: Any) -> Table:
-    def about(severity: Severity, line: int | None, message: str, hint: str | None = None) -> Diagnostic:
-        source = known.get("source")
-        place = known["name"] + (f", {'line' if source else 'row'} {line}" if line else "")
-        labels = (Label(cell_span(source, line)),) if source and line else ()
-        return Diagnostic(severity, f"{message} ({place})", labels, hint)
+def _from_structured_text(text: str, name: str, options: Options, limits: Limits) -> Table | None:
+    """The formats that are not one table of rows under a header."""
+    source = Source(name, text)
+    known: dict[str, Any] = {"name": name, "options": options, "source": source}
+    try:
+        if nem12.is_nem12(text):
+            return nem12.read_nem12(delimited.split_rows(text, ","), limits, format="NEM12", **known)
+        if green_button.is_green_button(text):
+            return green_button.read_green_button(text, limits, format="Green Button", **known)
+        if pvgis_json.is_pvgis_json(text):
+            return pvgis_json.read_pvgis_json(text, limits, format="JSON", name=name, options=options)
+    except Malformed as failure:
+        raise ModelError(_about(name, source, "error", *failure.args)) from None
+    return None
 
-    def warn(line: int, message: str) -> None:
-        if len(warnings) < 5:
-            warnings.append(about("warning", line, message))
+
+def _from_rows(rows: Iterable[Row], remarks: tuple[Diagnostic, ...], **known: Any) -> Table:
+    def warn(line: int, message: str, hint: str | None) -> None:
+        if len(warnings) < _MOST_WARNINGS:
+            warnings.append(_about(known["name"], known.get("source"), "warning", line, message, hint))
 
     warnings: list[Diagnostic] = []
-    names = publishers.EPW_COLUMNS if known["format"] == "EPW" else None
+    names = epw.NAMES if known["format"] == "EPW" else None
     try:
-        fields, footer = lay_out(rows, known["options"], known.get("separator"), warn, names)
+        fields = lay_out(rows, known["options"], known.get("separator"), warn, names)
     except Malformed as failure:
-        raise ModelError(about("error", *failure.args)) from None
-    return publishers.with_conventions(Table(**known, **fields, diagnostics=(*remarks, *warnings)), footer)
+        raise ModelError(_about(known["name"], known.get("source"), "error", *failure.args)) from None
+    return Table(**known, **fields, diagnostics=(*remarks, *warnings))
+
+
+def _about(
+    name: str, source: Source | None, severity: Severity, line: int | None, message: str, hint: str | None
+) -> Diagnostic:
+    place = name + (f", {'line' if source else 'row'} {line}" if line else "")
+    labels = (Label(cell_span(source, line)),) if source and line else ()
+    return Diagnostic(severity, f"{message} ({place})", labels, hint)

@@ -18,6 +18,11 @@ def calendar_days(
     return midnight, real & (midnight < starts[1:][months - first])
 
 
+def stand_in_year(month: NDArray[np.integer], day: NDArray[np.integer]) -> int:
+    """For dates without a year: a leap year only if they need one."""
+    return 2000 if ((month == 2) & (day == 29)).any() else 2001
+
+
 def month_start(months: Seconds) -> Seconds:
     return months.astype("datetime64[M]").astype("datetime64[s]").astype(np.int64)
 

@@ -64,6 +64,20 @@ def distinct(values: Seconds) -> Seconds:
     return ordered[new]
 
 
+def commonest(values: Seconds) -> int:
+    choices = distinct(values)
+    return int(choices[np.argmax(np.bincount(np.searchsorted(choices, values)))])
+
+
+def standard_time(zone: str, instant: int) -> str:
+    """The zone without its summer time, as it was in the year from that instant."""
+    return "UTC" + offset_text(int(offsets(instant + np.arange(4) * 91 * DAY, zone).min()))
+
+
+def has_summer_time(zone: str, instant: int) -> bool:
+    return bool(np.ptp(offsets(instant + np.arange(4) * 91 * DAY, zone)))
+
+
 def offsets(instants: Seconds, zone: str | None) -> Seconds:
     """How far the zone's clocks are ahead of UTC. The rules are asked once a day, not once an instant."""
     rules = _rules(zone or "UTC")

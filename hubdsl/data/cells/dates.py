@@ -15,7 +15,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from hubdsl.data.calendar.months import calendar_days
+from hubdsl.data.calendar.months import calendar_days, stand_in_year
 from hubdsl.data.calendar.zones import DAY, HOUR, Seconds
 from hubdsl.data.cells.table import JOINT
 
@@ -37,12 +37,12 @@ _MONTH_NAMES = (  # English, German, French, Spanish, Italian and Dutch
     "november novembre noviembre",
     "december dezember decembre diciembre dicembre",
 )
-_HOURS_AHEAD = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1, "cest": 2}
-_HOURS_AHEAD |= {"mesz": 2, "eet": 2, "eest": 3, "est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6}
-_HOURS_AHEAD |= {"pst": -8, "pdt": -7, "aest": 10, "aedt": 11, "jst": 9}
+HOURS_AHEAD = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1, "cest": 2}
+HOURS_AHEAD |= {"mesz": 2, "eet": 2, "eest": 3, "est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6}
+HOURS_AHEAD |= {"pst": -8, "pdt": -7, "aest": 10, "aedt": 11, "jst": 9}
 
 # On every row, these name a region's clock, summer time and all.
-_REGIONS = {"cet/cest": "CET", "eet/eest": "EET", "wet/west": "WET", "cet": "CET", "mez": "CET", "eet": "EET"}
+_REGIONS = ("cet/cest", "eet/eest", "wet/west", "cet", "mez", "eet")
 
 _WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]{0,8}\.?,? +)?"
 _NAME = r"(?P<name>[^\W\d_]{3,10})\.?"
@@ -54,21 +54,28 @@ _DATES = (
     rf"{_NAME}[- ](?P<day>00?)(?:st|nd|rd|th)?,?[- ](?P<year>0000)",
     rf"(?P<year>0000)[- /]{_NAME}[- /](?P<day>00?)",
 )
+_YEARLESS = (  # only before a time of day
+    r"(?P<first>00?)(?P<mark>[-/])(?P<second>00?)",
+    r"(?P<first>00?)(?P<mark>\.)(?P<second>00?)\.",
+    rf"(?P<day>00?)\.?[- ]?{_NAME}",
+    rf"{_NAME} (?P<day>00?)",
+)
+YEARLESS_DATE = re.compile(r"\s*(?:\d\d?[-/]\d\d?|\d\d?\.\d\d?\.|\d\d?[- ][^\W\d]{3}|[^\W\d]{3} \d\d?)\s*")
 _MONTHS = (
     r"(?P<year>0000)[-/](?P<month>00)",
     r"(?P<month>00?)/(?P<year>0000)",
     rf"{_NAME}[- ](?P<year>0000)",
 )
-_FRACTION = r"(?:[.,](?P<fraction>0)0*)?"
+_FRACTION = r"(?:[.,](?P<fraction>00?0?)0*)?"
 # A zone's name is only passed over after an offset: an unknown one must not be lost.
 _ZONE = (
-    rf"(?: ?\(?(?P<zone>{'|'.join(_REGIONS | _HOURS_AHEAD)})\)?)?"
+    rf"(?: ?\(?(?P<zone>{'|'.join([*_REGIONS, *HOURS_AHEAD])})\)?)?"
     r"(?: ?(?P<sign>[-+])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?"
     r"(?:\[[a-z_/]+\]| \([a-z ]+\)| [a-z]{3,4})?)?"
 )
 _HALF_DAY = r"(?: ?(?P<half>[ap])\.? ?m\.?| ?uhr| ?h)?"
 _CLOCK = rf"(?P<hour>00?)(?:[:.h]|[ab]:)(?P<minute>00?)(?:[:.](?P<seconds>00){_FRACTION})?{_HALF_DAY}"
-_CLOCKS = (_CLOCK + _ZONE, rf"(?P<hour>00?){_HALF_DAY}(?P<zone>z)?")
+_CLOCKS = (_CLOCK + r"(?P<repeated> ?\(?dst\)?| ?[x*])?" + _ZONE, rf"(?P<hour>00?){_HALF_DAY}(?P<zone>z)?")
 _COMPACT = (
     r"(?P<year>0000)(?P<month>00)(?P<day>00)"
     rf"(?:[t :_-]?(?P<hour>00)(?::?(?P<minute>00)(?::?(?P<seconds>00){_FRACTION})?)?"
@@ -89,7 +96,7 @@ class DatePattern:
 
     @property
     def dated(self) -> bool:
-        return "year" in self.digits or "third" in self.digits
+        return not self.digits.keys().isdisjoint(("year", "first", "day"))
 
     @property
     def timed(self) -> bool:
@@ -100,6 +107,7 @@ class DatePattern:
 class Moments:
     wall: Seconds
     offset: Seconds  # NO_OFFSET where the text has none
+    rest: NDArray[np.float64] | None = None  # the part of a second that rounding took off `wall`
 
 
 @attrs.frozen(eq=False)
@@ -108,7 +116,9 @@ class Parsed:
     end: Moments | None = None
     length: str | None = None  # "day" or "month" if no text has anything finer
     has_24: bool = False
-    zone: str | None = None
+    zone: str | None = None  # the word for a region that follows every stamp
+    yearless: bool = False  # the dates are put in the `stand_in_year`
+    repeated: NDArray[np.bool_] | None = None  # rows marked as the second of an hour that comes twice
 
 
 class Unreadable(Exception):
@@ -150,6 +160,11 @@ def _point(shape: str, start: int, end: int) -> DatePattern | None:
             joint = _DATE_TO_CLOCK.match(shape, date.end(), end)
             if clock := _clock(shape, joint.end() if joint else date.end(), end):
                 return _fields(date, clock)
+    for pattern in _YEARLESS:
+        date = re.compile(_WEEKDAY + pattern + ",? +").match(shape, start, end)
+        clock = date and _clock(shape, date.end(), end)
+        if date and clock and (":" in clock[0] or clock["half"]) and (found := _fields(date, clock)):
+            return found
     for pattern in (_COMPACT, *_MONTHS):
         if whole := re.compile(pattern).fullmatch(shape, start, end):
             return _fields(whole)
@@ -195,21 +210,23 @@ class _Columns(collections.defaultdict[str, NDArray[np.int16]]):
             value = np.zeros(len(starts), dtype=np.int16)
             for position in range(first, stop):
                 value = value * 10 + (codes[position:][starts] - ord("0"))
-            self[name][rows] = value
+            self[name][rows] = value * 10 ** (3 - stop + first) if name == "fraction" else value
         words, digits = point.words, point.digits
         year = digits.get("year") or digits.get("third") or (0, 0)
         fixed = {
             "dated": point.dated,
             "timed": point.timed,
             "short_year": year[1] - year[0] == 2,
-            "unordered": "third" in digits,
+            "unordered": "first" in digits,
+            "yearless": point.dated and year == (0, 0),
+            "repeated": "repeated" in words,
             "dotted": words.get("mark") == ".",
             "dashed": words.get("mark") == "-",
             "monthly": "year" in digits and "day" not in digits,
             "half": {"a": 1, "p": 2}.get(words.get("half", ""), 0),
-            "zoned": words.get("zone") in _HOURS_AHEAD or "sign" in words,
+            "zoned": words.get("zone") in HOURS_AHEAD or "sign" in words,
             "sign": {"+": 1, "-": -1}.get(words.get("sign", ""), 0),
-            "ahead": 0 if "sign" in words else _HOURS_AHEAD.get(words.get("zone", ""), 0),
+            "ahead": 0 if "sign" in words else HOURS_AHEAD.get(words.get("zone", ""), 0),
         }
         if "name" in words:
             fixed["month"] = _month(words["name"])
@@ -245,19 +262,23 @@ def parse_dates(texts: list[str], order: str | None) -> Parsed:
     order = order or _order(ends)
     start, *rest = (_moments(fields, order) for fields in ends)
     length = None if ends[0]["timed"].any() else "month" if ends[0]["monthly"].all() else "day"
+    yearless, repeated = ends[0]["yearless"] > 0, ends[0]["repeated"] > 0
+    if yearless.any() != yearless.all():
+        raise Unreadable(int(np.argmax(yearless != yearless[0])))
+    parsed = Parsed(start, None, length, False, zone, bool(yearless[0]), repeated if repeated.any() else None)
     if not rest:
-        return Parsed(start, None, length, bool((ends[0]["hour"] == 24).any()), zone)
+        return attrs.evolve(parsed, has_24=bool((ends[0]["hour"] == 24).any()))
     if all(map(_INTERVAL_OR_OFFSET.fullmatch, shapes)) and _is_offset(start.wall, rest[0].wall):
         return Parsed(Moments(start.wall, -rest[0].wall))
     wall = np.where(ends[1]["dated"], rest[0].wall, end_of_day_clock(start.wall, rest[0].wall))
-    return Parsed(start, Moments(wall, rest[0].offset), length, zone=zone)
+    return attrs.evolve(parsed, end=Moments(wall, rest[0].offset))
 
 
 def _share_zone(ends: list[_Columns], shapes: list[tuple[DatePattern, ...]]) -> str | None:
     """A zone after an interval holds for its start too. Gives the region that every row names, if any."""
     labels = {point.words.get("sign") or point.words.get("zone") for points in shapes for point in points}
     closing = {points[-1].words.get("zone") for points in shapes}
-    if len(closing) == 1 and labels - {None} == closing and (region := _REGIONS.get(closing.pop() or "")):
+    if len(closing) == 1 and labels - {None} == closing and (region := closing.pop()) in _REGIONS:
         for fields in ends:
             fields["zoned"][:] = 0
         return region
@@ -302,6 +323,8 @@ def _moments(fields: _Columns, order: str) -> Moments:
     for name, position in zip(names[order].split(), ("first", "second", "third"), strict=True):
         fields[name] = np.where(fields["unordered"], fields[position], fields[name])
     year = fields["year"] + fields["short_year"] * np.where(fields["year"] < 70, 2000, 1900)
+    if fields["yearless"].any():
+        year = np.where(fields["yearless"], stand_in_year(fields["month"], fields["day"]), year)
     midnight, real = calendar_days(year.astype(np.int64), fields["month"], fields["day"] + fields["monthly"])
     hour, half = fields["hour"], fields["half"]
     minutes = np.where(half, hour % 12 + 12 * (half - 1), hour) * 60 + fields["minute"]
@@ -312,5 +335,8 @@ def _moments(fields: _Columns, order: str) -> Moments:
     fits &= (fields["minute"] < 60) & (fields["seconds"] <= 60) & (np.abs(offset) <= 14 * HOUR)
     if not fits.all():
         raise Unreadable(int(np.argmin(fits)))
-    wall = midnight * fields["dated"] + clock + (fields["fraction"] >= 5)
-    return Moments(wall, np.where(fields["zoned"], offset, NO_OFFSET))
+    up = fields["fraction"] >= 500
+    rest = fields["fraction"] / 1000 - up if fields["fraction"].any() else None
+    return Moments(
+        midnight * fields["dated"] + clock + up, np.where(fields["zoned"], offset, NO_OFFSET), rest
+    )

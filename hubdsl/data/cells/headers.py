@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 
+from hubdsl.data.cells.day_columns import is_row_a_day
 from hubdsl.data.cells.table import Table, shown
 from hubdsl.diagnostics import Diagnostic, ModelError, did_you_mean, error, listing
 
@@ -24,6 +25,23 @@ _SUFFIX = re.compile(
 _BULK = r"(?:(?:MM|mm|[hkMG])(?:N?m|ft)(?:\^?3|³)|(?i:(?:k|mm?|b)s?c[fm]|mm?(?:lbs?|btu|therms?|gal)))"
 _BULK_UNIT = re.compile(rf"(?:^|[_ ,(]+)((?:{_ATOM}(?:_per_|/))?{_BULK}(?:(?:_per_|/){_ATOM})?)\)?$")
 _CELSIUS = re.compile(r"(?:deg(?:rees?)?\.? ?|[°º] ?)?(?:C|Celsius)|℃")
+# What a symbol depends on is no unit: `G(h)`, `P (t)`, `load(t)`. `CO2(t)` is in tonnes.
+_ARGUMENT = re.compile(r"(?<![^\W_])(?:[A-Za-z]{1,2}\([adhlmps]\)|[A-Za-z] \(t\))|(?<=[^\W\d])\(t\)")
+_AMOUNT = re.compile(
+    r"(?i:[kMG]?(?:Wh|J|varh|VAh))(?:_?(?:el|th))?(?:/m\^?[2²])?|N?m\^?[3³]|ft\^?3|therm|(?:MM|k)?Btu"
+)
+END_PHRASE = re.compile(
+    r"end[ _]of[ _](?:the |each )?(?:\w+[ -]){0,2}(?:period|interval|hour|time ?step)"
+    r"|(?:period|interval|hour)[ _-]?end(?:ing)?\b|(?:intervall|perioden)-?ende"
+    r"|ende (?:des|der) \w*(?:intervall|periode|viertelstunde)|fin d[eu] (?:l.)? ?(?:pas|p[eé]riode|intervalle)"
+    r"|fi(?:m|nal) d[eo]l? (?:intervalo|per[ií]odo)",
+    re.I,
+)
+
+
+def is_amount(unit: str | None) -> bool:
+    """Whether the unit is one of energy or volume, which a meter counts."""
+    return bool(_AMOUNT.fullmatch(unit or ""))
 
 
 def is_unit(text: str) -> bool:
@@ -42,7 +60,7 @@ def unit_of_cell(text: str) -> str | None:
 
 
 def unit_of_header(header: str) -> str | None:
-    header = header[-200:]
+    header = _ARGUMENT.sub("", header[-200:])
     bracketed = [unit for found in _BRACKETS.finditer(header) if (unit := unit_of_cell(found[0]))]
     if bracketed:
         return next((unit for unit in reversed(bracketed) if is_unit(unit)), bracketed[-1])
@@ -86,30 +104,46 @@ _LIKENESSES: tuple[tuple[Callable[[str], str], Callable[[str], str]], ...] = (
 
 
 def find_column(table: Table, wanted: str) -> int:
-    for level, (of_wanted, of_header) in enumerate(_LIKENESSES):
-        matches = _index(table, level, of_header).get(of_wanted(wanted), [])
-        if len(matches) == 1:
-            return matches[0]
-        if matches:
-            raise ModelError(_several(table, wanted, matches))
+    """By its header, else by another line of its header, else as `column_6` by its place in the file."""
+    for by_alias in (False, True):
+        for level, (of_wanted, _) in enumerate(_LIKENESSES):
+            matches = _index(table, level, by_alias).get(of_wanted(wanted), [])
+            if len(matches) == 1:
+                return matches[0]
+            if matches:
+                raise ModelError(_several(table, wanted, matches))
+    places = list(table.across.kept if table.across else range(len(table.headers)))
+    if (found := re.fullmatch(r"column([0-9]{1,9})", _squeezed(wanted))) and int(found[1]) - 1 in places:
+        return places.index(int(found[1]) - 1)
     raise ModelError(_unknown(table, wanted))
 
 
-def _index(table: Table, level: int, key: Callable[[str], str]) -> dict[str, list[int]]:
+def name_for(table: Table, column: int) -> str:
+    """What a model writes between quotes to get this column."""
+    header = table.headers[column]
+    is_writable = header.isprintable() and '"' not in header and 0 < len(header) <= 200
+    is_own = _index(table, 0, False)[header] == [column]
+    return header if is_writable and is_own else f"column_{table.file_column(0, column) + 1}"
+
+
+def _index(table: Table, level: int, by_alias: bool) -> dict[str, list[int]]:
     def build() -> dict[str, list[int]]:
         index: dict[str, list[int]] = {}
-        for column, header in enumerate(table.headers):
-            index.setdefault(key(header), []).append(column)
+        for column, names in enumerate(table.aliases if by_alias else zip(table.headers)):
+            for key in set(map(_LIKENESSES[level][1], names)):
+                index.setdefault(key, []).append(column)
         return index
 
-    return table.remembered(("headers", level), build)
+    return table.remembered(("headers", level, by_alias), build)
 
 
 def _several(table: Table, wanted: str, matches: list[int]) -> Diagnostic:
-    names = list(dict.fromkeys(shown(table.headers[column], 100) for column in matches[:8]))
-    hint = f"write the header in full: {listing(names, 'or')}" if len(names) > 1 else "give each its own name"
+    names = [name_for(table, column) for column in matches[:8]]
+    how = "write the header in full" if names[0] == table.headers[matches[0]] else "name it by its place"
     message = f"{len(matches)} columns of {table.name} answer to `{shown(wanted)}`"
-    return Diagnostic("error", message, table.line_labels(table.header_line), hint)
+    return Diagnostic(
+        "error", message, table.line_labels(table.header_line), f"{how}: {listing(names, 'or')}"
+    )
 
 
 def _unknown(table: Table, wanted: str) -> Diagnostic:
@@ -120,9 +154,11 @@ def _unknown(table: Table, wanted: str) -> Diagnostic:
         f", and {len(table.headers) - 12} more" if names[12:] else ""
     )
     above = [line for line, cells in table.titles if _folded(wanted) in map(_folded, cells)]
-    if above:
+    if not table.across and is_row_a_day(table.headers):
+        hint = f'it has a row a day; `across = "{shown(wanted, 100)}"` reads its intervals as one series'
+    elif above:
         hint += f"; if {table.line_name(above[-1])} names the columns, say `header = {above[-1]}`"
-    elif table.lines is not None and table.header_line is None:
+    elif table.header_line is None and table.headers[0] == "column 1":
         hint += "; no header was found, so name its line with `header = N`"
     elif table.encoding and not table.encoding.startswith("utf") and not wanted.isascii():
         hint += f'; the file was read as {table.encoding}, which `encoding = "..."` changes'

@@ -124,6 +124,7 @@ def _convert(table: Table, column: int) -> Numbers:
         return Numbers(stored, np.zeros(table.rows, dtype=bool))
     decimal, remarks = _decimal_mark(table, column, stored)
     markers = {marker.strip().casefold() for marker in table.options.missing or () if isinstance(marker, str)}
+    markers.update(table.conventions.markers)
     values = None if any(map(is_number, markers)) else _all_plain(table, stored, decimal or ".")
     if values is not None:
         return Numbers(values, np.zeros(table.rows, dtype=bool), decimal, None, remarks)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hubdsl.data.calendar.horizon import Floats
+from hubdsl.data.calendar.zone_words import StatedZone
 from hubdsl.data.options import Options
 from hubdsl.diagnostics import Diagnostic, Label, Severity, Source, Span
 
@@ -32,17 +33,32 @@ def shown(text: str, longest: int = 60) -> str:
     return text if len(text) <= longest else text[:longest] + "…"
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen
 class Conventions:
     """What a file's publisher fixes, and its cells do not say."""
 
     publisher: str | None = None
     zone: str | None = None
+    station: bool = False  # the zone tells where the weather was measured
+    offset_before: tuple[int, int] | None = None  # before this year, stamps are so many seconds ahead of UTC
     stamps: str | None = None
+    stamps_vary: bool = False  # `stamps` holds only if the first or the last row bears it out
     dates: str | None = None
     typical: bool = False
     whole_hours: bool = False  # a stamp names the hour in which it lies
+    minutes_within_hour: bool = False  # hour 1, minute 15 is 00:15
+    on_change: bool = False  # there is a row for each change, which lasts until the next
+    markers: tuple[str, ...] = ()  # texts that mark a gap
     gap_thresholds: tuple[float, ...] = ()  # by column, the value from which a number marks a gap
+
+
+@attrs.frozen(eq=False)
+class Across:
+    """Where the cells of a table were before `across`. Its last two columns are the interval and the series."""
+
+    kept: tuple[int, ...]  # by column before those two: its column in the file
+    origins: NDArray[np.intp]  # by row: the column of its value in the file
+    numbered: bool  # the intervals have numbers, not times of day
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
@@ -54,7 +70,11 @@ class Table:
     rows: int
     options: Options
     format: str
+    aliases: tuple[tuple[str, ...], ...] = ()  # by column: its other names, from a header of several lines
+    across: Across | None = None
     conventions: Conventions = Conventions()
+    stated_zone: StatedZone | None = None  # by a line above or below the table
+    states_ends: bool = False  # such a line says that stamps mark ends
     diagnostics: tuple[Diagnostic, ...] = ()
 
     source: Source | None = None
@@ -63,13 +83,25 @@ class Table:
     sheet: str | None = None
     lines: NDArray[np.int64] | None = None  # by row: its line in the file, or its row in the sheet
     header_line: int | None = None
-    footer_line: int | None = None
     titles: tuple[tuple[int, tuple[str, ...]], ...] = ()  # the lines above the header
+    footer: tuple[tuple[int, tuple[str, ...]], ...] = ()
     empty_lines: tuple[tuple[int, int], ...] = ()  # those between rows, each as (next row, line)
     _memory: dict[Hashable, Any] = attrs.field(factory=dict, init=False)
 
     def __repr__(self) -> str:
         return f"Table({self.name!r}, {self.rows} rows, {len(self.headers)} columns)"
+
+    @property
+    def footer_line(self) -> int | None:
+        return self.footer[0][0] if self.footer else None
+
+    def names(self, column: int) -> tuple[str, ...]:
+        return self.headers[column], *(self.aliases[column] if column < len(self.aliases) else ())
+
+    def file_column(self, row: int, column: int) -> int:
+        if self.across is None:
+            return column
+        return self.across.kept[column] if column < len(self.across.kept) else int(self.across.origins[row])
 
     def remembered(self, key: Hashable, work: Callable[[], _Result]) -> _Result:
         if key not in self._memory:
@@ -96,12 +128,15 @@ class Table:
         """`prices.csv, line 7`, or `prices.xlsx, sheet `2025`, cell C7`."""
         if self.sheet is None or self.lines is None:
             return f"{self.name}, {self.row_name(row)}"
-        cell = self.row_name(row) if column is None else f"cell {_letters(column)}{self.lines[row]}"
+        cell = self.row_name(row)
+        if column is not None:
+            cell = f"cell {_letters(self.file_column(row, column))}{self.lines[row]}"
         return f"{self.name}, sheet `{shown(self.sheet)}`, {cell}"
 
     def labels(self, row: int, column: int | None = None, text: str = "") -> tuple[Label, ...]:
         if self.source is None or self.lines is None:
             return ()
+        column = None if column is None else self.file_column(row, column)
         return (Label(cell_span(self.source, int(self.lines[row]), self.separator or "", column), text),)
 
     def line_labels(self, line: int | None, text: str = "") -> tuple[Label, ...]:

@@ -1,7 +1,8 @@
 """Reads the rows under a header into columns, as far as the footer.
 
 Nothing between the header and the last row is dropped or shifted without a word. A footer can be
-left out freely, since a model that needed those rows then finds its data too short.
+left out freely, since a model that needed those rows then finds its data too short. Where the header
+comes again, the table goes on; the rows under another header are left out with a warning.
 """
 
 from __future__ import annotations
@@ -15,7 +16,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from hubdsl.data.cells.headers import unit_of_header
+from hubdsl.data.cells.day_columns import is_row_a_day
+from hubdsl.data.cells.headers import unit_of_cell, unit_of_header
 from hubdsl.data.cells.table import EXACT, JOINT, shown
 from hubdsl.data.formats.layout import (
     VALUES,
@@ -29,9 +31,11 @@ from hubdsl.data.formats.layout import (
     kind,
     units_in,
 )
+from hubdsl.data.formats.names import column_names
 from hubdsl.data.options import Options
 
-Warn = Callable[[int, str], None]  # takes a line and a message
+Warn = Callable[[int, str, str | None], None]  # takes a line, a message and a hint
+_FOOTER_LINES = 200  # enough for any legend
 _ROWS_AT_ONCE = 256  # few enough lists alive that the garbage collector stays idle
 _TOTAL = re.compile(r"\s*((grand |sub)?totals?|sum|summe|gesamt\w*|average|mean|mittel(wert)?)\s*:?\s*", re.I)
 
@@ -46,9 +50,13 @@ class _Body:
     warn: Warn
     width: int  # the usual number of cells
     pieces: list[list[str]]
+    titles: list[list[str]]
+    may_be_short: bool  # a day's row, which has fewer values when the clocks go forward
     lines: list[int] = attrs.field(factory=list)
     empty_lines: list[tuple[int, int]] = attrs.field(factory=list)
     footer: list[Row] = attrs.field(factory=list)
+    other_header: Row | None = None  # the likeliest among the lines passed over since the last row
+    told: list[list[str]] = attrs.field(factory=list)  # the other headers that were warned of
 
     def read(self, rows: Iterator[Row]) -> None:
         kept = self._kept(rows)
@@ -56,21 +64,26 @@ class _Body:
             columns = itertools.chain(zip(*chunk, strict=True), itertools.repeat([""] * len(chunk)))
             for pieces, cells in zip(self.pieces, columns, strict=False):
                 pieces.append(JOINT.join(cells))
-        if any(
-            len(cells) == self.width > 1 and kind(self._label(cells)) in VALUES for _, cells in self.footer
-        ):
-            self.warn(self.footer[0][0], "the table ends here, and the rows further down are not read")
 
     def _kept(self, rows: Iterator[Row]) -> Iterator[list[str]]:
         width, count, header = self.width, len(self.pieces), self.block.header
         plain_starts = frozenset("0123456789" + EXACT if width <= count else "")
         padding = [""] * (count - width)
-        repeated = [line.cells for line in (header, self.block.units) if line]
-        first_name = header.cells[0] if header else None
-        after_empty = False
+        repeated = [line.cells for line in (self.block.units, *self.block.lower) if line]
+        openings = [_trimmed(header.cells)] if header else self.titles
+        first_cells = {cells[0] for cells in openings if cells}
+        after_empty = has_ended = False
         for number, cells in rows:
-            plain = len(cells) == width and cells[0][:1] in plain_starts and cells[0] != first_name
-            if not plain:
+            plain = len(cells) == width and cells[0][:1] in plain_starts and cells[0] not in first_cells
+            if has_ended or not plain:
+                if cells and cells[0].strip() in first_cells and _trimmed(cells) in openings:
+                    has_ended, after_empty, self.other_header = False, False, None
+                    if count > 1:  # in a single column, a word may be a value that is misspelt
+                        self.footer.clear()
+                    continue
+                if has_ended:
+                    self._pass_over(number, cells)
+                    continue
                 if is_blank(cells) and not (count == 1 and cells == [""] and self.separator is not None):
                     if self.lines or cells or count == 1:  # a bare line under the header is only spacing
                         self.empty_lines.append((len(self.lines), number))
@@ -79,10 +92,10 @@ class _Body:
                 if cells in repeated or self._is_comment(number, cells):
                     continue
                 if self._is_foreign(cells):
+                    is_words = after_empty and not any(kind(cell) in VALUES for cell in cells)
+                    has_ended = count > 1 and (is_words or self._is_header(cells))
                     self.footer.append((number, cells))
-                    if after_empty and count > 1 and not any(kind(cell) in VALUES for cell in cells):
-                        self.footer += itertools.islice(rows, 200)
-                        return
+                    self.other_header = (number, cells)
                     continue
             if self.footer:  # it was none
                 self.lines += [line for line, _ in self.footer]
@@ -92,6 +105,38 @@ class _Body:
             self.lines.append(number)
             yield (cells + padding if padding else cells) if plain else self._fitted(number, cells)
 
+    def _is_header(self, cells: list[str]) -> bool:
+        """Whether the line has words where the rows have values."""
+        kinds = [kind(cell) for cell in cells]
+        values = sum(kinds[column] in VALUES for column in self.block.roles if column < len(kinds))
+        words = kinds.count(Kind.TEXT) > 1 and Kind.STAMP not in kinds and 2 * values < len(self.block.roles)
+        return words or is_row_a_day(cells)
+
+    def _pass_over(self, number: int, cells: list[str]) -> None:
+        """A line after the table's end: more of the footer, or a part of another table."""
+        if len(self.footer) < _FOOTER_LINES and not is_blank(cells):
+            self.footer.append((number, cells))
+        if is_blank(cells) or is_comment(cells) or (self.other_header is None and cells[0][:1].isdigit()):
+            return
+        values = sum(kind(cell) in VALUES for cell in cells)
+        leads = kind(self._label(cells)) in VALUES or any(kind(cell) is Kind.STAMP for cell in cells)
+        if self._is_header(cells) or not values:
+            known = self.other_header[1] if self.other_header else []
+            if _words(cells) >= _words(known):
+                self.other_header = number, cells
+        elif self.other_header and (
+            values > 1 if leads else values > 2 or self.block.key not in self.block.roles
+        ):
+            (line, header), self.other_header = self.other_header, None
+            if _trimmed(header) not in self.titles and header not in self.told:
+                self.told = [*self.told[-20:], header]
+                hint = (
+                    f"for that table, declare the file again with `header = {line}`"
+                    if _words(header) > 1
+                    else None
+                )
+                self.warn(line, "a second table begins here, and the rows further down are not read", hint)
+
     def _is_comment(self, number: int, cells: list[str]) -> bool:
         if not is_comment(cells):
             return False
@@ -100,7 +145,7 @@ class _Body:
             and cells[0][1:].isdigit()
             and Kind.STAMP not in self.block.roles.values()
         ):
-            self.warn(number, f"the line that begins with `{shown(cells[0])}` is a comment, not a row")
+            self.warn(number, f"the line that begins with `{shown(cells[0])}` is a comment, not a row", None)
         return True
 
     def _label(self, cells: list[str]) -> str:
@@ -110,6 +155,11 @@ class _Body:
         """Whether the line is a footer, if no row follows it."""
         key, label = self.block.key, self._label(cells)
         first = kind(label)
+        if stamps := self.block.stamp_columns:
+            if any(kind(cells[column]) is Kind.STAMP for column in stamps if column < len(cells)):
+                return first is Kind.TEXT and (key in self.block.roles or bool(_TOTAL.fullmatch(label)))
+            if key not in self.block.roles or len(_trimmed(cells)) < self.block.needed:
+                return True  # such as a closing record
         if first in VALUES:
             return False
         if first is Kind.TEXT and (key in self.block.roles or _TOTAL.fullmatch(label)):
@@ -128,7 +178,7 @@ class _Body:
             spilt |= self.block.header is not None and not is_blank(cells[max(named, needed) :])
             spilt |= self.separator == "," and any(kind(cell) is Kind.NUMBER for cell in cells[needed:])
         short = len(cells) < min(needed, self.width) and any(kind(cell) is Kind.NUMBER for cell in cells)
-        if spilt or short:
+        if spilt or (short and not self.may_be_short):
             hint = "an empty cell keeps its separator, so that no value slips into another column"
             if spilt:
                 hint = "each column needs a name, and a cell that holds the separator needs quotes"
@@ -139,6 +189,17 @@ class _Body:
         return cells[:count] + [""] * (count - len(cells))
 
 
+def _trimmed(cells: list[str]) -> list[str]:
+    trimmed = [cell.strip() for cell in cells]
+    while trimmed and not trimmed[-1]:
+        trimmed.pop()
+    return trimmed
+
+
+def _words(cells: list[str]) -> int:
+    return sum(kind(cell) not in (Kind.BLANK, Kind.GAP) and not unit_of_cell(cell) for cell in cells)
+
+
 def _usual_width(block: TableCandidate) -> int:
     widths = collections.Counter(len(line.cells) for line in block.body)
     named = len(block.header.cells) if block.header else 0
@@ -147,30 +208,32 @@ def _usual_width(block: TableCandidate) -> int:
 
 def _check_header(block: TableCandidate, names: list[str], separator: str | None, warn: Warn) -> None:
     for line in block.strays:
-        warn(line.number, f"`{shown(' '.join(line.cells))}` under the header is not read as a row")
+        warn(line.number, f"`{shown(' '.join(line.cells))}` under the header is not read as a row", None)
     widest = max(len(line.cells) for line in block.body)
     # ENTSO-E ends its header with the bidding zone, as in `BZN|DE-LU`.
-    if block.header and any(name and "|" not in name for name in names[widest:]):
+    if block.header and not is_row_a_day(names) and any(name and "|" not in name for name in names[widest:]):
         message = f"the header has {len(names)} names, but the rows have {widest} cells"
         if separator == " ":
             raise Malformed(block.header.number, message, "put quotes round a name that has spaces")
-        warn(block.header.number, f"{message}, so the last names are taken to have no values")
+        warn(block.header.number, f"{message}, so the last names are taken to have no values", None)
     if block.header is None and separator == "" and re.search("[0-9][, ][0-9]", block.body[0].cells[0]):
-        warn(block.body[0].number, "with no header to go by, each line is read as one number, not two")
+        warn(block.body[0].number, "with no header to go by, each line is read as one number, not two", None)
 
 
 def lay_out(
     rows: Iterable[Row], options: Options, separator: str | None, warn: Warn, names: list[str] | None = None
-) -> tuple[dict[str, Any], list[Row]]:
-    """The fields of a `Table` that its rows settle, and the footer. `names` stand in for the header's."""
+) -> dict[str, Any]:
+    """The fields of a `Table` that its rows settle. `names` stand in for the header's."""
     rows = iter(rows)
     block, taken = find_table(rows, options)
     header, first, width = block.header, block.body[0].number, _usual_width(block)
-    written = [" ".join(cell.replace(EXACT, "").split()) for cell in header.cells] if header else []
-    names = names[:width] if names else written
+    names, aliases = (names[:width], []) if names else column_names(block)
     _check_header(block, names, separator, warn)
 
-    body = _Body(block, names, separator, warn, width, [[] for _ in range(len(names) or width)])
+    titles = [(n, cells) for n, cells in taken if cells and n < (header.number if header else first)]
+    pieces: list[list[str]] = [[] for _ in range(len(names) or width)]
+    known_titles = [_trimmed(cells) for _, cells in titles if not is_blank(cells)]
+    body = _Body(block, names, separator, warn, width, pieces, known_titles, is_row_a_day(names))
     above = [line.number for line in (header, *block.above) if line and line.number < first]
     body.read(itertools.chain((row for row in taken if row[0] > max(above, default=first - 1)), rows))
     if not body.lines:
@@ -178,16 +241,18 @@ def lay_out(
 
     headers = [name or f"column {n}" for n, name in enumerate(names or [""] * width, 1)]
     units = itertools.chain(units_in(block.units.cells if block.units else []), itertools.repeat(None))
-    titles = [(n, tuple(cells)) for n, cells in taken if cells and n < (header.number if header else first)]
-    fields = {
+    return {
         "headers": tuple(headers),
-        "units": tuple(unit or unit_of_header(name) for name, unit in zip(headers, units, strict=False)),
+        "aliases": tuple(aliases),
+        "units": tuple(
+            unit or unit_of_header(name) or (unit_of_header(others[0]) if others else None)
+            for name, unit, others in zip(headers, units, aliases or [()] * len(headers), strict=False)
+        ),
         "columns": tuple(JOINT.join(pieces) for pieces in body.pieces),
         "rows": len(body.lines),
         "lines": np.array(body.lines, dtype=np.int64),
         "header_line": header.number if header else None,
-        "footer_line": body.footer[0][0] if body.footer else None,
-        "titles": tuple(titles),
+        "titles": tuple((n, tuple(cells)) for n, cells in titles),
+        "footer": tuple((n, tuple(cells)) for n, cells in body.footer[:_FOOTER_LINES]),
         "empty_lines": tuple(empty for empty in body.empty_lines if empty[0] < len(body.lines)),
     }
-    return fields, body.footer

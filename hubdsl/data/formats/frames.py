@@ -80,8 +80,9 @@ def _floats(values: Any) -> Column:
 
 
 def _stamps(walls: Any, ahead: Any) -> Column:
-    rounded = (walls.astype("datetime64[ms]") + np.timedelta64(500, "ms")).astype("datetime64[s]")
-    texts = np.datetime_as_string(rounded).tolist()
+    fine = walls.astype("datetime64[ms]")
+    whole = fine.astype("datetime64[s]")
+    texts = np.datetime_as_string(fine if (fine > whole).any() else whole).tolist()
     if ahead is None:
         return JOINT.join(texts)
     ahead = np.where(np.isnat(walls), 0, ahead).tolist()

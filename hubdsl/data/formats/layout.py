@@ -12,6 +12,7 @@ from collections.abc import Iterator
 import attrs
 
 from hubdsl.data.cells.dates import ZEROED, could_be_stamp
+from hubdsl.data.cells.day_columns import is_row_a_day
 from hubdsl.data.cells.headers import is_unit, unit_of_cell
 from hubdsl.data.cells.numbers import GAP_TEXTS, SHEET_ERRORS, is_number
 from hubdsl.data.cells.table import shown
@@ -20,6 +21,12 @@ from hubdsl.data.options import Options
 Row = tuple[int, list[str]]  # a line's number and its cells
 _SAMPLE_ROWS, _SAMPLE_RUN = 2000, 40
 _BESIDE_UNITS = re.compile(r"[-\s]*|\s*[\[(].*|.*(yy|jj|hh|utc|unit|einheit).*", re.I)
+# A line under the header may give the type of each column, or how a logger sampled it.
+_TYPE_WORD = re.compile(r"string|number|integer|float|double|he|ts|rn|avg|smp", re.I)
+_BESIDE_TYPES = re.compile(r"date|time|text|min|max|tot|std|", re.I)
+# Market reports begin each line with a letter: comment, header (two spellings), data or trailer.
+_RECORD_TAGS, _DATA_TAG = {"C", "H", "I", "D", "T"}, "D"
+_MOST_UPPER_LINES = 3
 RULER = re.compile(r"[-=_+:*\s]*")
 
 
@@ -76,10 +83,11 @@ class _FileLine:
     number: int
     cells: list[str]
     kinds: list[Kind]
+    is_title: bool = False  # by its tag, whatever it holds
 
     @property
     def bearing(self) -> bool:
-        return any(k in VALUES for k in self.kinds) or Kind.TEXT not in self.kinds
+        return not self.is_title and (any(k in VALUES for k in self.kinds) or Kind.TEXT not in self.kinds)
 
     @property
     def indent(self) -> int:
@@ -100,7 +108,13 @@ class TableCandidate:
     needed: int = 0  # the cells up to the last column that is mostly filled
     header: _FileLine | None = None
     units: _FileLine | None = None
+    upper: list[_FileLine] = attrs.field(factory=list)  # more lines of the header, above it
+    lower: list[_FileLine] = attrs.field(factory=list)  # and below it
     strays: list[_FileLine] = attrs.field(factory=list)
+
+    @property
+    def stamp_columns(self) -> list[int]:
+        return [column for column, role in self.roles.items() if role is Kind.STAMP]
 
     def find_roles(self) -> None:
         lines = self.body[len(self.body) // 3 :]
@@ -117,22 +131,40 @@ class TableCandidate:
         while len(self.body) > 1 and not self._is_data(self.body[0]):
             self.above.append(self.body.pop(0))
         covering = [index for index, line in enumerate(self.above) if self._covers(line)]
+        while len(covering) > 1 and _gives_types(*(self.above[index] for index in covering[-2:])):
+            covering.pop()
         if len(covering) > 1 and self._is_units_under(*(self.above[index] for index in covering[-2:])):
             covering.pop()
         if covering:
             self.header = self.above[covering[-1]]
+            self.find_upper(self.above[: covering[-1]])
             self.sort_out(self.above[covering[-1] + 1 :])
+
+    def find_upper(self, lines: list[_FileLine]) -> None:
+        """The lines of words straight above the header that have a cell for each column."""
+        below = self.header
+        for line in reversed(lines[-_MOST_UPPER_LINES:]):
+            named = any(k is Kind.TEXT for k in line.kinds[self.key + 1 :]) and not line.bearing
+            if not (
+                below and named and line.number + 1 == below.number and len(line.cells) >= self.needed - 1
+            ):
+                return
+            self.upper.insert(0, below := line)
 
     def sort_out(self, lines: list[_FileLine]) -> None:
         """The lines between the header and the first values: units, rows that are all gaps, or neither."""
         for index, line in enumerate(lines):
             if self.units is None and self.is_units(line):
                 self.units = line
+            elif self.header and _gives_types(self.header, line):
+                self.lower.append(line)
+                self.units = self.units or (line if any(map(unit_of_cell, line.cells)) else None)
             elif self._is_gaps(line):
                 self.body[:0] = lines[index:]
                 return
             elif len(line.cells) == 1 or not RULER.fullmatch("".join(line.cells)):
-                self.strays.append(line)
+                names = self.stamp_columns and not line.bearing and len(line.cells) >= max(self.needed, 2)
+                (self.lower if names else self.strays).append(line)
 
     def _is_gaps(self, line: _FileLine) -> bool:
         if Kind.STAMP in self.roles.values() or len(line.cells) < self.needed:
@@ -143,7 +175,7 @@ class TableCandidate:
         stamps = [line.kind_at(column) for column, role in self.roles.items() if role is Kind.STAMP]
         if Kind.STAMP in stamps or not self.roles:
             return True
-        if self.above and stamps and Kind.NUMBER not in line.kinds:
+        if stamps and ((self.above and Kind.NUMBER not in line.kinds) or is_row_a_day(line.cells)):
             return False
         if self.above and Kind.NUMBER in line.kinds and self._covers(self.above[-1]):
             numbers = [cell for cell, k in zip(line.cells, line.kinds, strict=True) if k is Kind.NUMBER]
@@ -179,6 +211,19 @@ class TableCandidate:
         )
         return self.header is not None or rows >= _SAMPLE_RUN / 2, rows
 
+    def is_rival_of(self, later: TableCandidate) -> bool:
+        """Whether this is a series too, and not a few facts about the one that follows."""
+        rows = [line for line in self.body if Kind.NUMBER in line.kinds]
+        if (
+            self.header is None
+            or len(rows) < 2
+            or self.body[0].kind_at(self.key) is not later.body[0].kind_at(later.key)
+        ):
+            return False
+        if not later.stamp_columns:
+            return self.key in self.roles
+        return any(len({tuple(line.cells[n : n + 1]) for line in rows}) > 1 for n in self.stamp_columns)
+
     def continues(self, earlier: TableCandidate) -> bool:
         """Whether only a stray line or a repeated header parts the two."""
         if earlier.header is None or not earlier.roles:
@@ -186,6 +231,20 @@ class TableCandidate:
         if self.header is None or self.header.cells == earlier.header.cells:
             return True
         return list(self.roles) == [self.key] and self.header.kinds.count(Kind.TEXT) == 1
+
+
+def _gives_types(header: _FileLine, line: _FileLine) -> bool:
+    cells = [cell.strip() for cell in line.cells]
+    same = [cell.strip() for cell in header.cells] + [""] * len(cells)
+    return (
+        not header.bearing
+        and len(header.cells) >= len(cells)
+        and any(map(_TYPE_WORD.fullmatch, cells))
+        and all(
+            _TYPE_WORD.fullmatch(cell) or _BESIDE_TYPES.fullmatch(cell) or cell == above or unit_of_cell(cell)
+            for cell, above in zip(cells, same, strict=False)
+        )
+    )
 
 
 def _sample(rows: Iterator[Row], options: Options) -> tuple[list[Row], list[_FileLine]]:
@@ -203,6 +262,10 @@ def _sample(rows: Iterator[Row], options: Options) -> tuple[list[Row], list[_Fil
             run = run + 1 if lines[-1].bearing and number > (options.header or 0) else 0
         if run >= _SAMPLE_RUN or len(taken) >= _SAMPLE_ROWS + (options.header or 0):
             break
+    tags = [line.cells[0].strip() for line in lines]
+    is_tagged = _DATA_TAG in tags and set(tags) <= _RECORD_TAGS and tags[0] != _DATA_TAG
+    if is_tagged and any(Kind.STAMP in line.kinds for line in lines):
+        lines = [attrs.evolve(line, is_title=tag != _DATA_TAG) for line, tag in zip(lines, tags, strict=True)]
     return taken, lines
 
 
@@ -219,6 +282,7 @@ def _find_block(lines: list[_FileLine]) -> TableCandidate:
         hint = "name the separator with `separator`, or the header's line with `header`, if it has some"
         raise Malformed(None, "no rows of numbers were found", hint)
     best = max(range(len(blocks)), key=lambda index: (blocks[index].weight(), index))
+    best = next((index for index in range(best) if blocks[index].is_rival_of(blocks[best])), best)
     while best and blocks[best].continues(blocks[best - 1]):
         best -= 1
     return blocks[best]
@@ -229,7 +293,12 @@ def _given_block(lines: list[_FileLine], header: int) -> TableCandidate:
     block.header = next((line for line in lines if line.number == header), None)
     if header and not (block.header and block.body):
         raise Malformed(None, f"line {header} is not a header with rows under it", "lines are counted from 1")
+    # Only the lines up to the next table tell what the columns hold.
+    first = next((n for n, line in enumerate(block.body) if line.bearing), 0)
+    stop = next((n for n, line in enumerate(block.body) if n > first and not line.bearing), None)
+    block.body = block.body[:stop]
     block.find_roles()
+    block.find_upper([line for line in lines if line.number < header])
     while header and len(block.body) > 1 and block.is_second_header(block.body[0]):
         block.above.append(block.body.pop(0))
     block.sort_out(block.above)

@@ -25,8 +25,10 @@ _ROW_BYTES, _CELL_BYTES = 200, 16
 _TEXT_COPIES = 3  # a text table is held as bytes, as text and as cells
 _LONG_CELL = 1000  # bytes; no table has cells or words this long on average
 _BLOCK = 1 << 22
-_BINARY_STARTS = (b"PK\x03\x04", b"PAR1", b"\x1f\x8b")
+XLS_START = b"\xd0\xcf\x11\xe0"
+_BINARY_STARTS = (b"PK\x03\x04", b"PAR1", b"\x1f\x8b", XLS_START)
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".epw", ".xlsx", ".parquet")
+_RARER_SUFFIXES = (".xls", ".ods", ".xml", ".json")  # beside one of the above, these are mostly remarks
 
 
 def check_cells(name: str, rows: int, columns: int, cells: int, limits: Limits) -> None:
@@ -157,12 +159,16 @@ def choose(names: list[str], wanted: str | int, what: str, name: str) -> str:
 def table_in_zip(
     archive: zipfile.ZipFile, name: str, wanted: str | int | None, limits: Limits
 ) -> tuple[str, bytes]:
-    names = [n for n in archive.namelist() if n.lower().endswith(_TABLE_SUFFIXES) and "__MACOSX" not in n]
+    members = [member for member in archive.namelist() if "__MACOSX" not in member]
+    usual = [member for member in members if member.lower().endswith(_TABLE_SUFFIXES)]
+    names = usual + [member for member in members if member.lower().endswith(_RARER_SUFFIXES)]
     if not names:
         raise ModelError(error(f"{name} holds no table", hint="save it as CSV, xlsx or Parquet"))
     if wanted is None:
         # Weather services pack their one table with pages of remarks.
-        tables = [n for n in names if n.startswith("produkt_") or n.lower().endswith(".epw")] or names
+        tables = (
+            [n for n in names if n.startswith("produkt_") or n.lower().endswith(".epw")] or usual or names
+        )
         if len(tables) > 1:
             hint = f'choose with `sheet = "..."` from {listing(map(shown, tables[:12]))}'
             raise ModelError(error(f"{name} holds {len(tables)} tables", hint=hint))

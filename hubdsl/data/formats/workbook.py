@@ -1,4 +1,4 @@
-"""The rows of one sheet of an xlsx workbook."""
+"""The rows of one sheet of an xlsx, xls or ods workbook."""
 
 from __future__ import annotations
 
@@ -14,7 +14,9 @@ import numpy as np
 
 from hubdsl.data.cells.table import EXACT, JOINT, number_cell, shown
 from hubdsl.data.formats.layout import Row
+from hubdsl.data.formats.ods_extent import ods_extents
 from hubdsl.data.formats.unpacking import check_cells, choose, damaged_as
+from hubdsl.data.formats.xls_extent import xls_extents
 from hubdsl.diagnostics import Diagnostic, ModelError, error, listing, warning
 from hubdsl.limits import Limits, check_memory
 
@@ -24,8 +26,11 @@ _SHARED_USE = re.compile(rb"""\st\s*=\s*["']s["'][^<>]{0,200}>\s*<[\w:]*v>\s*([0
 _SHARED_START = re.compile(rb"<(?:\w+:)?si[\s>/]")
 
 
-def is_workbook(archive: zipfile.ZipFile) -> bool:
-    return any(name.lower().endswith("workbook.xml") for name in archive.namelist())
+def workbook_format(archive: zipfile.ZipFile) -> str | None:
+    names = archive.namelist()
+    if any(name.lower().endswith("workbook.xml") for name in names):
+        return "xlsx"
+    return "ods" if {"mimetype", "content.xml"} <= set(names) else None
 
 
 def cell_text(value: object) -> str:
@@ -45,12 +50,18 @@ def cell_text(value: object) -> str:
 
 
 def read_sheet(
-    raw: bytes, archive: zipfile.ZipFile, name: str, wanted: str | int | None, limits: Limits
+    raw: bytes, archive: zipfile.ZipFile | None, name: str, wanted: str | int | None, limits: Limits
 ) -> tuple[str, Iterator[Row], tuple[Diagnostic, ...]]:
+    """An xls workbook is no archive."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    with damaged_as(name, "a workbook"):
-        _check_extent(archive, name, limits)
+    with damaged_as(name, "a workbook" if archive else "an xls workbook"):
+        if archive is None:
+            _check_sheets(*xls_extents(raw), name, limits)
+        elif workbook_format(archive) == "ods":
+            _check_sheets(*ods_extents(archive.read("content.xml")), name, limits)
+        else:
+            _check_extent(archive, name, limits)
         book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         names = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
@@ -74,6 +85,14 @@ def read_sheet(
 
 def _has_numbers(rows: list[list]) -> bool:
     return sum(any(isinstance(cell, float | int) for cell in row) for row in rows) > 1
+
+
+def _check_sheets(extents: list[tuple[int, int]], text_bytes: int, name: str, limits: Limits) -> None:
+    for rows, columns in extents:
+        check_cells(name, rows, columns, rows * columns, limits)
+    needed = text_bytes + sum(rows * columns for rows, columns in extents) * _DENSE_CELL_BYTES
+    limits.check("unpacked_size", needed, f"bytes needed to hold the cells of {name}")
+    check_memory(needed, name)
 
 
 def _check_extent(archive: zipfile.ZipFile, name: str, limits: Limits) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterator
 
 import attrs
@@ -13,7 +14,11 @@ from hubdsl.data.calendar.zones import DAY, HOUR, Seconds
 from hubdsl.data.cells.dates import NO_OFFSET
 from hubdsl.data.cells.numbers import Numbers
 from hubdsl.data.cells.table import JOINT, Table, shown
+from hubdsl.data.options import Holds
 from hubdsl.data.time import gaps
+from hubdsl.data.time.counters import doubt_of_readings, rates_between
+from hubdsl.data.time.long_tables import series_hint, series_keys
+from hubdsl.data.time.marks import doubt_of_starts
 from hubdsl.data.time.stamps import read_stamps, times_of_day
 from hubdsl.data.time.time_columns import has_stamps
 from hubdsl.diagnostics import Diagnostic, ModelError, note
@@ -21,20 +26,41 @@ from hubdsl.text import counted
 
 
 def in_order(
-    table: Table, column: int, numbers: Numbers, horizon: Horizon, energy: bool
+    table: Table, column: int, numbers: Numbers, horizon: Horizon, holds: Holds
 ) -> tuple[Floats, list[Diagnostic]]:
-    steps = horizon.steps
-    rows, remarks = _rows(table, steps)
-    if len(rows) < steps:
-        message = (
-            f"{table.name} has {counted(len(rows), 'row')}, but the horizon has {counted(steps, 'step')}"
-        )
+    needed = horizon.steps + (holds == "readings")
+    rows, remarks = _rows(table, needed)
+    if len(rows) < needed:
+        message = f"{table.name} has {counted(len(rows), 'row')}, but the horizon has {counted(horizon.steps, 'step')}"
         labels = table.line_labels(table.footer_line, "this is not a row of numbers")
-        raise ModelError(Diagnostic("error", message, labels), *table.diagnostics)
-    if len(rows) > steps:
+        hint = "a reading is needed before the first step and after each" if holds == "readings" else None
+        raise ModelError(Diagnostic("error", message, labels, hint), *table.diagnostics)
+    if len(rows) > needed:
         remarks.append(
-            note(f"{table.name} has {len(rows):,} rows, and the horizon takes the first {steps:,}")
+            note(f"{table.name} has {len(rows):,} rows, and the horizon takes the first {needed:,}")
         )
+    if holds == "readings":
+        if (rows[:needed] < 0).any():
+            labels, hint = table.line_labels(table.empty_lines[0][1]), "remove it, or write `NA` for a gap"
+            raise ModelError(
+                Diagnostic("error", f"{table.name} has an empty line among its readings", labels, hint)
+            )
+        values, more = rates_between(table, column, numbers, rows[:needed], horizon.hours, horizon.hours > 0)
+    else:
+        values, more = _filled(table, column, numbers, rows, horizon, holds == "amounts")
+        more += doubt_of_readings(
+            table, column, numbers.values, numbers.unit or table.units[column], holds == "amounts"
+        )
+    if table.options.time != ():
+        more += table.remembered(("order", horizon.hours.tobytes()), lambda: _lints(table, horizon))
+        more += _doubt_of_marks(table) if holds != "readings" else []
+    return values, remarks + more
+
+
+def _filled(
+    table: Table, column: int, numbers: Numbers, rows: np.ndarray, horizon: Horizon, energy: bool
+) -> tuple[Floats, list[Diagnostic]]:
+    steps, remarks = horizon.steps, []
     used = rows[:steps][rows[:steps] >= 0]
     if numbers.unreadable[used].any():
         raise ModelError(
@@ -58,8 +84,6 @@ def in_order(
         raise ModelError(
             fault if method == "error" else attrs.evolve(fault, hint=gaps.unfillable_hint(method))
         )
-    if table.options.time != ():
-        remarks += table.remembered(("order", horizon.hours.tobytes()), lambda: _lints(table, horizon))
     return values / horizon.hours if energy else values, remarks
 
 
@@ -108,7 +132,17 @@ def _lints(table: Table, horizon: Horizon) -> list[Diagnostic]:
     message = f"rows are taken in order, but this stamp is {distance} the one above"
     message += f", and the step is {zones.length_text(step)}"
     hint = "a dated horizon matches rows by stamp; the option `time = none` ignores the stamps"
+    with contextlib.suppress(ModelError):
+        if has_stamps(table) and (keys := series_keys(table)):
+            hint = series_hint(table, keys)
     return [table.remark("warning", message, row, column, hint)]
+
+
+def _doubt_of_marks(table: Table) -> list[Diagnostic]:
+    with contextlib.suppress(ModelError):  # rows in order need no readable stamps
+        if has_stamps(table) and doubt_of_starts(table, read_stamps(table).parsed.start.wall):
+            return [remark for remark in read_stamps(table).about_marks if remark.severity == "warning"]
+    return []
 
 
 def _readings(table: Table) -> Iterator[tuple[int, Seconds, bool, bool]]:

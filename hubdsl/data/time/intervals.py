@@ -8,18 +8,22 @@ from numpy.typing import NDArray
 
 from hubdsl.data.calendar import zones
 from hubdsl.data.calendar.months import month_of, month_start
-from hubdsl.data.calendar.zones import DAY, HOUR, Seconds, distinct
-from hubdsl.data.cells.dates import NO_OFFSET, Moments
-from hubdsl.data.cells.numbers import is_number
+from hubdsl.data.calendar.zones import DAY, HOUR, Seconds, commonest, distinct
+from hubdsl.data.cells.dates import NO_OFFSET, Moments, Parsed
 from hubdsl.data.cells.table import Table
+from hubdsl.data.options import Holds
+from hubdsl.data.time.clock import read_clock
+from hubdsl.data.time.instants import row_instants
+from hubdsl.data.time.marks import doubt_of_starts
 from hubdsl.data.time.stamps import Stamps, read_stamps
-from hubdsl.diagnostics import Diagnostic, ModelError, Severity, note, warning
+from hubdsl.data.time.summer_time import no_such_time
+from hubdsl.diagnostics import Diagnostic, ModelError, error, note
 
 Rows = NDArray[np.intp]
 _SHORTEST_RUN, _SHORTEST_INNER_RUN = 3, 24  # equal distances in a row that make a step, not missing rows
 _SLACK = 1.25  # a logger's stamp may come this much late
-_STATION_CLOCKS = ("TMY3", "EPW")  # their zone tells where the weather was measured
-_FAR_APART = 2 * HOUR
+_SHORTEST_ROUNDED = 240  # seconds between rows; closer stamps keep their seconds
+_SLIGHTLY_LATE = 5  # seconds, by which even a few rows show a logger that writes at fixed times
 
 
 @attrs.frozen(eq=False)
@@ -27,162 +31,127 @@ class Intervals:
     """By rising start. A row may come twice (a typical year) or not at all (the hour that clocks skip)."""
 
     rows: Rows
-    starts: Seconds
+    starts: Seconds  # with parts of a second for readings and changes, if their stamps have such
     ends: Seconds
     zone: str | None  # that in which stamps without an offset were read
     skipped: Rows  # rows whose stamps do not exist in that zone
     skipped_at: Seconds
     diagnostics: tuple[Diagnostic, ...]
+    follows: str | None = None  # see `Clock`
+    is_uneven: bool = False  # readings and changes come when they will
+    closing: Rows | None = None  # for readings: the rows at the end of the last interval
 
 
-def row_intervals(table: Table, zone: str | None, lone_length: int) -> Intervals:
-    """For a horizon in `zone`; `lone_length` is how long a row lasts that has no neighbour."""
-    return table.remembered(("intervals", zone, lone_length), lambda: _intervals(table, zone, lone_length))
+def row_intervals(table: Table, zone: str | None, edges: Seconds, holds: Holds = "rates") -> Intervals:
+    """For a horizon in `zone` whose first step has these `edges`. A row with no neighbour lasts as long."""
+    key = "intervals", zone, int(edges[0]), int(edges[1]), holds
+    return table.remembered(key, lambda: _intervals(table, zone, key[2], key[3] - key[2], holds))
 
 
-def _intervals(table: Table, horizon_zone: str | None, lone_length: int) -> Intervals:
+def _intervals(table: Table, horizon_zone: str | None, at: int, lone: int, holds: Holds) -> Intervals:
     stamps = read_stamps(table)
-    remarks = list(stamps.diagnostics)
-    zone = _zone(table, stamps, horizon_zone, remarks)
-    moments = _tidied(table, stamps, remarks)
-    instants, exists = _instants(table, moments, zone, remarks)
-    if stamps.marks == "end":
-        # The last interval before a clock change may be said to end on the old clock or on the new.
-        earlier, exists_earlier = _instants(table, Moments(moments.wall - 1, moments.offset), zone, [])
-        if _fit(table, earlier, exists_earlier) > _fit(table, instants, exists):
-            instants, exists = earlier + 1, exists_earlier
-    rows = np.flatnonzero(exists)
+    remarks = [*stamps.diagnostics, *(stamps.about_marks if holds != "readings" else ())]
+    clock = read_clock(table, stamps, horizon_zone, at, remarks)
+    parsed, zone = clock.parsed, clock.zone
+    on_change = holds == "rates" and _is_logged_on_change(table, parsed)
+    exact = on_change or (holds == "readings" and not _is_regular(parsed.start.wall))
+    moments = parsed.start if exact else _tidied(table, parsed.start, remarks)
+    instants, exists = row_instants(table, stamps, clock, moments, remarks)
+    rows, skipped = np.flatnonzero(exists), np.flatnonzero(~exists)
     if not len(rows):
-        raise ModelError(skipped_hour(table, 0, zone, "error"))
-    rows = rows[np.argsort(instants[rows], kind="stable")]
-    bounds = _stated_bounds(stamps, rows, instants[rows], zone)
-    if bounds is None:
-        bounds = _inferred_bounds(table, stamps, rows, instants[rows], zone, lone_length, remarks)
-    skipped = np.flatnonzero(~exists)
-    return Intervals(rows, *bounds, zone, skipped, instants[skipped], tuple(remarks))
-
-
-def skipped_hour(table: Table, row: int, zone: str | None, severity: Severity) -> Diagnostic:
-    stamps = read_stamps(table)
-    message = (
-        f"{zones.wall_text(stamps.parsed.start.wall[row])} does not exist in {zone}, as the clocks skip it"
+        raise ModelError(no_such_time(table, 0, zone, "error"))
+    times = instants + moments.rest if exact and moments.rest is not None and not stamps.typical else instants
+    rows = rows[np.argsort(times[rows], kind="stable")]
+    bounds = _stated_bounds(parsed, rows, instants[rows], zone)
+    closing = None
+    if holds == "readings":
+        rows, bounds, closing = _between_readings(table, rows, bounds[1] if bounds else times[rows])
+    elif stamps.numbering and stamps.numbering.lengths is not None:
+        bounds = instants[rows] - stamps.numbering.lengths[rows], instants[rows]
+    elif on_change:
+        bounds = _between_changes(times[rows], stamps.marks, lone)
+    elif bounds is None:
+        bounds = _inferred_bounds(table, stamps, rows, instants[rows], zone, lone, remarks)
+        remarks += _doubt_in_local_time(table, stamps, instants[rows], horizon_zone)
+    is_uneven = on_change or holds == "readings"
+    return Intervals(
+        rows, *bounds, zone, skipped, instants[skipped], tuple(remarks), clock.follows, is_uneven, closing
     )
-    hint = 'if the file ignores summer time, give its zone, such as `zone = "UTC"` or `zone = "UTC+01:00"`'
-    return table.remark(severity, message, row, stamps.columns[0], hint)
 
 
-def _fit(table: Table, instants: Seconds, exists: NDArray[np.bool_]) -> tuple[int, int, int]:
-    """More is better: distinct instants, even distances, and few numbers in a row that cannot be."""
-    points, columns = distinct(instants[exists]), range(min(len(table.headers), 20))
-    lost = [table.cell(int(row), column) for row in np.flatnonzero(~exists)[:1] for column in columns]
-    return len(points), -len(distinct(np.diff(points))), -sum(map(is_number, lost))
+def _doubt_in_local_time(
+    table: Table, stamps: Stamps, instants: Seconds, zone: str | None
+) -> list[Diagnostic]:
+    """Local days that are written in UTC run from 00:15 to 00:00 only on the horizon's clock."""
+    if stamps.marks != "start" or table.options.stamps or stamps.about_marks or table.conventions.publisher:
+        return []
+    doubt = instants[0] % HOUR and doubt_of_starts(table, zones.to_wall(instants, zone))
+    return [doubt] if doubt else []
 
 
-def _zone(table: Table, stamps: Stamps, horizon_zone: str | None, remarks: list[Diagnostic]) -> str | None:
-    wall, offset = stamps.parsed.start.wall, stamps.parsed.start.offset
-    carried = offset != NO_OFFSET
-    if horizon_zone is None:
-        ahead = np.where(carried, offset, zones.offsets(wall, table.options.zone))
-        if ahead.any():
-            message = f"the stamps in {table.name} are in a time zone, but the horizon has none"
-            hint = (
-                f'add one to `time`, such as `zone "{table.options.zone or stamps.zone or _example(ahead)}"`'
-            )
-            labels = table.labels(int(np.argmax(ahead != 0)), stamps.columns[0])
-            raise ModelError(Diagnostic("error", message, labels, hint))
-        if carried.any() or (stamps.zone and not table.options.zone):
-            zone = "UTC" if carried.any() else stamps.zone
-            remarks.append(
-                note(f"the horizon has no zone, so it follows the clock of {table.name}, which is {zone}")
-            )
-        return None
-    if table.options.zone or not stamps.zone or carried.all():
-        return table.options.zone or horizon_zone
-    local = zones.offsets(wall, horizon_zone)
-    apart = np.abs(zones.offsets(wall, stamps.zone) - local)
-    if table.conventions.publisher in _STATION_CLOCKS and local.any() and apart.min() >= _FAR_APART:
-        message = f"{table.name} is from a station in {stamps.zone}, so its day is "
-        message += f"{zones.length_text(apart.min())} or more off the horizon's in {horizon_zone}"
-        hint = f'`zone = "UTC{zones.offset_text(int(local.min()))}"` moves its noon to the horizon\'s'
-        remarks.append(warning(message, hint=hint))
-    elif apart.any():
-        publisher = table.conventions.publisher if stamps.zone == table.conventions.zone else None
-        reason = f"as {publisher} files have them" if publisher else "as the file says"
-        message = f"the stamps in {table.name} are read in {stamps.zone}, {reason}"
-        remarks.append(note(message, hint='the option `zone = "..."` overrides this'))
-    return stamps.zone
+def _is_logged_on_change(table: Table, parsed: Parsed) -> bool:
+    if parsed.end is not None or table.options.stamps == "middle":
+        return False
+    return table.conventions.on_change or (
+        table.options.gaps == "hold" and not _is_regular(parsed.start.wall)
+    )
 
 
-def _example(ahead: Seconds) -> str:
-    return "Europe/Berlin" if np.ptp(ahead) else "UTC" + zones.offset_text(int(ahead[0]))
+def _is_regular(wall: Seconds) -> bool:
+    """Whether the stamps are whole minutes, or those of a logger that writes at fixed times, a little late."""
+    if not (wall % 60).any():
+        return True
+    rounded = (wall + 30) // 60 * 60
+    apart = np.diff(distinct(rounded))
+    if not len(apart) or len(apart) + 1 < len(distinct(wall)):
+        return False
+    step = commonest(apart)
+    slight = len(apart) >= _SHORTEST_INNER_RUN or np.abs(wall - rounded).max() <= _SLIGHTLY_LATE
+    return bool(step >= _SHORTEST_ROUNDED and slight and not (apart % step).any())
 
 
-def _tidied(table: Table, stamps: Stamps, remarks: list[Diagnostic]) -> Moments:
-    wall = stamps.parsed.start.wall
-    if (
-        table.conventions.whole_hours
-        and not table.options.stamps
-        and (wall % HOUR).all()
-        and not np.ptp(wall % HOUR)
-    ):
+def _tidied(table: Table, moments: Moments, remarks: list[Diagnostic]) -> Moments:
+    wall = moments.wall
+    past_the_hour = (wall % HOUR).all() and not np.ptp(wall % HOUR)
+    if table.conventions.whole_hours and not table.options.stamps and past_the_hour:
         message = f"each row of {table.name} stands for the hour in which its stamp lies"
         remarks.append(note(message, hint="`stamps = start` takes the stamps as they are"))
-        wall = wall - wall % HOUR
-    elif (
-        (wall % 60).any() and len(apart := np.sort(np.diff(distinct(wall)))) and apart[len(apart) // 2] >= 240
-    ):
+        return Moments(wall - wall % HOUR, moments.offset)
+    apart = np.sort(np.diff(distinct(wall))) if (wall % 60).any() else wall[:0]
+    rounded = (wall + 30) // 60 * 60
+    if len(apart) and apart[len(apart) // 2] >= _SHORTEST_ROUNDED and len(distinct(rounded)) > len(apart):
         remarks.append(note(f"the stamps in {table.name} are rounded to whole minutes"))
-        wall = (wall + 30) // 60 * 60
-    return Moments(wall, stamps.parsed.start.offset)
+        return Moments(rounded, moments.offset)
+    return moments
 
 
-def _instants(
-    table: Table, moments: Moments, zone: str | None, remarks: list[Diagnostic]
-) -> tuple[Seconds, NDArray[np.bool_]]:
-    """A time that the clocks show twice is the earlier one when the file first comes to it."""
-    wall, carried = moments.wall, moments.offset != NO_OFFSET
-    first, last, exists = zones.to_instants(wall, zone)
-    twice = np.flatnonzero((first != last) & ~carried)
-    if len(twice):
-        moves = np.diff(wall)
-        rising, falling = int((moves > 0).sum()), int((moves < 0).sum())
-        twice = twice[::-1] if falling > rising else twice
-        by_time = twice[np.argsort(wall[twice], kind="stable")]
-        again = by_time[1:][np.diff(wall[by_time]) == 0]
-        first[again] = last[again]
-        if len(again) and min(rising, falling) > len(again) and min(rising, falling) > len(moves) / 5:
-            message = (
-                "the rows are in no order, so the first row of the repeated hour is taken as the earlier"
-            )
-            remarks.append(
-                table.remark("warning", message, int(again[0]), None, "stamps with offsets settle this")
-            )
-    return np.where(carried, wall - moments.offset, first), exists | carried | _is_daily(wall)
+def _between_readings(table: Table, rows: Rows, times: Seconds) -> tuple[Rows, tuple[Seconds, Seconds], Rows]:
+    """Each reading opens an interval that the next one closes."""
+    order = np.argsort(times, kind="stable")
+    rows, times, points = rows[order], times[order], distinct(times)
+    if len(points) < 2:
+        raise ModelError(error(f"{table.name} has readings of one time only, and a rise needs two"))
+    opens = times < points[-1]
+    return rows[opens], (times[opens], points[np.searchsorted(points, times[opens]) + 1]), rows[~opens]
 
 
-def _is_daily(wall: Seconds) -> bool:
-    return not (wall % DAY).any()
-
-
-def _commonest(values: Seconds) -> int:
-    choices = distinct(values)
-    return int(choices[np.argmax(np.bincount(np.searchsorted(choices, values)))])
+def _between_changes(times: Seconds, marks: str, lone: int) -> tuple[Seconds, Seconds]:
+    """Each row lasts until the next. The last is known for no longer than the shortest distance."""
+    points = distinct(times)
+    which, least = np.searchsorted(points, times), np.diff(points).min() if len(points) > 1 else lone
+    if marks == "end":
+        return np.append(points[0] - least, points)[which], times
+    return times, np.append(points, points[-1] + least)[which + 1]
 
 
 def _stated_bounds(
-    stamps: Stamps, rows: Rows, starts: Seconds, zone: str | None
+    parsed: Parsed, rows: Rows, starts: Seconds, zone: str | None
 ) -> tuple[Seconds, Seconds] | None:
-    if stamps.parsed.end is None:
+    if parsed.end is None:
         return None
-    start_wall, wall, offset = (
-        stamps.parsed.start.wall[rows],
-        stamps.parsed.end.wall[rows],
-        stamps.parsed.end.offset[rows],
-    )
+    start_wall, wall, offset = parsed.start.wall[rows], parsed.end.wall[rows], parsed.end.offset[rows]
     lasting = wall - start_wall
-    if (
-        stamps.parsed.length
-    ):  # `1 to 31 January` takes in its last day, and `1 January to 1 February` does not
+    if parsed.length:  # `1 to 31 January` takes in its last day, and `1 January to 1 February` does not
         to_firsts = (lasting > 0).all() and (month_start(month_of(wall)) == wall).all()
         touching = to_firsts or (wall[:-1] == start_wall[1:]).any()
         wall = wall + DAY * (not touching)
@@ -202,7 +171,7 @@ def _stated_bounds(
         offset == NO_OFFSET
     )
     before = np.maximum.accumulate(np.where(wrong, -1, np.arange(len(rows))))
-    usual = np.where(before >= 0, (ends - starts)[before], _commonest((ends - starts)[sound]))
+    usual = np.where(before >= 0, (ends - starts)[before], commonest((ends - starts)[sound]))
     return starts, np.where(sound, np.where(wrong, np.minimum(ends, starts + usual), ends), starts + usual)
 
 
@@ -223,7 +192,7 @@ def _inferred_bounds(
     if stamps.parsed.length:
         walls, step = walls // DAY * DAY, DAY
     monthly = (
-        _is_daily(walls)
+        not (walls % DAY).any()
         and (month_start(month_of(walls)) == walls).all()
         and (len(walls) > 1 or stamps.parsed.length == "month")
     )

@@ -4,55 +4,106 @@ from __future__ import annotations
 
 import re
 
+import attrs
 import numpy as np
 
-from hubdsl.data.calendar.zones import is_zone
 from hubdsl.data.cells import dates
 from hubdsl.data.cells.headers import find_column
 from hubdsl.data.cells.numbers import read_number
-from hubdsl.data.cells.table import Table
+from hubdsl.data.cells.table import Table, shown
 from hubdsl.data.formats.layout import Kind, kind
-from hubdsl.diagnostics import Diagnostic, ModelError
+from hubdsl.diagnostics import Diagnostic, ModelError, error
 
 _SAMPLE = 30
 _TIME_NAME = re.compile(
     r"time(?! ?_?step)|date|datum|zeit|stamp|epoch|yymmdd|unix|utc|^(ts|dt|t|index|start|end)$", re.I
 )
-_END_NAME = re.compile(
-    r"(?<![a-z])(end|ends|ending|ende|bis|to(?! (?!date|time)[a-z])|until|fin|stop|tot|he)(?![a-z])"
-    r"|endzeit|enddat|endtime"
-)
+_DAY_NAME = re.compile(r"date|datum|data|day|tag|fecha|giorno|jour", re.I)
+_OF_A_MARKET = r"(?:(?:settlement|trading|trade|delivery|market|opr|operating)[ _]?)?"
 _PARTS = {
-    "year": "year|yr|yyyy|jahr|jjjj",
-    "month": "month|mo|mon|mm|monat",
-    "day": "day|dy|dd|tag",
-    "hour": "time|(?:uhr)?zeit|h|hh|hr|he|hour(?:s|[ _]?(?:ending|beginning))?|stunde|h?ora|heure|uur",
+    "year": "year|yr|yyyy|jahr|jjjj|ann[eé]e|a[nñ]n?o|jaar",
+    "month": "month|mo|mon|mm|monat|mois|m[eê]se?|maand",
+    "day": "day|dy|dd|tag|jour|d[ií]a|giorno|dag",
+    "hour": rf"time|(?:uhr)?zeit|h|hh|he|{_OF_A_MARKET}(?:hour|hr)(?:s|[ _]?(?:end|ending|beginning))?"
+    r"|stunde|h?ora|heure|uur",
     "minute": "minutes?|min|mi",
+    "period": rf"{_OF_A_MARKET}(?:per[ií]od[eo]?|interval)(?:[ _]?(?:id|no|number))?|sp|ptu|isp"
+    r"|(?:quarter|half)[ _-]?hour|viertelstunde",
 }
-_HEADER_ZONES = {"cet": "CET", "cest": "CET", "mez": "CET", "mesz": "CET", "eet": "EET", "wet": "WET"}
-_HEADER_ZONES |= {
-    "bst": "Europe/London",
-    "aest": "UTC+10",
-    "est": "America/New_York",
-    "pst": "America/Los_Angeles",
-}
-_HEADER_ZONE = re.compile(
-    rf"(?<![a-z])(?:(?:utc|gmt) ?([-+](?:0?[0-9]|1[0-4])(?::[0-5][0-9])?)?"
-    rf"|({'|'.join(_HEADER_ZONES)}))(?![a-z0-9+-])"
-)
+_DATE_PARTS = ("year", "month", "day")
+
+
+@attrs.frozen
+class TimeColumns:
+    # By column: `date`, `stamp` (a date and a time), `clock`, or a count of `unix` time or `serial` days.
+    roles: dict[int, str]
+    parts: dict[str, int]  # the columns that hold a number such as the `year` or the `hour`
+
+    @property
+    def dated(self) -> list[int]:
+        return [column for column, role in self.roles.items() if role != "clock"]
+
+    @property
+    def clocks(self) -> list[int]:
+        return [column for column, role in self.roles.items() if role == "clock"]
+
+
+def has_stamps(table: Table) -> bool:
+    found = time_columns(table)
+    return bool(found.dated) or {"month", "day"} <= found.parts.keys()
+
+
+def time_columns(table: Table) -> TimeColumns:
+    return table.remembered("time columns", lambda: _with_intervals_across(table, _find(table)))
 
 
 def first_cells(table: Table, column: int) -> list[str]:
     return [cell.strip() for cell in table.cells(column, _SAMPLE) if kind(cell) not in (Kind.BLANK, Kind.GAP)]
 
 
+def _find(table: Table) -> TimeColumns:
+    named = [find_column(table, name) for name in table.options.time or ()]
+    count = len(table.across.kept if table.across else table.headers)
+    columns = list(range(count)) if table.options.time is None else named
+    roles = {column: role for column in columns if (role := _role(table, column, bool(named)))}
+    if len(named) > 2:  # a year such as 2025 is no time of day
+        roles = {column: role for column, role in roles.items() if not _holds_years(table, column)}
+    found = TimeColumns(roles, {})
+    for column in (column for column in columns if column not in roles):
+        for part, names in _PARTS.items():
+            pattern = re.compile(rf"(?:{names})(?: ?[(\[].*| (?:utc|gmt|me[sz]+|[a-z][sdpe]t))?", re.I)
+            if any(map(pattern.fullmatch, table.names(column))) and _holds_counts(table, column, part):
+                found.parts.setdefault(part, column)
+    if named:
+        _give_parts_by_place(table, found, named)
+    elif not table.across:
+        _drop_measurements(table, found)
+    return found
+
+
+def _with_intervals_across(table: Table, found: TimeColumns) -> TimeColumns:
+    if table.across is None:
+        return found
+    column = len(table.across.kept)
+    roles = {dated: found.roles[dated] for dated in found.dated}
+    parts = {part: place for part, place in found.parts.items() if part in _DATE_PARTS}
+    if table.across.numbered:
+        return TimeColumns(roles, parts | {table.headers[column]: column})
+    return TimeColumns(roles | {column: "clock"}, parts)
+
+
 def _role(table: Table, column: int, named: bool) -> str | None:
-    """`date`, `stamp` (a date and a time), `clock`, or a count of `unix` time or of `serial` days."""
-    cells = first_cells(table, column)
+    cells, header = first_cells(table, column), table.headers[column]
     if not cells:
         return None
+    if _DAY_NAME.search(header) and all(map(dates.YEARLESS_DATE.fullmatch, cells)):
+        return "date"
     if all(kind(cell) is Kind.NUMBER for cell in cells):
-        return _role_of_numbers(cells) if named or _TIME_NAME.search(table.headers[column]) else None
+        return (
+            _role_of_numbers(cells)
+            if named or _TIME_NAME.search(header) or _DAY_NAME.fullmatch(header)
+            else None
+        )
     points = [dates.points_of(cell.translate(dates.ZEROED))[0] for cell in cells if kind(cell) is Kind.STAMP]
     if 2 * len(points) < len(cells):
         return None
@@ -75,79 +126,73 @@ def _role_of_numbers(cells: list[str]) -> str | None:
     return "serial" if min(values) > 30_000 and max(values) < 80_000 and np.ptp(values) < 1000 else None
 
 
-def says_end(header: str) -> bool:
-    return bool(_END_NAME.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower()))
+def _holds_years(table: Table, column: int) -> bool:
+    cells = first_cells(table, column)
+    return bool(cells) and all(re.fullmatch(r"(1[89]|2[01])[0-9]{2}", cell) for cell in cells)
 
 
-def header_zone(header: str) -> str | None:
-    if (place := re.search(r"\b[A-Z][a-z]+/[A-Z][\w/]+", header)) and is_zone(place[0]):
-        return place[0]
-    found = _HEADER_ZONE.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower())
-    return found and (_HEADER_ZONES[found[2]] if found[2] else "UTC" + (found[1] or ""))
+def _holds_counts(table: Table, column: int, part: str) -> bool:
+    """A `period` may also be a tariff's name, or a length such as `15min`."""
+    return part != "period" or all(re.fullmatch(r"[0-9]{1,3}", cell) for cell in first_cells(table, column))
 
 
-def date_order(table: Table, column: int) -> str | None:
-    header = table.headers[column].lower()
-    stated = "day_first" if re.search(r"(dd|tt)\W?mm", header) and "yymm" not in header else None
-    stated = "month_first" if re.search(r"(?<![yj]\W)mm\Wdd\Wyy", header) else stated
-    return table.options.dates or stated or table.conventions.dates
+def _give_parts_by_place(table: Table, found: TimeColumns, named: list[int]) -> None:
+    """The columns of the option `time` whose names say nothing run from the year down to the minute."""
+    unknown = [column for column in named if column not in found.roles and column not in found.parts.values()]
+    for column in unknown:
+        if len(named) == 1 or kind(table.cell(0, column)) is not Kind.NUMBER:
+            raise ModelError(unreadable_stamp(table, 0, (column,)))
+    if not found.dated:
+        years = [column for column in unknown if _holds_years(table, column)]
+        if "year" not in found.parts and (years or len(named) > 3) and unknown:
+            found.parts["year"] = (years or unknown)[0]
+            unknown.remove(found.parts["year"])
+        if not {"month", "day"} & found.parts.keys() and len(unknown) > 1:
+            unknown[:2] = _month_and_day(table, *unknown[:2], year_leads=found.parts.get("year") == named[0])
+    wanted = [] if found.dated else ["month", "day"]
+    wanted += (
+        []
+        if found.clocks or ("period" in found.parts and len(unknown) <= len(wanted))
+        else ["count", "minute"]
+    )
+    free = [
+        part for part in wanted if part not in found.parts and (part != "count" or "hour" not in found.parts)
+    ]
+    if len(unknown) > len(free):
+        raise ModelError(unreadable_stamp(table, 0, (unknown[len(free)],)))
+    found.parts.update(zip(free, unknown, strict=False))
 
 
-def has_stamps(table: Table) -> bool:
-    roles, parts = candidates(table)
-    return bool(set(roles.values()) - {"clock"}) or {"month", "day"} <= parts.keys()
+def _month_and_day(table: Table, first: int, second: int, year_leads: bool) -> tuple[int, int]:
+    def is_day(column: int, other: int) -> bool:
+        past_twelve = any(cell.strip().isdigit() and float(cell) > 12 for cell in set(table.cells(column)))
+        initials = [table.headers[each][:1].lower() for each in (column, other)]
+        return past_twelve or initials[0] != initials[1] == "m"
+
+    if table.options.dates == "day_first" or (not table.options.dates and is_day(first, second)):
+        return second, first
+    if table.options.dates or year_leads or is_day(second, first):
+        return first, second
+    names = f"`{shown(table.headers[first])}` and `{shown(table.headers[second])}` of {table.name}"
+    hint = "say `dates = day_first` or `dates = month_first`"
+    raise ModelError(error(f"either of {names} could be the month", hint=hint))
 
 
-def candidates(table: Table) -> tuple[dict[int, str], dict[str, int]]:
-    """The role of each column of stamps, and the column of each part such as `year` or `hour`."""
-
-    def find() -> tuple[dict[int, str], dict[str, int]]:
-        named = table.options.time
-        columns = range(len(table.headers)) if named is None else [find_column(table, name) for name in named]
-        roles = {column: role for column in columns if (role := _role(table, column, named is not None))}
-        parts: dict[str, int] = {}
-        for column in columns:
-            for part, names in _PARTS.items():
-                if column not in roles and re.fullmatch(
-                    rf"(?:{names})(?: ?[(\[].*)?", table.headers[column], re.I
-                ):
-                    parts.setdefault(part, column)
-        if named is None:
-            _drop_measurements(table, roles, parts)
-        unknown = [column for column in columns if column not in roles and column not in parts.values()]
-        if (
-            named
-            and len(named) == 2
-            and unknown == [columns[1]]
-            and kind(table.cell(0, unknown[0])) is Kind.NUMBER
-        ):
-            parts["hour"] = unknown.pop()
-        if named and unknown:
-            raise ModelError(unreadable_stamp(table, 0, (unknown[0],)))
-        return roles, parts
-
-    return table.remembered("time columns", find)
-
-
-def _drop_measurements(table: Table, roles: dict[int, str], parts: dict[str, int]) -> None:
+def _drop_measurements(table: Table, found: TimeColumns) -> None:
     """With one row a day, `sunrise` and `hours` are values; beside `max`, so is `min`."""
+    roles, parts = found.roles, found.parts
     folded = [header.casefold() for header in table.headers]
     if "max" in folded and "minute" in parts and folded[parts["minute"]] == "min":
         del parts["minute"]
+    if "period" in parts and len(set(table.cells(parts["period"]))) == 1 and not table.conventions.publisher:
+        del parts["period"]
     days = [first_cells(table, column) for column, role in roles.items() if role == "date"]
     if days and len(set(days[0])) == len(days[0]) > 2:
         parts.pop("hour", None)
-        for column in [column for column, role in roles.items() if role == "clock"]:
+        parts.pop("period", None)
+        for column in found.clocks:
             if not _TIME_NAME.search(table.headers[column]):
                 del roles[column]
-
-
-def column_zone(table: Table) -> str | None:
-    for column, header in enumerate(table.headers):
-        if re.fullmatch(r"tz|(time[ _]?zone|zeitzone)( von)?", header, re.I):
-            names = {cell.strip() for cell in table.cells(column)}
-            return names.pop() if len(names) == 1 and all(map(is_zone, names)) else None
-    return None
 
 
 def unreadable_stamp(table: Table, row: int, columns: tuple[int, ...]) -> Diagnostic:

@@ -5,7 +5,7 @@ import numpy as np
 
 from hubdsl.data.calendar import zones
 from hubdsl.data.calendar.months import calendar_days, month_of, month_start
-from hubdsl.data.calendar.zones import DAY, HOUR
+from hubdsl.data.calendar.zones import DAY, HOUR, Seconds
 from hubdsl.data.cells.table import Table
 from hubdsl.data.time.intervals import Intervals
 from hubdsl.diagnostics import note
@@ -34,6 +34,8 @@ def over_years(table: Table, intervals: Intervals, first: int, last: int) -> Int
     ends = begins + lengths[index]
     if (lengths >= 27 * DAY).all() and len(ends):  # February's row follows the length of February
         ends[:-1] = np.where(np.abs(begins[1:] - ends[:-1]) <= DAY + HOUR, begins[1:], ends[:-1])
+    if intervals.follows:
+        index, begins, ends = _on_wall_clock(index, begins, ends, intervals.follows)
     message = (
         f"{table.name} is a typical year: its rows are matched by month, day and time, whatever their year"
     )
@@ -41,6 +43,18 @@ def over_years(table: Table, intervals: Intervals, first: int, last: int) -> Int
         message += ", and 29 February repeats the 28th"
     remarks = (*intervals.diagnostics, note(message))
     return attrs.evolve(intervals, rows=intervals.rows[index], starts=begins, ends=ends, diagnostics=remarks)
+
+
+def _on_wall_clock(index: np.ndarray, begins: Seconds, ends: Seconds, zone: str) -> tuple[np.ndarray, ...]:
+    """Wall times as instants: the skipped hour's rows are left out, and the repeated hour's serve twice."""
+    first, last, exists = zones.to_instants(begins, zone)
+    lengths = ends - begins
+    short = lengths <= HOUR
+    ends = np.where(short, first + lengths, zones.to_instants(ends, zone)[0])
+    kept, twice = np.flatnonzero(exists | ~short), np.flatnonzero(short & (first != last))
+    index, begins = np.append(index[kept], index[twice]), np.append(first[kept], last[twice])
+    order = np.argsort(begins, kind="stable")
+    return index[order], begins[order], np.append(ends[kept], (last + lengths)[twice])[order]
 
 
 def _has_leap_day(first: int, last: int) -> bool:

@@ -226,7 +226,7 @@ def test_units_in_a_row_or_in_cells(tmp_path):
 
 
 def test_a_second_table_is_left_out_aloud(tmp_path):
-    aligned = read(tmp_path, PLAIN + "\nLast year\ntime,price\n" + BODY.replace("2025", "2024"), HOURS)
+    aligned = read(tmp_path, PLAIN + "\nLast year\nthen,price\n" + BODY.replace("2025", "2024"), HOURS)
     assert aligned.values.tolist() == PRICES
     assert "rows further down are not read" in said(aligned)
 

@@ -57,7 +57,11 @@ SPELLINGS = [
     ("year;month;day;hour", "{s.year};{s.month};{s.day};{s.hour}"),
     ("YEAR;MO;DY;HR;MI", "{s:%Y;%m;%d;%H;%M}"),
     ("Jahr;Monat;Tag;Zeit", "{s:%Y;%m;%d;%H:%M}"),
-    ("Month;Day;Hour", "{s:%m;%d;%H}"),
+    ("Month;Day;Hour", "{l:%m;%d;%H}"),  # without a year, in standard time
+    ("time", "{l:%d.%m. %H:%M}"),
+    ("time", "{l:%b %d, %I:%M %p}"),
+    ("date;time", "{l:%m/%d;%H:%M}"),
+    ("date;hour", "{l:%d.%m.;%H}"),
     ("date;time", "{s:%d.%m.%Y;%H:%M} - {e:%H:%M}"),
     ("date;hours", "{s:%d-%m-%Y;%H} - {e:%H}"),
     ("time", "{s:%Y-%m-%d %H:%M}-{e:%H:%M}"),
