@@ -73,7 +73,12 @@ def _holder(context: Context, scope: Scope, parts: tuple[tree.Word, ...]) -> Bin
 
 
 def _column(context: Context, scope: Scope, table: Binding, header: str, span: Span) -> Value:
-    aligned = column_values(context.value_of(table), header, context.horizon, span)
+    loaded = context.value_of(table)
+    try:
+        aligned = column_values(loaded, header, context.horizon, span)
+    except ModelError as failure:  # a fault of the whole file is told at the first column that meets it
+        told = {diagnostic.message for diagnostic in context.diagnostics}
+        raise ModelError(*(fault for fault in failure.diagnostics if fault.message not in told)) from None
     for diagnostic in aligned.diagnostics:
         context.say(diagnostic, scope)
     value = Value(Linear({}, aligned.values[None, :]), span, length=context.horizon.steps)

@@ -19,7 +19,7 @@ from hubdsl.data.cells.table import Table
 from hubdsl.data.options import Value, parse_options, written
 from hubdsl.data.reshaping import reshaped
 from hubdsl.data.time.align import what_it_holds
-from hubdsl.data.time.counters import looks_like_readings
+from hubdsl.data.time.counters import looks_like_readings, registers_beside
 from hubdsl.data.time.long_tables import first_series, series_keys
 from hubdsl.data.time.marks import doubt_of_starts
 from hubdsl.data.time.stamps import read_stamps
@@ -29,7 +29,9 @@ from hubdsl.limits import Limits
 
 _MOST_PARAMS, _LONGEST_NAME = 40, 40
 _NO_SERIES = re.compile(
-    r"(?:.*[ _])?(?:id|flags?|ean(?:-code)?|nmi|prm|mprn|ptid|runno|source|uncert.*)|qn(?:_\d+)?|index", re.I
+    r"(?:.*[ _])?(?:id|flags?|number|ean(?:-code)?|nmi|prm|mprn|ptid|"
+    r"runno|source|uncert.*)|qn(?:_\d+)?|index",
+    re.I,
 )
 _REASONS = {
     "across": "a row is a day",
@@ -78,6 +80,8 @@ def declarations(
         table, [column for column in range(first, len(table.headers)) if column not in stamp_columns]
     )
     holds = {column: _holds(table, column, unit, order) for column, unit in units.items()}
+    for column in [column for column in holds if holds[column] == "readings" and "cumulative" not in given]:
+        holds |= {other: "readings" for other in registers_beside(table, column) if other in holds}
     for option, kind in (("cumulative", "readings"), ("energy", "amounts")):
         names: list[Any] = [name_for(table, column) for column in holds if holds[column] == kind]
         if names and option not in given:
@@ -152,6 +156,7 @@ def _spelt(unit: str | None, per_hour: bool) -> str | None:
         return None
     unit = unit.replace(" ", "").replace("²", "^2").replace("³", "^3").replace("€", "EUR").replace("£", "GBP")
     unit = re.sub(r"(?i:k)(?i:w)(?i:(h?))", lambda found: "kW" + found[1].lower(), unit)
+    unit = re.sub(r"W[hH]r?", "Wh", unit)
     unit = re.sub(r"(?<=/m)([23])$", r"^\1", unit)
     if not per_hour:
         return unit

@@ -77,7 +77,7 @@ def _doubts_of_readings(
     table: Table, columns: list[dict[str, Any]], order: np.ndarray
 ) -> Iterator[Diagnostic]:
     for column, about in enumerate(columns):
-        if about["kind"] == "number":
+        if about["kind"] == "number" and what_it_holds(table, column) != "readings":
             values, amounts = (
                 column_numbers(table, column).values[order],
                 what_it_holds(table, column) == "amounts",
@@ -103,7 +103,7 @@ def _time(
         if numbers_in_row(table, int(row))
     ]
     if keys := series_keys(table):
-        message = f"{table.name} holds several series, so a time has several rows"
+        message = f"{table.name} holds several series"
         remarks.append(warning(message, hint=series_hint(table, keys)))
     order = intervals.rows
     zone = zone if (stamps.parsed.start.offset != NO_OFFSET).all() else intervals.zone or zone

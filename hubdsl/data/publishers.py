@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 import attrs
 
@@ -15,7 +16,7 @@ from hubdsl.data.statements import title_lines
 
 @attrs.frozen(kw_only=True)
 class Publisher(Conventions):
-    """Recognised if each of its patterns is found. Cells are joined by `;`, and letter case does not count."""
+    """Recognised if all its patterns are found, in any letter case. Cells are joined by `;`."""
 
     header: str = ""
     title: str = ""  # in the `title_lines`; a group `hours` or `seconds` gives the zone's offset
@@ -24,57 +25,63 @@ class Publisher(Conventions):
     names: tuple[str, ...] = ()  # for a file without a header
 
 
-_EPW = {"stamps": "end", "typical": True, "minutes_within_hour": True, "gap_thresholds": epw.GAP_THRESHOLDS}
-_PVGIS = {"zone": "UTC", "whole_hours": True, "row": r"^\d{8}:\d{4};"}
-_US = {"dates": "month_first"}
+_EPW: dict[str, Any] = {
+    "header": "^year;month;day;hour;minute;flags", "stamps": "end", "typical": True,
+    "minutes_within_hour": True, "gap_thresholds": epw.GAP_THRESHOLDS,
+}  # fmt: skip
+_PVGIS: dict[str, Any] = {"row": r"^\d{8}:\d{4};", "zone": "UTC", "whole_hours": True}
 
 # The first that fits counts.
 PUBLISHERS = (
     # Weather
-    Publisher("PVGIS", title=r"^COMMENTS.*Irradiance Time Offset|^LOCATION;unknown;-;unknown;(ECMWF|PVGIS)",
-              header="^year;month;day;hour;minute;flags", zone="UTC", **_EPW),
-    Publisher("EPW", header="^year;month;day;hour;minute;flags", title=r"^LOCATION(;[^;]*){7};(?P<hours>[^;]*)",
-              station=True, **_EPW),
-    Publisher("TMY3", header=r"^Date \(MM/DD/YYYY\);Time \(HH:MM\);ETR ", title=r"\A(([^;]*;){3}(?P<hours>[^;]*))?",
-              stamps="end", typical=True, station=True),
+    Publisher("PVGIS", title="Irradiance Time Offset|^LOCATION;unknown;-;unknown;(ECMWF|PVGIS)",
+              zone="UTC", **_EPW),
+    Publisher("EPW", title="^LOCATION(;[^;]*){7};(?P<hours>[^;]*)|", station=True, **_EPW),
+    Publisher("TMY3", header=r"^Date \(MM/DD/YYYY\);Time \(HH:MM\);ETR ",
+              title=r"\A([^;]*;){3}(?P<hours>[^;]*)|", stamps="end", typical=True, station=True),
     Publisher("PVGIS", header=r"^time\(UTC\);(.*;)?(G\(h\)|T2m)(;|$)", typical=True, **_PVGIS),
     Publisher("PVGIS", header=r";(Gb?\([ih]\)|H_sun|T2m)(;|$)", **_PVGIS),
-    Publisher("DWD", header="^STATIONS_ID;MESS_DATUM", row=r"^\d+;\d{12};", zone="UTC", offset_before=(2000, HOUR)),
+    Publisher("DWD", header="^STATIONS_ID;MESS_DATUM", row=r"^\d+;\d{12};",
+              zone="UTC", offset_before=(2000, HOUR)),
     Publisher("DWD", header="^STATIONS_ID;MESS_DATUM", zone="UTC"),
     Publisher("Open-Meteo", title="^utc_offset_seconds=(?P<seconds>.*)"),
-    Publisher("NSRDB", title=r"^Time Zone=(?P<hours>[-+]?[0-9.]+)$", whole_hours=True),
+    Publisher("NSRDB", title=r"^(?-i:Time Zone)=(?P<hours>[-+]?[0-9.]+)$", whole_hours=True),
     Publisher("Renewables.ninja", header="^time;local_time;(.*;)?electricity(;|$)", zone="UTC"),
-    Publisher("EnergyPlus", header=r"^Date/Time;.*\] ?\((Hourly|TimeStep|Each Call)\)", stamps="end", **_US),
+    Publisher("EnergyPlus", header=r"^Date/Time;.*\] ?\((Hourly|TimeStep|Each Call)\)",
+              stamps="end", dates="month_first"),
     # Markets
-    Publisher("ENTSO-E", header=r"^([^;]*;){0,2}(MTU\b|Time \((CET/CEST|EET/EEST|WET/WEST)\))", dates="day_first"),
-    Publisher("Elexon", header="settlement[ _]?da(te|y);(.*;)?settlement[ _]?period", zone="Europe/London",
+    Publisher("ENTSO-E", header=r"^([^;]*;){0,2}(MTU\b|Time \((CET/CEST|EET/EEST|WET/WEST)\))",
               dates="day_first"),
+    Publisher("Elexon", header="settlement[ _]?da(te|y);(.*;)?settlement[ _]?period",
+              zone="Europe/London", dates="day_first"),
     Publisher("OMIE", title="^MARGINALPDBC", zone="Europe/Madrid", stamps="end",
               names=("year", "month", "day", "period", "portugal [EUR/MWh]", "spain [EUR/MWh]")),
     Publisher("AEMO", header="(?-i:SETTLEMENTDATE|INTERVAL_DATETIME)", anywhere="AEMO|NEMP|REGION|DUID|RRP",
               zone="UTC+10:00", stamps="end", dates="day_first"),
-    Publisher("PJM", header="datetime_(beginning|ending)_(utc|ept)", **_US),
-    Publisher("NYISO", header="^Time Stamp;(Time Zone;)?Name;PTID", zone="America/New_York", **_US),
-    Publisher("ISO-NE", header="^H;Date;Hour Ending", zone="America/New_York", **_US),
-    Publisher("ERCOT", header="^(Delivery ?Date|Oper ?Day);.*(DST|Repeated ?Hour) ?Flag|^Hour[ _]?Ending;COAST",
-              zone="America/Chicago", **_US),
+    Publisher("PJM", header="datetime_(beginning|ending)_(utc|ept)", dates="month_first"),
+    Publisher("NYISO", header="^Time Stamp;(Time Zone;)?Name;PTID",
+              zone="America/New_York", dates="month_first"),
+    Publisher("ISO-NE", header="^H;Date;Hour Ending", zone="America/New_York", dates="month_first"),
+    Publisher("ERCOT", header="^(Delivery ?Date|Oper ?Day);.*(DST|Repeated ?Hour) ?Flag|^Hour.?Ending;COAST",
+              zone="America/Chicago", dates="month_first"),
     Publisher("CAISO", header="INTERVALSTARTTIME_GMT"),
     # Meters
     Publisher("NEM12", title="^100;NEM12", zone="UTC+10:00"),
     Publisher("Enedis", header="^Horodate;Valeur$", zone="Europe/Paris", stamps="end", dates="day_first"),
-    Publisher("Enedis", header="Horodate|Heure de la mesure", anywhere=r"\bPRM\b", zone="Europe/Paris",
-              stamps="end", dates="day_first"),
-    Publisher("E-REDES", header=r"(^|;)Data;Hora;.*(Consumo|Inje\w+) (registad|medid|simulad|fornecid)",
+    Publisher("Enedis", header="Horodate|Heure de la mesure", anywhere=r"\bPRM\b",
+              zone="Europe/Paris", stamps="end", dates="day_first"),
+    Publisher("E-REDES", header="(^|;)Data;Hora;",
+              anywhere=r"E-REDES|\bCPE\b|(Consumo|Inje\w+) (registad|medid|simulad|fornecid)",
               zone="Europe/Lisbon", stamps="end", dates="day_first"),
-    Publisher("E-REDES", header="(^|;)Data;Hora;", anywhere=r"E-REDES|\bCPE\b", zone="Europe/Lisbon",
-              stamps="end", dates="day_first"),
-    Publisher("Fluvius", header=r"Van \(?datum\)?;Van \(?tijdstip", zone="Europe/Brussels", dates="day_first"),
+    Publisher("Fluvius", header=r"Van \(?datum\)?;Van \(?tijdstip",
+              zone="Europe/Brussels", dates="day_first"),
     Publisher("e-distribuzione", header="^Giorno;00:00-00:15", zone="Europe/Rome", dates="day_first"),
-    Publisher("German load profile", stamps="end", stamps_vary=True,
+    Publisher("German load profile",
               anywhere=r"Lastgang|Lastprofil|Z(ä|ae)hlpunkt|M(ess|arkt)lokation|\b(MaLo|MeLo|OBIS|MSCONS)\b"
-                       r"|\b1-\d+:\d\.(29|5)\.\d"),
-    Publisher("Home Assistant", header="^entity_id;state;last_(changed|updated)", on_change=True,
-              markers=("unavailable", "unknown")),
+                       r"|\b1-\d+:\d\.(29|5)\.\d",
+              stamps="end", stamps_vary=True),
+    Publisher("Home Assistant", header="^entity_id;state;last_(changed|updated)",
+              on_change=True, markers=("unavailable", "unknown")),
 )  # fmt: skip
 _LONGEST_TEXT = 20_000
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hubdsl.data.cells.day_columns import DayColumns, day_columns
-from hubdsl.data.cells.headers import find_column, unit_of_cell, unit_of_header
+from hubdsl.data.cells.headers import VALUE_NAME, find_column, unit_of_cell, unit_of_header
 from hubdsl.data.cells.table import EXACT, JOINT, Across, Column, Table, number_cell, shown
 from hubdsl.data.formats.unpacking import check_cells
 from hubdsl.diagnostics import ModelError, did_you_mean, error, listing
@@ -132,11 +132,12 @@ def _is_extra(found: DayColumns) -> list[bool]:
 
 
 def _with_units_from_cells(table: Table) -> Table:
-    """A column that names one unit in all its rows gives it to the column before, or to the series."""
+    """A column that names one unit in all its rows gives it to the values, or else to the column before."""
     units = list(table.units)
     for column, header in enumerate(table.headers):
         if column and _UNIT_COLUMN.fullmatch(header):
             named = {cell.strip() for cell in set(table.cells(column))} - {"", "-"}
-            target = -1 if table.across else column - 1
+            values = [n for n, name in enumerate(table.headers) if VALUE_NAME.fullmatch(name)]
+            target = -1 if table.across else values[0] if len(values) == 1 else column - 1
             units[target] = units[target] or (unit_of_cell(named.pop()) if len(named) == 1 else None)
     return table if tuple(units) == table.units else attrs.evolve(table, units=tuple(units))

@@ -8,13 +8,14 @@ import re
 import attrs
 
 from hubdsl.data.calendar.zone_words import StatedZone, zone_in
-from hubdsl.data.cells.headers import END_PHRASE, unit_of_cell
+from hubdsl.data.cells.headers import END_PHRASE, VALUE_NAME, unit_of_cell
 from hubdsl.data.cells.table import Table
 
 _LONGEST_LINE, _MOST_LINES = 2000, 400
 _ABOUT_ZONES = re.compile(
     r"time[ _]?(?:zone|reference|base|basis|standard|system|stamps?)|\b(?:times?|hours|dates) (?:are|is|in)\b"
-    r"|\bzeit(?:zone|bezug|basis|stempel|angaben?|en)?\b|uhrzeit|\bstunde\b|fuseau|fuso|zona horaria|tijdzone|\btz\b",
+    r"|\bzeit(?:zone|bezug|basis|stempel|angaben?|en)?\b|uhrzeit|\bstunde\b"
+    r"|fuseau|fuso|zona horaria|tijdzone|\btz\b",
     re.I,
 )
 # These name a zone in any line. `UT` may be Utah, and `EST` Estonia.
@@ -77,7 +78,10 @@ def _legend(table: Table, lines: list[str]) -> dict[str, str | None]:
             legend[found[1]] = unit_of_cell(found[2])
         if line.startswith("# Units:"):
             legend |= {name: unit_of_cell(unit) for name, unit in re.findall(r"(\w+) in ([^,]+)", line)}
-    for line in title_lines(table) if len(table.headers) == 2 else ():
+    values = (
+        table.headers[1:] if len(table.headers) == 2 else list(filter(VALUE_NAME.fullmatch, table.headers))
+    )
+    for line in title_lines(table) if len(values) == 1 else ():
         if found := re.fullmatch(r"(?:unit[eé]?|einheit) ?[:;=]+ ?([^;]+);*", line, re.I):
-            legend[table.headers[1]] = legend.get(table.headers[1]) or unit_of_cell(found[1])
+            legend[values[0]] = legend.get(values[0]) or unit_of_cell(found[1])
     return legend

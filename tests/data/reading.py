@@ -1,13 +1,17 @@
 """Short ways to read a table onto a horizon. All data in these tests is synthetic."""
 
+import re
+
 import pytest
 
+from hubdsl.checker.declarations.tables import option_value
 from hubdsl.data.calendar.horizon import Horizon, dated_horizon
 from hubdsl.data.options import parse_options
 from hubdsl.data.reading import read_table
 from hubdsl.data.time.align import column_values
 from hubdsl.diagnostics import ModelError, Source, Span
 from hubdsl.limits import Limits
+from hubdsl.syntax.parser import parse_expression
 
 BERLIN = "Europe/Berlin"
 SPAN = Span(Source("site.hub", "param p = d.price"), 10, 17)
@@ -53,3 +57,16 @@ def said(aligned):
 def stamped(*rows, day="2025-06-13", header="time,price"):
     """A file of one day from pairs of clock and cell."""
     return "\n".join([header, *(f"{day} {clock},{cell}" for clock, cell in rows)]) + "\n"
+
+
+def lines(header, *rows):
+    return (
+        "\n".join([header, *(row if isinstance(row, str) else ",".join(map(str, row)) for row in rows)])
+        + "\n"
+    )
+
+
+def hinted(text, option):
+    """The first value that a message proposes for an option, as settings."""
+    written = re.search(rf"`{option} = ([^`]+)`", text)[1]
+    return {option: option_value(parse_expression(Source("hint", written)))}

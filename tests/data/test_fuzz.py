@@ -1,26 +1,30 @@
-"""Seeded random tables. HUBDSL_FUZZ=100 makes the run a hundred times as long."""
+"""Seeded random tables."""
 
 import datetime as dt
 import gzip
 import json
-import os
 import random
 import zoneinfo
+from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from hubdsl.data.declarations import Vocabulary, declarations
 from hubdsl.data.describe import describe, describe_text
 from hubdsl.data.time.align import column_values
 from hubdsl.diagnostics import ModelError
+from hubdsl.limits import Limits
+from tests.data.formats.test_downloads import GREEN_BUTTON, NEM12, PVGIS, XLS, ods
 from tests.data.formats.test_forms import FORMS, HOURS
 from tests.data.formats.test_typed import workbook
 from tests.data.reading import BERLIN, SPAN, dated, read, table, undated
 from tests.data.test_publishers import DOWNLOADS, NIGHT, epw
+from tests.data.test_reshaping import LONG
+from tests.support import SEED_FACTOR
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
-SCALE = int(os.environ.get("HUBDSL_FUZZ", "1"))
 SCRAPS = [
     *',;\t "#-+.:/\n\r0919eZT()[]%€',
     "\n\n",
@@ -36,6 +40,10 @@ SCRAPS = [
     "+14:00",
 ]
 SETTINGS = [
+    {"cumulative": "true"},
+    {"across": "price"},
+    {"only": ["node", "North"]},
+    {"gaps": "hold"},
     *({name: "true"} for name in ("energy", "typical")),
     *({"gaps": way} for way in ("hold", "interpolate", 0.0)),
     *({"stamps": mark} for mark in ("end", "middle")),
@@ -83,7 +91,7 @@ def random_download(rng):
 
 
 def test_random_downloads_read_back(tmp_path):
-    for seed in range(120 * SCALE):
+    for seed in range(120 * SEED_FACTOR):
         content, horizon, settings, expected = random_download(random.Random(seed))
         assert read(tmp_path, content, horizon, **settings).values == pytest.approx(expected), seed
 
@@ -108,9 +116,24 @@ def test_every_input_gives_a_result_or_a_diagnostic(tmp_path):
         "date,hour,price\n2025-06-13,23,1\n2025-06-13,24,2\n",
     ]
     samples += [workbook(S=[["price"], [1]]), pd.DataFrame({"price": [1.0, 2, 3]}).to_parquet()]
+    samples += [
+        NEM12,
+        GREEN_BUTTON,
+        PVGIS,
+        XLS,
+        ods(),
+        LONG,
+        "day,1,2,3\n2025-06-13,1,2,3\n2025-06-14,4,5,6\n",
+    ]
+    samples += [
+        "time,price\n2025-06-13 22:59:30.5,7\n2025-06-14 00:10:07,9\n"
+        "2025-06-14 01:00,1\n2025-06-14 02:30,2\n",
+        "Date/Time (MEZ),price\n06/13 23:00,1\n06/13 24:00,2\n06/14 01:00,3\n06/14 02:00,4\n",
+        "date,settlement period,price\n" + "".join(f"2025-10-26,{n},{n}\n" for n in range(1, 51)),
+    ]
     samples = [sample.encode() if isinstance(sample, str) else sample for sample in samples]
     outcomes = set()
-    for seed in range(500 * SCALE):
+    for seed in range(500 * SEED_FACTOR):
         rng = random.Random(seed)
         settings = {
             name: value for one in rng.sample(SETTINGS, rng.randint(0, 2)) for name, value in one.items()
@@ -119,6 +142,7 @@ def test_every_input_gives_a_result_or_a_diagnostic(tmp_path):
             found = table(tmp_path, mutated(rng, rng.choice(samples)), **settings)
             description = describe(found, rng.choice([None, BERLIN]))
             assert describe_text(json.loads(json.dumps(description, allow_nan=False))), seed
+            assert declarations(found, PurePath("d.csv"), {}, Vocabulary(bool, frozenset()), Limits()), seed
             horizon = rng.choice([HOURS, NIGHT, undated(2)])
             aligned = column_values(found, found.headers[-1], horizon, SPAN)
             assert aligned.values.shape == (horizon.steps,) and np.isfinite(aligned.values).all(), seed

@@ -4,7 +4,9 @@ import datetime as dt
 
 import pytest
 
+from hubdsl.data.publishers import PUBLISHERS
 from tests.data.reading import BERLIN, dated, read, refusal, said, undated, values
+from tests.support import ROOT
 
 NIGHT = dated("2025-06-01 02:00", "2025-06-01 04:00", zone=BERLIN)  # 00:00 to 02:00 UTC
 
@@ -102,6 +104,30 @@ DOWNLOADS = {
         "GHI",
         None,
     ),
+    "E-REDES": (
+        "Contador,Data,Hora,Consumo registado (kW),Estado\n"
+        "1,2025/06/01,02:00,1,Real\n1,2025/06/01,03:00,2,Real\n1,2025/06/01,04:00,3,Real\n",
+        "Consumo registado",
+        "kW",
+    ),
+    "Enedis": (
+        "Identifiant PRM;Date de début;Date de fin;Unité;Horodate;Valeur\n"
+        + "".join(f"1;2025-06-01 00:00;2025-06-02 00:00;W;2025-06-01 0{n + 2}:00;{n}\n" for n in range(3)),
+        "Valeur",
+        "W",
+    ),
+    "PJM": (
+        "datetime_beginning_ept,zone,mw\n5/31/2025 8:00:00 PM,A,1\n5/31/2025 9:00:00 PM,A,2\n",
+        "mw",
+        "mw",
+    ),
+    "Elexon": (
+        "PublishTime,StartTime,SettlementDate,SettlementPeriod,Quantity\n"
+        "2025-06-01T01:00:00Z,2025-06-01T00:00:00Z,2025-06-01,3,1\n"
+        "2025-06-01T02:00:00Z,2025-06-01T01:00:00Z,2025-06-01,5,2\n",
+        "quantity",
+        None,
+    ),
     "meter portal": (
         "Name,A CUSTOMER\nAccount Number,123\nTime zone,UTC\n\nConsumption (kWh), Start, End\n"
         "1, 2025-06-01T00:00:00, 2025-06-01T01:00:00\n2, 2025-06-01T01:00:00, 2025-06-01T02:00:00\n",
@@ -124,6 +150,11 @@ def test_a_publishers_zone_is_said_and_can_be_overridden(tmp_path):
     assert values(
         tmp_path, content, dated("2025-06-01", "2025-06-01 02:00", zone=BERLIN), "TT_10", zone=BERLIN
     ) == [1, 2]
+
+
+def test_the_manual_lists_each_source():
+    manual = (ROOT / "docs" / "data.md").read_text(encoding="utf-8").partition("### Sources")[2]
+    assert [each.publisher for each in PUBLISHERS if each.publisher not in manual] == []
 
 
 def epw(rows):

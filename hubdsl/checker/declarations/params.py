@@ -90,7 +90,10 @@ def _compare_with_header(context: Context, value: Value, unit: Unit, scope: Scop
     if stated.dimension != unit.dimension or not is_same:
         hint = f"if the header is right, write `in {stated.text}`"
         if stated.dimension == unit.times_hour().dimension:
-            hint = "for energy per interval, give the table the option `energy = true`"
+            hint = (
+                "for energy per interval, give the table the option `energy = true`; "
+                'if it has other columns too, such as prices, list these alone: `energy = ["..."]`'
+            )
         message = f"the column's header says {value.header_unit}, but its numbers are read as {unit.text}"
         context.say(warning(message, value.span, hint), scope)
 
@@ -196,7 +199,9 @@ def _from_caller(context: Context, binding: Binding, as_written: Callable[[], Va
 def _numbers_from(context: Context, given: Any, name: str, span: Span) -> Any:
     if hasattr(getattr(given, "index", None), "tz") and context.horizon.dated:
         table = table_from_object(given, name, parse_options({}), span)
-        return column_values(table, table.headers[-1], context.horizon, span).values
+        aligned = column_values(table, table.headers[-1], context.horizon, span)
+        context.diagnostics += [remark for remark in aligned.diagnostics if remark.severity == "warning"]
+        return aligned.values
     try:
         # A quantity of another library would lose its unit on the way.
         series = None if given is None or hasattr(given, "units") else np.array(given, dtype=float)

@@ -21,7 +21,7 @@ from hubdsl.model.units import UnknownUnit, parse_unit
 from hubdsl.output.documents import to_json
 from hubdsl.syntax.parser import parse, parse_expression
 
-_KEYWORDS = ("and", "or", "not", "in", "true", "false")
+_TAKEN = ("and", "or", "not", "in", "true", "false", "cost", "co2")  # words, and the usual effects
 File = Annotated[
     Path,
     typer.Argument(
@@ -52,7 +52,7 @@ def data(file: File, option: Option = None, limit: options.Limit = None, json: o
         limits = options.limits_from(limit)
         table = read_table(file, parse_options(settings), limits, None)
         given = {name: value for name, (value, _) in settings.items()}
-        language = Vocabulary(_is_unit, frozenset({*BUILT_IN, *FUNCTIONS, *_KEYWORDS}))
+        language = Vocabulary(_is_unit, frozenset({*BUILT_IN, *FUNCTIONS, *_TAKEN}))
         description = describe(table) | {"model": declarations(table, file, given, language, limits)}
         say(to_json(description) if json else describe_text(description))
 

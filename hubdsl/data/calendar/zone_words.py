@@ -40,7 +40,8 @@ _WORDS = {
 }
 _UNIVERSAL = (
     r"(?:utc|gmt|ut|zulu|weltzeit|universal time(?: coordinated)?(?: \(utc?\))?|greenwich mean time)"
-    r"(?: ?(?P<sign>[-+]) ?(?P<hours>1[0-4]|0?[0-9])(?::?(?P<minutes>[0-5][0-9]))?)?(?! ?offset| ?[-+] ?[0-9]|\.[0-9])"
+    r"(?: ?(?P<sign>[-+]) ?(?P<hours>1[0-4]|0?[0-9])(?::?(?P<minutes>[0-5][0-9]))?)?"
+    r"(?! ?offset| ?[-+] ?[0-9]|\.[0-9])"
 )
 _PLACE = re.compile(r"\b[A-Z][a-z]+/[A-Z][\w/]+")
 

@@ -60,7 +60,6 @@ _YEARLESS = (  # only before a time of day
     rf"(?P<day>00?)\.?[- ]?{_NAME}",
     rf"{_NAME} (?P<day>00?)",
 )
-YEARLESS_DATE = re.compile(r"\s*(?:\d\d?[-/]\d\d?|\d\d?\.\d\d?\.|\d\d?[- ][^\W\d]{3}|[^\W\d]{3} \d\d?)\s*")
 _MONTHS = (
     r"(?P<year>0000)[-/](?P<month>00)",
     r"(?P<month>00?)/(?P<year>0000)",
@@ -197,6 +196,13 @@ def could_be_stamp(cell: str) -> bool:
     return (
         "0" in shape and not re.match(r"\s*[^\W\d]\w*\s*$|\s*[^\W\d]{11}", shape) and bool(points_of(shape))
     )
+
+
+def is_day_without_year(cell: str) -> bool:
+    """Such as `06/13` or `13 Jun`, but not `13-14`, which is rather an hour."""
+    points = points_of(cell.strip().translate(ZEROED) + " 0:00")
+    is_yearless = len(points) == 1 and points[0].digits.keys().isdisjoint(("year", "third"))
+    return is_yearless and points[0].dated and points[0].words.get("mark") != "-"
 
 
 class _Columns(collections.defaultdict[str, NDArray[np.int16]]):

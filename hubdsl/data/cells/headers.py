@@ -11,7 +11,7 @@ from hubdsl.data.cells.table import Table, shown
 from hubdsl.diagnostics import Diagnostic, ModelError, did_you_mean, error, listing
 
 _MONEY = "EUR|Eur|eur|Euro|USD|GBP|CHF|DKK|SEK|NOK|PLN|CZK|HUF|AUD|CAD|JPY|CNY|INR|[Cc]t|[Cc]ent|[€$£¥]"
-_ENERGY = "[kKMGT]?(?:W|Wh|WH|Wp|J|VA|var)(?:_?(?:el|th|e))?|[kmg]wh?|(?:MM|k)?Btu|therm"
+_ENERGY = "[kKMGT]?(?:W|W[hH]r?|Wp|J|VA|var)(?:_?(?:el|th|e))?|[kmg]wh?|(?:MM|k)?Btu|therm"
 _OTHER = r"[kM]?t|k?g|[kcm]?m|Nm|[hk]?Pa|m?bar|s|min|h|d|a|[lL]|lx|lux|cd|[KVAp%]|Hz"
 _OTHER += r"|[°º] ?[CF]?|[℃CF]|deg(?:rees?)?"
 _ATOM = rf"(?:{_MONEY}|{_ENERGY}|{_OTHER})(?:\^?(?:-1|-?[23])|[²³])?(?:_?CO2e?)?"
@@ -28,12 +28,15 @@ _CELSIUS = re.compile(r"(?:deg(?:rees?)?\.? ?|[°º] ?)?(?:C|Celsius)|℃")
 # What a symbol depends on is no unit: `G(h)`, `P (t)`, `load(t)`. `CO2(t)` is in tonnes.
 _ARGUMENT = re.compile(r"(?<![^\W_])(?:[A-Za-z]{1,2}\([adhlmps]\)|[A-Za-z] \(t\))|(?<=[^\W\d])\(t\)")
 _AMOUNT = re.compile(
-    r"(?i:[kMG]?(?:Wh|J|varh|VAh))(?:_?(?:el|th))?(?:/m\^?[2²])?|N?m\^?[3³]|ft\^?3|therm|(?:MM|k)?Btu"
+    r"(?i:[kMG]?(?:Wh|J|varh|VAh))(?:_?(?:el|th))?(?:/m\^?[2²])?"
+    r"|N?m\^?[3³]|ft\^?3|therm|(?:MM|k)?Btu"
 )
+VALUE_NAME = re.compile(r"value|valeur|valore?|wert|waarde|volume|quantity", re.I)
 END_PHRASE = re.compile(
     r"end[ _]of[ _](?:the |each )?(?:\w+[ -]){0,2}(?:period|interval|hour|time ?step)"
     r"|(?:period|interval|hour)[ _-]?end(?:ing)?\b|(?:intervall|perioden)-?ende"
-    r"|ende (?:des|der) \w*(?:intervall|periode|viertelstunde)|fin d[eu] (?:l.)? ?(?:pas|p[eé]riode|intervalle)"
+    r"|ende (?:des|der) \w*(?:intervall|periode|viertelstunde)"
+    r"|fin d[eu] (?:l.)? ?(?:pas|p[eé]riode|intervalle)"
     r"|fi(?:m|nal) d[eo]l? (?:intervalo|per[ií]odo)",
     re.I,
 )
@@ -115,7 +118,7 @@ def find_column(table: Table, wanted: str) -> int:
     places = list(table.across.kept if table.across else range(len(table.headers)))
     if (found := re.fullmatch(r"column([0-9]{1,9})", _squeezed(wanted))) and int(found[1]) - 1 in places:
         return places.index(int(found[1]) - 1)
-    raise ModelError(_unknown(table, wanted))
+    raise ModelError(_unknown(table, wanted), *table.diagnostics)
 
 
 def name_for(table: Table, column: int) -> str:

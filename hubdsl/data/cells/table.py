@@ -54,7 +54,7 @@ class Conventions:
 
 @attrs.frozen(eq=False)
 class Across:
-    """Where the cells of a table were before `across`. Its last two columns are the interval and the series."""
+    """Where a table's cells were before `across`. Its last two columns are the interval and the series."""
 
     kept: tuple[int, ...]  # by column before those two: its column in the file
     origins: NDArray[np.intp]  # by row: the column of its value in the file

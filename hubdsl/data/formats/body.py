@@ -173,7 +173,7 @@ class _Body:
         if _TOTAL.fullmatch(self._label(cells)) and self.block.key in self.block.roles:
             raise Malformed(number, "a total stands among the rows", "remove it, or put `#` before it")
         spilt = not is_blank(cells[count:])
-        if len(cells) > self.width:
+        if len(cells) > self.width and not self.may_be_short:
             named = max(column for column, name in enumerate(["-", *self.names]) if name)
             spilt |= self.block.header is not None and not is_blank(cells[max(named, needed) :])
             spilt |= self.separator == "," and any(kind(cell) is Kind.NUMBER for cell in cells[needed:])

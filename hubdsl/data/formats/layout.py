@@ -27,6 +27,7 @@ _BESIDE_TYPES = re.compile(r"date|time|text|min|max|tot|std|", re.I)
 # Market reports begin each line with a letter: comment, header (two spellings), data or trailer.
 _RECORD_TAGS, _DATA_TAG = {"C", "H", "I", "D", "T"}, "D"
 _MOST_UPPER_LINES = 3
+_MANY_NUMBERS = 12  # more than a line of facts about a table has
 RULER = re.compile(r"[-=_+:*\s]*")
 
 
@@ -117,7 +118,10 @@ class TableCandidate:
         return [column for column, role in self.roles.items() if role is Kind.STAMP]
 
     def find_roles(self) -> None:
-        lines = self.body[len(self.body) // 3 :]
+        last = next((n for n, line in enumerate(self.body[::-1]) if line.kind_at(0) is not Kind.TEXT), 0)
+        rows = self.body[: len(self.body) - last]  # without a total, or the titles of what follows
+        rows = rows if rows and rows[-1].kind_at(0) is Kind.STAMP else self.body
+        lines = rows[len(rows) // 3 :]
         self.key = min((line.indent for line in lines), default=0)
         for column in range(max((len(line.kinds) for line in lines), default=0)):
             count = collections.Counter(line.kind_at(column) for line in lines)
@@ -206,18 +210,21 @@ class TableCandidate:
 
     def weight(self) -> tuple[bool, float]:
         """Lines such as `Latitude;45.7` weigh little against rows that begin with a value."""
-        rows = sum(
-            1 if line.kind_at(self.key) in VALUES or Kind.STAMP in line.kinds else 0.01 for line in self.body
-        )
+        rows = sum(1 if self._is_row(line) else 0.01 for line in self.body)
         return self.header is not None or rows >= _SAMPLE_RUN / 2, rows
+
+    def _is_row(self, line: _FileLine) -> bool:
+        many = line.kinds.count(Kind.NUMBER) >= _MANY_NUMBERS
+        return line.kind_at(self.key) in VALUES or Kind.STAMP in line.kinds or many
 
     def is_rival_of(self, later: TableCandidate) -> bool:
         """Whether this is a series too, and not a few facts about the one that follows."""
         rows = [line for line in self.body if Kind.NUMBER in line.kinds]
+        alike = self.body[0].kind_at(self.key) is later.body[0].kind_at(later.key)
         if (
-            self.header is None
-            or len(rows) < 2
-            or self.body[0].kind_at(self.key) is not later.body[0].kind_at(later.key)
+            len(rows) < 2
+            or not alike
+            or (self.header is None and (later.header or self.roles != later.roles))
         ):
             return False
         if not later.stamp_columns:

@@ -23,7 +23,7 @@ def column_names(block: TableCandidate) -> tuple[list[str], list[tuple[str, ...]
     if len(lines) == 1 and not block.units:
         return own, []
     # A name over several columns stands only in the first of them.
-    spread = [list(itertools.accumulate(line, lambda before, cell: cell or before)) for line in lines[:-1]]
+    spread = [list(itertools.accumulate(line, _or_before)) for line in lines[:-1]]
     joined = [
         " ".join(
             filter(None, dict.fromkeys(line[n] for line in (*(spread if lines[-1][n] else lines), lines[-1])))
@@ -37,6 +37,10 @@ def column_names(block: TableCandidate) -> tuple[list[str], list[tuple[str, ...]
         for whole, unit, *cells in zip(joined, units, *lines, strict=True)
     ]
     return names, aliases
+
+
+def _or_before(before: str, cell: str) -> str:
+    return cell or before
 
 
 def _tidied(cells: list[str], width: int) -> list[str]:

@@ -31,7 +31,8 @@ def column_values(table: Table, header: str, horizon: Horizon, span: Span | None
     with located(span), np.errstate(over="ignore", invalid="ignore"):
         column = find_column(table, header)
         if table.across and column < len(table.headers) - 1:
-            message = f"`{shown(header)}` does not run across the rows of {table.name}, as `{table.options.across}` does"
+            message = f"`{shown(header)}` does not run across the rows of {table.name}"
+            message += f", as `{shown(table.headers[-1])}` does"
             raise ModelError(
                 error(message, hint="for a value a day, declare the file again without `across`")
             )

@@ -31,7 +31,8 @@ def in_order(
     needed = horizon.steps + (holds == "readings")
     rows, remarks = _rows(table, needed)
     if len(rows) < needed:
-        message = f"{table.name} has {counted(len(rows), 'row')}, but the horizon has {counted(horizon.steps, 'step')}"
+        message = f"{table.name} has {counted(len(rows), 'row')}"
+        message += f", but the horizon has {counted(horizon.steps, 'step')}"
         labels = table.line_labels(table.footer_line, "this is not a row of numbers")
         hint = "a reading is needed before the first step and after each" if holds == "readings" else None
         raise ModelError(Diagnostic("error", message, labels, hint), *table.diagnostics)

@@ -7,14 +7,15 @@ import numpy as np
 
 from hubdsl.data.calendar import zones
 from hubdsl.data.calendar.horizon import Floats, Horizon
-from hubdsl.data.calendar.zones import HOUR, Seconds
+from hubdsl.data.calendar.zones import DAY, HOUR, Seconds
 from hubdsl.data.cells.headers import is_amount, name_for
 from hubdsl.data.cells.numbers import Numbers
-from hubdsl.data.cells.table import Table
+from hubdsl.data.cells.table import Table, shown
 from hubdsl.data.options import Holds, written
 from hubdsl.data.time import gaps, mismatches
 from hubdsl.data.time.counters import doubt_of_readings, rates_between
 from hubdsl.data.time.intervals import Intervals, row_intervals
+from hubdsl.data.time.long_tables import interleaved_keys
 from hubdsl.data.time.stamps import read_stamps
 from hubdsl.data.time.summer_time import no_such_time
 from hubdsl.data.time.typical_year import over_years
@@ -46,12 +47,18 @@ def by_stamp(
     match = table.remembered(key, lambda: _match(table, horizon, edges, holds))
     intervals = match.intervals
     remarks = [*intervals.diagnostics, *_check_skipped(table, numbers, match.own, edges)]
-    hint = _energy_hint(table, column) if holds == "rates" and is_amount(unit) else None
-    remarks += [attrs.evolve(remark, hint=hint) for remark in match.resampling]
+    resampling = match.resampling
+    if holds == "rates" and is_amount(unit):
+        about, hint = f", though `{shown(table.headers[column])}` is in {unit}", _energy_hint(table, column)
+        resampling = tuple(attrs.evolve(each, message=each.message + about, hint=hint) for each in resampling)
+    remarks += resampling
     used = intervals.rows[match.inside]
     if (faulty := used[numbers.unreadable[used]]).size:
         raise ModelError(gaps.unreadable_error(table, column, numbers, int(faulty.min())))
     _check_repeats(table, column, numbers, match, horizon)
+    keys = interleaved_keys(table) if intervals.is_uneven or table.options.gaps == "hold" else []
+    if keys and column not in keys:
+        raise ModelError(mismatches.mixed_series(table, keys))
     if len(match.repeats):
         remarks.append(note(f"{table.name} repeats {counted(len(match.repeats), 'row')}, taken only once"))
 
@@ -105,7 +112,7 @@ def _pieces(
     hours: Floats,
     remarks: list[Diagnostic],
 ) -> Floats:
-    """The rate in each piece, with its gaps filled. A number in `gaps` is divided by the interval's `hours`."""
+    """The rate in each piece, with its gaps filled. A number in `gaps` is divided by `hours`."""
     pieces, method = np.where(match.holes, np.nan, rates[match.owner]), table.options.gaps
     empty = np.flatnonzero(np.isnan(pieces))
     if len(empty) and method != "error":
@@ -185,7 +192,9 @@ def _energy_hint(table: Table, column: int) -> str:
 def _check_skipped(table: Table, numbers: Numbers, intervals: Intervals, edges: Seconds) -> list[Diagnostic]:
     """An empty row for the hour that clocks skip is harmless, and so are zeros among other values."""
     skipped, values = intervals.skipped, numbers.values
-    valued = ~np.isnan(values[skipped])
+    valued, stamps = ~np.isnan(values[skipped]), read_stamps(table)
+    if stamps.numbering:  # a 25th hour may be 0 on the other days
+        valued &= (values[skipped] != 0) | (stamps.numbering.ends[skipped] <= DAY)
     if valued.any() and not np.nan_to_num(values[skipped]).any():
         after = np.searchsorted(intervals.starts, intervals.skipped_at).clip(1, len(intervals.rows) - 1)
         valued &= (values[intervals.rows[after - 1]] == 0) | (values[intervals.rows[after]] == 0)
@@ -194,7 +203,7 @@ def _check_skipped(table: Table, numbers: Numbers, intervals: Intervals, edges: 
                 note(f"the zeros that {table.name} has for the hour that the clocks skip are passed over")
             ]
     inside = valued & (intervals.skipped_at >= edges[0]) & (intervals.skipped_at <= edges[-1])
-    inside &= (intervals.skipped_at < edges[-1]) | (read_stamps(table).marks == "end")
+    inside &= (intervals.skipped_at < edges[-1]) | (stamps.marks == "end")
     if inside.any():
         raise ModelError(no_such_time(table, int(skipped[np.argmax(inside)]), intervals.zone, "error"))
     return [no_such_time(table, int(row), intervals.zone, "warning") for row in skipped[valued][:1]]

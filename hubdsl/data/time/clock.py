@@ -18,13 +18,13 @@ from hubdsl.diagnostics import Diagnostic, ModelError, note, warning
 _FAR_APART = 2 * HOUR
 _YEARS = range(2036, 1995, -1)  # enough for each day of the week under today's rules and the ones before
 _COMMON_ZONES = (
-    "Europe/Berlin", "Europe/London", "Europe/Helsinki", "America/New_York", "America/Chicago", "America/Denver",
-    "America/Los_Angeles", "Australia/Sydney", "Australia/Adelaide", "Pacific/Auckland",
+    "Europe/Berlin", "Europe/London", "Europe/Helsinki", "America/New_York", "America/Chicago",
+    "America/Denver", "America/Los_Angeles", "Australia/Sydney", "Australia/Adelaide", "Pacific/Auckland",
 )  # fmt: skip
 
 
 @attrs.frozen(eq=False)
-class Clock:
+class FileClock:
     zone: str | None  # for stamps without an offset
     parsed: Parsed  # with the offsets that the file implies, and in a year that fits its clock changes
     follows: str | None = None  # the zone on whose wall clock a table without a year is laid
@@ -32,11 +32,11 @@ class Clock:
 
 def read_clock(
     table: Table, stamps: Stamps, horizon_zone: str | None, at: int, remarks: list[Diagnostic]
-) -> Clock:
+) -> FileClock:
     """For a horizon that begins at the instant `at`."""
     if horizon_zone is None:
         _check_without_zone(table, stamps, remarks)
-        return Clock(None, stamps.parsed)
+        return FileClock(None, stamps.parsed)
     parsed = stamps.parsed if table.options.zone else _with_implied_offsets(table, stamps, remarks)
     stated = None if table.options.zone or (parsed.start.offset != NO_OFFSET).all() else stamps.zone
     zone = table.options.zone or (stated and stated.name) or horizon_zone
@@ -45,7 +45,7 @@ def read_clock(
     if stated:
         zone = _with_or_without_summer_time(table, parsed, stated, zone, remarks)
         remarks += _about_stated_zone(table, parsed.start.wall, zone, horizon_zone)
-    return Clock(zone, parsed)
+    return FileClock(zone, parsed)
 
 
 def _check_without_zone(table: Table, stamps: Stamps, remarks: list[Diagnostic]) -> None:
@@ -86,22 +86,22 @@ def _with_implied_offsets(table: Table, stamps: Stamps, remarks: list[Diagnostic
     return attrs.evolve(stamps.parsed, start=attrs.evolve(start, offset=offset))
 
 
-def _without_year(table: Table, parsed: Parsed, zone: str, at: int, remarks: list[Diagnostic]) -> Clock:
-    """Standard time, unless the rows have some year's clock changes, are whole days, or the option says so."""
+def _without_year(table: Table, parsed: Parsed, zone: str, at: int, remarks: list[Diagnostic]) -> FileClock:
+    """Standard time, unless the rows show clock changes or are whole days, or the option `zone` is given."""
     if parsed.length:
-        return Clock(None, parsed, zone)
+        return FileClock(None, parsed, zone)
     if shift := _shift_to_year_of_changes(parsed.start.wall, zone):
         remarks.append(note(f"{table.name} has no year, and its rows show the clock changes of {zone}"))
         start, end = (each and Moments(each.wall + shift, each.offset) for each in (parsed.start, parsed.end))
-        return Clock(zone, attrs.evolve(parsed, start=start or parsed.start, end=end))
+        return FileClock(zone, attrs.evolve(parsed, start=start or parsed.start, end=end))
     if table.options.zone:
-        return Clock(None, parsed, zone)
+        return FileClock(None, parsed, zone)
     standard = zones.standard_time(zone, at)
     message = (
         f"{table.name} has no year and shows no clock change, so it is read in standard time, {standard}"
     )
     remarks.append(note(message, hint=f'if its hours follow the clock in summer too, say `zone = "{zone}"`'))
-    return Clock(standard, parsed)
+    return FileClock(standard, parsed)
 
 
 def _shift_to_year_of_changes(wall: Seconds, zone: str) -> int | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 
 import attrs
@@ -10,8 +11,9 @@ from numpy.typing import NDArray
 
 from hubdsl.data.calendar.horizon import Floats
 from hubdsl.data.cells.headers import is_amount, name_for
-from hubdsl.data.cells.numbers import Numbers
+from hubdsl.data.cells.numbers import Numbers, column_numbers
 from hubdsl.data.cells.table import Table, shown
+from hubdsl.data.options import written
 from hubdsl.data.time import gaps
 from hubdsl.diagnostics import Diagnostic, ModelError, note, warning
 from hubdsl.text import counted
@@ -24,6 +26,7 @@ _RISES_PER_RESET = 50
 _FEW, _SEVERAL, _MANY = 2, 6, 100
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def looks_like_readings(table: Table, column: int, values: Floats, unit: str | None, energy: bool) -> bool:
     """Whether the values, in the order of time, rise and hardly ever fall."""
     values = values[~np.isnan(values)]
@@ -34,21 +37,36 @@ def looks_like_readings(table: Table, column: int, values: Floats, unit: str | N
     far = values[0] > _FAR_FROM_ZERO * np.sort(rises)[len(rises) // 2]
     if energy or is_amount(unit) or _READING_NAME.search(table.headers[column]):
         return bool(far) or len(rises) >= _SEVERAL
-    is_index = np.allclose(rises, rises[0]) and rises[0] == 1
-    return unit is None and not is_index and len(rises) >= (_SEVERAL if far else _MANY)
+    # Without a unit, a straight line is more likely an index or a ramp.
+    is_straight = np.ptp(rises) <= 0.01 * rises.max()
+    return unit is None and not is_straight and len(rises) >= (_SEVERAL if far else _MANY)
 
 
+@np.errstate(over="ignore")
+def registers_beside(table: Table, column: int) -> list[int]:
+    """The column and those of its unit that never turn: a register that stands still shows no rise."""
+    found = [column]
+    for other, unit in enumerate(table.units):
+        if unit and unit == table.units[column] and other != column:
+            with contextlib.suppress(ModelError):
+                values = column_numbers(table, other).values
+                changes = np.diff(values[~np.isnan(values)])
+                found += [other] * bool(len(changes) and ((changes >= 0).all() or (changes <= 0).all()))
+    return sorted(found)
+
+
+@np.errstate(over="ignore")
 def doubt_of_readings(
     table: Table, column: int, values: Floats, unit: str | None, energy: bool
 ) -> list[Diagnostic]:
-    if table.options.cumulative is not None or not looks_like_readings(table, column, values, unit, energy):
+    if table.options.cumulative is False or not looks_like_readings(table, column, values, unit, energy):
         return []
     how = "hardly ever" if (np.diff(values[~np.isnan(values)]) < 0).any() else "never"
     message = f"column `{shown(table.headers[column])}` of {table.name} {how} falls, like a meter's readings"
-    hint = (
-        f'to read its rise, say `cumulative = ["{name_for(table, column)}"]`, or `cumulative = true` if all '
-        "columns are readings; `cumulative = false` keeps the numbers"
-    )
+    named = table.options.cumulative if isinstance(table.options.cumulative, tuple) else ()
+    names = [*named, *(name_for(table, each) for each in registers_beside(table, column))]
+    hint = f"to read its rise, say `cumulative = {written([*dict.fromkeys(names)])}`, or `cumulative = true`"
+    hint += " if all columns are readings; `cumulative = false` keeps the numbers"
     return [warning(message, hint=hint)]
 
 
@@ -60,7 +78,7 @@ def rates_between(
     hours: Floats,
     used: NDArray[np.bool_],
 ) -> tuple[Floats, list[Diagnostic]]:
-    """The mean rate from each of `rows` to the next, which is `hours` later. Only those `used` must be sound."""
+    """The mean rate from each of `rows` to the next, `hours` later. Only those `used` must be sound."""
     needed = np.append(used, False) | np.append(False, used)
     if (faulty := rows[needed & numbers.unreadable[rows]]).size:
         raise ModelError(gaps.unreadable_error(table, column, numbers, int(faulty[0])))
@@ -92,7 +110,7 @@ def rates_between(
         first = (unknown if len(unknown) else resets)[0]
         fault = _reset(table, column, int(rows[known[first]]), int(rows[known[first + 1]]), len(resets))
         if np.isnan(rates[unknown]).any():
-            hint = "what was used then is not known; `gaps = interpolate` takes the rates on both sides, `gaps = 0` none"
+            hint = "the use between is not known; `gaps = interpolate` estimates it, and `gaps = 0` drops it"
             raise ModelError(attrs.evolve(fault, severity="error", hint=hint))
         how = (
             "filled as a gap"
@@ -124,7 +142,7 @@ def _dropouts(times: Floats, readings: Floats, fastest: float) -> NDArray[np.boo
 def _bridged(
     table: Table, column: int, rows: np.ndarray, absent: np.ndarray, known: np.ndarray
 ) -> list[Diagnostic]:
-    """The readings on both sides of a gap still give its total, so every way to fill it spreads that evenly."""
+    """The readings around a gap still give its total, so every way to fill it spreads that evenly."""
     if not len(absent):
         return []
     name = shown(table.headers[column])

@@ -10,7 +10,7 @@ from hubdsl.data.calendar import zones
 from hubdsl.data.calendar.zones import DAY, HOUR, Seconds, distinct
 from hubdsl.data.cells.dates import NO_OFFSET, Moments
 from hubdsl.data.cells.table import Table
-from hubdsl.data.time.clock import Clock
+from hubdsl.data.time.clock import FileClock
 from hubdsl.data.time.stamp_numbers import Numbering
 from hubdsl.data.time.stamps import Stamps
 from hubdsl.data.time.summer_time import numbers_in_row
@@ -20,7 +20,7 @@ Flags = NDArray[np.bool_]
 
 
 def row_instants(
-    table: Table, stamps: Stamps, clock: Clock, moments: Moments, remarks: list[Diagnostic]
+    table: Table, stamps: Stamps, clock: FileClock, moments: Moments, remarks: list[Diagnostic]
 ) -> tuple[Seconds, Flags]:
     """The instant of each stamp, and whether there is such a time."""
     in_day = np.ones(table.rows, dtype=bool)
@@ -36,11 +36,13 @@ def row_instants(
         if _fit(table, earlier, exists_earlier) > _fit(table, instants, exists):
             instants, exists = earlier + 1, exists_earlier
     remarks += said
-    return instants, exists & in_day
+    return np.where(
+        in_day, instants, instants - DAY // 2
+    ), exists & in_day  # such a row is told of in its day
 
 
 def _counted(table: Table, numbering: Numbering, zone: str | None) -> tuple[Seconds, Flags]:
-    """Rows that are counted on through a clock change keep their midnight's offset. Also: is each in its day?"""
+    """By row: its midnight's offset if it counts on through a clock change, and whether its day has it."""
     days = distinct(numbering.days)
     begins, ends = (zones.to_instants(midnights, zone)[0] for midnights in (days, days + DAY))
     offset, in_day = np.full(table.rows, NO_OFFSET), numbering.ends <= DAY
@@ -59,7 +61,7 @@ def _counted(table: Table, numbering: Numbering, zone: str | None) -> tuple[Seco
 
 
 def _instants(
-    table: Table, clock: Clock, moments: Moments, remarks: list[Diagnostic]
+    table: Table, clock: FileClock, moments: Moments, remarks: list[Diagnostic]
 ) -> tuple[Seconds, Flags]:
     wall, carried = moments.wall, moments.offset != NO_OFFSET
     first, last, exists = zones.to_instants(wall, clock.zone)

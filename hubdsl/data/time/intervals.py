@@ -37,7 +37,7 @@ class Intervals:
     skipped: Rows  # rows whose stamps do not exist in that zone
     skipped_at: Seconds
     diagnostics: tuple[Diagnostic, ...]
-    follows: str | None = None  # see `Clock`
+    follows: str | None = None  # see `FileClock`
     is_uneven: bool = False  # readings and changes come when they will
     closing: Rows | None = None  # for readings: the rows at the end of the last interval
 
@@ -60,7 +60,9 @@ def _intervals(table: Table, horizon_zone: str | None, at: int, lone: int, holds
     rows, skipped = np.flatnonzero(exists), np.flatnonzero(~exists)
     if not len(rows):
         raise ModelError(no_such_time(table, 0, zone, "error"))
-    times = instants + moments.rest if exact and moments.rest is not None and not stamps.typical else instants
+    times: np.ndarray = (
+        instants + moments.rest if exact and moments.rest is not None and not stamps.typical else instants
+    )
     rows = rows[np.argsort(times[rows], kind="stable")]
     bounds = _stated_bounds(parsed, rows, instants[rows], zone)
     closing = None
@@ -98,7 +100,7 @@ def _is_logged_on_change(table: Table, parsed: Parsed) -> bool:
 
 
 def _is_regular(wall: Seconds) -> bool:
-    """Whether the stamps are whole minutes, or those of a logger that writes at fixed times, a little late."""
+    """Whether the stamps are whole minutes, or those of a logger that is a little off its fixed times."""
     if not (wall % 60).any():
         return True
     rounded = (wall + 30) // 60 * 60

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
 
-from hubdsl.data.calendar.zones import distinct
-from hubdsl.data.cells.headers import name_for
-from hubdsl.data.cells.numbers import is_number
+from hubdsl.data.calendar.zones import HOUR, distinct
+from hubdsl.data.cells.headers import find_column, name_for
 from hubdsl.data.cells.table import EXACT, Table, shown
+from hubdsl.data.formats.layout import Kind, kind
 from hubdsl.data.options import written
 from hubdsl.data.time.stamps import read_stamps
 from hubdsl.diagnostics import listing
 
 _MOST_COLUMNS, _MOST_KEYS, _MOST_LISTED = 60, 4, 8
 _MOST_VALUES = 50  # that are tried for a series which changes its name, as from day to night
+_SENSOR = re.compile(
+    r"(entity|statistic|sensor|device|meter|channel|register)[ _]?(id|name)|entity|sensor|topic", re.I
+)
 _LEAST_SHARED = 4  # letters with which such names begin alike
 _LEAST_GAIN = 1.2  # a column must tell this many times as many rows apart; less is a few revised rows
 
@@ -23,14 +27,17 @@ _LEAST_GAIN = 1.2  # a column must tell this many times as many rows apart; less
 def series_keys(table: Table, wanted: int | None = None) -> list[int]:
     """The columns that tell rows of the same time apart. Texts are preferred to numbers."""
     groups, stamps = _times(table), read_stamps(table).columns
+    shared = np.bincount(groups)[groups] > 1
     if (groups.max() + 1) * _LEAST_GAIN > table.rows:
-        return []
+        return interleaved_keys(table)
+    if not shared.all() and np.ptp(read_stamps(table).parsed.start.wall[shared]) < HOUR:
+        return interleaved_keys(table)  # the hour that the clocks repeat
     most = 2 * np.bincount(groups).max()  # names, if each series has one by day and one by night
     count = len(table.across.kept if table.across else table.headers)
     candidates = {}
     for column in range(min(count, _MOST_COLUMNS)):
         names, codes = _coded(table, column)
-        is_text = not all(map(is_number, filter(None, names[:100])))
+        is_text = any(kind(name) in (Kind.TEXT, Kind.STAMP) for name in names[:100])
         is_id = all(name.isdigit() for name in names) and 2 * len(names) <= table.rows
         if column != wanted and column not in stamps and 1 < len(names) <= most and (is_text or is_id):
             candidates[column] = is_text, codes
@@ -45,6 +52,19 @@ def series_keys(table: Table, wanted: int | None = None) -> list[int]:
     return keys
 
 
+def interleaved_keys(table: Table) -> list[int]:
+    """The column of sensors in a log where each has times of its own, so that no two rows clash."""
+    kept = [find_column(table, name) for name, _ in table.options.only if not table.across]
+    for column, header in enumerate(table.headers[:_MOST_COLUMNS]):
+        if _SENSOR.fullmatch(header) and column not in kept:
+            names, codes = _coded(table, column)
+            changes = np.count_nonzero(np.diff(codes[np.argsort(_times(table), kind="stable")]))
+            is_name = not any(map(re.compile(r"[-0-9]*[.,][0-9]+").fullmatch, names))
+            if is_name and changes >= len(names) > 1:  # one that replaces another never comes back
+                return [column]
+    return []
+
+
 def first_series(table: Table, keys: list[int]) -> list[Any]:
     """The value of `only` that keeps the series of the first row, under all its names."""
     conditions: list[Any] = [[column, *values] for column, values in table.options.only]
@@ -52,11 +72,13 @@ def first_series(table: Table, keys: list[int]) -> list[Any]:
     for column in keys:
         names, codes = _coded(table, column)
         present = list(dict.fromkeys(codes[kept].tolist()))[:_MOST_VALUES]
-        chosen, covered = [], np.zeros(times.max() + 1, dtype=bool)
+        chosen: list[int] = []
+        covered = np.zeros(times.max() + 1, dtype=bool)
         shared = {code: _shared_start(names[code], names[present[0]]) for code in present}
         for code in sorted(present, key=lambda code: -shared[code]):
             own = times[kept & (codes == code)]
-            if not chosen or (shared[code] >= _LEAST_SHARED and not covered[own].any()):
+            is_renamed = shared[code] >= _LEAST_SHARED and not _SENSOR.fullmatch(table.headers[column])
+            if not chosen or (is_renamed and not covered[own].any()):
                 chosen.append(code)
                 covered[own] = True
         kept &= np.isin(codes, chosen)
@@ -72,7 +94,8 @@ def series_hint(table: Table, keys: list[int]) -> str:
         more = f" and {len(names) - _MOST_LISTED:,} more" if names[_MOST_LISTED:] else ""
         return f"`{shown(table.headers[column])}` has {listing(map(shown, names[:_MOST_LISTED]))}{more}"
 
-    return f"{'; '.join(map(values, keys))}. Keep one series, such as `only = {written(first_series(table, keys))}`"
+    option = f"`only = {written(first_series(table, keys))}`"
+    return f"{'; '.join(map(values, keys))}; keep one series, as with {option}"
 
 
 def _shared_start(one: str, other: str) -> int:

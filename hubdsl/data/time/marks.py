@@ -13,8 +13,8 @@ from hubdsl.data.cells.table import Table, shown
 from hubdsl.diagnostics import Diagnostic, note, warning
 
 _END_WORD = re.compile(
-    r"(?<![a-z])(end|ends|ending|ende|bis|to(?! (?!date|time)[a-z])|until|fin|fim|fine|hasta|stop|tot|he|slutt?)"
-    r"(?![a-z])|ende?(zeit|dat|time)|eind(tijd|datum)"
+    r"(?<![a-z])(end|ends|ending|ende|bis|to(?! (?!date|time)[a-z])|until|fin|fim|fine"
+    r"|hasta|stop|tot|he|slutt?)(?![a-z])|ende?(zeit|dat|time)|eind(tijd|datum)"
 )
 _SAY_WHICH = "say `stamps = end` if stamps mark the ends, or else `stamps = start`"
 

@@ -67,6 +67,11 @@ def clash(
     return Diagnostic("error", f"{message} ({places})", table.labels(second) + table.labels(first), hint)
 
 
+def mixed_series(table: Table, keys: list[int]) -> Diagnostic:
+    message = f"{table.name} holds several series, told apart by `{shown(table.headers[keys[0]])}`"
+    return Diagnostic("error", message, table.line_labels(table.header_line), series_hint(table, keys))
+
+
 def gap(
     table: Table,
     column: int,

@@ -68,6 +68,8 @@ def within_days(
 ) -> tuple[tuple[int, ...], Parsed, Numbering | None]:
     """Dates with their hours or periods. With a `Numbering`, each stamp is the end of its row."""
     part = next(part for part in ("hour", "count", "period") if part in parts)
+    if "period" in parts and "minute" not in parts and _numbers_whole_days(table, parts["period"]):
+        part = "period"
     columns: tuple[int, ...] = (parts[part],)
     midnight = days.start.wall
     numbers, repeated = _marked_numbers(table, parts[part], 25 if part == "hour" else _MOST_PERIODS)
@@ -83,7 +85,11 @@ def within_days(
     elif "minute" in parts:
         columns += (parts["minute"],)
         seconds = seconds + _minutes(table, parts["minute"]) * 60
-    elif part != "period" and "period" in parts and (share := _shares_of_hours(table, parts["period"])):
+    elif (
+        part != "period"
+        and "period" in parts
+        and (share := _shares_of_hours(table, parts["period"], midnight + seconds))
+    ):
         columns += (parts["period"],)
         from_one = numbers.min() > 0 and (
             numbers.max() > 23 or said_to_end or bool(table.conventions.publisher)
@@ -108,6 +114,12 @@ def within_days(
     return columns, parsed, numbering
 
 
+def _numbers_whole_days(table: Table, column: int) -> bool:
+    """Whether the column numbers the periods of a day, and these are shorter than hours."""
+    most = np.nan_to_num(column_numbers(table, column).values).max()
+    return _length_of_whole_day(int(min(most, _MOST_PERIODS + 1))) not in (None, HOUR)
+
+
 def _counts_from_one(midnight: Seconds, hours: Seconds, said_to_end: bool) -> bool:
     short_sundays = hours.max() == 23 and hours.min() == 1 and ((midnight // DAY + 3) % 7 == 6).all()
     return bool(hours.min() >= 1 and (said_to_end or hours.max() >= 24 or short_sundays))
@@ -120,12 +132,16 @@ def _minutes(table: Table, column: int) -> Seconds:
     return minutes
 
 
-def _shares_of_hours(table: Table, column: int) -> tuple[Seconds, int] | None:
+def _shares_of_hours(table: Table, column: int, hours: Seconds) -> tuple[Seconds, int] | None:
     """For intervals numbered within each hour: the seconds to their ends, and their length."""
     values = column_numbers(table, column).values[: table.rows]
     count = 4 if table.conventions.publisher and values.max() <= 4 else values.max()
     if not values.min() >= 1 or count not in (2, 4, 6, 12):
         return None
+    if not table.conventions.publisher and len(distinct(hours + values.astype(np.int64))) == len(
+        distinct(hours)
+    ):
+        return None  # one number for each hour, as for a tariff's periods
     return values.astype(np.int64) * (HOUR // int(count)), HOUR // int(count)
 
 

@@ -78,6 +78,8 @@ def _end_columns(
     clocks = [column for column in clocks if column not in start]
     zones = None, zone_in(table.headers[start[0]])
     ends = [column for column in ends if zone_in(table.headers[column]) in zones]
+    if len(set(first_cells(table, start[0]))) > 2:  # an end that every row has is that of the download
+        ends = [column for column in ends if len(set(first_cells(table, column))) > 1]
     if not ends and not (clocks and len(start) > 1):
         return ()
     columns = _with_clock(table, found, ends[0] if ends else start[0], clocks)
@@ -119,7 +121,7 @@ def _parse(table: Table, role: str, columns: Columns, more: Columns = ()) -> Par
         walls = np.concatenate([_counted(table, column, role) for column in (columns[0], *more[:1])])
         return Parsed(Moments(walls, np.full(len(walls), 0 if role == "unix" else NO_OFFSET)))
     texts = _texts(table, columns) + (_texts(table, more) if more else [])
-    bare_days = role == "date" and dates.YEARLESS_DATE.fullmatch(texts[0])
+    bare_days = role == "date" and dates.is_day_without_year(texts[0])
     try:
         if bare_days:
             days = dates.parse_dates(

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hubdsl.data.calendar.zone_words import StatedZone, zone_in
-from hubdsl.data.calendar.zones import DAY, HOUR, Seconds, is_zone
+from hubdsl.data.calendar.zones import DAY, HOUR, Seconds, distinct, is_zone
 from hubdsl.data.cells import dates
 from hubdsl.data.cells.dates import HOURS_AHEAD, Parsed
 from hubdsl.data.cells.table import Table, shown
@@ -90,7 +90,12 @@ def _counts_within_days(found: TimeColumns, parsed: Parsed) -> tuple[int, ...]:
     if not columns or parsed.end is not None or parsed.length == "month":
         return ()
     wall = parsed.start.wall  # a sheet or a frame gives each date a time of 00:00
-    return columns if parsed.length or (not (wall % DAY).any() and not np.diff(wall).all()) else ()
+    days_repeat = not (wall % DAY).any() and len(distinct(wall)) < len(wall)
+    return (
+        columns
+        if days_repeat or (parsed.length and (columns[0] != found.parts.get("period") or len(wall) == 1))
+        else ()
+    )
 
 
 def _about_numbers(

@@ -96,14 +96,12 @@ def _role(table: Table, column: int, named: bool) -> str | None:
     cells, header = first_cells(table, column), table.headers[column]
     if not cells:
         return None
-    if _DAY_NAME.search(header) and all(map(dates.YEARLESS_DATE.fullmatch, cells)):
+    if _DAY_NAME.search(header) and all(map(dates.is_day_without_year, cells)):
         return "date"
     if all(kind(cell) is Kind.NUMBER for cell in cells):
-        return (
-            _role_of_numbers(cells)
-            if named or _TIME_NAME.search(header) or _DAY_NAME.fullmatch(header)
-            else None
-        )
+        if named or _TIME_NAME.search(header):
+            return _role_of_numbers(cells)
+        return "date" if _DAY_NAME.fullmatch(header) and _role_of_numbers(cells) == "date" else None
     points = [dates.points_of(cell.translate(dates.ZEROED))[0] for cell in cells if kind(cell) is Kind.STAMP]
     if 2 * len(points) < len(cells):
         return None
@@ -132,8 +130,11 @@ def _holds_years(table: Table, column: int) -> bool:
 
 
 def _holds_counts(table: Table, column: int, part: str) -> bool:
-    """A `period` may also be a tariff's name, or a length such as `15min`."""
-    return part != "period" or all(re.fullmatch(r"[0-9]{1,3}", cell) for cell in first_cells(table, column))
+    """A `period` may also be a tariff's name or a length such as `15min`, and `H` the tag of a header."""
+    cells = first_cells(table, column)
+    if part == "period":
+        return all(re.fullmatch(r"[0-9]{1,3}", cell) for cell in cells)
+    return part != "hour" or not cells or any(re.search("[0-9]", cell) for cell in cells)
 
 
 def _give_parts_by_place(table: Table, found: TimeColumns, named: list[int]) -> None:
@@ -148,7 +149,9 @@ def _give_parts_by_place(table: Table, found: TimeColumns, named: list[int]) -> 
             found.parts["year"] = (years or unknown)[0]
             unknown.remove(found.parts["year"])
         if not {"month", "day"} & found.parts.keys() and len(unknown) > 1:
-            unknown[:2] = _month_and_day(table, *unknown[:2], year_leads=found.parts.get("year") == named[0])
+            unknown[:2] = _month_and_day(
+                table, unknown[0], unknown[1], year_leads=found.parts.get("year") == named[0]
+            )
     wanted = [] if found.dated else ["month", "day"]
     wanted += (
         []
