@@ -53,20 +53,11 @@ def declarations(
     table: Table, file: PurePath, given: Mapping[str, Value], language: Vocabulary, limits: Limits
 ) -> list[str]:
     """With the options that were `given`, and those that the rows call for."""
-    added: dict[str, Value] = {}
-    if not table.across and is_row_a_day(table.headers) and table.options.time != ():
-        added["across"] = "value"
-        table = _with_option(table, "across", "value", limits)
-    order, stamp_columns = np.arange(table.rows), set[int]()
+    table, added, labels = _as_one_series(table, limits)
+    order = np.arange(table.rows)
     with contextlib.suppress(ModelError):  # `describe` tells of stamps that cannot be read
         if table.options.time != () and has_stamps(table):
-            stamp_columns = {*time_columns(table).roles, *time_columns(table).parts.values()}
-            if keys := series_keys(table):
-                added["only"] = first_series(table, keys)
-                table, stamp_columns = (
-                    _with_option(table, "only", added["only"], limits),
-                    stamp_columns | set(keys),
-                )
+            labels |= {*time_columns(table).roles, *time_columns(table).parts.values()}
             stamps = read_stamps(table)
             order = np.argsort(stamps.parsed.start.wall - stamps.parsed.start.offset, kind="stable")
             if (
@@ -76,9 +67,7 @@ def declarations(
             ):
                 added["stamps"] = "end"
     first = len(table.headers) - 1 if table.across else 0
-    units = _series(
-        table, [column for column in range(first, len(table.headers)) if column not in stamp_columns]
-    )
+    units = _series(table, [column for column in range(first, len(table.headers)) if column not in labels])
     holds = {column: _holds(table, column, unit, order) for column, unit in units.items()}
     for column in [column for column in holds if holds[column] == "readings" and "cumulative" not in given]:
         holds |= {other: "readings" for other in registers_beside(table, column) if other in holds}
@@ -101,6 +90,19 @@ def declarations(
             f"param {param} in {spelt} = {source}" if known else f"param {param} = {source}  # add `in UNIT`"
         )
     return lines
+
+
+def _as_one_series(table: Table, limits: Limits) -> tuple[Table, dict[str, Value], set[int]]:
+    """The table with one row a time, the options that make it so, and the columns that named its series."""
+    added: dict[str, Value] = {}
+    keys: list[int] = []
+    with contextlib.suppress(ModelError):
+        if not table.across and is_row_a_day(table.headers) and table.options.time != ():
+            table, added["across"] = _with_option(table, "across", "value", limits), "value"
+        if table.options.time != () and has_stamps(table) and (keys := series_keys(table)):
+            only = first_series(table, keys)
+            table, added["only"] = _with_option(table, "only", only, limits), only
+    return table, added, set(keys)
 
 
 def _with_option(table: Table, option: str, value: Value, limits: Limits) -> Table:

@@ -158,7 +158,8 @@ class _Body:
         if stamps := self.block.stamp_columns:
             if any(kind(cells[column]) is Kind.STAMP for column in stamps if column < len(cells)):
                 return first is Kind.TEXT and (key in self.block.roles or bool(_TOTAL.fullmatch(label)))
-            if key not in self.block.roles or len(_trimmed(cells)) < self.block.needed:
+            has_own_tag = key not in self.block.roles and label != self._label(self.block.body[0].cells)
+            if has_own_tag or len(_trimmed(cells)) < self.block.needed:
                 return True  # such as a closing record
         if first in VALUES:
             return False

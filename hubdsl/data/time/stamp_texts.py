@@ -56,12 +56,13 @@ def _starts_and_ends(table: Table, found: TimeColumns) -> tuple[list[int], list[
 
 
 def _merit(table: Table, found: TimeColumns, column: int) -> tuple[bool, ...]:
-    """More is better: it is about the values, has a time of day, varies, and needs no zone."""
+    """More is better: it has a time of day, varies, is not the time of publishing, and needs no zone."""
     cells, header, is_date = first_cells(table, column), table.headers[column], found.roles[column] == "date"
     timed = not is_date or bool(found.clocks)
     absolute = zone_in(header) == StatedZone("UTC") or bool(re.search(r"(Z|:00[-+][0-9:]+)$", cells[0]))
     varies = len(set(table.cells(column, 2000))) > 1 or (is_date and timed)
-    return not _OF_THE_RECORD.search(header), timed, varies, absolute
+    of_values = not _OF_THE_RECORD.search(header)
+    return of_values or not found.parts.keys() & {"hour", "period"}, timed, varies, of_values, absolute
 
 
 def _with_clock(table: Table, found: TimeColumns, column: int, clocks: list[int]) -> Columns:
