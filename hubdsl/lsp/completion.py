@@ -10,8 +10,10 @@ from lsprotocol.types import CompletionItemKind as Kind
 
 from hubdsl.checker.functions import FUNCTIONS, signature
 from hubdsl.checker.scope import Binding, Scope
+from hubdsl.checker.site_data import location
+from hubdsl.checker.site_data.standard_profiles import HEAT_KINDS, POWER_KINDS
 from hubdsl.data.options import OPTIONS
-from hubdsl.lsp.describe import function_doc, summary
+from hubdsl.lsp.describe import function_doc, is_in_location, summary
 from hubdsl.lsp.document import Document
 from hubdsl.model.settings import BLOCKS, KINDS
 from hubdsl.model.units import COMMON
@@ -19,7 +21,7 @@ from hubdsl.syntax import tree
 
 _TOP_LEVEL = (
     *("time", "carrier", "effect", "data", "param", "constraint", "exclusive", "objective", "minimize"),
-    *("maximize", "scenario", "sample", "period", "plan", "site", "template", "import"),
+    *("maximize", "scenario", "sample", "period", "plan", "site", "template", "import", "location"),
 )
 _IN_COMPONENTS = ("size", "ramp", "param", "exclusive")
 _NAME = r"[^\W\d]\w*"
@@ -30,6 +32,8 @@ def completions(document: Document, offset: int) -> list[CompletionItem]:
     line = text[text.rfind("\n", 0, offset) + 1 : offset]
     if "#" in line:
         return []
+    if profile := re.search(r'\b(power|heat)_profile\( *(?:kind *= *)?"\w*$', line):
+        return _words(POWER_KINDS if profile[1] == "power" else HEAT_KINDS, Kind.EnumMember)
     scope, kind = _body_at(document, offset)
     statement = re.split(r"[;{}]", line)[-1]
     if match := re.search(rf'({_NAME}(?:\.{_NAME})*)(\.\w*|\["[^"]*)$', statement):
@@ -39,6 +43,9 @@ def completions(document: Document, offset: int) -> list[CompletionItem]:
     if re.match(rf"\s*(?!constraint\b){_NAME} +{_NAME} *:", statement):
         sites = [binding for binding in scope.visible("members").items() if binding[1].kind == "site"]
         return list(_bindings([*scope.visible("carriers").items(), *sites]))
+    if is_in_location(document, offset) and "=" not in statement:
+        settings = location.SETTINGS.items()
+        return [CompletionItem(name, kind=Kind.Property, documentation=doc) for name, doc in settings]
     if _is_in_data_body(document, offset):
         return [CompletionItem(name, kind=Kind.Property, documentation=doc) for name, doc in OPTIONS.items()]
     names = list(_bindings([*scope.visible("values").items(), *scope.visible("members").items()]))

@@ -10,10 +10,12 @@ import numpy as np
 from hubdsl.checker.declarations.timeline import BUILT_IN
 from hubdsl.checker.functions import FUNCTIONS, signature
 from hubdsl.checker.scope import Binding
+from hubdsl.checker.site_data import location
 from hubdsl.checker.values import Value
 from hubdsl.lsp.document import Document
 from hubdsl.model.parts import Carrier
 from hubdsl.model.settings import BLOCKS, KINDS
+from hubdsl.syntax import tree
 
 _SPECS = KINDS | BLOCKS
 _SETTING_DOCS = {name: setting.doc for spec in _SPECS.values() for name, setting in spec.settings.items()}
@@ -22,6 +24,8 @@ _SETTING_DOCS = {name: setting.doc for spec in _SPECS.values() for name, setting
 def hover_text(document: Document, offset: int) -> str | None:
     if reference := document.reference_at(offset):
         binding = reference[1]
+        if binding.name.endswith(location.LABEL):
+            return location.DOC
         name = binding.name.rpartition(".")[2]
         docs = {"setting": _SETTING_DOCS, "built-in name": BUILT_IN}.get(binding.kind, {})
         doc = _SPECS[binding.kind].doc if binding.kind in _SPECS else docs.get(name, "")
@@ -34,7 +38,14 @@ def hover_text(document: Document, offset: int) -> str | None:
     word = found[0]
     if word in FUNCTIONS and text.startswith("(", found.end()):
         return f"{signature(word)}\n\n{function_doc(word)}"
+    if word in location.SETTINGS and is_in_location(document, offset):
+        return location.SETTINGS[word]
     return _SPECS[word].doc if word in _SPECS else None
+
+
+def is_in_location(document: Document, offset: int) -> bool:
+    blocks = (node for node in tree.walk(document.file.body) if isinstance(node, tree.BlockStatement))
+    return any(b.name.text == "location" and b.name.span.end < offset < b.span.end for b in blocks)
 
 
 def function_doc(name: str) -> str:

@@ -27,6 +27,7 @@ _CENTS = ("ct", "cent", "cents")
 # Each of these is read in more than one way.
 _AMBIGUOUS = {
     "month": "months differ in length: write `a` for the year, as in `12 * 5 EUR/kW/a`",
+    **dict.fromkeys(("°N", "°S", "°E", "°W"), "write `°` alone; south and west are negative"),
     "mt": "write `t` for the tonne, `Mt` for a million",
     "mW": "write `MW` for megawatts; a milliwatt is `0.001 W`",
     "mWh": "write `MWh` for megawatt hours; a milliwatt hour is `0.001 Wh`",
@@ -113,6 +114,7 @@ class Unit:
 
 ONE = Unit("", 1.0, PLAIN)
 HOUR = Unit("h", 1.0, TIME)
+DEGREE = Unit("°", 1.0, Dimension.of(angle=1))
 
 _PREFIXED = {"": 1e-3, "k": 1.0, "M": 1e3, "G": 1e6}
 _KILOGRAM = 1 / 3.6e6 / 3600**2  # J·s²/m²
@@ -190,6 +192,8 @@ def _named_unit(name: str, currency: str | None) -> Unit:
         code = name.removeprefix(prefix)
         if (code := _SPELLINGS.get(code, code)) in CURRENCIES:
             return Unit(name, factor, Dimension.of(**{code: 1}))
+    if name in ("°", "deg"):
+        return attrs.evolve(DEGREE, text=name)
     return EVERYDAY.get(name) or physical_unit(name)
 
 
@@ -229,7 +233,7 @@ def unit_for(dimension: Dimension, preferred: Iterable[Unit] = ()) -> Unit:
     if dimension == PLAIN:
         return ONE
     money = [parse_unit(name) for name, _ in dimension.powers if name in CURRENCIES]
-    usual = [*preferred, *money, *map(parse_unit, (*COMMON[:8], "Nm3"))]
+    usual = [*preferred, *money, *map(parse_unit, (*COMMON[:8], "Nm3", "°"))]
     for unit in _combinations(list(dict.fromkeys(unit for unit in usual if unit.text and not unit.offset))):
         if unit.dimension == dimension:
             return unit

@@ -15,6 +15,7 @@ from hubdsl.checker.context import Context
 from hubdsl.checker.declarations import plan
 from hubdsl.checker.declarations.component_names import declare_component
 from hubdsl.checker.declarations.draft import Draft
+from hubdsl.checker.declarations.location_block import declare_location
 from hubdsl.checker.declarations.params import declare_param
 from hubdsl.checker.declarations.tables import table_of
 from hubdsl.checker.declarations.template_layers import (
@@ -154,6 +155,8 @@ def _declare(
             declared.statements.append((node, scope))
         case tree.RelationStatement():
             _stray_relation(node, scope)
+        case tree.BlockStatement() if node.name.text == "location":
+            declare_location(context, scopes, node)
         case tree.BlockStatement() if node.name.text in BLOCKS:
             fail(f"`{node.name.text}` belongs inside a component", node.name.span)
         case _ if scope is context.root:
@@ -172,7 +175,7 @@ def _declare_global(declared: Declared, node: tree.Statement) -> None:
                 fail(
                     f"unknown block `{node.name.text}`",
                     node.name.span,
-                    did_you_mean(node.name.text, ("sample", "plan")),
+                    did_you_mean(node.name.text, ("sample", "plan", "location")),
                 )
             _once(declared, node.name.text, node)
         case tree.Effects():

@@ -5,8 +5,8 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Iterable
 
-from hubdsl.checker.functions import daily, decisions, numbers, randomness, weather
-from hubdsl.checker.functions.call import CallSite, Function
+from hubdsl.checker.functions import daily, decisions, irradiance, numbers, profiles, randomness, weather
+from hubdsl.checker.functions.call import CallSite, Function, Unevaluated
 from hubdsl.checker.values import Value, fail
 from hubdsl.diagnostics import did_you_mean
 from hubdsl.syntax import tree
@@ -45,6 +45,8 @@ FUNCTIONS = {
     "weibull": Function(randomness.weibull),
     "beta": Function(randomness.beta),
     **daily.FUNCTIONS,
+    **irradiance.FUNCTIONS,
+    **profiles.FUNCTIONS,
 }
 RANDOM = frozenset({"normal", "uniform", "weibull", "beta"})
 
@@ -71,12 +73,17 @@ def apply(node: tree.Call, call: CallSite, evaluate: Callable[[Iterable[tree.Exp
             f"unknown function `{call.name}`", node.function.span, hint or did_you_mean(call.name, FUNCTIONS)
         )
     function, names = FUNCTIONS[call.name], _checked_keywords(node)
+    written = (*node.arguments, *(value for _, value in node.keywords))
+    places = [p.name for p in _parameters(call.name)][: len(node.arguments)]
+    named = {**dict(enumerate(places)), **dict(enumerate(names, len(node.arguments)))}
+    kept = {place for place, name in named.items() if name in function.unevaluated}
     tolerated = call.context.tolerates_infinity
     call.context.tolerates_infinity = tolerated or function.discards_infinity
     try:
-        given = evaluate((*node.arguments, *(value for _, value in node.keywords)))
+        values = iter(evaluate(each for place, each in enumerate(written) if place not in kept))
     finally:
         call.context.tolerates_infinity = tolerated
+    given = [Unevaluated(x, evaluate) if place in kept else next(values) for place, x in enumerate(written)]
     keywords = dict(zip(names, given[len(node.arguments) :], strict=True))
     return function.implementation(call, *given[: len(node.arguments)], **keywords)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import attrs
@@ -10,10 +10,12 @@ import attrs
 from hubdsl.checker.context import Context
 from hubdsl.checker.scope import Scope
 from hubdsl.checker.values import Value, common_length, fail
+from hubdsl.data.calendar.zones import Seconds
 from hubdsl.diagnostics import Span
 from hubdsl.model.atoms.atom import Atom
 from hubdsl.model.linear import Extent, Linear, Numbers
 from hubdsl.model.units import Dimension, Unit, parse_unit
+from hubdsl.syntax import tree
 
 
 @attrs.frozen
@@ -47,6 +49,12 @@ class CallSite:
     def unit_of(self, value: Value) -> Unit:
         return self.context.unit_of(value.linear, value.dimension, value.unit)
 
+    def dated_edges(self) -> Seconds:
+        if (edges := self.context.horizon.edges) is None:
+            hint = 'write the horizon as `time from 2025-01-01 to 2026-01-01 step 1 h zone "Europe/Berlin"`'
+            fail(f"`{self.name}` needs a dated horizon", self.span, hint)
+        return edges
+
     def scalar(self, value: Value) -> Value:
         if value.length is not None:
             fail(
@@ -56,8 +64,20 @@ class CallSite:
 
 
 @attrs.frozen
+class Unevaluated:
+    """An argument as it is written, for a function that takes a text or a table."""
+
+    node: tree.Expr
+    _evaluate: Callable[[Iterable[tree.Expr]], list[Value]]
+
+    def value(self) -> Value:
+        return self._evaluate([self.node])[0]
+
+
+@attrs.frozen
 class Function:
     """Its arguments are those of `implementation` after the first; its first paragraph of doc is shown."""
 
     implementation: Callable[..., Value]
     discards_infinity: bool = False
+    unevaluated: tuple[str, ...] = ()  # the arguments that arrive as `Unevaluated`

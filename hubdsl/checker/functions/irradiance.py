@@ -59,7 +59,10 @@ def plane_irradiance(
             fail("a table brings its own direct and diffuse irradiance", given.span, hint)
         tables, (edges, light) = [table], _from_table(call, table, weather.node.span)
     else:
-        edges, light = steps, (_watts(call, weather.value()), *(x and _watts(call, x) for x in (direct, diffuse)))
+        edges, light = (
+            steps,
+            (_watts(call, weather.value()), *(x and _watts(call, x) for x in (direct, diffuse))),
+        )
         columns = columns_behind(context, call.scope, weather.node)
         for source, header in columns:
             _refuse_tilted(source, header, weather.node.span)
@@ -143,7 +146,9 @@ def _column(call: CallSite, table: Table, header: str, horizon: Horizon, span: S
         fail(f"the column `{header}` of {table.name} is in {stated}, which is no irradiance", span, hint)
     watts = np.maximum(aligned.values * factor * (unit.factor / wanted.factor), 0.0)
     if watts.max() > _BRIGHTEST:
-        message = f"the column `{header}` of {table.name} reaches {watts.max():g} W/m2, more than sunlight does"
+        message = (
+            f"the column `{header}` of {table.name} reaches {watts.max():g} W/m2, more than sunlight does"
+        )
         fail(message, span, "state its unit in the header, or its marker for a gap with `missing`")
     return watts
 
@@ -169,7 +174,9 @@ def _place(call: CallSite, tables: list[Table]) -> Coordinates:
     return own
 
 
-def _warn_if_poleward(call: CallSite, place: Coordinates, tilt: Numbers, azimuth: Numbers, span: Span) -> None:
+def _warn_if_poleward(
+    call: CallSite, place: Coordinates, tilt: Numbers, azimuth: Numbers, span: Span
+) -> None:
     """Many tools count the azimuth from south."""
     pole, name = (0, "north") if place.latitude > 0 else (180, "south")
     is_poleward = (np.abs((azimuth - pole + 180) % 360 - 180) <= _POLEWARD) & (tilt > 0)
@@ -189,7 +196,9 @@ def _warn_if_sun_disagrees(call: CallSite, place: Coordinates, sky: Sky, span: S
         fault, hint = f"it is at most {sky.ghi.max():.3g} W/m2", "check its unit"
     else:
         return
-    call.context.say(warning(f"the irradiance does not fit the sun at {place}: {fault}", span, hint), call.scope)
+    call.context.say(
+        warning(f"the irradiance does not fit the sun at {place}: {fault}", span, hint), call.scope
+    )
 
 
 FUNCTIONS = {"plane_irradiance": Function(plane_irradiance, unevaluated=("weather",))}

@@ -10,7 +10,7 @@ from hubdsl.checker.functions.call import CallSite
 from hubdsl.checker.values import Value, alike, fail
 from hubdsl.model.cases import HOURS_A_YEAR
 from hubdsl.model.linear import Linear, Numbers
-from hubdsl.model.units import TIME, parse_unit
+from hubdsl.model.units import DEGREE, TIME, parse_unit
 
 
 def annuity(call: CallSite, interest: Value, lifetime: Value) -> Value:
@@ -75,14 +75,18 @@ def ln(call: CallSite, x: Value) -> Value:
     return call.result(np.log(call.data(x, "")), None, x)
 
 
+def _radians(call: CallSite, x: Value) -> Numbers:
+    return np.radians(call.data(x)) if x.dimension == DEGREE.dimension else call.data(x, "")
+
+
 def sin(call: CallSite, x: Value) -> Value:
-    """The sine of an angle in radians."""
-    return call.result(np.sin(call.data(x, "")), None, x)
+    """The sine of an angle in `°`, or of a plain number in radians."""
+    return call.result(np.sin(_radians(call, x)), None, x)
 
 
 def cos(call: CallSite, x: Value) -> Value:
-    """The cosine of an angle in radians."""
-    return call.result(np.cos(call.data(x, "")), None, x)
+    """The cosine of an angle in `°`, or of a plain number in radians."""
+    return call.result(np.cos(_radians(call, x)), None, x)
 
 
 def floor(call: CallSite, x: Value) -> Value:

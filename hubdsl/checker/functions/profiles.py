@@ -129,7 +129,7 @@ def _holidays(call: CallSite, jurisdiction: Jurisdiction, first_day: int, last_d
 
 
 def _daily_temperatures(call: CallSite, billing: Billing, air: Unevaluated, is_monthly: bool) -> Floats:
-    """In °C, by case and day. The share of a bill that falls in the horizon depends on the days outside it."""
+    """In °C, by case and day. The horizon's share of a bill depends on the days outside it."""
     context, steps = call.context, call.dated_edges()
     value = context.fitted(air.value())
     celsius = np.atleast_2d(call.data(value, "K") - _FREEZING)
@@ -164,7 +164,7 @@ def _daily_temperatures(call: CallSite, billing: Billing, air: Unevaluated, is_m
 
 
 def _from_own_table(call: CallSite, billing: Billing, air: Unevaluated, celsius: Floats) -> Floats | None:
-    """The daily means of the column that `air` is, in any unit and with any offset, if it has all the days."""
+    """The daily means of the column that `air` is, in any unit and with any offset, if it has them all."""
     horizon = call.context.horizon
     if np.isin(billing.midnights, call.dated_edges()).all():
         return None  # the steps tell each day's mean themselves

@@ -30,7 +30,9 @@ class Coordinates:
         return f"{abs(self.latitude):g}° {north}, {abs(self.longitude):g}° {east}"
 
     def kilometres_to(self, other: Coordinates) -> float:
-        here, there, turn = map(math.radians, (self.latitude, other.latitude, self.longitude - other.longitude))
+        here, there, turn = map(
+            math.radians, (self.latitude, other.latitude, self.longitude - other.longitude)
+        )
         cosine = math.sin(here) * math.sin(there) + math.cos(here) * math.cos(there) * math.cos(turn)
         return _EARTH_RADIUS * math.acos(min(max(cosine, -1.0), 1.0))
 

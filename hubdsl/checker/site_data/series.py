@@ -44,6 +44,8 @@ def cached_by_content(work: Callable[..., _Result]) -> Callable[..., _Result]:
 
     @functools.wraps(work)
     def cached(*given: Any) -> _Result:
-        return by_keys(*(_ArrayKey(x.tobytes(), x.dtype.str) if isinstance(x, np.ndarray) else x for x in given))
+        return by_keys(
+            *(_ArrayKey(x.tobytes(), x.dtype.str) if isinstance(x, np.ndarray) else x for x in given)
+        )
 
     return cached

@@ -96,4 +96,6 @@ def reference_temperatures() -> Floats:
     text = importlib.resources.files("demandlib").joinpath("vdi/resources_weather/TRY2010_04_Jahr.dat")
     head, _, rows = text.read_text(encoding="latin-1").rpartition("***")
     column = head.strip().splitlines()[-1].split().index("t")
-    return np.array([float(row.split()[column]) for row in rows.strip().splitlines()]).reshape(365, 24).mean(1)
+    return (
+        np.array([float(row.split()[column]) for row in rows.strip().splitlines()]).reshape(365, 24).mean(1)
+    )

@@ -100,7 +100,9 @@ def sky_of(place: Coordinates, edges: Seconds, ghi: Floats, dni: Floats | None, 
         direct = pvlib.irradiance.erbs(total / lit, path.zenith, path.day_of_year)["dni"] * lit
     direct = np.minimum(direct, path.extraterrestrial * path.lit)
     is_complete = dni is not None and dhi is not None
-    diffuse = dhi[rows] * weight if dhi is not None and is_complete else np.maximum(total - direct * cosine, 0)
+    diffuse = (
+        dhi[rows] * weight if dhi is not None and is_complete else np.maximum(total - direct * cosine, 0)
+    )
 
     seconds = np.diff(path.edges)
     light = max(float(total @ seconds), 1e-9)
@@ -140,6 +142,6 @@ def on_plane(sky: Sky, steps: Seconds, tilt: Floats, azimuth: Floats, albedo: Fl
         )["poa_global"]
         for model in ("perez", "isotropic")
     )
-    # Perez's model has no value in twilight or without diffuse light.
-    has_value = (path.zenith[piece] < 90) & (dhi > 0)
+    # Perez's model has no value in twilight or without diffuse light, and runs away on more than the sun gives.
+    has_value = (dhi > 0) & (dhi < (path.extraterrestrial * path.cosine)[piece])
     return means_over(steps, cuts, np.where(has_value, perez, even) * lit)

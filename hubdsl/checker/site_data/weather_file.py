@@ -9,8 +9,8 @@ from hubdsl.data.cells.table import Table
 
 # Headers in lower case, without their unit and with no signs but brackets; the first that is there counts.
 _HEADERS = {
-    "global": "ghi g(h) globalhorizontalirradiance globalhorizontal global globalstrahlung shortwaveradiation "
-    "allskysfcswdwn fglberg gs10 fgstrahl g(i)",
+    "global": "ghi g(h) globalhorizontalirradiance globalhorizontal global globalstrahlung "
+    "shortwaveradiation allskysfcswdwn fglberg gs10 fgstrahl g(i)",
     "direct": "dni gb(n) directnormalirradiance directnormal allskysfcswdni",
     "diffuse": "dhi gd(h) diffusehorizontalirradiance diffusehorizontal diffuse diffuseradiation "
     "allskysfcswdiff fdlberg ds10 fdstrahl gd(i)",
