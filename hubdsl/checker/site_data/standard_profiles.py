@@ -60,7 +60,7 @@ def power_shape(code: str, first_day: int, days: int, holidays: tuple[int, ...])
     typical = {key: rows[code.lower()].to_numpy() for key, rows in table.groupby(["period", "weekday"])}
     passed = np.searchsorted(list(_SEASONS), dates.month * 100 + dates.day, side="right")
     seasons = np.array(["winter", *_SEASONS.values()])[passed]
-    weekdays = np.where(np.isin(first_day + np.arange(days), holidays), 7, dates.weekday + 1)
+    weekdays = np.where(np.isin(first_day + np.arange(days), holidays), 7, dates.day_of_week + 1)
     shape = np.concatenate([typical[key] for key in zip(seasons, weekdays, strict=True)])
     if code == "H0":
         shape *= np.repeat(bdew.H25.dynamisation_function(dates).to_numpy(), 96)

@@ -142,6 +142,6 @@ def on_plane(sky: Sky, steps: Seconds, tilt: Floats, azimuth: Floats, albedo: Fl
         )["poa_global"]
         for model in ("perez", "isotropic")
     )
-    # Perez's model has no value in twilight or without diffuse light, and runs away on more than the sun gives.
+    # Perez's model has no value in twilight or without diffuse light, and runs away on too much of it.
     has_value = (dhi > 0) & (dhi < (path.extraterrestrial * path.cosine)[piece])
     return means_over(steps, cuts, np.where(has_value, perez, even) * lit)
