@@ -144,8 +144,8 @@ def _from_structured_text(text: str, name: str, options: Options, limits: Limits
     source = Source(name, text)
     known: dict[str, Any] = {"name": name, "options": options, "source": source}
     try:
-        if nem12.is_nem12(text):
-            return nem12.read_nem12(delimited.split_rows(text, ","), limits, format="NEM12", **known)
+        if separator := nem12.separator_of(text):
+            return nem12.read_nem12(text, separator, limits, format="NEM12", **known)
         if green_button.is_green_button(text):
             return green_button.read_green_button(text, limits, format="Green Button", **known)
         if pvgis_json.is_pvgis_json(text):

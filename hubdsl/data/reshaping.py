@@ -9,8 +9,10 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from hubdsl.data.calendar.zones import DAY, HOUR
+from hubdsl.data.cells.dates import Unreadable, parse_dates
 from hubdsl.data.cells.day_columns import DayColumns, day_columns
-from hubdsl.data.cells.headers import VALUE_NAME, find_column, unit_of_cell, unit_of_header
+from hubdsl.data.cells.headers import VALUE_NAME, find_column, folded, unit_of_cell, unit_of_header
 from hubdsl.data.cells.table import EXACT, JOINT, Across, Column, Table, number_cell, shown
 from hubdsl.data.formats.unpacking import check_cells
 from hubdsl.diagnostics import ModelError, did_you_mean, error, listing
@@ -53,7 +55,7 @@ def _plain(cell: str) -> str:
 
 def _is_same(cell: str, value: str | float) -> bool:
     if isinstance(value, str):
-        return cell.casefold().split() == value.casefold().split()
+        return folded(cell) == folded(value)
     try:
         return float(cell.replace(",", ".")) == value
     except ValueError:
@@ -88,7 +90,7 @@ def _unrolled(table: Table, name: str, limits: Limits) -> Table:
     size = sum(len(table.columns[column]) for column in others) * len(found.columns)
     limits.check("unpacked_size", size, f"bytes needed to hold a row for each interval of {table.name}")
 
-    labels, ends = _labels(found)
+    labels, (next_day, ends) = found.labels, _course_of_day(found)
     cells = list(itertools.chain.from_iterable(zip(*map(table.cells, found.columns), strict=True)))
     empty = np.fromiter((cell.strip() in ("", "-") for cell in cells), bool, count)
     kept = np.flatnonzero(~(empty & np.tile(_is_extra(found), table.rows)))
@@ -108,19 +110,29 @@ def _unrolled(table: Table, name: str, limits: Limits) -> Table:
         rows=len(kept),
         lines=_lines(table, rows),
         empty_lines=(),
-        across=Across(tuple(others), np.array(found.columns)[intervals], found.numbered),
+        across=Across(tuple(others), np.array(found.columns)[intervals], found.numbered, next_day[intervals]),
         conventions=attrs.evolve(table.conventions, stamps="end") if ends else table.conventions,
     )
 
 
-def _labels(found: DayColumns) -> tuple[list[str], bool]:
-    """The labels, and whether they are ends: a day that runs up to midnight, or counts from 1."""
-    labels = list(found.labels)
+def _course_of_day(found: DayColumns) -> tuple[NDArray[np.bool_], bool]:
+    """By column, whether it comes after midnight, and whether the labels are ends.
+
+    They are ends if they count from 1, or run up to midnight. A gas day runs past it.
+    """
+    next_day = np.zeros(len(found.labels), dtype=bool)
     if found.numbered:
-        return labels, int(re.sub(r"\D", "", labels[0])) == 1
-    midnight = re.compile(r"(?:0?0|24)[:.h]00(?::00)?|12(?::00){0,2} ?am", re.I)
-    ends = bool(midnight.fullmatch(labels[-1]) and not midnight.fullmatch(labels[0]))
-    return [*labels[:-1], "24:00"] if ends else labels, ends
+        return next_day, min(int(re.sub(r"\D", "", label)) for label in found.labels) == 1
+    try:
+        parsed = parse_dates([f"1970-01-01 {label}" for label in found.labels], None)
+    except Unreadable:  # told with the stamps, at its place
+        return next_day, False
+    clocks = parsed.start.wall
+    falls = np.flatnonzero(np.diff(clocks) < -HOUR)
+    if len(falls) == 1 and clocks[-1] < clocks[0]:
+        next_day[falls[0] + 1 :] = True
+    times = clocks + DAY * next_day
+    return next_day, parsed.end is None and bool(times.min() > 0 and times.max() == DAY)
 
 
 def _is_extra(found: DayColumns) -> list[bool]:

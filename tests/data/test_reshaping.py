@@ -35,6 +35,8 @@ def test_the_error_names_the_columns_and_its_hint_works(tmp_path):
 
 def test_only_by_number_and_by_place(tmp_path):
     assert values(tmp_path, LONG, TWO, "column_5", only=[["id", 71.0], ["column_4", "loss"]]) == [110, 111]
+    umlauts = LONG.replace("North", "Su\u0308d")
+    assert values(tmp_path, umlauts, TWO, only=[["node", "Süd"], ["part", "loss"]]) == [10, 11]
     assert "did you mean `North`" in refusal(tmp_path, LONG, TWO, only=["node", "Nord"])
     assert "line 9" in refusal(tmp_path, LONG.replace("111", ""), TWO, only=[["id", 71.0], ["part", "loss"]])
 
@@ -108,6 +110,15 @@ def test_numbered_columns_through_a_clock_change(tmp_path, day, hours, per_hour,
     content = lines("day," + ",".join(str(n + 1) for n in range(25 * per_hour)), *rows)
     horizon = dated(str(days[0]), str(days[3]), 1 / per_hour, BERLIN)
     assert values(tmp_path, content, horizon, across="price") == [k for n in counts for k in range(n)]
+
+
+def test_a_gas_day_runs_past_midnight_but_columns_in_reverse_do_not(tmp_path):
+    def day(hours):
+        return lines("day," + ",".join(f"{hour % 24:02}:00" for hour in hours), ("2025-06-13", *hours))
+
+    gas_day, plain_day = dated("2025-06-13 06:00", "2025-06-14 06:00"), dated("2025-06-13", "2025-06-14")
+    assert values(tmp_path, day(range(6, 30)), gas_day, across="price") == list(range(6, 30))
+    assert values(tmp_path, day(range(23, -1, -1)), plain_day, across="price") == list(range(24))
 
 
 def test_a_column_for_the_repeated_hour(tmp_path):

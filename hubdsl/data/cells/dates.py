@@ -119,6 +119,10 @@ class Parsed:
     yearless: bool = False  # the dates are put in the `stand_in_year`
     repeated: NDArray[np.bool_] | None = None  # rows marked as the second of an hour that comes twice
 
+    def moved(self, seconds: int | Seconds) -> Parsed:
+        end = self.end and attrs.evolve(self.end, wall=self.end.wall + seconds)
+        return attrs.evolve(self, start=attrs.evolve(self.start, wall=self.start.wall + seconds), end=end)
+
 
 class Unreadable(Exception):
     """The row of a text that is no date."""

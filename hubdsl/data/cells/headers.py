@@ -73,12 +73,12 @@ def unit_of_header(header: str) -> str | None:
     return unit_of_cell(rest) if found_in and len(rest) > 1 else None
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).replace("\u200b", "").casefold().split())
 
 
 def _squeezed(name: str) -> str:
-    return re.sub(r"[\s_]+", "", _folded(name))
+    return re.sub(r"[\s_]+", "", folded(name))
 
 
 def _without_unit(name: str) -> str:
@@ -98,7 +98,7 @@ def _as_identifier(name: str) -> str:
 _LIKENESSES: tuple[tuple[Callable[[str], str], Callable[[str], str]], ...] = (
     (str, str),
     (str.strip, str),
-    (_folded, _folded),
+    (folded, folded),
     (_squeezed, _squeezed),
     (_squeezed, _without_unit),
     (_squeezed, _before_unit),
@@ -156,7 +156,7 @@ def _unknown(table: Table, wanted: str) -> Diagnostic:
     hint = hint or f"it has {listing(names[:12])}" + (
         f", and {len(table.headers) - 12} more" if names[12:] else ""
     )
-    above = [line for line, cells in table.titles if _folded(wanted) in map(_folded, cells)]
+    above = [line for line, cells in table.titles if folded(wanted) in map(folded, cells)]
     if not table.across and is_row_a_day(table.headers):
         hint = f'it has a row a day; `across = "{shown(wanted, 100)}"` reads its intervals as one series'
     elif above:

@@ -59,6 +59,7 @@ class Across:
     kept: tuple[int, ...]  # by column before those two: its column in the file
     origins: NDArray[np.intp]  # by row: the column of its value in the file
     numbered: bool  # the intervals have numbers, not times of day
+    next_day: NDArray[np.bool_]  # by row: its time of day comes after the midnight that ends its date
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)

@@ -18,17 +18,15 @@ import numpy as np
 
 from hubdsl.data.cells.day_columns import is_row_a_day
 from hubdsl.data.cells.headers import unit_of_cell, unit_of_header
+from hubdsl.data.cells.kinds import VALUES, Kind, kind
 from hubdsl.data.cells.table import EXACT, JOINT, shown
 from hubdsl.data.formats.layout import (
-    VALUES,
-    Kind,
     Malformed,
     Row,
     TableCandidate,
     find_table,
     is_blank,
     is_comment,
-    kind,
     units_in,
 )
 from hubdsl.data.formats.names import column_names

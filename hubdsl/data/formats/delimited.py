@@ -9,8 +9,9 @@ import re
 from collections.abc import Iterable, Iterator
 
 from hubdsl.data.cells.headers import is_unit
+from hubdsl.data.cells.kinds import VALUES, Kind, kind
 from hubdsl.data.cells.numbers import GAP_TEXTS, is_number
-from hubdsl.data.formats.layout import VALUES, Kind, Malformed, Row, is_comment, kind
+from hubdsl.data.formats.layout import Malformed, Row, is_comment
 
 _DECLARED = re.compile(r'"?sep=(.)"?.?\n', re.I)
 _WORD = re.compile(r'"[^"]*"|[^\s"]+(?:[ ]+(?:\[[^\]]{0,40}\]|\([^)]{0,40}\)))?', re.ASCII)

@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import collections
-import enum
-import functools
 import itertools
 import re
 from collections.abc import Iterator
 
 import attrs
 
-from hubdsl.data.cells.dates import ZEROED, could_be_stamp
 from hubdsl.data.cells.day_columns import is_row_a_day
 from hubdsl.data.cells.headers import is_unit, unit_of_cell
-from hubdsl.data.cells.numbers import GAP_TEXTS, SHEET_ERRORS, is_number
+from hubdsl.data.cells.kinds import VALUES, Kind, kind
+from hubdsl.data.cells.numbers import SHEET_ERRORS
 from hubdsl.data.cells.table import shown
 from hubdsl.data.options import Options
 
@@ -31,30 +29,8 @@ _MANY_NUMBERS = 12  # more than a line of facts about a table has
 RULER = re.compile(r"[-=_+:*\s]*")
 
 
-class Kind(enum.Enum):
-    BLANK, GAP, NUMBER, STAMP, TEXT = range(5)
-
-
-VALUES = (Kind.NUMBER, Kind.STAMP)
-
-
 class Malformed(Exception):
     """A line (or None), what is wrong, and a hint."""
-
-
-def kind(cell: str) -> Kind:
-    return _kind_of_shape(cell.translate(_SHAPE)) if len(cell) < 400 else Kind.TEXT
-
-
-_SHAPE = dict.fromkeys([*ZEROED, ord("0")], "1")
-
-
-@functools.lru_cache(maxsize=4096)
-def _kind_of_shape(shape: str) -> Kind:
-    word = shape.strip().casefold()
-    if word in GAP_TEXTS or word == "#div/1!":
-        return Kind.GAP if word else Kind.BLANK
-    return Kind.NUMBER if is_number(shape) else Kind.STAMP if could_be_stamp(shape) else Kind.TEXT
 
 
 def is_comment(cells: list[str]) -> bool:

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import datetime as dt
 import re
-from collections.abc import Iterable
 from typing import Any
 
 import attrs
@@ -16,14 +15,18 @@ import numpy as np
 
 from hubdsl.data.calendar.horizon import Floats
 from hubdsl.data.calendar.zones import DAY
+from hubdsl.data.cells.numbers import GAP_TEXTS
 from hubdsl.data.cells.table import Table, shown
 from hubdsl.data.formats.channels import Channel, channel_table
-from hubdsl.data.formats.layout import Malformed, Row, is_blank
+from hubdsl.data.formats.delimited import split_rows
+from hubdsl.data.formats.layout import Malformed, is_comment
 from hubdsl.data.formats.unpacking import check_cells
 from hubdsl.diagnostics import note
 from hubdsl.limits import Limits
 
-_START = re.compile(r'\s*(?:"?100"?,"?NEM12|"?200"?,[^\n]*\n"?300"?,"?[0-9]{8}"?,)', re.I)
+_START = re.compile(
+    r'^"?(?:100"?([,;\t]) ?"?NEM12|200"?([,;\t])[^\n]*\n"?300"?\2 ?"?[0-9]{8}"?\2)', re.I | re.M
+)
 _UNITS = {
     unit.lower(): unit
     for stem in ("Wh", "W", "varh", "var", "VAh", "VA")
@@ -39,29 +42,33 @@ class _MeterDay:
     updated: str
 
 
-def is_nem12(text: str) -> bool:
-    return bool(_START.match(text[:2000]))
+def separator_of(text: str) -> str | None:
+    """That of a NEM12 file, which a spreadsheet may have changed. None for any other text."""
+    found = _START.search(text[:2000])
+    return found and (found[1] or found[2])
 
 
-def read_nem12(rows: Iterable[Row], limits: Limits, **known: Any) -> Table:
+def read_nem12(text: str, separator: str, limits: Limits, **known: Any) -> Table:
     streams: dict[tuple[str, str, str], dict[int, _MeterDay]] = {}  # by meter, channel and unit; by midnight
     days: dict[int, _MeterDay] | None = None
     day: _MeterDay | None = None
     count, revised, total = 0, 0, 0
-    for line, cells in rows:
+    for line, cells in split_rows(text, separator):
         record = cells[0].strip() if cells else ""
         if record == "200":
             key, count = _stream(line, cells)
             days, day = streams.setdefault(key, {}), None
         elif record == "300" and days is not None:
-            midnight, day = _day(line, cells, count)
+            midnight, day = _day(line, cells, count, separator)
             check_cells(known["name"], total := total + count, len(streams), total, limits)
             earlier = days.setdefault(midnight, day)
             revised += not np.array_equal(earlier.values, day.values, equal_nan=True)
             days[midnight] = day if day.updated >= earlier.updated else earlier
         elif record == "400" and day is not None:
             _mark_quality(line, cells, day)
-        elif record not in ("100", "500", "900") and not is_blank(cells):
+        elif record not in ("100", "500", "900", "") and (days is not None or record.isdigit()):
+            if is_comment(cells):
+                continue
             raise Malformed(line, f"a record `{shown(record)}` has no place here in a NEM12 file", None)
     several = len({meter for meter, _, _ in streams}) > 1
     channels = [
@@ -83,11 +90,11 @@ def _stream(line: int, cells: list[str]) -> tuple[tuple[str, str, str], int]:
     return (meter, suffix or register, _UNITS.get(unit.lower(), shown(unit))), 1440 // int(minutes)
 
 
-def _day(line: int, cells: list[str], count: int) -> tuple[int, _MeterDay]:
+def _day(line: int, cells: list[str], count: int, separator: str) -> tuple[int, _MeterDay]:
     quality, _, _, updated = (cell.strip() for cell in [*cells[2 + count :], *[""] * 4][:4])
     try:
         date = dt.datetime.strptime(cells[1].strip(), "%Y%m%d").replace(tzinfo=dt.UTC)
-        values = np.array([float(cell.strip() or "nan") for cell in cells[2 : 2 + count]])
+        values = np.array([_number(cell, separator) for cell in cells[2 : 2 + count]])
         if len(values) < count or quality[:1].isdigit() or quality[:1] == ".":
             raise ValueError
     except (ValueError, IndexError):
@@ -95,6 +102,12 @@ def _day(line: int, cells: list[str], count: int) -> tuple[int, _MeterDay]:
     if quality == _NO_DATA:
         values[:] = np.nan
     return int(date.timestamp()), _MeterDay(line, values, updated)
+
+
+def _number(cell: str, separator: str) -> float:
+    if cell.strip().casefold() in GAP_TEXTS:
+        return np.nan
+    return float(cell if separator == "," else cell.replace(",", "."))
 
 
 def _mark_quality(line: int, cells: list[str], day: _MeterDay) -> None:

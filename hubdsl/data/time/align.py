@@ -10,9 +10,9 @@ import numpy as np
 from hubdsl.data.calendar.horizon import Floats, Horizon
 from hubdsl.data.cells.day_columns import is_row_a_day
 from hubdsl.data.cells.headers import find_column
+from hubdsl.data.cells.kinds import Kind, kind
 from hubdsl.data.cells.numbers import column_numbers
 from hubdsl.data.cells.table import Table, shown
-from hubdsl.data.formats.layout import Kind, kind
 from hubdsl.data.options import Holds
 from hubdsl.data.reading import located
 from hubdsl.data.time.by_order import in_order

@@ -9,7 +9,7 @@ from hubdsl.data.calendar import zones
 from hubdsl.data.calendar.months import month_of, month_start
 from hubdsl.data.calendar.zone_words import StatedZone
 from hubdsl.data.calendar.zones import HOUR, Seconds
-from hubdsl.data.cells.dates import NO_OFFSET, Moments, Parsed
+from hubdsl.data.cells.dates import NO_OFFSET, Parsed
 from hubdsl.data.cells.table import Table
 from hubdsl.data.time.stamps import Stamps
 from hubdsl.data.time.summer_time import keeps_summer_time, near_uneven_stamps, numbers_in_row
@@ -92,8 +92,7 @@ def _without_year(table: Table, parsed: Parsed, zone: str, at: int, remarks: lis
         return FileClock(None, parsed, zone)
     if shift := _shift_to_year_of_changes(parsed.start.wall, zone):
         remarks.append(note(f"{table.name} has no year, and its rows show the clock changes of {zone}"))
-        start, end = (each and Moments(each.wall + shift, each.offset) for each in (parsed.start, parsed.end))
-        return FileClock(zone, attrs.evolve(parsed, start=start or parsed.start, end=end))
+        return FileClock(zone, parsed.moved(shift))
     if table.options.zone:
         return FileClock(None, parsed, zone)
     standard = zones.standard_time(zone, at)

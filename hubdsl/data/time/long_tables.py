@@ -9,8 +9,8 @@ import numpy as np
 
 from hubdsl.data.calendar.zones import HOUR, distinct
 from hubdsl.data.cells.headers import find_column, name_for
+from hubdsl.data.cells.kinds import Kind, kind
 from hubdsl.data.cells.table import EXACT, Table, shown
-from hubdsl.data.formats.layout import Kind, kind
 from hubdsl.data.options import written
 from hubdsl.data.time.stamps import read_stamps
 from hubdsl.diagnostics import listing

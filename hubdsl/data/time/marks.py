@@ -16,6 +16,7 @@ _END_WORD = re.compile(
     r"(?<![a-z])(end|ends|ending|ende|bis|to(?! (?!date|time)[a-z])|until|fin|fim|fine"
     r"|hasta|stop|tot|he|slutt?)(?![a-z])|ende?(zeit|dat|time)|eind(tijd|datum)"
 )
+_MOST_COLUMNS = 20  # in whose first row `End of Period` is looked for
 _SAY_WHICH = "say `stamps = end` if stamps mark the ends, or else `stamps = start`"
 
 
@@ -30,7 +31,8 @@ def reason_for_ends(table: Table, columns: tuple[int, ...]) -> str | None:
         header, *others = table.names(column)
         for name in [header] if says_end(header) else filter(END_PHRASE.search, others):
             return f"`{shown(name)}` says"
-    return "the file says" if table.states_ends else None
+    firsts = (table.cell(0, column) for column in range(min(len(table.headers), _MOST_COLUMNS)))
+    return "the file says" if table.states_ends or any(map(END_PHRASE.fullmatch, firsts)) else None
 
 
 def marks_of(table: Table, columns: tuple[int, ...], parsed: Parsed) -> tuple[str, list[Diagnostic]]:

@@ -71,6 +71,8 @@ def within_days(
     if "period" in parts and "minute" not in parts and _numbers_whole_days(table, parts["period"]):
         part = "period"
     columns: tuple[int, ...] = (parts[part],)
+    if part == "hour" and "minute" not in parts and _numbers_whole_days(table, columns[0]):
+        part, parts = "count", {"count": columns[0]}  # a market that went over to quarter hours kept the name
     midnight = days.start.wall
     numbers, repeated = _marked_numbers(table, parts[part], 25 if part == "hour" else _MOST_PERIODS)
     lengths = (

@@ -14,7 +14,7 @@ from hubdsl.data.cells.dates import NO_OFFSET, Moments, Parsed
 from hubdsl.data.cells.table import JOINT, Table, shown
 from hubdsl.data.time.marks import says_end
 from hubdsl.data.time.stamp_numbers import numbers_up_to
-from hubdsl.data.time.time_columns import TimeColumns, first_cells, unreadable_stamp
+from hubdsl.data.time.time_columns import TimeColumns, first_cells, time_columns, unreadable_stamp
 from hubdsl.diagnostics import Diagnostic, ModelError, listing, note
 
 _EXCEL_EPOCH = -25569 * DAY
@@ -39,7 +39,7 @@ def from_texts(table: Table, found: TimeColumns, remarks: list[Diagnostic]) -> t
     if parsed.end is not None:
         return columns, parsed
     if not end_columns:
-        return columns, _with_closing_midnights(parsed)
+        return columns, parsed if table.across else _with_closing_midnights(parsed)
     return tuple(dict.fromkeys(columns + end_columns)), _with_ends(table, found, columns, end_columns)
 
 
@@ -68,6 +68,8 @@ def _merit(table: Table, found: TimeColumns, column: int) -> tuple[bool, ...]:
 def _with_clock(table: Table, found: TimeColumns, column: int, clocks: list[int]) -> Columns:
     """The column, and the first of `clocks` if it has no time of day itself."""
     lacks_clock = found.roles[column] == "date"
+    if found.roles[column] == "serial" and clocks:
+        lacks_clock = not (_counted(table, column, "serial") % DAY).any()
     if found.roles[column] == "stamp" and clocks:
         lacks_clock = all(_MIDNIGHT.search(cell) for cell in table.cells(column))
     return (column, *clocks[:1]) if lacks_clock else (column,)
@@ -111,14 +113,12 @@ def _with_closing_midnights(parsed: Parsed) -> Parsed:
     step = wall[midnights - 1] - wall[midnights - 2]
     if not ((step > 0) & (step <= HOUR) & (wall[midnights - 1] + step == wall[midnights] + DAY)).all():
         return parsed
-    return attrs.evolve(
-        parsed, start=attrs.evolve(parsed.start, wall=wall + DAY * (wall % DAY == 0)), has_24=True
-    )
+    return attrs.evolve(parsed.moved(DAY * (wall % DAY == 0)), has_24=True)
 
 
 def _parse(table: Table, role: str, columns: Columns, more: Columns = ()) -> Parsed:
     """The stamps in `columns` and then those in `more`, read with one order of day and month."""
-    if role in ("unix", "serial"):
+    if role in ("unix", "serial") and len(columns) == 1:
         walls = np.concatenate([_counted(table, column, role) for column in (columns[0], *more[:1])])
         return Parsed(Moments(walls, np.full(len(walls), 0 if role == "unix" else NO_OFFSET)))
     texts = _texts(table, columns) + (_texts(table, more) if more else [])
@@ -145,6 +145,8 @@ def _texts(table: Table, columns: Columns) -> list[str]:
     texts = table.cells(columns[0])
     if len(columns) == 1:
         return texts
+    if time_columns(table).roles[columns[0]] == "serial":
+        texts = np.datetime_as_string(_counted(table, columns[0], "serial").astype("datetime64[s]")).tolist()
     joined, day = [], ""
     for text, clock in zip(
         _MIDNIGHT.sub("", JOINT.join(texts)).split(JOINT), table.cells(columns[1]), strict=True

@@ -60,6 +60,10 @@ def _read(table: Table) -> Stamps:
     remarks: list[Diagnostic] = []
     columns, parsed = from_texts(table, found, remarks) if found.dated else from_parts(table, found)
     numbering, doubts = None, []
+    if table.across and table.across.next_day.any():
+        parsed = parsed.moved(DAY * table.across.next_day[: table.rows])
+        if not table.conventions.stamps:
+            remarks.append(note(f"the columns after midnight in {table.name} are read as the next day's"))
     if counts := _counts_within_days(found, parsed):
         said_to_end = (table.options.stamps or table.conventions.stamps) == "end"
         said_to_end |= bool(reason_for_ends(table, counts))

@@ -9,9 +9,9 @@ import numpy as np
 
 from hubdsl.data.cells import dates
 from hubdsl.data.cells.headers import find_column
+from hubdsl.data.cells.kinds import Kind, kind
 from hubdsl.data.cells.numbers import read_number
 from hubdsl.data.cells.table import Table, shown
-from hubdsl.data.formats.layout import Kind, kind
 from hubdsl.diagnostics import Diagnostic, ModelError, error
 
 _SAMPLE = 30
@@ -99,7 +99,7 @@ def _role(table: Table, column: int, named: bool) -> str | None:
     if _DAY_NAME.search(header) and all(map(dates.is_day_without_year, cells)):
         return "date"
     if all(kind(cell) is Kind.NUMBER for cell in cells):
-        if named or _TIME_NAME.search(header):
+        if named or _TIME_NAME.search(header) or (table.across and _DAY_NAME.fullmatch(header)):
             return _role_of_numbers(cells)
         return "date" if _DAY_NAME.fullmatch(header) and _role_of_numbers(cells) == "date" else None
     points = [dates.points_of(cell.translate(dates.ZEROED))[0] for cell in cells if kind(cell) is Kind.STAMP]

@@ -35,6 +35,8 @@ def test_nem12_has_its_channels_as_columns_in_market_time(tmp_path):
     drawn = read(tmp_path, NEM12, TWO, "E1", energy="true")
     assert (drawn.values.tolist(), drawn.unit) == ([20 + 21, 22 + 23], "kWh/h")
     assert values(tmp_path, NEM12.partition("\n")[2], TWO, "B1", energy="true") == [1, 1]
+    saved_again = "sep=;\n" + NEM12.replace(",", ";").replace(".", ",")
+    assert values(tmp_path, saved_again, TWO, "B1", energy="true") == [1, 1]
     meters = nem12(channel("E1"), day([1] * 48), channel("E1", meter="N2"), day([2] * 48))
     assert values(tmp_path, meters, TWO, "N2 E1") == [2, 2]
 

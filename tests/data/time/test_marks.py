@@ -14,6 +14,7 @@ DAY = [(f"2025-01-{15 + n // 96} {n // 4 % 24:02}:{n % 4 * 15:02}", n) for n in 
     "content",
     [
         lines("End of Period;price", *ROWS),
+        lines("time;price;basis", *(f"{row};End of Period" for row in ROWS)),
         lines("Intervallende;price", *ROWS),
         lines("Date;Period ending;price", *APART),
         lines("Time stamps;End of Period\ntime;price", *ROWS),

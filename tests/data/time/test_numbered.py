@@ -12,7 +12,9 @@ FALL = dated("2025-11-02 05:00", "2025-11-02 09:00", zone="UTC")  # from midnigh
 
 
 @pytest.mark.parametrize("day", DAYS)
-@pytest.mark.parametrize(("name", "per_hour"), [("hour", 1), ("period", 1), ("period", 2), ("interval", 4)])
+@pytest.mark.parametrize(
+    ("name", "per_hour"), [("hour", 1), ("period", 1), ("period", 2), ("interval", 4), ("Hora", 4)]
+)
 def test_periods_run_on_through_a_clock_change(tmp_path, day, name, per_hour):
     following, hours = DAYS[day]
     numbers = list(range(1, hours * per_hour + 1))

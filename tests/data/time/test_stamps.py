@@ -37,6 +37,7 @@ SPELLINGS = [
     ("timestamp", "{unix}"),
     ("timestamp", "{unix}000"),
     ("Date", "{serial:.8f}"),
+    ("date;time", "{day};{s:%H:%M}"),
     ("date", "{s:%Y%m%d%H}"),
     ("date", "{s:%Y%m%d%H%M}"),
     ("time", "{s:%d.%m.%Y %H:%M}"),
@@ -89,6 +90,7 @@ def test_spelling(tmp_path, header, spelling, order):
             "u": start.astimezone(dt.UTC),
             "w": start.astimezone(zoneinfo.ZoneInfo("America/New_York")),
             "l": start.astimezone(zoneinfo.ZoneInfo("Europe/London")),
+            "day": (start.date() - dt.date(1899, 12, 30)).days,
             "unix": int(start.timestamp()),
             "serial": (start.replace(tzinfo=None) - dt.datetime(1899, 12, 30)) / dt.timedelta(days=1),
         }
