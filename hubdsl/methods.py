@@ -37,9 +37,9 @@ class _ForResults:
         write_result(result, folder, format)
 
     def plot(self, result: Result, name: str | None) -> Any:
-        from hubdsl.output.notebook import Figures
+        from hubdsl.output.notebook import plotted
 
-        return Figures(result) if name is None else Figures(result).named(name)
+        return plotted(result, name)
 
     def html(self, result: Result) -> str:
         from hubdsl.output.notebook import result_html
@@ -52,7 +52,20 @@ class _ForResults:
         return summary_text(result)
 
 
+class _ForDisplay:
+    def plot(self, subject: Any, name: str | None) -> Any:
+        from hubdsl.output.notebook import plotted
+
+        return plotted(subject, name)
+
+    def html(self, subject: Any) -> str:
+        from hubdsl.output.notebook import shown_html
+
+        return shown_html(subject)
+
+
 def supply_methods() -> None:
     for_hubs: HubMethods = _ForHubs()
     for_results: ResultMethods = _ForResults()
     supplied.hub_methods, supplied.result_methods = for_hubs, for_results
+    supplied.display_methods = _ForDisplay()

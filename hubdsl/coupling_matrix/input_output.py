@@ -15,10 +15,11 @@ from hubdsl.coupling_matrix.numeric import matrices
 from hubdsl.diagnostics import UsageError, did_you_mean, error, listing
 from hubdsl.model.hub import Hub
 from hubdsl.model.schedule import Schedule
+from hubdsl.supplied import Shown
 
 
 @attrs.frozen(eq=False, kw_only=True, repr=False)
-class Coupling:
+class Coupling(Shown):
     """L = C·P − S·Ė in declared units. Rows are `outputs`; columns are `inputs` in C and `storages` in S.
 
     Of a hub alone, C and S are sympy matrices. Of a result they are arrays whose first axis is the step,

@@ -19,7 +19,7 @@ def listing_html(listing: Listing, most_rows: int) -> str:
     def row(cells: Sequence[str], tag: str = "td") -> str:
         sides = ("left" if column < listing.labels else "right" for column in range(len(cells)))
         marked = (
-            f'<{tag} style="text-align:{side}">{escaped(cell)}</{tag}>'
+            f'<{tag} class="{side}" style="text-align:{side}">{escaped(cell)}</{tag}>'
             for cell, side in zip(cells, sides, strict=True)
         )
         return f"<tr>{''.join(marked)}</tr>"

@@ -1,25 +1,27 @@
-"""How hubs and results show in a notebook."""
+"""How hubs, results, studies and coupling matrices show in a notebook, with no script or network."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator
+from typing import Any
 
-from hubdsl.diagnostics import UsageError, did_you_mean, error, listing
+from hubdsl.coupling_matrix.input_output import Coupling
 from hubdsl.model.hub import Hub
 from hubdsl.output import key_figures
 from hubdsl.output.diagram import diagram_svg
-from hubdsl.output.markup import escaped, listing_html, picture_html
+from hubdsl.output.figures.named import Figures
+from hubdsl.output.key_figures import Listing
+from hubdsl.output.markup import escaped, listing_html, matrix_html, picture_html
+from hubdsl.output.matrix.shown import coupling_tables
 from hubdsl.output.numbers import horizon_text
-from hubdsl.output.report import style
+from hubdsl.output.report import Subject, report_of, style
 from hubdsl.output.report.contents import result_report
-from hubdsl.output.report.parts import Chart, Figure
+from hubdsl.output.report.parts import Block, Chart, Remarks, Tile
+from hubdsl.output.report.style import axis, figure, text
 from hubdsl.solving.result import Result, outline
 from hubdsl.text import counted
 
-if TYPE_CHECKING:
-    import plotly.graph_objects as go
-
+_MOST_CHARTS = 3  # that a study shows unasked
 _MOST_ROWS = 30
 _OPENING = '<div class="tex2jax_ignore mathjax_ignore">'  # or two `$` in units would enclose a formula
 
@@ -53,58 +55,66 @@ def result_html(result: Result) -> str:
     )
 
 
-class Figures(Mapping[str, "go.Figure"]):
-    """The report's charts by name, each made into a plotly figure when it is asked for.
-
-    `balance heat` is a chart's first view, and `balance heat: duration` another.
-    """
-
-    def __init__(self, result: Result) -> None:
-        self._views: dict[str, Figure] = {}
-        self._main: list[str] = []
-        for section in result_report(result, outline(result)).sections:
-            for chart in section.blocks:
-                if isinstance(chart, Chart) and (chart.lens is None or chart.lens.case is None):
-                    self._add(chart)
-
-    def _add(self, chart: Chart) -> None:
-        name, site = chart.name, chart.lens and chart.lens.site
-        if site is None:
-            self._main.append(name)
-        elif name in self._views:
-            name = f"{name} {site or 'outside the sites'}"
-        self._views[name] = next(iter(chart.views.values()))
-        if len(chart.views) > 1:
-            self._views |= {f"{name}: {_lower(label)}": view for label, view in chart.views.items()}
-
-    def __getitem__(self, name: str) -> go.Figure:
-        import plotly.graph_objects as go
-
-        figure = go.Figure(self._views[name], skip_invalid=True)  # an older plotly cannot sort a Sankey
-        title = {"text": style.text(name), "x": 0, "xref": "paper", "y": 0.97, "yref": "container"}
-        return figure.update_layout(template=style.TEMPLATE, title=title, margin={"t": 80})
-
-    def named(self, name: str) -> go.Figure:
-        if name not in self._views:
-            hint = did_you_mean(str(name), self._views) or f"there are {listing(self._main)}"
-            raise UsageError(error(f"this result has no figure `{name}`", None, hint))
-        return self[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._views)
-
-    def __len__(self) -> int:
-        return len(self._views)
-
-    def __repr__(self) -> str:
-        return f"<Figures: {', '.join(self._main)}>"
-
-    def _ipython_display_(self) -> None:
-        for name in self._main:
-            self[name].show()
+def shown_html(subject: Subject | Coupling) -> str:
+    """A matrix, or the top of a study's report."""
+    if isinstance(subject, Coupling):
+        return _coupling_html(subject)
+    report = report_of(subject)
+    blocks = [block for section in report.sections[: report.opening] for block in section.blocks]
+    figures = Figures(charts := [block for block in blocks if isinstance(block, Chart)][:_MOST_CHARTS])
+    parts = [f"<p><b>{escaped(report.title)}</b><br>{escaped(report.subtitle)}</p>"]
+    parts += [f"<p>{'<br>'.join(map(_tile_html, report.tiles))}</p>"]
+    parts += [f"<div>{picture_html(figures[chart.name].svg(), chart.title)}</div>" for chart in charts]
+    return f"{_OPENING}{''.join([*parts, *_words_html(blocks)])}</div>"
 
 
-def _lower(label: str) -> str:
-    """A label of ours with a small first letter. Users' names keep their case."""
-    is_ours = " " in label or label in ("Duration", "Energy")
-    return label[0].lower() + label[1:] if is_ours else label
+def _tile_html(tile: Tile) -> str:
+    words = escaped(f"{tile.label}: {tile.value} {tile.unit}".strip() + f" ({tile.note})" * bool(tile.note))
+    return f'<b style="color:#b45309">{words}</b>' if tile.is_warning else words
+
+
+def _words_html(blocks: Iterable[Block]) -> Iterator[str]:
+    for block in blocks:
+        if isinstance(block, Listing):
+            yield listing_html(block, _MOST_ROWS)
+        elif isinstance(block, Remarks):
+            yield f"<ul>{''.join(f'<li>{escaped(line)}</li>' for line in block.lines)}</ul>"
+
+
+def _coupling_html(coupling: Coupling) -> str:
+    tables = "".join(matrix_html(matrix) for matrix, _ in coupling_tables(coupling))
+    legend = Listing("Symbol", [""], [list(entry) for entry in coupling.legend.items()], labels=2)
+    tables += listing_html(legend, _MOST_ROWS) * bool(legend.rows)
+    return f"{_OPENING}<p><b>L = C·P − S·Ė</b></p>{tables}</div>"
+
+
+def plotted(subject: Subject | Coupling, name: str | None) -> Any:
+    """All figures by name, or one of them."""
+    if isinstance(subject, Coupling):
+        figures = Figures(_coupling_charts(subject))
+    else:
+        report = (
+            result_report(subject, outline(subject)) if isinstance(subject, Result) else report_of(subject)
+        )
+        sections = report.sections if report.is_plotted_whole else report.sections[: report.opening]
+        figures = Figures(block for part in sections for block in part.blocks if isinstance(block, Chart))
+    return figures if name is None else figures.named(name)
+
+
+def _coupling_charts(coupling: Coupling) -> Iterator[Chart]:
+    for matrix, strengths in coupling_tables(coupling):
+        trace = {
+            "type": "heatmap",
+            "x": [text(name) for name in matrix.columns],
+            "y": [text(name) for name in matrix.rows],
+            "z": strengths,
+            "zmin": 0,
+            "text": [[text(cell) for cell in row] for row in matrix.cells],
+            "texttemplate": "%{text}",
+            "colorscale": [[0, "#ffffff"], [1, style.shade(style.ACCENT, 0.5)]],
+            "showscale": False,
+            "hoverinfo": "x+y+text",
+        }
+        x, y = axis("", type="category"), axis("", type="category", autorange="reversed")
+        view = figure([trace], x, y, height=150 + 40 * len(matrix.rows))
+        yield Chart(matrix.title, ", ".join(filter(None, (matrix.title, matrix.note))), {matrix.title: view})

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import math
 from collections.abc import Iterable, Sequence
 
@@ -12,6 +13,7 @@ from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.text import counted
 
 NOISE = 1e-9  # a solver's zero
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _MOST_DECIMALS = 6
 
 
@@ -63,6 +65,32 @@ def percent(share: float, digits: int = 3) -> str:
 def with_unit(name: str, unit: str) -> str:
     """The heading of a column or an axis."""
     return f"{name} [{unit}]" if unit else name
+
+
+def is_a_year(horizon: Horizon) -> bool:
+    return any(math.isclose(horizon.duration, 24 * days) for days in (365, 366))
+
+
+def duration_text(horizon: Horizon) -> str:
+    hours = horizon.duration
+    if is_a_year(horizon):
+        return "a year"
+    amount, noun = (hours, "hour") if hours < 48 else (hours / 24, "day")
+    return f"{rounded(amount, 2)} {noun}{'s' * (amount != 1)}"
+
+
+def date_text(wall: float) -> str:
+    """A day of the local calendar, in English whatever the locale."""
+    day = dt.date(1970, 1, 1) + dt.timedelta(days=wall // zones.DAY)
+    return f"{day.day} {MONTHS[day.month - 1]} {day.year}"
+
+
+def horizon_words(horizon: Horizon) -> str:
+    """For a reader who does not care about steps."""
+    if horizon.edges is None:
+        return f"Over {duration_text(horizon)}"
+    first, end = zones.to_wall(horizon.edges[[0, -1]], horizon.zone).tolist()
+    return " to ".join(dict.fromkeys((date_text(first), date_text(end - 1))))
 
 
 def horizon_text(horizon: Horizon) -> str:

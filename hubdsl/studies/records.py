@@ -9,6 +9,7 @@ import attrs
 
 from hubdsl.diagnostics import Diagnostic
 from hubdsl.solving.result import Result
+from hubdsl.supplied import Shown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,7 +55,7 @@ def _figures(results: Iterable[Result | None]) -> list[StudyColumn]:
 
 
 @attrs.frozen(eq=False, kw_only=True, repr=False)
-class Front:
+class Front(Shown):
     """Audited schedules of which none is as good as another in every objective."""
 
     objectives: list[str]
@@ -85,11 +86,14 @@ class Front:
         return _frame(self._columns())
 
     def __repr__(self) -> str:
-        return f"<Front of {', '.join(self.objectives)}: {len(self.front)} points, chosen {self.chosen}>"
+        state = "" if self.complete else ", unfinished"
+        return (
+            f"<Front of {', '.join(self.objectives)}: {len(self.front)} points, chosen {self.chosen}{state}>"
+        )
 
 
 @attrs.frozen(eq=False, kw_only=True, repr=False)
-class Sweep:
+class Sweep(Shown):
     """One point for each combination of values; the last parameter changes fastest."""
 
     parameters: list[str]
@@ -135,7 +139,7 @@ class SizeRange:
 
 
 @attrs.frozen(eq=False, kw_only=True, repr=False)
-class Ranges:
+class Ranges(Shown):
     """How far each size can move, the others being free, while the first goal stays near its optimum."""
 
     objective: str

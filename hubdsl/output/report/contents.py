@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from hubdsl.output import key_figures
-from hubdsl.output.numbers import percent, rounded
+from hubdsl.output.key_figures import Listing
+from hubdsl.output.labels import labels_of, title_of
+from hubdsl.output.numbers import duration_text, horizon_words, is_a_year, percent, rounded
 from hubdsl.output.pictures import pictured_outline
 from hubdsl.output.report import operation, totals, uncertainty
 from hubdsl.output.report.parts import Block, Chart, Picture, Remarks, Report, Section, Tile
@@ -15,11 +17,12 @@ from hubdsl.solving.outline import Outline
 from hubdsl.solving.result import Result
 
 _MOST_FIGURE_TILES, _MOST_SIZE_TILES = 7, 6
+_NOTICEABLE_GAP = 1e-3  # shows in the four digits of a tile
 
 
 def result_report(result: Result, shape: Outline | None = None) -> Report:
     shape = shape or pictured_outline(result)
-    scenes, listings = scenes_of(result, shape), key_figures.listings(result, shape)
+    scenes, listings = scenes_of(result, shape), key_figures.listings(result, shape, labels_of(shape))
     whole = scenes[0]
 
     def tables(*names: str) -> list[Block]:
@@ -29,11 +32,12 @@ def result_report(result: Result, shape: Outline | None = None) -> Report:
         return [chart for scene in scenes for chart in make(scene)]
 
     remarks = [Remarks("About the model", shape.remarks)] if shape.remarks else []
-    size_tiles = _size_tiles(result)
-    key_tables = ["sizes"] * (not size_tiles) + ["unserved", "details"]
+    size_tiles = _size_tiles(result, shape)
+    key_tables = ["sizes"] * (not size_tiles) + ["unserved"] + ["figures"]
     basis = key_figures.price_basis(result)
     sections = [
         Section("", [*size_tiles, *tables(*key_tables), *remarks], key_figures.meaning(result)),
+        Section("Effects", [*totals.effects(whole), *tables("effects", "objectives")], _effects_note(result)),
         Section("Hub", [*[Picture("Diagram", shape.diagram)] * bool(shape.diagram), *tables("flows")]),
         Section("Sankey", charts(sankey)),
         Section("Balances", charts(operation.balances), _balance_note(scenes)),
@@ -41,55 +45,83 @@ def result_report(result: Result, shape: Outline | None = None) -> Report:
         Section("Flexible loads", charts(operation.flexible_loads)),
         Section("On and off", [*charts(operation.commitment), *tables("starts")]),
         Section(
-            "Prices",
-            [*charts(operation.prices), *tables("prices")],
-            f"What one more unit of demand would add to the objective{basis and ', '}{basis}.",
-        ),
-        Section("Effects", [*totals.effects(whole), *tables("effects", "objectives")]),
-        Section(
             "Scenarios",
             [*uncertainty.bands(whole), *uncertainty.distributions(whole), *tables("quantiles", "scenarios")],
         ),
         Section("Periods", [*totals.periods(whole), *tables("periods")]),
-        Section("Coupling matrix", list(shape.matrices)),
+        Section(
+            "Prices",
+            [*charts(operation.prices), *tables("prices")],
+            f"What one more unit of demand would add to the objective{basis and ', '}{basis}.",
+            is_technical=True,
+        ),
+        Section("Solver", [_solver_listing(result, shape), *tables("details")], is_technical=True),
+        Section("Coupling matrix", list(shape.matrices), is_technical=True),
     ]
     sites = dict.fromkeys(scene.lens.site for scene in scenes)
     cases = result.cases if scenes[-1].lens.case is not None else ()
     return Report(
-        shape.name or "Energy hub",
-        "; ".join(filter(None, (", then ".join(shape.goals), key_figures.scope(result, shape)))),
-        [*_figure_tiles(result), _status_tile(result)],
+        title_of(shape),
+        horizon_words(result._horizon),
+        [*_figure_tiles(result, shape), *doubt_tiles(result)],
         [section for section in sections if section.blocks or (section.note and not section.title)],
         [site for site in sites if site is not None],
         [", ".join(filter(None, (case.period, case.scenario))) for case in cases],
     )
 
 
-def _figure_tiles(result: Result) -> list[Tile]:
+def _figure_tiles(result: Result, shape: Outline) -> list[Tile]:
     units = result.units["effects"] | result.units["objectives"]
     note = ", ".join(["expected"] * bool(result.quantiles) + ["whole plan"] * bool(result.periods))
     figures = list((result.objectives | result.effects).items())[:_MOST_FIGURE_TILES]
-    return [Tile(name, rounded(value, 6), units[name], note) for name, value in figures]
+    yearly = result.effects if _is_yearly(result) else ()
+    return [
+        Tile(labels_of(shape)(name), rounded(value), units[name] + " a year" * (name in yearly), note)
+        for name, value in figures
+    ]
 
 
-def _size_tiles(result: Result) -> list[Tile]:
+def _is_yearly(result: Result) -> bool:
+    return is_a_year(result._horizon) and not result.periods
+
+
+def _effects_note(result: Result) -> str:
+    if result.periods:
+        return "Totals of the plan."
+    return "Amounts a year." if _is_yearly(result) else f"Totals over {duration_text(result._horizon)}."
+
+
+def _size_tiles(result: Result, shape: Outline) -> list[Tile]:
     """A few sizes are key figures; more get a table."""
     if result.periods or len(result.sizes) > _MOST_SIZE_TILES:
         return []
-    return [Tile(name, rounded(size), result.units["sizes"][name]) for name, size in result.sizes.items()]
+    label, units = labels_of(shape), result.units["sizes"]
+    return [Tile(label(name), rounded(size, 3), units[name]) for name, size in result.sizes.items()]
 
 
-def _status_tile(result: Result) -> Tile:
-    note = key_figures.proof(result) or "proven, and audited"
-    if result.status == "optimal" and result.bound is not None and result.gap and key_figures.proof(result):
-        note = f"within {percent(result.gap, 2)} of the bound {rounded(result.bound, 6)}"
-    return Tile("status", result.status, note=note, is_warning=result.status != "optimal")
+def doubt_tiles(result: Result) -> list[Tile]:
+    """A solution that may be noticeably short of the best says so at the top."""
+    if result.status != "optimal":
+        return [Tile("Solution", "not proven best", note=key_figures.proof(result), is_warning=True)]
+    if result.gap and result.gap > _NOTICEABLE_GAP:
+        return [Tile("Solution", f"within {percent(result.gap, 2)}", "of the best")]
+    return []
+
+
+def _solver_listing(result: Result, shape: Outline) -> Listing:
+    facts = {
+        "Model": shape.name,
+        "Goal": ", then ".join(shape.goals),
+        "Extent": key_figures.extent(result, shape),
+        "Method": key_figures.solved_by(result),
+        "Result": f"{result.status}: {key_figures.headline(result)}",
+        "Proof": key_figures.proof(result) or "proven, and audited",
+    }
+    return Listing("Solve", [""], [[name, fact] for name, fact in facts.items() if fact], labels=2)
 
 
 def _balance_note(scenes: list[Scene]) -> str:
-    note = (
-        "Supply is above the axis and use below. A converter has the colour of the carrier on its other side."
-    )
+    note = "Supply is above the axis and use below."
     clock = scenes[0].clock
     if (clock.is_long or clock.has_days) and not all(scene.is_detailed for scene in scenes):
         note += " To keep this file small, some charts lack heat maps and single steps; `--out` has them all."

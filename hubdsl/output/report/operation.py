@@ -23,28 +23,27 @@ _FROM_THE_AXIS = ("demand", "converter", "source", "sink", "link", "storage")
 
 def balances(scene: Scene) -> Iterator[Chart]:
     for carrier, flows in by_carrier(scene.flows):
-        if lines := _layers(scene, flows):
-            canvas = scene.canvas("flow", flows[0].bus.unit, carrier)
-            views = canvas.views(lines)
-            yield Chart(f"balance {carrier}", carrier, views, canvas.colour, lens=scene.lens, is_wide=True)
+        if lines := layers(scene, flows):
+            views = scene.canvas("flow", flows[0].bus.unit, scene.colours[carrier]).views(lines)
+            yield Chart(f"balance {carrier}", scene.label(carrier), views, lens=scene.lens, is_wide=True)
 
 
-def _layers(scene: Scene, flows: list[Flow]) -> list[ChartLine]:
-    lines, used, looks = [], Counter[str](), dict[str, tuple[str, str]]()
+def layers(scene: Scene, flows: list[Flow]) -> list[ChartLine]:
+    """The flows of one carrier, with supply above the axis and use below."""
+    lines, used, patterns = [], Counter[str](), dict[str, str]()
     both_ways = {name for name, count in Counter(flow.component for flow in flows).items() if count > 1}
-    for sign, word in ((1, "from"), (-1, "to")):
+    for sign, word in ((1, "From"), (-1, "To")):
         side = [flow for flow in flows if flow.is_input == (sign < 0) and scene.values(flow).max() >= NOISE]
         side.sort(key=lambda flow: -scene.total(flow))
         kept = len(side) if len(side) <= _MOST_LAYERS else _MOST_LAYERS - 1
         for flow in sorted(side[:kept], key=lambda flow: _FROM_THE_AXIS.index(flow.kind)):
-            if flow.component not in looks:
-                colour = _base_colour(scene, flow)
-                looks[flow.component] = style.variant(colour, used[colour])
+            colour, words = scene.colour_of(flow.component), scene.label.inside(flow.component)
+            if flow.component not in patterns:
+                patterns[flow.component] = style.hatching(used[colour])
                 used[colour] += 1
-            name = f"{word} {flow.component}" if flow.component in both_ways else flow.component
-            name = f"lost in {flow.component}" if flow.is_loss else name
-            colour, pattern = looks[flow.component]
-            lines.append(ChartLine(name, scene.values(flow), colour, sign, pattern))
+            name = f"{word} {words}" if flow.component in both_ways else scene.label(flow.component)
+            name = f"Lost in {words}" if flow.is_loss else name
+            lines.append(ChartLine(name, scene.values(flow), colour, sign, patterns[flow.component]))
         if rest := side[kept:]:
             values = np.sum([scene.values(flow) for flow in rest], axis=0)
             lines.append(
@@ -53,21 +52,13 @@ def _layers(scene: Scene, flows: list[Flow]) -> list[ChartLine]:
     return lines
 
 
-def _base_colour(scene: Scene, flow: Flow) -> str:
-    """A flow's colour. A converter has that of the carrier on its other side."""
-    if flow.kind in ("storage", "link"):
-        return style.SLATE
-    others = (port.carrier for port in scene.ports[flow.component] if port.is_input != flow.is_input)
-    return scene.colours[next(others, flow.carrier) if flow.kind == "converter" else flow.carrier]
-
-
 def _unit(scene: Scene, component: str, variable: str) -> str:
     return str(scene.result.units["series"].get(f"{component}.{variable}", ""))
 
 
 def levels(scene: Scene) -> Iterator[Chart]:
-    for name, carrier, stores in scene.groups("storage"):
-        canvas = scene.canvas("level", _unit(scene, stores[0], "level"), carrier)
+    for name, _, stores in scene.groups("storage"):
+        canvas = scene.canvas("level", _unit(scene, stores[0], "level"), scene.colour_of(name))
         level = scene.summed(stores, "level")
         views = canvas.views([ChartLine("level", level, canvas.colour, start=level[-1] - scene.rise(stores))])
         if scene.clock.is_long and HEAT_MAP in views and _is_daily(scene, level):
@@ -82,7 +73,9 @@ def levels(scene: Scene) -> Iterator[Chart]:
             if capacity <= 10 * level.max():  # or the level could not be read
                 for view in (view for label, view in views.items() if label != HEAT_MAP):
                     _mark_capacity(view, capacity)
-        yield Chart(f"level {name}", name, views, canvas.colour, note, scene.lens, scene.clock.is_long)
+        yield Chart(
+            f"level {name}", scene.label(name), views, canvas.colour, note, scene.lens, scene.clock.is_long
+        )
 
 
 def _is_daily(scene: Scene, level: Floats) -> bool:
@@ -100,7 +93,7 @@ def _mark_capacity(view: Figure, capacity: float) -> None:
 
 def flexible_loads(scene: Scene) -> Iterator[Chart]:
     hours = scene.clock.horizon.hours
-    for name, carrier, demands in scene.groups("demand"):
+    for name, _, demands in scene.groups("demand"):
         changes = {
             word: float(scene.summed(demands, variable) @ hours)
             for variable, word in (("down", "shifted"), ("unmet", "not served"))
@@ -109,7 +102,7 @@ def flexible_loads(scene: Scene) -> Iterator[Chart]:
         if max(changes.values(), default=0.0) < NOISE:
             continue
         bus = scene.ports[name][0].bus
-        canvas = scene.canvas("load", _unit(scene, demands[0], "flow"), carrier)
+        canvas = scene.canvas("load", _unit(scene, demands[0], "flow"), scene.colour_of(name))
         views = canvas.views(
             [
                 ChartLine("after (served)", scene.summed(demands, "flow"), canvas.colour),
@@ -119,7 +112,7 @@ def flexible_loads(scene: Scene) -> Iterator[Chart]:
         if scene.clock.is_long and "Mean day" in views and "shifted" in changes:  # daily means would hide it
             views = {"Mean day": views["Mean day"], **views}
         note = ", ".join(f"{quantity(amount, bus.amount_unit)} {word}" for word, amount in changes.items())
-        yield Chart(f"load {name}", name, views, canvas.colour, note, scene.lens)
+        yield Chart(f"load {name}", scene.label(name), views, canvas.colour, note, scene.lens)
 
 
 def commitment(scene: Scene) -> Iterator[Chart]:
@@ -133,22 +126,26 @@ def commitment(scene: Scene) -> Iterator[Chart]:
         return
     shown = names[:_MOST_UNITS]
     rows = [clock.means(series[f"{name}.on"]) if clock.is_long else series[f"{name}.on"] for name in shown]
-    trace = {
-        "type": "heatmap",
-        "x": clock.span_edges if clock.is_long else clock.edges,
-        "y": [text(name) for name in shown],
-        "z": 100 * np.array(rows, dtype=np.float32),
-        "zmin": 0,
-        "zmax": 100,
-        "ygap": 6,
-        "colorscale": [[0, style.GRID], [1, style.ACCENT]],
-        "showscale": not np.isin(rows, (0, 1)).all(),
-        "colorbar": {"title": {"text": "on [%]", "side": "right"}, "thickness": 12, "outlinewidth": 0},
-        "hovertemplate": "%{y}: on %{z:.0f}%<extra></extra>",
-    }
-    units = {"type": "category", "autorange": "reversed", "showgrid": False, "dtick": 1}
-    view = figure([trace], clock.overview_axis(), axis("", **units), height=max(170, 70 + 26 * len(shown)))
-    note = "dark while on" + (f"; the first {len(shown)} of {len(names)}" if shown != names else "")
+    labels = [text(scene.label(name)) for name in shown]
+    traces = [
+        {
+            "type": "heatmap",
+            "x": clock.span_edges if clock.is_long else clock.edges,
+            "y": [place - 0.4, place + 0.4],
+            "z": 100 * np.array([row], dtype=np.float32),
+            "zmin": 0,
+            "zmax": 100 * max(1.0, float(row.max())),
+            "colorscale": [[0, style.GRID], [1, scene.colour_of(name)]],
+            "showscale": False,
+            "hovertemplate": f"{labels[place]}: on %{{z:.0f}}%<extra></extra>",
+        }
+        for place, (name, row) in enumerate(zip(shown, rows, strict=True))
+    ]
+    ticks = {"tickvals": [*range(len(shown))], "ticktext": labels, "range": [len(shown) - 0.5, -0.5]}
+    units = axis("", showgrid=False, zeroline=False, **ticks)
+    view = figure(traces, clock.overview_axis(), units, height=max(170, 70 + 26 * len(shown)))
+    note = "coloured while on" if np.isin(rows, (0, 1)).all() else "the stronger the colour, the more is on"
+    note += f"; the first {len(shown)} of {len(names)}" if shown != names else ""
     yield Chart("on and off", "Hours of operation", {"Over time": view}, note=note, lens=scene.lens)
 
 
@@ -160,7 +157,7 @@ def prices(scene: Scene) -> Iterator[Chart]:
     for name, carriers in groups.items():
         values = np.mean([scene.source.prices[carrier] for carrier in carriers], axis=0)
         if np.ptp(values) > 1e-9 * np.abs(values).max():  # the table says all about a constant price
-            canvas = scene.canvas("price", scene.result.units["prices"][carriers[0]], name)
+            canvas = scene.canvas("price", scene.result.units["prices"][carriers[0]], scene.colours[name])
             note = f"mean of {len(carriers)} sites" if len(carriers) > 1 else ""
             views = canvas.views([ChartLine("price", values, canvas.colour)])
-            yield Chart(f"price {name}", name, views, canvas.colour, note, scene.lens)
+            yield Chart(f"price {name}", scene.label(name), views, canvas.colour, note, scene.lens)

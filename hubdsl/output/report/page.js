@@ -4,18 +4,28 @@ const shared = JSON.parse(document.getElementById("shared").textContent);
 const charts = [...document.querySelectorAll(".chart")];
 const lenses = ["site", "case"].map((name) => document.getElementById(name)).filter(Boolean);
 const withArrays = (_, value) => (value?.array === undefined ? value : { ...shared.arrays[value.array] });
+const [NARROW, SANKEY_WIDTH] = [480, 680]; // pixels
+const isPrinting = () => document.body.classList.contains("printing");
+// Low charts pack a page tightly. Those with a line for each name need their height, up to a page.
+const printedHeight = ([first], height) => Math.min(height, first?.type === "sankey" || first?.orientation ? 1300 : 320);
 
 async function draw(chart, view = chart.dataset.view ?? "0") {
   const plot = chart.querySelector(".plot");
   const { data, layout } = JSON.parse(chart.querySelector("script").textContent, withArrays)[view];
   chart.dataset.view = view;
   delete chart.dataset.drawn;
+  // A Sankey's labels need room, so on a narrow screen it is drawn wide and then scaled down.
+  const scale = data[0]?.type === "sankey" ? Math.min(1, (chart.clientWidth - 20) / SANKEY_WIDTH) : 1;
+  Object.assign(plot.style, scale < 1 ? { zoom: scale, width: `${SANKEY_WIDTH}px` } : { zoom: "", width: "" });
+  if (isPrinting()) layout.height = printedHeight(data, layout.height);
+  else if (plot.clientWidth < NARROW) layout.height += 10 * data.length; // the legend takes more lines
   plot.style.minHeight = `${layout.height}px`;
   await Plotly.newPlot(plot, data, { ...layout, template: shared.template }, {
-    responsive: true,
+    responsive: !isPrinting(),
+    staticPlot: isPrinting(),
     displaylogo: false,
     modeBarButtons: [layout.xaxis ? ["toImage", "zoom2d", "pan2d", "resetScale2d"] : ["toImage"]],
-    toImageButtonOptions: { filename: chart.dataset.name, scale: 2 },
+    toImageButtonOptions: { filename: chart.dataset.name, format: "svg" },
   });
   chart.dataset.drawn = view;
 }
@@ -27,7 +37,34 @@ function choose(chart, view) {
     menu.value = [...menu.options].some((option) => option.value === view) ? view : "";
     menu.classList.toggle("chosen", menu.value !== "");
   }
+  chart.querySelector(".view").textContent = chart.querySelector(`.views [value="${view}"]`).textContent;
   draw(chart, view);
+}
+
+// A table that is wider than the screen is set as one block a row, each number beside its heading.
+function fitTables() {
+  for (const table of document.querySelectorAll("table")) {
+    table.classList.remove("stacked");
+    if (isPrinting()) table.style.zoom = Math.min(1, table.parentElement.clientWidth / table.offsetWidth);
+    else table.style.zoom = "";
+    if (isPrinting() || innerWidth > 860 || table.offsetWidth <= table.parentElement.clientWidth) continue;
+    const headings = [...table.tHead.rows[0].cells].map((cell) => cell.textContent);
+    for (const cell of table.querySelectorAll("td")) cell.dataset.heading = headings[cell.cellIndex];
+    table.classList.add("stacked");
+  }
+}
+
+// The page takes the paper's width first, so that the charts are drawn to it.
+function setPrinting(isOn) {
+  document.body.classList.toggle("printing", isOn);
+  fitTables();
+  for (const chart of charts.filter((chart) => !chart.hidden)) {
+    Plotly.purge(chart.querySelector(".plot"));
+    delete chart.dataset.drawn;
+    watcher.unobserve(chart);
+    if (isOn) draw(chart);
+    else watcher.observe(chart);
+  }
 }
 
 function applyLenses() {
@@ -57,4 +94,7 @@ for (const lens of lenses) lens.addEventListener("change", applyLenses);
 for (const picture of document.querySelectorAll(".picture")) {
   picture.addEventListener("click", () => picture.classList.toggle("full"));
 }
-addEventListener("beforeprint", () => charts.filter(isWaiting).forEach((chart) => draw(chart)));
+fitTables();
+addEventListener("resize", () => isPrinting() || fitTables());
+addEventListener("beforeprint", () => setPrinting(true));
+addEventListener("afterprint", () => setPrinting(false));

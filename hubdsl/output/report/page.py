@@ -23,6 +23,9 @@ _MOST_TABS = 5
 _MOST_ROWS = 2000
 _NARROW_COLUMNS, _NARROW_PICTURE = 4, 820
 _USUAL_HEIGHT = 320
+_ROWS_KEPT_TOGETHER = (
+    14  # on one printed page; a longer table would leave too much of the page before it empty
+)
 
 
 @attrs.define
@@ -110,7 +113,10 @@ def _section(number: int, section: Section, report: Report, arrays: _Arrays) -> 
     heading = f"<h2>{escaped(section.title)}</h2>" if section.title else ""
     note = f'<p class="note">{escaped(section.note)}</p>' if section.note else ""
     cards = "\n".join(_card(block, report, arrays) for block in section.blocks)
-    return f'<section id="section-{number}">{heading}{note}<div class="cards">\n{cards}\n</div></section>'
+    kind = ' class="technical"' * section.is_technical
+    return (
+        f'<section id="section-{number}"{kind}>{heading}{note}<div class="cards">\n{cards}\n</div></section>'
+    )
 
 
 def _card(block: Block, report: Report, arrays: _Arrays) -> str:
@@ -130,7 +136,9 @@ def _card(block: Block, report: Report, arrays: _Arrays) -> str:
         case Remarks():
             items = "".join(f"<li>{escaped(line)}</li>" for line in block.lines)
             is_wide, content = False, f"<h3>{escaped(block.title)}</h3><ul>{items}</ul>"
-    return f'<div class="card{" wide" * is_wide}"><div class="scroll" tabindex="0">{content}</div></div>'
+    is_long = isinstance(block, Listing) and len(block.rows) > _ROWS_KEPT_TOGETHER
+    kind = "card" + " wide" * is_wide + " long" * is_long
+    return f'<div class="{kind}"><div class="scroll" tabindex="0">{content}</div></div>'
 
 
 def _chart(chart: Chart, report: Report, arrays: _Arrays) -> str:
@@ -139,6 +147,8 @@ def _chart(chart: Chart, report: Report, arrays: _Arrays) -> str:
         site = "" if chart.lens.site is None else report.sites.index(chart.lens.site)
         case = "" if chart.lens.case is None else chart.lens.case
         lens = f' data-site="{site}" data-case="{case}"' + " hidden" * (site != "" or case != "")
+    labels = [chart.label(name) for name in chart.views]
+    printed = f'<small class="view">{escaped(labels[0]) * (len(labels) > 1)}</small>'
     dot = f'<i style="background:{chart.colour}"></i>' if chart.colour else ""
     figures = [
         {**view, "layout": {"height": _USUAL_HEIGHT, **view["layout"]}} for view in chart.views.values()
@@ -146,7 +156,7 @@ def _chart(chart: Chart, report: Report, arrays: _Arrays) -> str:
     return (
         f'<div class="card chart{" wide" * chart.is_wide}" data-name="{escaped(chart.name)}"{lens}>'
         f'<div class="bar"><h3>{dot}{escaped(chart.title)} <small>{escaped(chart.note)}</small>'
-        f'<small class="lens"></small></h3>{_switches(list(chart.views))}</div>'
+        f'<small class="lens"></small>{printed}</h3>{_switches(labels)}</div>'
         f'<div class="plot" style="min-height:{figures[0]["layout"]["height"]}px"></div>'
         f"{_data(figures, arrays)}</div>"
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from hubdsl.output.key_figures import Listing
+from hubdsl.output.key_figures import Label, Listing
 from hubdsl.solving.outline import Matrix
 
 Figure = dict[str, Any]  # plotly's `data` and `layout`, with numpy arrays
@@ -29,6 +29,7 @@ class Chart:
     note: str = ""
     lens: Lens | None = None  # None: shown through every lens
     is_wide: bool = False
+    label: Label = str  # for views that go by a name in the model
 
 
 @attrs.frozen
@@ -60,6 +61,7 @@ class Section:
     title: str
     blocks: list[Block]
     note: str = ""
+    is_technical: bool = False  # for the modeller; these come last
 
 
 @attrs.frozen(eq=False)
@@ -70,3 +72,5 @@ class Report:
     sections: list[Section]
     sites: list[str] = attrs.field(factory=list)  # to choose from, besides the whole hub
     cases: list[str] = attrs.field(factory=list)  # and besides their mean
+    opening: int = 1  # the number of sections that a notebook shows
+    is_plotted_whole: bool = True  # False: `plot()` has only the charts of the opening

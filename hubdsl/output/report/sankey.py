@@ -31,9 +31,13 @@ _LOSS_COLOUR, _GAIN_COLOUR, _PLANT_COLOUR = "#aab4be", "#8fbf9f", "#52606d"
 
 @attrs.frozen
 class SankeyNode:
-    role: str  # tells a carrier from a component of the same name
+    role: str  # tells apart what has the same label
     label: str
     colour: str = _PLANT_COLOUR
+
+    @property
+    def is_carrier(self) -> bool:
+        return self.role.startswith("carrier")
 
 
 _MARGIN = SankeyNode("margin", "", "rgba(0,0,0,0)")
@@ -68,7 +72,9 @@ def flow_graph(scene: Scene, totals: dict[Flow, float], is_energy: bool) -> nx.D
     """Edges have an `amount` and a `colour`, and form no cycle."""
     graph, by_component = nx.DiGraph(), defaultdict(list)
     for flow, amount in totals.items():
-        carrier = SankeyNode("carrier", flow.carrier, scene.colours[flow.carrier])
+        carrier = SankeyNode(
+            f"carrier {flow.carrier}", scene.label(flow.carrier), scene.colours[flow.carrier]
+        )
         ends = carrier, _plant_node(scene, flow)
         _join(graph, *(ends if flow.is_input else ends[::-1]), amount, carrier.colour)
         by_component[flow.component].append(flow)
@@ -87,14 +93,19 @@ def flow_graph(scene: Scene, totals: dict[Flow, float], is_energy: bool) -> nx.D
 
 def _plant_node(scene: Scene, flow: Flow) -> SankeyNode:
     """A store is drawn at both ends of its carrier, and a two-way link once for each way."""
+    name, colour = flow.component, scene.colour_of(flow.component)
     if flow.kind == "storage":
-        return SankeyNode("plant", f"{'to' if flow.is_input else 'from'} {flow.component}")
+        return SankeyNode(
+            f"plant {name}", f"{'To' if flow.is_input else 'From'} {scene.label.inside(name)}", colour
+        )
     if flow.is_loss:
-        return SankeyNode("plant", f"lost in {flow.component}", _LOSS_COLOUR)
+        return SankeyNode(f"plant {name}", f"Lost in {scene.label.inside(name)}", colour)
     ends = list(dict.fromkeys(port.carrier for port in scene.ports[flow.component]))
     if flow.kind == "link" and len(ends) > 1:
-        return SankeyNode(f"way {(flow.carrier == ends[0]) == flow.is_input}", flow.component)
-    return SankeyNode("plant", flow.component)
+        return SankeyNode(
+            f"way {(flow.carrier == ends[0]) == flow.is_input} {name}", scene.label(name), colour
+        )
+    return SankeyNode(f"plant {name}", scene.label(name), colour)
 
 
 def _join(graph: nx.DiGraph, tail: SankeyNode, head: SankeyNode, amount: float, colour: str) -> None:
@@ -132,12 +143,12 @@ def _close_balance(graph: nx.DiGraph, scene: Scene, flows: list[Flow], totals: d
         others = [port for port in unseen if port.is_input == is_gain]
         role = f"rest of {node.role} {node.label}"
         rest = (
-            SankeyNode(role, "surroundings", _GAIN_COLOUR)
+            SankeyNode(role, "Surroundings", _GAIN_COLOUR)
             if is_gain
-            else SankeyNode(role, "losses", _LOSS_COLOUR)
+            else SankeyNode(role, "Losses", _LOSS_COLOUR)
         )
         if others:  # a carrier in another unit, or at another site
-            names = ", ".join(port.carrier for port in others)
+            names = ", ".join(scene.label(port.carrier) for port in others)
             rest = SankeyNode(
                 f"other {role}", names + " and losses" * (not is_gain), scene.colours[others[0].carrier]
             )
@@ -150,25 +161,27 @@ def _close_balance(graph: nx.DiGraph, scene: Scene, flows: list[Flow], totals: d
 def _cut_loops(graph: nx.DiGraph) -> None:
     """Each loop is opened where the least flows back into a carrier."""
     while not nx.is_directed_acyclic_graph(graph):
-        edges = (edge for edge in nx.find_cycle(graph) if edge[1].role == "carrier")
+        edges = (edge for edge in nx.find_cycle(graph) if edge[1].is_carrier)
         tail, head = min(edges, key=lambda edge: graph.edges[edge]["amount"])
         band = graph.edges[tail, head]
         graph.remove_edge(tail, head)
-        graph.add_edge(tail, SankeyNode("return", f"↻ to {head.label}", head.colour), **band)
-        _join(graph, SankeyNode("return", f"↻ from {tail.label}", head.colour), head, **band)
+        graph.add_edge(tail, SankeyNode(f"return to {head.role}", f"↻ to {head.label}", head.colour), **band)
+        _join(
+            graph, SankeyNode(f"return from {tail.role}", f"↻ from {tail.label}", head.colour), head, **band
+        )
 
 
 def _join_small_twins(graph: nx.DiGraph) -> None:
     """Of many components between the same carriers, the small ones become one, and so do their losses."""
     twins = defaultdict(list)
     for node in graph:
-        if node.role != "carrier" and any(other.role == "carrier" for other in nx.all_neighbors(graph, node)):
+        if not node.is_carrier and any(other.is_carrier for other in nx.all_neighbors(graph, node)):
             twins[tuple(frozenset(n.label for n in side[node]) for side in (graph.pred, graph.succ))].append(
                 node
             )
     for number, nodes in enumerate(nodes for nodes in twins.values() if len(nodes) > _MOST_TWINS):
         small = sorted(nodes, key=lambda node: graph.degree(node, "amount"))[: len(nodes) - _MOST_TWINS + 1]
-        rests = {n for node in small for n in nx.all_neighbors(graph, node) if n.role != "carrier"}
+        rests = {n for node in small for n in nx.all_neighbors(graph, node) if not n.is_carrier}
         joined = {rest: attrs.evolve(rest, role=f"rest of twins {number}") for rest in rests}
         joined |= dict.fromkeys(small, SankeyNode(f"twins {number}", f"{len(small)} others"))
         for tail, head, band in [*graph.in_edges(small, data=True), *graph.out_edges(small, data=True)]:
@@ -188,7 +201,7 @@ def _figure(graph: nx.DiGraph, unit: str, factor: float) -> Figure:
     bands = list(routed.edges(data=True))
 
     def label(node: SankeyNode) -> str:
-        name = f"<b>{text(node.label)}</b>" if node.role == "carrier" else text(node.label)
+        name = f"<b>{text(node.label)}</b>" if node.is_carrier else text(node.label)
         through = max(graph.in_degree(node, "amount"), graph.out_degree(node, "amount"))
         known = graph.nodes[node]
         stored = known.get("stored", 0.0)  # was counted when it first reached the carrier

@@ -9,8 +9,9 @@ import attrs
 import numpy as np
 
 from hubdsl.arrays import Floats
-from hubdsl.output.colours import carrier_colours
+from hubdsl.output.colours import carrier_colours, component_colours
 from hubdsl.output.flows import MANY_SITES, Flow, flows_of, overview_names, site_count
+from hubdsl.output.labels import Labels, labels_of
 from hubdsl.output.report.parts import Lens
 from hubdsl.output.report.style import SLATE
 from hubdsl.output.report.time_axis import SHORT, TimeAxis
@@ -30,6 +31,8 @@ class Scene:
     shape: Outline
     clock: TimeAxis
     colours: dict[str, str]  # by carrier
+    component_colours: dict[str, str]
+    label: Labels
     lens: Lens
     flows: list[Flow]  # on the carriers in view
     ports: dict[str, list[Flow]]  # by component, also on carriers out of view
@@ -50,8 +53,11 @@ class Scene:
     def total(self, flow: Flow) -> float:
         return float(self.values(flow) @ self.clock.horizon.hours)
 
-    def canvas(self, quantity: str, unit: str, carrier: str) -> Canvas:
-        return Canvas(self.clock, quantity, unit, self.colours.get(carrier, SLATE), self.is_detailed)
+    def colour_of(self, component: str) -> str:
+        return self.component_colours.get(component, SLATE)
+
+    def canvas(self, quantity: str, unit: str, colour: str) -> Canvas:
+        return Canvas(self.clock, quantity, unit, colour, self.is_detailed)
 
     def groups(self, kind: str) -> Iterator[tuple[str, str, list[str]]]:
         """The components of a kind that are in view: a name, its carrier, and those that it adds up."""
@@ -105,12 +111,15 @@ def scenes_of(result: Result, shape: Outline) -> list[Scene]:
     for port in shape.connections:
         connections[shape.carriers[port.carrier].site].append(port)
     whole_ports, single_ports = _by_component(whole), _by_component(single)
+    plant_colours = colours_of_components(shape)
     return [
         Scene(
             result,
             shape,
             clock,
             colours,
+            plant_colours,
+            labels_of(shape),
             Lens(site, case),
             flows,
             whole_ports if site is None else single_ports,
@@ -120,6 +129,18 @@ def scenes_of(result: Result, shape: Outline) -> list[Scene]:
         for case in cases
         for site, flows in by_site.items()
     ]
+
+
+def colours_of_components(shape: Outline) -> dict[str, str]:
+    """By overview name and by full name. They follow from the wiring alone, so variants share them."""
+    carriers, components = overview_names(shape)
+    ends: dict[str, list[str]] = defaultdict(list)
+    for port in shape.connections:
+        ends[components[port.component]].append(carriers[port.carrier])
+    for port in shape.connections:
+        ends[port.component].append(port.carrier)
+    demands = [name for name, plant in shape.components.items() if plant.kind == "demand"]
+    return component_colours(ends, [*demands, *(components[name] for name in demands)])
 
 
 def _by_component(flows: list[Flow]) -> dict[str, list[Flow]]:

@@ -10,15 +10,16 @@ from typing import Any
 
 import attrs
 
-from hubdsl.output import key_figures
 from hubdsl.output.key_figures import Listing
-from hubdsl.output.numbers import distinguished, percent, rounded, with_unit
+from hubdsl.output.labels import Labels, labels_of, title_of
+from hubdsl.output.numbers import distinguished, horizon_words, percent, rounded, with_unit
 from hubdsl.output.pictures import pictured_outline
 from hubdsl.output.report import style
-from hubdsl.output.report.contents import result_report
-from hubdsl.output.report.parts import Block, Chart, Figure, Picture, Report, Section, Tile
+from hubdsl.output.report.contents import doubt_tiles, result_report
+from hubdsl.output.report.parts import Chart, Figure, Picture, Report, Section, Tile
 from hubdsl.output.report.style import axis, figure, hover, text
 from hubdsl.solving.outline import Outline
+from hubdsl.solving.result import Result, outline
 from hubdsl.studies.records import Front, Ranges, StudyColumn, Sweep
 from hubdsl.text import counted
 
@@ -26,10 +27,19 @@ _COMPROMISES = {"fuzzy": "by the max-min fuzzy grade", "ideal": "as the nearest 
 _MOST_FIGURES = 40  # of a sweep, each with a chart
 _MOST_LINES = 12
 _UNSOLVED = "#f3dfb8"
-_UNFINISHED = Tile("study", "incomplete", note="it was stopped before its end", is_warning=True)
+_UNFINISHED = Tile("Study", "unfinished", note="points are missing, or not proven", is_warning=True)
+_UNFINISHED_TITLE = " (unfinished)"
 
 
-def _listing(title: str, columns: Sequence[StudyColumn]) -> Listing:
+def _labels(result: Result | None) -> Labels:
+    return labels_of(outline(result)) if result else Labels()
+
+
+def _labelled(columns: Sequence[StudyColumn], label: Labels) -> list[StudyColumn]:
+    return [attrs.evolve(column, name=label(column.name)) for column in columns]
+
+
+def points_listing(title: str, columns: Sequence[StudyColumn]) -> Listing:
     """One row a point, counted from 1."""
 
     def cells(values: list[Any]) -> list[str]:
@@ -48,31 +58,44 @@ def _label(value: Any) -> str:
 
 
 def front_report(front: Front) -> Report:
-    chosen = result_report(front.results[front.chosen])
+    chosen, label = result_report(front.results[front.chosen]), _labels(front.results[front.chosen])
     how = _COMPROMISES.get(front.compromise, "")
     tiles = [
-        Tile(name, rounded(front.front[front.chosen][k], 6), unit, f"from {_span(front, k)} on the front")
+        Tile(
+            label(name),
+            rounded(front.front[front.chosen][k], 5),
+            unit,
+            f"from {_span(front, k)} on the front",
+        )
         for k, (name, unit) in enumerate(zip(front.objectives, front.units, strict=True))
     ]
     tiles += [
-        Tile("chosen point", str(front.chosen + 1), f"of {len(front.front)}", how),
-        chosen.tiles[-1],
+        Tile("Chosen point", str(front.chosen + 1), f"of {len(front.front)}", how),
+        *doubt_tiles(front.results[front.chosen]),
     ]
-    chart = Chart(
-        "front", "Trade-offs", dict(_front_views(front)), note="the chosen point is red", is_wide=True
-    )
     sections = [
-        Section("Pareto front", [chart, _listing("Points", front._columns())]),
+        Section(
+            "Pareto front", [front_chart(front), points_listing("Points", _labelled(front._columns(), label))]
+        ),
         Section("Chosen point", [], f"All that follows is the schedule of point {front.chosen + 1}."),
     ]
-    goals = ", ".join(f"{sense} {name}" for sense, name in zip(front.senses, front.objectives, strict=True))
-    scope = key_figures.scope(front.results[front.chosen], Outline())
+    goals = ", ".join(
+        f"{sense} {label.inside(name)}" for sense, name in zip(front.senses, front.objectives, strict=True)
+    )
     return attrs.evolve(
         chosen,
-        subtitle=f"Pareto front: {goals}; {scope}",
+        subtitle=f"Pareto front: {goals}. {chosen.subtitle}",
         tiles=tiles + [_UNFINISHED] * (not front.complete),
         sections=sections + chosen.sections,
+        is_plotted_whole=False,
     )
+
+
+def front_chart(front: Front) -> Chart:
+    label = _labels(front.results[front.chosen])
+    shown = attrs.evolve(front, objectives=[label(name) for name in front.objectives])
+    title = "Trade-offs" + _UNFINISHED_TITLE * (not front.complete)
+    return Chart("front", title, dict(_front_views(shown)), note="the chosen point is red", is_wide=True)
 
 
 def _span(front: Front, objective: int) -> str:
@@ -176,32 +199,46 @@ def _grades(front: Front) -> Figure:
     return figure(traces, axis("", type="category"), y, height=440, showlegend=False)
 
 
+def _sweep_figures(sweep: Sweep) -> list[StudyColumn]:
+    return sweep._columns()[len(sweep.parameters) + 1 : -2]  # between `status`, and `gap` and `message`
+
+
+def sweep_charts(sweep: Sweep) -> list[Chart]:
+    label = _labels(next(filter(None, sweep.results), None))
+    parameters, figures = _labelled(sweep._columns()[: len(sweep.parameters)], label), _sweep_figures(sweep)
+    return [
+        Chart(
+            f"sweep {column.name}",
+            shown.name + _UNFINISHED_TITLE * (not sweep.complete),
+            _sweep_views(parameters, shown),
+        )
+        for column, shown in zip(figures[:_MOST_FIGURES], _labelled(figures, label), strict=False)
+    ]
+
+
 def sweep_report(sweep: Sweep) -> Report:
-    columns, count = sweep._columns(), len(sweep.parameters)
     solved = [result for result in sweep.results if result is not None]
-    figures = columns[count + 1 : -2]  # between `status`, and `gap` and `message`
+    label = _labels(solved[0] if solved else None)
+    columns, figures = _labelled(sweep._columns(), label), _labelled(_sweep_figures(sweep), label)
     shape = pictured_outline(solved[0]) if solved else Outline()
     missing = len(sweep.results) - len(solved)
     tiles = [
-        Tile("points solved", str(len(solved)), f"of {len(sweep.results)}", is_warning=missing > 0),
+        Tile("Points solved", str(len(solved)), f"of {len(sweep.results)}", is_warning=missing > 0),
         *(Tile(column.name, _extent(column), column.unit) for column in figures[:3]),
-    ]
-    charts: list[Block] = [
-        Chart(f"sweep {column.name}", column.name, _sweep_views(columns[:count], column))
-        for column in figures[:_MOST_FIGURES]
     ]
     notes = ["A point without a solution leaves a gap, which is yellow in a map; the table says why."] * bool(
         missing
     )
     notes += [f"The first {_MOST_FIGURES} figures are drawn."] * (len(figures) > _MOST_FIGURES)
     sections = [
-        Section("Sweep", [*charts, _listing("Points", columns)], " ".join(notes)),
+        Section("Sweep", [*sweep_charts(sweep), points_listing("Points", columns)], " ".join(notes)),
         Section("Hub", [Picture("Diagram", shape.diagram)] if shape.diagram else []),
     ]
-    scope = f"; {key_figures.horizon_text(solved[0]._horizon)}" if solved else ""
+    scope = f". {horizon_words(solved[0]._horizon)}" if solved else ""
+    varied = ", ".join(map(label.inside, sweep.parameters))
     return Report(
-        shape.name or "Energy hub",
-        f"Sweep over {', '.join(sweep.parameters)}: {counted(len(sweep.results), 'point')}{scope}",
+        title_of(shape),
+        f"Sweep over {varied}: {counted(len(sweep.results), 'point')}{scope}",
         tiles + [_UNFINISHED] * (not sweep.complete),
         [section for section in sections if section.blocks],
     )
@@ -275,7 +312,10 @@ def _map(across: StudyColumn, up: StudyColumn, result: StudyColumn) -> Figure:
 
 def ranges_report(ranges: Ranges) -> Report:
     optimum = result_report(ranges.result)
-    note = f"How far each size can move with {ranges.objective} within {percent(ranges.within)} of its best."
-    sections = [Section("Ranges", [_listing("Sizes", ranges._columns())], note), Section("The optimum", [])]
+    label, (names, *columns) = _labels(ranges.result), ranges._columns()
+    columns = _labelled([attrs.evolve(names, values=[label(name) for name in names.values]), *columns], label)
+    goal = label.inside(ranges.objective)
+    note = f"How far each size can move with {goal} within {percent(ranges.within)} of its best."
+    sections = [Section("Ranges", [points_listing("Sizes", columns)], note), Section("The optimum", [])]
     tiles = optimum.tiles + [_UNFINISHED] * (not ranges.complete)
     return attrs.evolve(optimum, tiles=tiles, sections=sections + optimum.sections)

@@ -10,8 +10,8 @@ from hubdsl.output.report.parts import Figure
 
 INK, FAINT, GRID, SLATE, ACCENT = "#1f2933", "#66727f", "#e8ecf0", "#7b8a99", "#2563a8"
 CHOSEN = "#d1453b"
+COLOURWAY = [ACCENT, "#e69f00", "#009e73", CHOSEN, "#7b61a8", "#56b4e9", "#8c613c", SLATE]
 NUMBER = ",.5~r"
-_SHADES = (0.0, 0.5, -0.35, 0.75, -0.6)
 _PATTERNS = ("", "/", ".", "x", "-")
 _AXIS = {
     "automargin": True,
@@ -26,7 +26,7 @@ TEMPLATE = {
         "font": {"family": "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif", "size": 12, "color": INK},
         "paper_bgcolor": "#fff",
         "plot_bgcolor": "#fff",
-        "colorway": [ACCENT, "#e69f00", "#009e73", CHOSEN, "#7b61a8", "#56b4e9", "#8c613c", SLATE],
+        "colorway": COLOURWAY,
         "margin": {"l": 10, "r": 14, "t": 12, "b": 10},
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
         "hoverlabel": {"namelength": -1},
@@ -67,9 +67,9 @@ def faded(colour: str, opacity: float) -> str:
     return "rgba({},{},{},{})".format(*_channels(colour), opacity)
 
 
-def variant(colour: str, number: int) -> tuple[str, str]:
-    """The shade and the hatching that tell things of one colour apart."""
-    return shade(colour, _SHADES[number % len(_SHADES)]), _PATTERNS[number // len(_SHADES) % len(_PATTERNS)]
+def hatching(number: int) -> str:
+    """Tells things of one colour apart; the first has none."""
+    return _PATTERNS[number % len(_PATTERNS)]
 
 
 def scale(colour: str) -> list[list[Any]]:

@@ -23,13 +23,7 @@ def effects(scene: Scene) -> Iterator[Chart]:
         if parts
     }
     if views:
-        yield Chart("effects", "By component", views)
-
-
-def _colour(scene: Scene, component: str) -> str:
-    """A component's colour: that of the carrier that it gives, or else takes."""
-    ports = sorted(scene.ports.get(component, ()), key=lambda port: port.is_input)
-    return scene.colours[ports[0].carrier] if ports else style.SLATE
+        yield Chart("effects", "By component", views, label=scene.label)
 
 
 def _bars(scene: Scene, parts: dict[str, float], effect: str) -> Figure:
@@ -43,13 +37,15 @@ def _bars(scene: Scene, parts: dict[str, float], effect: str) -> Figure:
         "orientation": "h",
         "y": [text(name) for name, _ in ranked],
         "x": [amount for _, amount in ranked],
-        "marker": {"color": [_colour(scene, name) for name, _ in ranked]},
+        "marker": {"color": [scene.colour_of(name) for name, _ in ranked]},
         "hovertemplate": f"{hover(unit, 'x')}<extra></extra>",
     }
     # The amounts stand by the names, for which plotly makes room. At a bar's end it would cut them off.
-    labels = [f"{text(name)}  <b>{rounded(amount)}</b> " for name, amount in ranked]
+    labels = [f"{text(scene.label(name))}  <b>{rounded(amount)}</b> " for name, amount in ranked]
     names = axis("", type="category", autorange="reversed", tickvals=[*range(len(ranked))], ticktext=labels)
-    return figure([trace], axis(with_unit(effect, unit)), names, height=max(170, 70 + 30 * len(ranked)))
+    return figure(
+        [trace], axis(with_unit(scene.label(effect), unit)), names, height=max(170, 70 + 30 * len(ranked))
+    )
 
 
 def periods(scene: Scene) -> Iterator[Chart]:
@@ -70,21 +66,29 @@ def periods(scene: Scene) -> Iterator[Chart]:
             [sum(period[key][size] for size in members) for period in result.periods.values()]
             for key in ("sizes", "new")
         )
-        colour, older = _colour(scene, owner), [max(0.0, a - b) for a, b in zip(whole, new, strict=True)]
+        colour, older = scene.colour_of(owner), [max(0.0, a - b) for a, b in zip(whole, new, strict=True)]
         traces = [bars("from before", older, unit, style.shade(colour, 0.55)), bars("new", new, unit, colour)]
-        sizes[name] = figure(traces, x, axis(with_unit(name, unit)), barmode="stack", hovermode="x unified")
+        sizes[name] = figure(
+            traces, x, axis(with_unit(scene.label(name), unit)), barmode="stack", hovermode="x unified"
+        )
     if sizes:
-        yield Chart("period sizes", "Installed sizes", sizes)
+        yield Chart("period sizes", "Installed sizes", sizes, label=scene.label)
     shares = {
         name: figure(
             [bars(name, [period["effects"][name] for period in result.periods.values()], unit, style.ACCENT)],
             x,
-            axis(with_unit(name, unit)),
+            axis(with_unit(scene.label(name), unit)),
         )
         for name, unit in result.units["effects"].items()
     }
     if shares:
-        yield Chart("period effects", "Each period's part of the total", shares, note="money is discounted")
+        yield Chart(
+            "period effects",
+            "Each period's part of the total",
+            shares,
+            note="money is discounted",
+            label=scene.label,
+        )
 
 
 def _size_groups(scene: Scene) -> dict[str, tuple[str, str, list[str]]]:

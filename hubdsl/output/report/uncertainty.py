@@ -21,26 +21,32 @@ _MEDIAN = "50%"
 
 def bands(scene: Scene) -> Iterator[Chart]:
     """Charts of the spread of the flows and levels that differ between scenarios."""
-    result, carriers = scene.result, {}
+    result, owners = scene.result, {}
     if not {_MEDIAN, *(level for band in _BANDS for level in band[:2])} <= result.quantiles.keys():
         return
     for port in sorted(
         scene.shape.connections, key=lambda p: scene.shape.components[p.component].kind != "source"
     ):
-        carriers[port.series] = port.carrier
-        carriers[f"{port.component}.level"] = port.carrier
+        owners[port.series] = owners[f"{port.component}.level"] = port.component
     low, high = (result.quantiles[level]["series"] for level in _BANDS[0][:2])
-    names = [name for name in carriers if name in low and np.max(high[name] - low[name]) >= NOISE]
-    views = {name: _band(scene, name, carriers[name]) for name in names[:_MOST_BANDS]}
+    names = [name for name in owners if name in low and np.max(high[name] - low[name]) >= NOISE]
+    views = {name: _band(scene, name, owners[name]) for name in names[:_MOST_BANDS]}
     notes = [f"{scene.clock.span_name.lower()} means of each step's quantiles"] * scene.clock.is_long
     notes += [f"the first {_MOST_BANDS} of {len(names)} series"] * (len(names) > _MOST_BANDS)
     if views:
-        yield Chart("bands", "Spread over the scenarios", views, note="; ".join(notes), is_wide=True)
+        yield Chart(
+            "bands",
+            "Spread over the scenarios",
+            views,
+            note="; ".join(notes),
+            is_wide=True,
+            label=scene.label,
+        )
 
 
-def _band(scene: Scene, name: str, carrier: str) -> Figure:
+def _band(scene: Scene, name: str, component: str) -> Figure:
     result, clock = scene.result, scene.clock
-    canvas = scene.canvas(name, result.units["series"][name], carrier)
+    canvas = scene.canvas(scene.label(name), result.units["series"][name], scene.colour_of(component))
     edges = clock.span_edges if clock.is_long else clock.edges
 
     def shown(level: str | None) -> Floats:
@@ -84,6 +90,6 @@ def distributions(scene: Scene) -> Iterator[Chart]:
                 }
             )
         y = axis("probability of at most this [%]", range=[0, 105])
-        views[effect] = figure(traces, axis(with_unit(effect, unit)), y)
+        views[effect] = figure(traces, axis(with_unit(scene.label(effect), unit)), y)
     note = "over one horizon, not discounted" if result.periods else ""
-    yield Chart("distribution", "Distribution", views, note=note)
+    yield Chart("distribution", "Distribution", views, note=note, label=scene.label)

@@ -148,7 +148,7 @@ class Canvas:
             "x": days,
             "y": hours,
             "z": cells.astype(np.float32),
-            "colorscale": style.scale(self.colour),
+            "colorscale": style.scale(line.colour),
             "colorbar": {
                 "title": {"text": text(with_unit(line.name, self.unit)), "side": "right"},
                 "thickness": 12,

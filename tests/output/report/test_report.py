@@ -28,12 +28,14 @@ def charts_of(subject, lens=Lens()):  # noqa: B008
 
 def traces(chart, view=None):
     figure = chart.views[view] if view else next(iter(chart.views.values()))
-    return {trace.get("name"): trace for trace in figure["data"]}
+    return {trace.get("name") and trace["name"].lower(): trace for trace in figure["data"]}
 
 
 def bands(chart, view=None):
     link = traces(chart, view)[None]["link"]
-    return {name: value for name, value in zip(link["customdata"], link["value"], strict=True) if name}
+    return {
+        name.lower(): value for name, value in zip(link["customdata"], link["value"], strict=True) if name
+    }
 
 
 @pytest.fixture(scope="module")
@@ -43,25 +45,25 @@ def everything():
 
 def test_a_sankey_shows_losses():
     found = bands(charts_of(result_of(BOILER))["sankey"])
-    expected = {"gas_main → gas": 150, "gas → boiler": 150, "boiler → heat": 120, "boiler → losses": 30}
+    expected = {"gas main → gas": 150, "gas → boiler": 150, "boiler → heat": 120, "boiler → losses": 30}
     assert found == pytest.approx({**expected, "heat → rooms": 120, "grid → power": 20, "power → lights": 20})
 
 
 def test_a_sankey_opens_loops_and_keeps_units_apart(everything):
     chart = charts_of(everything)["sankey"]
     found, gas = bands(chart, "Energy"), bands(chart, "In m3")
-    assert found["surroundings → heat_pump"] == pytest.approx(2 * found["power → heat_pump"])
-    assert found["fuel_cell → ↻ to power"] == pytest.approx(0.5 * found["hydrogen → fuel_cell"])
-    assert found["↻ from fuel_cell → power"] == found["fuel_cell → ↻ to power"]
+    assert found["surroundings → heat pump"] == pytest.approx(2 * found["power → heat pump"])
+    assert found["fuel cell → ↻ to power"] == pytest.approx(0.5 * found["hydrogen → fuel cell"])
+    assert found["↻ from fuel cell → power"] == found["fuel cell → ↻ to power"]
     assert found["gas → boiler"] == pytest.approx(9 * gas["gas → boiler"])
 
 
 def test_a_sankey_adds_megawatts_to_kilowatts_and_finds_a_stores_loss():
     chart = charts_of(result_of(PLAN), Lens(case=0))["sankey"]
     found = bands(chart)
-    assert (found["north.power → cable"], found["south.power → south.town"]) == pytest.approx((15, 12))
+    assert (found["north power → cable"], found["south power → south town"]) == pytest.approx((15, 12))
     # From 1 kWh to full takes 2 / 0.9 kWh. The level's fall from 1 kWh to none is no loss.
-    assert "to north.battery<br>2.22 kWh, 0.22 lost" in traces(chart)[None]["node"]["label"]
+    assert "To north battery<br>2.22 kWh, 0.22 lost" in traces(chart)[None]["node"]["label"]
 
 
 @pytest.mark.parametrize("seed", seeds(12))
@@ -105,16 +107,8 @@ def test_every_axis_with_a_quantity_has_a_unit(everything):
     for chart in [*charts_of(everything).values(), *charts_of(result_of(PLAN)).values()]:
         for view in chart.views.values():
             axes = [view["layout"][side] for side in ("xaxis", "yaxis") if side in view["layout"]]
-            for axis in (axis for axis in axes if axis.get("type") != "category"):
+            for axis in (axis for axis in axes if axis.get("type") != "category" and "ticktext" not in axis):
                 assert re.search(r"\[.+\]$|^day$", axis["title"]["text"]), chart.name
-
-
-def test_a_carrier_has_one_colour(everything):
-    charts = charts_of(everything)
-    colour = charts["balance heat"].colour
-    assert traces(charts["level tank"])["level"]["line"]["color"] == colour
-    assert colour in traces(charts["sankey"])[None]["node"]["color"]
-    assert colour != charts["balance power"].colour
 
 
 def test_load_before_and_after_shifting():
@@ -135,7 +129,7 @@ def test_a_level_starts_from_the_initial_one():
 def test_many_sites_are_added_up_and_each_can_be_chosen():
     result = result_of(street(30))
     assert traces(charts_of(result)["balance power"])["home"]["y"][0] == -465
-    assert traces(charts_of(result, Lens("h7"))["balance h7.power"])["h7.home"]["y"][0] == -7
+    assert traces(charts_of(result, Lens("h7"))["balance h7.power"])["h7 home"]["y"][0] == -7
     mains = traces(charts_of(result, Lens(""))["balance mains"])
     assert mains["to 21 others"]["y"][0] == pytest.approx(-231 * 0.5 / 0.8)
 

@@ -93,7 +93,7 @@ def test_choosing_a_site(show):
     page.select_option("#site", label="h5")
     chart = page.locator("[data-name='balance h5.power']")
     chart.scroll_into_view_if_needed()
-    chart.locator("text", has_text="h5.roof").wait_for()
+    chart.locator("text", has_text="H5 roof").wait_for()
     assert page.locator("[data-name^='balance']:visible").count() == 1
 
 

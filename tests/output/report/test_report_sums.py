@@ -37,7 +37,12 @@ CAR = """storage car: power { capacity = 50 kWh; initial = 4 kWh; charge_efficie
 
 def labels(result, lens=Lens()):  # noqa: B008
     found = traces(charts_of(result, lens)["sankey"])[None]["node"]["label"]
-    return dict(re.sub("</?b>", "", label).split("<br>", 1) for label in found if label)
+    return dict(_name_and_rest(label) for label in found if label)
+
+
+def _name_and_rest(label):
+    name, rest = re.sub("</?b>", "", label).split("<br>", 1)
+    return name.lower(), rest
 
 
 def test_the_district_counts_each_kilowatt_hour_once():
@@ -72,7 +77,7 @@ def test_the_table_of_flows_shows_only_their_loss_and_a_site_all_that_passes():
         ["to rooms", "48 kWh"],
         ["lost in heat links", "12 kWh"],
     ]
-    assert bands(charts_of(result, Lens("a"))["sankey"])["a.pipe → a.heat"] == approx(16)
+    assert bands(charts_of(result, Lens("a"))["sankey"])["a pipe → a heat"] == approx(16)
 
 
 def test_what_a_store_gives_back_is_not_made_again():
@@ -87,7 +92,7 @@ def test_a_standby_draw_is_no_loss():
 
 def test_a_saved_result_without_the_draw_does_not_call_it_lost():
     saved = hubdsl.load_result(ROOT / "tests" / "output" / "saved" / "version_1.json")
-    assert labels(saved, Lens(case=0))["to north.battery"] == "2.22 kWh, 0.22 lost or used"
+    assert labels(saved, Lens(case=0))["to north battery"] == "2.22 kWh, 0.22 lost or used"
 
 
 def test_bars_add_up_and_their_amounts_stand_by_their_names():

@@ -1,0 +1,55 @@
+"""Names as a reader who has not seen the model gets them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+
+import attrs
+
+from hubdsl.solving.outline import Outline
+from hubdsl.solving.result import TOP_LEVEL
+
+_GENERAL_CHARGES = "General charges"
+_ABBREVIATIONS = {
+    **{word: word.upper() for word in ("pv", "chp", "hp", "ev", "cop", "hvac", "dhw", "lng", "ac", "dc")},
+    "co2": "CO₂",
+    "h2": "H₂",
+    "nox": "NOx",
+    "bat": "battery",
+    "batt": "battery",
+}
+_WORD_BREAK = re.compile(r"[_ ]+|(?<=[a-z]{2})(?=[A-Z][a-z])")
+
+
+@attrs.frozen
+class Labels:
+    """The model's own labels, and for other names their words: `bat.capacity` is "Battery capacity"."""
+
+    given: Mapping[str, str] = attrs.field(factory=dict)
+
+    def __call__(self, name: str) -> str:
+        if name in self.given:
+            return self.given[name]
+        words = self.inside(name)
+        return words[:1].upper() + words[1:]
+
+    def inside(self, name: str) -> str:
+        """For the middle of a phrase."""
+        if name in self.given or name == TOP_LEVEL:
+            return self.given.get(name, _GENERAL_CHARGES)
+        owner, _, own = name.rpartition(".")
+        return f"{self.inside(owner)} {_words(own)}" if owner and own.isidentifier() else _words(name)
+
+
+def labels_of(shape: Outline) -> Labels:
+    return Labels(getattr(shape, "labels", {}))
+
+
+def title_of(shape: Outline) -> str:
+    """The model's title, or else the words of its file's name."""
+    return getattr(shape, "title", "") or Labels()(shape.name.removesuffix(".hub")) or "Energy hub"
+
+
+def _words(name: str) -> str:
+    return " ".join(_ABBREVIATIONS.get(word, word) for word in _WORD_BREAK.split(name) if word) or name
