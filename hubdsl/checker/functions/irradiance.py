@@ -18,7 +18,7 @@ from hubdsl.data.calendar.zones import HOUR, Seconds, distinct
 from hubdsl.data.cells.table import Table
 from hubdsl.data.time.align import column_values
 from hubdsl.data.time.time_columns import has_stamps
-from hubdsl.diagnostics import Span, note, warning
+from hubdsl.diagnostics import ModelError, Span, note, warning
 from hubdsl.model.linear import Numbers
 from hubdsl.model.units import UnknownUnit, parse_unit
 
@@ -30,7 +30,9 @@ _BRIGHTEST = 1600.0  # W/m², with the glare from clouds
 # On real files, an error of an hour gives over 0.5 % of impossible light, and the right time under 0.1 %.
 _MOST_IMPOSSIBLE = 0.005
 _MOST_LATE, _HOURS_TO_TELL = 0.7, 60 * 24  # hours; over two months, clouds move the centre less
+_DAYLIGHT = 100.0  # W/m²
 _DARKEST = 0.005  # of the light at the top of the atmosphere
+_PARTS_AGREE = 0.1  # of the global irradiance; sensors differ by a few percent
 _TROPIC, _POLEWARD = 23.5, 45.0  # degrees
 
 
@@ -74,6 +76,8 @@ def plane_irradiance(
     place = _place(call, tables)
     _warn_if_poleward(call, place, *plane[:2], azimuth.span)
 
+    shift = weather_file.seconds_from_mid_row(tables[0]) if tables else 0
+    edges, steps = edges + shift, steps + shift
     cases = max(len(np.atleast_2d(numbers)) for numbers in (*light, *plane) if numbers is not None)
 
     def of_case(numbers: Numbers | None, case: int, bounds: Seconds) -> Floats | None:
@@ -112,13 +116,25 @@ def _from_table(call: CallSite, table: Table, span: Span) -> tuple[Seconds, Ligh
         fail(f"{table.name} has no column that is known as global irradiance", span, hint)
     for header in headers.values():
         _refuse_tilted(table, header, span)
-    edges, found = steps, {name: _column(call, table, h, horizon, span) for name, h in headers.items()}
+    edges, found = steps, {}
+    for name, header in headers.items():
+        try:
+            found[name] = _column(call, table, header, horizon, span)
+        except ModelError as failure:
+            if "global" not in found:
+                raise
+            message = f"the column `{header}` of {table.name} cannot be used, so its values are estimated"
+            call.context.say(warning(message, span, failure.diagnostics[0].message), call.scope)
     if horizon.hours.max() > 1 and table.options.time != () and has_stamps(table):
         cuts = distinct(np.concatenate([steps, quarter_hours(steps[0], steps[-1]).clip(steps[0], steps[-1])]))
         fine = Horizon(np.diff(cuts) / HOUR, cuts, horizon.zone)
-        finer = {name: _column(call, table, header, fine, span) for name, header in headers.items()}
+        finer = {
+            name: _column(call, table, header, fine, span)
+            for name, header in headers.items()
+            if name in found
+        }
         step = np.searchsorted(steps, cuts[:-1], side="right") - 1
-        if not all(np.allclose(finer[name], found[name][step]) for name in headers):
+        if not all(np.allclose(finer[name], found[name][step]) for name in found):
             edges, found = cuts, finer
     total = found["global"] if "global" in found else found["beam"] + found["diffuse"]
     diffuse = np.maximum(total - found["beam"], 0) if "beam" in found else None
@@ -194,6 +210,9 @@ def _warn_if_sun_disagrees(call: CallSite, place: Coordinates, sky: Sky, span: S
         fault = f"{sky.impossible:.1%} of it comes when the sun is down or too low"
     elif 0 < sky.clearness < _DARKEST and sky.ghi.any():
         fault, hint = f"it is at most {sky.ghi.max():.3g} W/m2", "check its unit"
+    elif abs(sky.parts - 1) > _PARTS_AGREE and sky.ghi.max() > _DAYLIGHT:
+        fault = f"its direct and diffuse parts add up to {sky.parts:.0%} of the global"
+        hint = "the direct irradiance is that normal to the sun, and the diffuse that on the horizontal"
     else:
         return
     call.context.say(

@@ -46,6 +46,7 @@ class Sky:
     dhi: Floats
     impossible: float  # the share of the light that exceeds what the sun can give at its time
     clearness: float  # the light, over that at the top of the atmosphere
+    parts: float  # the direct and diffuse light on the horizontal, over the global
     hours_late: float  # how far the light's daily centre lies after the sun's
 
 
@@ -99,17 +100,16 @@ def sky_of(place: Coordinates, edges: Seconds, ghi: Floats, dni: Floats | None, 
     else:
         direct = pvlib.irradiance.erbs(total / lit, path.zenith, path.day_of_year)["dni"] * lit
     direct = np.minimum(direct, path.extraterrestrial * path.lit)
-    is_complete = dni is not None and dhi is not None
-    diffuse = (
-        dhi[rows] * weight if dhi is not None and is_complete else np.maximum(total - direct * cosine, 0)
-    )
+    diffuse = np.maximum(total - direct * cosine, 0) if dni is None or dhi is None else dhi[rows] * weight
 
     seconds = np.diff(path.edges)
     light = max(float(total @ seconds), 1e-9)
     impossible = np.maximum(total - top - _TWILIGHT, 0) @ seconds / light
     phase = np.exp(2j * np.pi * (path.edges[:-1] + seconds / 2) / DAY) * seconds
     late = np.angle((total @ phase) * np.conj(top @ phase)) * 12 / np.pi
-    return Sky(path, total, direct, diffuse, impossible, light / max(float(top @ seconds), 1e-9), float(late))
+    clearness = light / max(float(top @ seconds), 1e-9)
+    parts = (direct * cosine + diffuse) @ seconds / light
+    return Sky(path, total, direct, diffuse, impossible, clearness, parts, float(late))
 
 
 def _rows_behind(edges: Seconds, series: Floats) -> np.ndarray:

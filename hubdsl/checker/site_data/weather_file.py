@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from hubdsl.checker.site_data.location import Coordinates
+from hubdsl.data.calendar.zones import HOUR
 from hubdsl.data.cells.table import Table
 
 # Headers in lower case, without their unit and with no signs but brackets; the first that is there counts.
@@ -47,8 +48,23 @@ def stated_slope(table: Table, header: str) -> float | None:
     """Of the plane that a column is on, in degrees. None if it is a plane of unknown slope."""
     if not header.endswith("(i)"):
         return 0.0
-    found = re.search(rf"^Slope: *{_NUMBER}", "\n".join(" ".join(cells) for _, cells in table.titles), re.M)
+    found = re.search(rf"^Slope: *{_NUMBER}", _title(table), re.M)
     return float(found[1]) if found else None
+
+
+def seconds_from_mid_row(table: Table) -> int:
+    """PVGIS gives the light of one instant in each hour, such as ten past. How far is that from half past?"""
+    if found := re.search(rf"Irradiance Time Offset \(h\): *{_NUMBER}", _title(table)):
+        return round((float(found[1]) % 1 - 0.5) * HOUR)
+    if table.conventions.publisher == "PVGIS" and (
+        found := re.fullmatch(r"\d{8}:\d\d(\d\d)", table.cell(0, 0))
+    ):
+        return (int(found[1]) - 30) * 60 if int(found[1]) else 0
+    return 0
+
+
+def _title(table: Table) -> str:
+    return "\n".join(" ".join(cells)[:2000] for _, cells in table.titles[:_TITLE_LINES])
 
 
 def stated_coordinates(table: Table) -> Coordinates | None:
