@@ -189,7 +189,7 @@ def _check_size(context: Context) -> None:
 def _parameters_first(context: Context) -> list[Binding]:
     """The names outside components in order of dependency, so that long chains need no deep stack."""
     order = nx.DiGraph()
-    kinds = ("parameter", "carrier", "effect", "table", "objective")
+    kinds = ("parameter", "carrier", "effect", "table", "location", "objective")
     order.add_nodes_from(b for b in context.bindings if b.kind in kinds and b.scope and not b.scope.owner)
     for binding in list(order):
         if binding.definition and binding.scope and not isinstance(binding.definition, tree.List):

@@ -20,7 +20,7 @@ _NEEDS = {"latitude": "longitude", "longitude": "latitude", "region": "country"}
 
 def declare_location(context: Context, scopes: list[Scope], node: tree.BlockStatement) -> None:
     name = attrs.evolve(node.name, text=LABEL)
-    declare_in(context, scopes, "labels", name, "block", lambda: _location(context, scopes[-1], node))
+    declare_in(context, scopes, "labels", name, "location", lambda: _location(context, scopes[-1], node))
 
 
 def _location(context: Context, scope: Scope, node: tree.BlockStatement) -> Location:

@@ -4,11 +4,13 @@ import sys
 import holidays
 import pvlib
 from demandlib import bdew
+from pygls.workspace import PositionCodec
 from pytest import approx
 
 import hubdsl
 from hubdsl.lsp.completion import completions
 from hubdsl.lsp.describe import hover_text
+from hubdsl.lsp.document import Document
 from tests.checker.site_data.probe import dated, probed, text
 from tests.support import ROOT, errors_in, model
 
@@ -25,12 +27,13 @@ def test_the_libraries_load_only_when_used_and_need_no_network():
     script = f"""
 import sys
 def refuse(event, _):
-    assert not event.startswith("socket."), event
+    if event.startswith("socket."):
+        raise OSError(event)
 import hubdsl
 hubdsl.loads({model("", time=DAY)!r})
 libraries = {{"pvlib", "demandlib", "holidays"}}
 assert not libraries & set(sys.modules)
-sys.addaudithook(lambda event, details: event == "socket.__new__" or event == "socket.bind" or refuse(event, details))
+sys.addaudithook(refuse)
 hubdsl.loads({ALL!r})
 assert libraries <= set(sys.modules)
 """
@@ -61,7 +64,7 @@ def test_a_models_own_names_win():
 
 
 def test_a_site_has_its_own_location():
-    site = "site {} {{ {}\ncarrier power in kW\nsource g: power {{}}\ndemand d: power {{ load = holiday() * 1 kW }} }}"
+    site = "site {} {{ {}\ndemand d: power {{ load = holiday() * 1 kW }} }}"
     sites = [site.format("munich", 'location { country = "DE-BY" }'), site.format("other", "")]
     hub = hubdsl.loads(model("\n".join(['location { country = "DE" }', *sites]), time=DAY))
     assert [hub.components[f"{name}.d"].load.constant.max() for name in ("munich", "other")] == [1, 0]
@@ -77,7 +80,7 @@ def test_angles():
 
 
 def test_the_editor_knows_them():
-    document = DOCUMENT
+    document = Document.of("untitled:a", ALL, PositionCodec(), None)
 
     def offered(before):
         return {item.label for item in completions(document, ALL.index(before) + len(before))}

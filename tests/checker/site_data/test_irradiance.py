@@ -14,6 +14,8 @@ MUNICH, SYDNEY = (48.1, 11.6), (-33.9, 151.2)
 ROOF = "plane_irradiance(w, 30°, 200°)"
 SPRING = dated("2025-03-29", "2025-04-01")  # the clocks go forward
 
+pytestmark = pytest.mark.filterwarnings("ignore:::pvlib")
+
 
 def at(place):
     return f"location {{ latitude = {place[0]}°; longitude = {place[1]} deg }}\n"
@@ -93,11 +95,11 @@ def test_the_step_length_does_not_change_the_energy(step, columns):
 
 
 def test_daily_means_are_spread_over_the_suns_path():
-    light, wall = sky()[0], "30°, 90°"
+    light, wall = sky()[0][["dhi"]].set_axis(["ghi"], axis=1) * 6, "30°, 90°"  # equally clear all day
     daily = dated("2025-03-29", "2025-04-01", "1 d")
     found, hub = on_roof(light, f"plane_irradiance(w.ghi * 1 W/m2, {wall})", daily)
     hourly = on_roof(light[["ghi"]], f"plane_irradiance(w, {wall})")[0]
-    assert found @ hub.horizon.hours == approx(hourly.sum(), rel=0.03)
+    assert found @ hub.horizon.hours == approx(hourly.sum(), rel=0.01)
 
 
 def test_an_east_wall_gets_the_sun_that_rises_after_mid_step():
