@@ -61,20 +61,18 @@ def plane_irradiance(
             fail("a table brings its own direct and diffuse irradiance", given.span, hint)
         tables, (edges, light) = [table], _from_table(call, table, weather.node.span)
     else:
-        edges, light = (
-            steps,
-            (_watts(call, weather.value()), *(x and _watts(call, x) for x in (direct, diffuse))),
-        )
+        parts = [_watts(call, part) if part else None for part in (direct, diffuse)]
+        edges, light = steps, (_watts(call, weather.value()), parts[0], parts[1])
         columns = columns_behind(context, call.scope, weather.node)
         for source, header in columns:
             _refuse_tilted(source, header, weather.node.span)
         tables = [source for source, _ in columns]
     if np.diff(edges).max() > 3 * HOUR:
-        hint = None if table else "pass the table itself, if its rows are finer than the steps"
+        hint = "pass a table of hourly rows as `weather`"
         message = "within each long step the sky is taken to be equally clear, which is rough"
         context.say(note(message, weather.node.span, hint), call.scope)
     place = _place(call, tables)
-    _warn_if_poleward(call, place, *plane[:2], azimuth.span)
+    _warn_if_poleward(call, place, plane[0], plane[1], azimuth.span)
 
     shift = weather_file.seconds_from_mid_row(tables[0]) if tables else 0
     edges, steps = edges + shift, steps + shift

@@ -78,7 +78,7 @@ def test_one_part_gives_the_other(parts):
 
 
 def test_the_published_position_of_the_sun():
-    """Reda and Andreas (2008), table A5.1: incidence 25.187° at 12:30:30 on a plane of 30°, 10° east of south."""
+    """Reda and Andreas (2008), table A5.1: incidence 25.187° on a plane of 30°, 10° east of south."""
     light = "plane_irradiance(641 W/m2, 30°, 170°, direct = 1000 W/m2, diffuse = 0, albedo = 0)"
     time = dated("2003-10-17 12:30", "2003-10-17 12:31", "1 min", "UTC-07:00")
     found, _ = probed(light, time, at((39.742476, -105.1786)), "W/m2")
