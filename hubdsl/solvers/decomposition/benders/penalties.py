@@ -12,7 +12,7 @@ from hubdsl.solvers.subproblem import entries_of, totals
 _OF_DEAREST_SIZE, _OF_RUNNING_COST = 0.1, 30.0
 _AT_SEAMS = 0.1
 _OF_AVERAGE_PRICE = 3.0
-_RISE = 3.0
+RISE = 3.0
 _DOUBTFUL = 3.0**4  # times the first penalty; from here the program may have no solution
 _HOPELESS = 3.0**16
 
@@ -35,7 +35,7 @@ class Penalties:
         self._first = np.append(np.tile(np.array([1.0, _AT_SEAMS]) * (inside or 1.0), weeks), constraints)
         self._weeks = weeks
         is_known = factors is not None and len(factors) == len(self._first)
-        self.factors = np.maximum(factors / _RISE, 1.0) if is_known else np.ones(len(self._first))  # type: ignore[operator]
+        self.factors = np.maximum(factors / RISE, 1.0) if is_known else np.ones(len(self._first))  # type: ignore[operator]
 
     @property
     def values(self) -> Floats:
@@ -51,8 +51,8 @@ class Penalties:
 
     def rise(self, slack: Floats) -> None:
         """The others follow at a distance, or the slack would move from one cheap place to the next."""
-        risen = self.factors * np.where(slack > 0, _RISE, 1.0)
-        self.factors = np.maximum(risen, risen.max() / _RISE)
+        risen = self.factors * np.where(slack > 0, RISE, 1.0)
+        self.factors = np.maximum(risen, risen.max() / RISE)
 
     @property
     def are_doubtful(self) -> bool:

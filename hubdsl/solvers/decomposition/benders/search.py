@@ -15,6 +15,7 @@ import numpy as np
 from hubdsl.arrays import Floats
 from hubdsl.solvers.decomposition.benders.completion import completed
 from hubdsl.solvers.decomposition.benders.master import Proposal
+from hubdsl.solvers.decomposition.benders.penalties import RISE
 from hubdsl.solvers.decomposition.benders.trust_region import TrustRegion
 from hubdsl.solvers.decomposition.benders.weeks import Trial, Weeks
 from hubdsl.solvers.edit import satisfies
@@ -37,6 +38,7 @@ _MARGIN = 0.3  # the share of a step's promise that is spent on room under the l
 _STUBBORN = 0.3  # penalties rise once a step promises less than this share of what slack costs
 _ROUNDS_A_COMPLETION = 4  # a third as often once there is a good solution, unless one could end the search
 _MOST_WIDENINGS = 4
+_TRUSTED = 0.1  # after a step of this success, slack may just be for want of a wider region
 _FARTHEST = 1e7  # a scaled value beyond this suggests an unbounded program
 _NOISE = 100  # roundings, within which the solvers' tolerances may stop all progress
 _PATIENCE = 40  # rounds without a tenth of the gap closed
@@ -53,12 +55,14 @@ class DesignSearch:
         lower[linking], upper[linking] = box.col_lower, box.col_upper
         self.problem = attrs.evolve(problem, col_lower=lower, col_upper=upper)
         self.limits = self.master.limits(box)
+        self._is_level = np.pad(box.col_step >= 0, (0, self.master.size - box.columns))
         self.x: Floats | None = None
         self.objective, self.bound = math.inf, -math.inf
         self._proof: Proposal | None = None
         self._surprise = np.zeros(len(weeks.weeks))  # how far each week has lately exceeded its cuts
         self._rounding = 0.0
         self._completed: Trial | None = None
+        self._honest_promise = math.inf  # just after a rise, the cuts still price slack at the old penalty
 
     def offer(self, x: Floats | None) -> None:
         if x is None:
@@ -161,21 +165,34 @@ class DesignSearch:
             self._complete()
         if self._is_over():
             return proposal
-        if (
-            self.centre.slack.any()
-            and self._promise(proposal) < _STUBBORN * (merit - self.centre.cost) + self._rounding
-        ):
+        fine = _STUBBORN * (merit - self.centre.cost)
+        wanted = max(_LEAST_AMBITION * (merit - self.bound), self._allowed / 3) if is_near else 0.0
+        if self.region.success > _TRUSTED and merit - self.bound > fine:
+            wanted = max(wanted, fine)
+        if (proposal := self._widened(proposal, wanted)) is None:
+            return None
+        is_stuck = (
+            merit - self.bound < fine
+            or self.region.success <= _TRUSTED
+            or self._promise(proposal) < fine / 10
+        )
+        if self.centre.slack.any() and self._promise(proposal) < fine + self._rounding and is_stuck:
+            self._honest_promise = RISE * max(self._promise(proposal), 0.0)
             self.penalties.rise(self.centre.slack)
-            return self._with_room(self._within_region())
-        for _ in range(_MOST_WIDENINGS if is_near else 0):
-            wanted = max(_LEAST_AMBITION * (merit - self.bound), self._allowed / 3)
+            proposal = self._within_region()
+        return self._with_room(proposal)
+
+    def _widened(self, proposal: Proposal, wanted: float) -> Proposal | None:
+        """In a region that is wide enough to promise so much, if a few widenings do."""
+        for _ in range(_MOST_WIDENINGS):
             if self._promise(proposal) >= wanted or not self.region.widen(
                 proposal.values - self.centre.values
             ):
                 break
-            if (proposal := self._within_region()) is None:
+            if (wider := self._within_region()) is None:
                 return None
-        return self._with_room(proposal)
+            proposal = wider
+        return proposal
 
     def _promise(self, proposal: Proposal) -> float:
         return self._merit(self.centre) - proposal.objective
@@ -229,9 +246,11 @@ class DesignSearch:
         trial = self.weeks.joined(proposal.values, found)
         self._take(trial)
         gain = merit - self._merit(trial)
-        self.region.learn(proposal.values - self.centre.values, gain / max(merit - proposal.objective, 1e-12))
+        promise, self._honest_promise = min(merit - proposal.objective, self._honest_promise), math.inf
+        self.region.learn(proposal.values - self.centre.values, gain / max(promise, self._rounding))
         if gain > 0:
             self.centre = trial
+            self.region.follow(trial.values, self._is_level)
         return True
 
     def _outcome(self) -> Outcome:

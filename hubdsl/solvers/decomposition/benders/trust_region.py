@@ -7,8 +7,11 @@ import numpy as np
 
 from hubdsl.arrays import Floats, Mask
 
-_GOOD, _BAD = 0.3, -1.0  # a step's gain as a share of the gain that the cuts promised
-_FAST, _SLOW, _TURN, _RETREAT, _WIDEN = 1.7, 1.2, 0.6, 0.7, 1.5  # factors on a radius
+# A step's success is its gain as a share of the gain that the cuts promised. From each success on, the factors
+# on the radius of a variable that the box held back: if it kept its heading, and if it turned.
+_FACTORS = ((0.7, 2.5, 1.1), (0.3, 1.7, 0.8), (0.0, 1.2, 0.6), (-1.0, 1.0, 1.0), (-np.inf, 0.7, 0.7))
+_WIDEN = 1.5
+_OF_A_LEVEL = 0.1  # the least radius of a level, as a share of the highest
 
 
 @attrs.define(eq=False)
@@ -17,6 +20,7 @@ class TrustRegion:
     sense of a variable's scale. Short steps keep each week's pivots few."""
 
     radius: Floats
+    success: float = 0.0  # of the last step
     _heading: Floats | float = 0.0
 
     def around(self, centre: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
@@ -24,12 +28,17 @@ class TrustRegion:
 
     def learn(self, step: Floats, success: float) -> None:
         at_edge, turned = self._at_edge(step), step * self._heading < 0
+        _, onward, back = next((row for row in _FACTORS if success > row[0]), _FACTORS[-1])
         if success > 0:
-            onward = _FAST if success > _GOOD else _SLOW
-            self.radius = self.radius * np.where(at_edge, np.where(turned, _TURN, onward), 1.0)
-            self._heading = np.where(np.abs(step) > self.radius / 4, step, self._heading)
-        elif success < _BAD:
-            self.radius = self.radius * np.where(at_edge, _RETREAT, 1.0)
+            self._heading = np.where(np.abs(step) > self.radius / 3, step, self._heading)
+        self.radius = self.radius * np.where(at_edge, np.where(turned, back, onward), 1.0)
+        self.success = success
+
+    def follow(self, centre: Floats, is_level: Mask) -> None:
+        """A seasonal store's level must move at all seams together, and one small radius would hold them all."""
+        self.radius = np.maximum(
+            self.radius, _OF_A_LEVEL * np.abs(centre[is_level]).max(initial=0) * is_level
+        )
 
     def widen(self, step: Floats) -> bool:
         """Give way where the box holds a step back. False if it does so nowhere."""
