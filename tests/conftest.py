@@ -24,3 +24,19 @@ def pytest_collection_finish():
 @pytest.fixture(params=["cbc", "highs"])
 def solver(request):
     return request.param
+
+
+@pytest.fixture
+def tiny_weeks(monkeypatch):
+    """HiGHS solves every program in weeks of three steps. Gives the list of their outcomes."""
+    from hubdsl.solvers import decomposition
+
+    outcomes, solve = [], decomposition.solve_in_windows
+
+    def forced(*arguments):
+        outcomes.append(solve(*arguments, window=3))
+        return outcomes[-1]
+
+    monkeypatch.setattr(decomposition, "solve_in_windows", forced)
+    monkeypatch.setattr(decomposition, "worthwhile", lambda problem: True)
+    return outcomes

@@ -11,6 +11,7 @@ import pytest
 import hubdsl
 from hubdsl.solving.executors import cluster as clusters
 from hubdsl.studies.api import pareto, sweep
+from tests.solvers.decomposition.sizing_hubs import sizing_hub
 from tests.solving.executors.tasks import wait_for
 from tests.studies.hubs import TWO_TIERS, two_tier_cost
 from tests.support import model, run
@@ -81,6 +82,29 @@ def test_a_worker_killed_in_mid_run_loses_nothing(local, executor):
             os.kill(victim, signal.SIGCONT)
     assert killed
     assert [result.objective for result in table.results] == pytest.approx(list(map(two_tier_cost, needs)))
+
+
+def loaded_weeks():
+    from hubdsl.solvers.decomposition.benders import pools
+
+    return sum(map(len, pools._LOADED.values()))
+
+
+def test_the_weeks_of_a_solve_stay_on_the_workers_and_outlive_one(local, tiny_weeks, caplog):
+    hub, counts = hubdsl.loads(sizing_hub(4)), []
+    with distributed.Client(local, set_as_default=False) as client:
+        client.wait_for_workers(2)
+
+        def kill_one_midway(progress):
+            if progress.bound is not None and not counts:
+                counts.extend(client.run(loaded_weeks).values())
+                os.kill(next(iter(local.workers.values())).pid, signal.SIGKILL)
+
+        executor = client.get_executor(pure=False)
+        result = hubdsl.solve(hub, solver="highs", executor=executor, progress=kill_one_midway)
+    assert len(counts) == 2 and min(counts) > 0
+    assert "the cluster failed" not in caplog.text
+    assert result.objective == pytest.approx(hubdsl.solve(hub, solver="cbc").objective)
 
 
 def test_an_unreachable_scheduler(monkeypatch):

@@ -7,8 +7,8 @@ import numpy as np
 
 from hubdsl.arrays import Floats, Mask
 
-# A step's success is its gain as a share of the gain that the cuts promised. From each success on, the factors
-# on the radius of a variable that the box held back: if it kept its heading, and if it turned.
+# A step's success is its gain as a share of the gain that the cuts promised. Above each success, the
+# factors on the radius of a variable that the box held back: if it kept its heading, and if it turned.
 _FACTORS = ((0.7, 2.5, 1.1), (0.3, 1.7, 0.8), (0.0, 1.2, 0.6), (-1.0, 1.0, 1.0), (-np.inf, 0.7, 0.7))
 _WIDEN = 1.5
 _OF_A_LEVEL = 0.1  # the least radius of a level, as a share of the highest
@@ -35,7 +35,7 @@ class TrustRegion:
         self.success = success
 
     def follow(self, centre: Floats, is_level: Mask) -> None:
-        """A seasonal store's level must move at all seams together, and one small radius would hold them all."""
+        """A seasonal store's levels must move together, and one small radius would hold them all."""
         self.radius = np.maximum(
             self.radius, _OF_A_LEVEL * np.abs(centre[is_level]).max(initial=0) * is_level
         )
