@@ -20,7 +20,7 @@ _SPARE = ("#17a2b0", "#cc79a7", "#4d6a7f", "#a3a11b", "#8e1f4f", "#3d4fc4", "#f0
 # Any two of these are easily told apart. A component whose name tells gets the customary one.
 _FOR_COMPONENTS = {
     "#2f6db5": "grid|import|netz",
-    "#f2b701": "pv|solar|sun",
+    "#f2b701": "pv|solar|sun|roof",
     "#11a579": "bat|akku",
     "#d1453b": "boiler|kessel",
     "#7f3c8d": "chp|engine|bhkw",

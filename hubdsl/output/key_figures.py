@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from hubdsl.output.flows import MANY_SITES, by_carrier, by_case, flows_of, overview_names, site_count
-from hubdsl.output.numbers import NOISE, aligned, horizon_text, percent, quantity, rounded, with_unit
+from hubdsl.output.numbers import NOISE, aligned, horizon_text, in_unit, percent, quantity, rounded, with_unit
 from hubdsl.solving.outline import Outline
 from hubdsl.solving.result import Result, outline
 from hubdsl.text import counted
@@ -81,18 +81,18 @@ def price_basis(result: Result) -> str:
     return "with the on/off and other discrete decisions fixed" * (result.prices_basis == "decisions fixed")
 
 
-def listings(result: Result, shape: Outline, label: Label = str) -> dict[str, Listing]:
+def listings(result: Result, shape: Outline, label: Label = str, digits: int = 6) -> dict[str, Listing]:
     """The tables that are not empty, in the order of reading."""
     found = {
         "objectives": _objectives(result, label),
-        "effects": _effects(result, shape, label),
+        "effects": _effects(result, shape, label, digits),
         "sizes": _sizes(result, label),
-        "periods": _periods(result, label),
+        "periods": _periods(result, label, digits),
         "flows": _flows(result, shape, label),
         "unserved": _unserved(result, shape, label),
         "starts": _starts(result, shape, label),
         "prices": _prices(result, shape, label),
-        "scenarios": _scenarios(result, label),
+        "scenarios": _scenarios(result, label, digits),
         "quantiles": _quantiles(result, label),
         "details": _details(result),
     }
@@ -123,13 +123,15 @@ def effect_parts(result: Result, shape: Outline) -> dict[str, dict[str, float]]:
     return parts
 
 
-def _effects(result: Result, shape: Outline, label: Label) -> Listing:
+def _effects(result: Result, shape: Outline, label: Label, digits: int) -> Listing:
     parts = effect_parts(result, shape)
     first = next(iter(parts.values()), {})
     owners = list(dict.fromkeys(owner for amounts in parts.values() for owner in amounts))
     owners.sort(key=lambda owner: -abs(first.get(owner, 0.0)))
-    columns = [aligned([*map(parts[name].get, owners), total], 6) for name, total in result.effects.items()]
-    rows = [list(row) for row in zip([*map(label, owners), "total"], *columns, strict=True)]
+    columns = [
+        aligned([*map(parts[name].get, owners), total], digits) for name, total in result.effects.items()
+    ]
+    rows = [list(row) for row in zip([*map(label, owners), label("total")], *columns, strict=True)]
     headings = [with_unit(label(name), result.units["effects"][name]) for name in result.effects]
     if not owners:
         return Listing("Effects", headings, rows if headings else [])
@@ -153,10 +155,10 @@ def _sizes(result: Result, label: Label) -> Listing:
     return Listing("Sizes (+ newly built)", list(result.periods), rows)
 
 
-def _periods(result: Result, label: Label) -> Listing:
+def _periods(result: Result, label: Label, digits: int) -> Listing:
     periods = result.periods.values()
     years = [f"{period['from']:g} to {period['to']:g}" for period in periods]
-    columns = [aligned((period["effects"][name] for period in periods), 6) for name in result.effects]
+    columns = [aligned((period["effects"][name] for period in periods), digits) for name in result.effects]
     headings = [with_unit(label(name), result.units["effects"][name]) for name in result.effects]
     rows = [list(row) for row in zip(result.periods, years, *columns, strict=True)]
     return Listing("Periods", ["", *headings], rows, labels=2)
@@ -171,7 +173,7 @@ def _flows(result: Result, shape: Outline, label: Label) -> Listing:
             way = (
                 f"{'lost in' if flow.is_loss else 'to' if flow.is_input else 'from'} {label(flow.component)}"
             )
-            amounts = f"{total} {flow.bus.amount_unit}", f"{peak} {flow.bus.unit}"
+            amounts = in_unit(total, flow.bus.amount_unit), in_unit(peak, flow.bus.unit)
             rows.append(["" if number else label(carrier), way, *amounts])
     return Listing("Flows", ["", "total", "peak"], rows, labels=2, note=_summed(shape))
 
@@ -213,10 +215,10 @@ def _prices(result: Result, shape: Outline, label: Label) -> Listing:
     return Listing("Marginal prices", ["lowest", "mean", "highest"], rows, note=price_basis(result))
 
 
-def _scenarios(result: Result, label: Label) -> Listing:
+def _scenarios(result: Result, label: Label, digits: int) -> Listing:
     cases = [case for case in result.cases if case.scenario]
     names = [", ".join(filter(None, (case.period, case.scenario))) for case in cases]
-    columns = [aligned((case.effects[name] for case in cases), 6) for name in result.effects]
+    columns = [aligned((case.effects[name] for case in cases), digits) for name in result.effects]
     headings = [with_unit(label(name), result.units["effects"][name]) for name in result.effects]
     rows = [list(row) for row in zip(names, (percent(c.probability) for c in cases), *columns, strict=True)]
     note = "over one horizon, not discounted" if result.periods else ""

@@ -17,8 +17,33 @@ MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
 _MOST_DECIMALS = 6
 
 
+class Written(str):
+    """A number in writing that keeps its value, for a workbook."""
+
+    value: float
+    unit: str
+    is_share: bool  # written in percent
+
+
+def written(text: str, value: float, unit: str = "", is_share: bool = False) -> str:
+    if not math.isfinite(value):
+        return text
+    cell = Written(text)
+    cell.value, cell.unit, cell.is_share = float(value) * (abs(value) >= NOISE) + 0.0, unit, is_share
+    return cell
+
+
+def in_unit(number: str, unit: str) -> str:
+    text = f"{number} {unit}".strip()
+    return written(text, number.value, unit) if isinstance(number, Written) else text
+
+
 def rounded(value: float, digits: int = 4) -> str:
     """At least so many significant digits, all of those before the point, and no zeros at the end."""
+    return written(_rounded(value, digits), value)
+
+
+def _rounded(value: float, digits: int) -> str:
     if not math.isfinite(value):
         return str(value)
     if abs(value) < NOISE:
@@ -44,7 +69,7 @@ def aligned(values: Iterable[float | None], digits: int = 5) -> list[str]:
             return rounded(value, 2)
         return f"{value:,.{decimals}f}" if abs(value) < 1e15 else rounded(value, digits)
 
-    return ["" if value is None else text(value) for value in listed]
+    return ["" if value is None else written(text(value), value) for value in listed]
 
 
 def distinguished(values: Sequence[float | None]) -> list[str]:
@@ -55,11 +80,11 @@ def distinguished(values: Sequence[float | None]) -> list[str]:
 
 
 def quantity(value: float, unit: str, digits: int = 4) -> str:
-    return f"{rounded(value, digits)} {unit}".strip()
+    return in_unit(rounded(value, digits), unit)
 
 
 def percent(share: float, digits: int = 3) -> str:
-    return f"{rounded(100 * share, digits)}%"
+    return written(f"{rounded(100 * share, digits)}%", share, is_share=True)
 
 
 def with_unit(name: str, unit: str) -> str:

@@ -2,10 +2,37 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+
 import attrs
 
+from hubdsl.output.colours import component_colours
+from hubdsl.output.flows import overview_names, without_site
+from hubdsl.output.labels import labels_of
 from hubdsl.solving.outline import Outline
 from hubdsl.solving.result import Result, outline
+
+
+def colours_of_components(shape: Outline) -> dict[str, str]:
+    """By overview name and by full name. They follow from the wiring alone, so variants share them."""
+    carriers, components = overview_names(shape)
+    ends: dict[str, list[str]] = defaultdict(list)
+    for port in shape.connections:
+        ends[components[port.component]].append(carriers[port.carrier])
+    for port in shape.connections:
+        ends[port.component].append(port.carrier)
+    demands = [name for name, plant in shape.components.items() if plant.kind == "demand"]
+    return component_colours(ends, [*demands, *(components[name] for name in demands)])
+
+
+def _looks(shape: Outline) -> dict[str, tuple[str, str]]:
+    """A site's panel has its name, so the labels within it do not."""
+    label, colours = labels_of(shape), colours_of_components(shape)
+    sites = {name: part.site for name, part in (*shape.carriers.items(), *shape.components.items())}
+    return {
+        name: (label(name if name in label.given else without_site(name, site)), colours.get(name, ""))
+        for name, site in sites.items()
+    }
 
 
 def pictured_outline(result: Result) -> Outline:
@@ -15,4 +42,6 @@ def pictured_outline(result: Result) -> Outline:
     from hubdsl.output.diagram import diagram_svg
     from hubdsl.output.matrix.means import matrices_to_show
 
-    return attrs.evolve(shape, diagram=diagram_svg(schedule.hub), matrices=matrices_to_show(schedule))
+    return attrs.evolve(
+        shape, diagram=diagram_svg(schedule.hub, _looks(shape)), matrices=matrices_to_show(schedule)
+    )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import unicodedata
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 
 import attrs
 
@@ -73,7 +74,8 @@ def text_width(text: str) -> float:
     return 7.2 * len(text) + 5.5 * wide + 2.0 * sum(letter.isupper() for letter in text)
 
 
-def plan(hub: Hub) -> Plan:
+def plan(hub: Hub, labels: Mapping[str, str] | None = None) -> Plan:
+    """`labels` take the place of the names of components and carriers."""
     homes = {name: _home(hub, component) for name, component in hub.components.items()}
     connections = [c for component in hub.components.values() for c in _connections(component)]
     crossing = [c for c in connections if homes[c.component] != hub.carriers[c.carrier].site]
@@ -81,7 +83,7 @@ def plan(hub: Hub) -> Plan:
     order = ranks((carrier.site for carrier in hub.carriers.values()), ((a, b) for a, b in ways))
     sites = dict.fromkeys(carrier.site for carrier in hub.carriers.values())
     panels = {site: Panel(site, Box(order[site])) for site in sites}
-    bars, boxes = _add_shapes(hub, panels, homes)
+    bars, boxes = _add_shapes(hub, panels, homes, labels or {})
     is_joined, bridges = len(panels) <= MOST_JOINED, []
     for connection in connections:
         near, far = panels[homes[connection.component]], panels[hub.carriers[connection.carrier].site]
@@ -122,7 +124,7 @@ def _connections(component: Component) -> list[_Wiring]:
 
 
 def _add_shapes(
-    hub: Hub, panels: dict[str, Panel], homes: dict[str, str]
+    hub: Hub, panels: dict[str, Panel], homes: dict[str, str], labels: Mapping[str, str]
 ) -> tuple[dict[str, Box], dict[str, Box]]:
     inside = {
         name: [c for c in _connections(component) if hub.carriers[c.carrier].site == homes[name]]
@@ -140,9 +142,11 @@ def _add_shapes(
     bars, boxes = {}, {}
     for name, carrier in hub.carriers.items():
         bar = Box(2 * rank[name], width=8, headroom=32)
-        bars[name] = panels[carrier.site].add("carrier", name, _local(name, carrier.site), name, bar)
+        bars[name] = panels[carrier.site].add(
+            "carrier", name, _local(labels.get(name, name), carrier.site), name, bar
+        )
     for name, component in hub.components.items():
-        label, own = _local(name, homes[name]), inside[name]
+        label, own = _local(labels.get(name, name), homes[name]), inside[name]
         height = max(_ROW, 14.0 * (len(component.ports) - 1)) if component.kind == "converter" else _ROW
         box = Box(_column(own, rank), max(64.0, text_width(label) + 30), height)
         boxes[name] = panels[homes[name]].add(component.kind, name, label, own[0].carrier, box)

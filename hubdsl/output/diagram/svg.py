@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 import attrs
 
@@ -24,22 +24,25 @@ class _Subject:
     """Hubs are equal here if all that is drawn of them is, as at the points of a study."""
 
     drawn: tuple[object, ...]
+    looks: tuple[tuple[str, tuple[str, str]], ...]
     hub: list[Hub] = attrs.field(eq=False)  # emptied after use, so that the cache keeps no hub alive
 
 
-def diagram_svg(hub: Hub) -> str:
+def diagram_svg(hub: Hub, looks: Mapping[str, tuple[str, str]] | None = None) -> str:
+    """`looks` gives components and carriers a label and a colour, in place of the usual."""
     carriers = tuple((name, carrier.site, carrier.unit.text) for name, carrier in hub.carriers.items())
     components = tuple(
         (name, c.kind, c.site, tuple((port.carrier, port.is_input) for port in c.ports))
         for name, c in hub.components.items()
     )
-    return _drawing(_Subject((hub.name, carriers, components), [hub]))
+    return _drawing(_Subject((hub.name, carriers, components), tuple((looks or {}).items()), [hub]))
 
 
 @functools.lru_cache(maxsize=1)
 def _drawing(subject: _Subject) -> str:
     hub = subject.hub.pop()
-    layout, colours = plan(hub), carrier_colours(hub.carriers)
+    layout = plan(hub, {name: label for name, (label, _) in subject.looks})
+    colours = {name: colour for name, (_, colour) in subject.looks} | carrier_colours(hub.carriers)
     kinds = [kind for kind in _KINDS if any(c.kind == kind for c in hub.components.values())]
     width = round(max(layout.size[0], _KEY_PITCH * len(kinds) + 16) + 2 * _MARGIN)
     height = round(layout.size[1] + _KEY_HEIGHT + 2 * _MARGIN)
@@ -80,7 +83,8 @@ def _panel(hub: Hub, panel: Panel, colours: dict[str, str]) -> Iterator[str]:
     for shape in panel.shapes:
         if shape.kind != "gate":
             title = shape.name if shape.kind == "tag" else f"{shape.kind} {shape.name}"
-            yield f"<g><title>{escaped(title)}</title>{_shape(hub, shape, colours[shape.carrier])}</g>"
+            colour = colours.get(shape.name, colours[shape.carrier])
+            yield f"<g><title>{escaped(title)}</title>{_shape(hub, shape, colour)}</g>"
     yield "</g>"
 
 

@@ -14,11 +14,11 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure as Drawing
 
 from hubdsl.diagnostics import UsageError, error
-from hubdsl.output.figures.plain_text import colour, plain, title_in
 from hubdsl.output.figures.static_sankey import draw_sankey
 from hubdsl.output.numbers import rounded
 from hubdsl.output.report import style
 from hubdsl.output.report.parts import Figure
+from hubdsl.output.report.plain_text import colour, plain, title_in
 
 Trace = dict[str, Any]
 _PIXELS_AN_INCH, _WIDTH, _HEIGHT = 96, 760, 340

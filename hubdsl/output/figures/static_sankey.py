@@ -8,7 +8,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from hubdsl.output.figures.plain_text import colour, plain
+from hubdsl.output.report.plain_text import colour, plain
 
 _NODE_WIDTH = 0.07  # of the pitch of the columns
 

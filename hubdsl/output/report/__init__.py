@@ -1,7 +1,7 @@
-"""From a result or a study to one HTML file that needs no network.
+"""From a result or a study to one HTML file that needs no network, or to a workbook.
 
 `contents.py` and `studies.py` list the sections, the files beside them make each kind of chart as a plain
-plotly description, and `page.py` writes it all out.
+plotly description, and `page.py` or `workbook/` writes it all out.
 """
 
 from __future__ import annotations
@@ -10,17 +10,18 @@ import os
 from pathlib import Path
 
 from hubdsl.diagnostics import UsageError, error
-from hubdsl.files import write_text
+from hubdsl.files import replacing, write_text
 from hubdsl.output.report.contents import result_report
 from hubdsl.output.report.page import page_html
 from hubdsl.output.report.parts import Report
 from hubdsl.output.report.studies import front_report, ranges_report, sweep_report
+from hubdsl.output.report.workbook.sheets import is_a_report, write_workbook
 from hubdsl.paths import check_writable
 from hubdsl.solving.result import Result
 from hubdsl.studies.records import Front, Ranges, Sweep
 
 Subject = Result | Front | Sweep | Ranges
-_OTHER_SUFFIXES = (".pdf", ".png", ".svg", ".docx", ".md", ".xlsx", ".csv", ".json", ".hub")
+_OTHER_SUFFIXES = (".pdf", ".png", ".svg", ".docx", ".md", ".xls", ".csv", ".json", ".hub")
 
 
 def report_of(subject: Subject) -> Report:
@@ -40,15 +41,28 @@ def check_report_path(path: str | os.PathLike[str]) -> None:
     """Raises before the solve if the report cannot be written, or would overwrite a model or its data."""
     if os.path.isdir(path):
         raise UsageError(error(f"cannot write {path}: it is a folder", None, "name a file: report.html"))
-    if os.path.exists(path) and Path(path).suffix.lower() not in (".html", ".htm"):
+    if os.path.exists(path) and Path(path).suffix.lower() not in (".html", ".htm", ".xlsx"):
         raise UsageError(error(f"{path} exists and is no HTML file", None, "name the report NAME.html"))
+    if os.path.exists(path) and _is_workbook(path) and not is_a_report(Path(path)):
+        raise UsageError(
+            error(f"{path} exists and is no report, or an edited one", None, "choose another name")
+        )
     if Path(path).suffix.lower() in _OTHER_SUFFIXES:
-        hint = "name it NAME.html; a browser can print it as PDF"
+        hint = "name it NAME.html, which a browser can print as PDF, or NAME.xlsx for a workbook"
         raise UsageError(error(f"a report is HTML, which {path} would not be taken for", None, hint))
     check_writable(Path(path).parent)
 
 
 def write_report(subject: Subject, path: str | os.PathLike[str]) -> None:
-    """Write one HTML file that shows a result, a front or a sweep, and works offline."""
+    """Write one HTML file that shows a result or a study and works offline, or as NAME.xlsx a workbook."""
     check_report_path(path)
-    write_text(path, page_html(report_of(subject)))
+    report = report_of(subject)
+    if _is_workbook(path):
+        with replacing(path) as scratch:
+            write_workbook(report, scratch)
+    else:
+        write_text(path, page_html(report))
+
+
+def _is_workbook(path: str | os.PathLike[str]) -> bool:
+    return Path(path).suffix.lower() == ".xlsx"

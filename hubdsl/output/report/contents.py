@@ -10,6 +10,7 @@ from hubdsl.output.labels import labels_of, title_of
 from hubdsl.output.numbers import duration_text, horizon_words, is_a_year, percent, rounded
 from hubdsl.output.pictures import pictured_outline
 from hubdsl.output.report import operation, totals, uncertainty
+from hubdsl.output.report.client.weeks import weeks_section
 from hubdsl.output.report.parts import Block, Chart, Picture, Remarks, Report, Section, Tile
 from hubdsl.output.report.sankey import sankey
 from hubdsl.output.report.scene import Scene, scenes_of
@@ -22,7 +23,10 @@ _NOTICEABLE_GAP = 1e-3  # shows in the four digits of a tile
 
 def result_report(result: Result, shape: Outline | None = None) -> Report:
     shape = shape or pictured_outline(result)
-    scenes, listings = scenes_of(result, shape), key_figures.listings(result, shape, labels_of(shape))
+    scenes, listings = (
+        scenes_of(result, shape),
+        key_figures.listings(result, shape, labels_of(shape), digits=4),
+    )
     whole = scenes[0]
 
     def tables(*names: str) -> list[Block]:
@@ -37,9 +41,10 @@ def result_report(result: Result, shape: Outline | None = None) -> Report:
     basis = key_figures.price_basis(result)
     sections = [
         Section("", [*size_tiles, *tables(*key_tables), *remarks], key_figures.meaning(result)),
-        Section("Effects", [*totals.effects(whole), *tables("effects", "objectives")], _effects_note(result)),
-        Section("Hub", [*[Picture("Diagram", shape.diagram)] * bool(shape.diagram), *tables("flows")]),
-        Section("Sankey", charts(sankey)),
+        Section("Totals", [*totals.effects(whole), *tables("effects", "objectives")], _effects_note(result)),
+        Section("The system", [*[Picture("Diagram", shape.diagram)] * bool(shape.diagram), *tables("flows")]),
+        Section("Energy flows", charts(sankey)),
+        *([weeks_section({"": whole})] if whole.clock.is_long else []),
         Section("Balances", charts(operation.balances), _balance_note(scenes)),
         Section("Stores", charts(operation.levels)),
         Section("Flexible loads", charts(operation.flexible_loads)),

@@ -9,9 +9,10 @@ import attrs
 import numpy as np
 
 from hubdsl.arrays import Floats
-from hubdsl.output.colours import carrier_colours, component_colours
+from hubdsl.output.colours import carrier_colours
 from hubdsl.output.flows import MANY_SITES, Flow, flows_of, overview_names, site_count
 from hubdsl.output.labels import Labels, labels_of
+from hubdsl.output.pictures import colours_of_components
 from hubdsl.output.report.parts import Lens
 from hubdsl.output.report.style import SLATE
 from hubdsl.output.report.time_axis import SHORT, TimeAxis
@@ -129,18 +130,6 @@ def scenes_of(result: Result, shape: Outline) -> list[Scene]:
         for case in cases
         for site, flows in by_site.items()
     ]
-
-
-def colours_of_components(shape: Outline) -> dict[str, str]:
-    """By overview name and by full name. They follow from the wiring alone, so variants share them."""
-    carriers, components = overview_names(shape)
-    ends: dict[str, list[str]] = defaultdict(list)
-    for port in shape.connections:
-        ends[components[port.component]].append(carriers[port.carrier])
-    for port in shape.connections:
-        ends[port.component].append(port.carrier)
-    demands = [name for name, plant in shape.components.items() if plant.kind == "demand"]
-    return component_colours(ends, [*demands, *(components[name] for name in demands)])
 
 
 def _by_component(flows: list[Flow]) -> dict[str, list[Flow]]:

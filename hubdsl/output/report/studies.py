@@ -50,7 +50,7 @@ def points_listing(title: str, columns: Sequence[StudyColumn]) -> Listing:
     shown = [column for column in columns if any(value not in (None, "") for value in column.values)]
     rows = zip(*(cells(column.values) for column in shown), strict=True)
     headings = [with_unit(column.name, column.unit) for column in shown]
-    return Listing(title, headings, [[str(number), *row] for number, row in enumerate(rows, start=1)])
+    return Listing(title, headings, [[rounded(number), *row] for number, row in enumerate(rows, start=1)])
 
 
 def _label(value: Any) -> str:
@@ -232,7 +232,7 @@ def sweep_report(sweep: Sweep) -> Report:
     notes += [f"The first {_MOST_FIGURES} figures are drawn."] * (len(figures) > _MOST_FIGURES)
     sections = [
         Section("Sweep", [*sweep_charts(sweep), points_listing("Points", columns)], " ".join(notes)),
-        Section("Hub", [Picture("Diagram", shape.diagram)] if shape.diagram else []),
+        Section("The system", [Picture("Diagram", shape.diagram)] if shape.diagram else []),
     ]
     scope = f". {horizon_words(solved[0]._horizon)}" if solved else ""
     varied = ", ".join(map(label.inside, sweep.parameters))

@@ -35,7 +35,7 @@ def _bars(scene: Scene, parts: dict[str, float], effect: str) -> Figure:
     trace = {
         "type": "bar",
         "orientation": "h",
-        "y": [text(name) for name, _ in ranked],
+        "y": _distinct([text(scene.label(name)) for name, _ in ranked]),
         "x": [amount for _, amount in ranked],
         "marker": {"color": [scene.colour_of(name) for name, _ in ranked]},
         "hovertemplate": f"{hover(unit, 'x')}<extra></extra>",
@@ -46,6 +46,11 @@ def _bars(scene: Scene, parts: dict[str, float], effect: str) -> Figure:
     return figure(
         [trace], axis(with_unit(scene.label(effect), unit)), names, height=max(170, 70 + 30 * len(ranked))
     )
+
+
+def _distinct(names: list[str]) -> list[str]:
+    """plotly would put the bars of namesakes on one line."""
+    return [name + " " * names[:place].count(name) for place, name in enumerate(names)]
 
 
 def periods(scene: Scene) -> Iterator[Chart]:

@@ -42,14 +42,11 @@ class Canvas:
     is_detailed: bool = True
 
     def views(self, lines: Sequence[ChartLine]) -> dict[str, Figure]:
-        clock, views = self.clock, {}
-        if not clock.is_long:
-            views["Over time"] = self._every_step(lines, clock.axis())
-        else:
-            views[f"{clock.span_name} means"] = self._means(lines)
-            if self.is_detailed and clock.horizon.steps <= _MOST_STEPS_DRAWN:
-                views["Every step"] = self._every_step(lines, clock.zoomed_axis())
-                views["Every step"]["layout"] |= {"height": 380, "margin": {"b": 24}}
+        clock = self.clock
+        views = {f"{clock.span_name} means" if clock.is_long else "Over time": self.overview(lines)}
+        if clock.is_long and self.is_detailed and clock.horizon.steps <= _MOST_STEPS_DRAWN:
+            views["Every step"] = self._every_step(lines, clock.zoomed_axis())
+            views["Every step"]["layout"] |= {"height": 380, "margin": {"b": 24}}
         if clock.has_days:
             hours = axis("hour of the day [h]", **_HOURS_OF_A_DAY)
             views["Mean day"] = self._stairs(lines, clock.day_edges, clock.mean_day, hours)
@@ -59,6 +56,10 @@ class Canvas:
             for line in lines:
                 views[f"{HEAT_MAP}: {line.name}" if len(lines) > 1 else HEAT_MAP] = self._heat_map(line)
         return views
+
+    def overview(self, lines: Sequence[ChartLine]) -> Figure:
+        """Every step, or the means of a long horizon."""
+        return self._means(lines) if self.clock.is_long else self._every_step(lines, self.clock.axis())
 
     def plot(self, traces: list[dict[str, Any]], x: dict[str, Any]) -> Figure:
         quantity = "supply (+) and use (−)" if any("stackgroup" in t for t in traces) else self.quantity

@@ -36,7 +36,6 @@ def test_a_report_speaks_of_no_name_with_a_dot_and_ends_with_the_solver():
     store = "storage bat: power { size capacity in kWh; cost += 1 EUR/kWh/a * capacity }\ncost += 5 EUR"
     report = report_of(result_of(model(store, price=[1, 9])))
     page = re.sub(r"<script>.*?</script>", "", page_html(report), flags=re.DOTALL)
-    page = re.sub(r'"y":\[[^]]*\]', "", page)  # the keys of an axis, which its labels replace
     assert "Battery capacity" in page
     assert "General charges" in page
     assert "bat.capacity" not in page
@@ -63,7 +62,7 @@ def test_a_component_has_one_colour_in_all_charts():
         power["heat pump"]["fillcolor"]
         == heat["heat pump"]["fillcolor"]
         == in_sankey["Heat pump"]
-        == in_bars["heat_pump"]
+        == in_bars["Heat pump"]
     )
     assert traces(charts["level tank"])["level"]["line"]["color"] == heat["to tank"]["fillcolor"]
     for balance in (power, heat):

@@ -1,4 +1,4 @@
-"""plotly's marked-up text and colours as matplotlib takes them."""
+"""plotly's marked-up text and colours as matplotlib and a workbook take them."""
 
 from __future__ import annotations
 

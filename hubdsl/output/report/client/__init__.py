@@ -1,0 +1,1 @@
+"""The sections that a client reads: variants side by side, cash flow, bills, weeks and assumptions."""
