@@ -85,9 +85,11 @@ def declarations(
             _spelt(unit, holds[column] != "rates"),
         )
         source = f'{name}["{name_for(table, column)}"]'
-        known = spelt and language.is_unit(spelt)
+        line = f"param {param} = {source}  # add `in UNIT`"
+        if spelt and language.is_unit(spelt):
+            line = f"param {param} in {spelt} = {source}"
         lines.append(
-            f"param {param} in {spelt} = {source}" if known else f"param {param} = {source}  # add `in UNIT`"
+            f"# {line}  # mostly gaps" if len(units) > 1 and _is_mostly_gaps(table, column) else line
         )
     return lines
 
@@ -125,6 +127,12 @@ def _series(table: Table, columns: list[int]) -> dict[int, str | None]:
             if (~np.isnan(numbers.values)).sum() > numbers.unreadable.sum():
                 units[column] = numbers.unit or table.units[column]
     return units
+
+
+def _is_mostly_gaps(table: Table, column: int) -> bool:
+    with contextlib.suppress(ModelError):
+        return bool(np.isnan(column_numbers(table, column).values).mean() > 0.5)
+    return False
 
 
 def _holds(table: Table, column: int, unit: str | None, order: np.ndarray) -> str:

@@ -40,11 +40,17 @@ def invoke(*arguments):
         (LONG, ["only=[node,N.Y.C.]", "gaps=hold"], "price * 1 kW", 100 + 101),
         (WIDE, [], "value * 1 kW", 1 + 2),
         ("hour,in,x [kW],x [kW],2030\n1,0,1,2,0\n2,0,3,4,0\n", [], "x_2", 2 + 4),
+        (
+            "time,a [kW],b [kW]\n2025-06-13 00:00,1,\n2025-06-13 01:00,2,\n2025-06-13 02:00,0,7\n",
+            [],
+            "a",
+            1 + 2,
+        ),
         (NEM12, [], "e1", 20 + 21 + 22 + 23),
         (GREEN_BUTTON, [], "received * 1000", 30 + 40),
         (PVGIS, [], "g_h * 1000 m^2", 0.125 + 1.125),
     ],
-    ids=["ends", "readings", "long", "options", "wide", "names", "NEM12", "Green Button", "PVGIS"],
+    ids=["ends", "readings", "long", "options", "wide", "names", "gaps", "NEM12", "Green Button", "PVGIS"],
 )
 def test_the_last_lines_can_be_pasted(tmp_path, monkeypatch, content, flags, load, total):
     monkeypatch.chdir(tmp_path)

@@ -133,7 +133,7 @@ class _Body:
                     if _words(header) > 1
                     else None
                 )
-                self.warn(line, "a second table begins here, and the rows further down are not read", hint)
+                self.warn(line, "a second table begins here, and its rows further down are not read", hint)
 
     def _is_comment(self, number: int, cells: list[str]) -> bool:
         if not is_comment(cells):

@@ -17,9 +17,9 @@ from hubdsl.data.time.counters import doubt_of_readings, rates_between
 from hubdsl.data.time.intervals import Intervals, row_intervals
 from hubdsl.data.time.long_tables import interleaved_keys
 from hubdsl.data.time.stamps import read_stamps
-from hubdsl.data.time.summer_time import no_such_time
+from hubdsl.data.time.summer_time import keeps_summer_time, no_such_time, without_summer_time
 from hubdsl.data.time.typical_year import over_years
-from hubdsl.diagnostics import Diagnostic, ModelError, Severity, note
+from hubdsl.diagnostics import Diagnostic, ModelError, Severity, note, warning
 from hubdsl.text import counted
 
 
@@ -198,10 +198,11 @@ def _check_skipped(table: Table, numbers: Numbers, intervals: Intervals, edges: 
     if valued.any() and not np.nan_to_num(values[skipped]).any():
         after = np.searchsorted(intervals.starts, intervals.skipped_at).clip(1, len(intervals.rows) - 1)
         valued &= (values[intervals.rows[after - 1]] == 0) | (values[intervals.rows[after]] == 0)
-        if not valued.any():
-            return [
-                note(f"the zeros that {table.name} has for the hour that the clocks skip are passed over")
-            ]
+        if not valued.any() and intervals.zone:
+            message = f"the zeros that {table.name} has for the hour that the clocks skip are passed over"
+            if keeps_summer_time(stamps.parsed.start.wall, intervals.zone):
+                return [note(message)]
+            return [warning(message, hint=without_summer_time(intervals.zone, int(intervals.skipped_at[0])))]
     inside = valued & (intervals.skipped_at >= edges[0]) & (intervals.skipped_at <= edges[-1])
     inside &= (intervals.skipped_at < edges[-1]) | (stamps.marks == "end")
     if inside.any():

@@ -147,6 +147,11 @@ def test_the_skipped_hour_in_place_of_the_next_or_as_zeros(tmp_path):
     assert values(tmp_path, stamped(*halves, day="2025-03-09"), horizon) == [1, 2, 4]
     padded = stamped(("01:00", 1), ("02:00", 0), ("03:00", 3), ("04:00", 4), day="2025-03-09")
     assert values(tmp_path, padded, horizon) == [1, 3, 4]
+    assert values(tmp_path, padded, horizon, **hinted(said(read(tmp_path, padded, horizon)), "zone")) == [
+        1,
+        0,
+        3,
+    ]
     assert "does not exist" in refusal(tmp_path, padded.replace(",1\n", ",0\n"), horizon)
 
 
