@@ -176,7 +176,7 @@ def _from_own_table(call: CallSite, billing: Billing, air: Unevaluated, celsius:
             inside, daily = (column_values(table, header, over, None).values for over in (horizon, days))
             for scale in (1.0, 5 / 9, 0.1):  # °C or K, °F, tenths
                 offsets = celsius - scale * inside
-                if np.ptp(offsets, axis=1).max() < 1e-6:
+                if np.allclose(offsets, offsets[:, :1] if np.ptp(inside) else 0, atol=1e-6):
                     return scale * daily + offsets[:, :1]
     return None
 

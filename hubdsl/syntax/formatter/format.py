@@ -183,7 +183,7 @@ def _is_glued(node: Any, index: int) -> bool:
         case "call" | "column":
             return index == 1
         case "number":
-            return bool(node.children[index] == "%")
+            return bool(node.children[index] in ("%", "°"))
         case "power":  # `2 m ^ 2` is not `2 m^2`
             return getattr(node.children[0].children[-1], "type", None) != "UNIT"
     return False

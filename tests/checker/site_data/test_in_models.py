@@ -75,6 +75,10 @@ def test_a_location_is_checked_even_if_unused():
     assert "twice" in errors_in(model("location {}\nlocation {}"))[0].message
 
 
+def test_the_formatter_keeps_degrees_at_their_number():
+    assert hubdsl.format("param a = 30 ° + 5deg\n") == "param a = 30° + 5 deg\n"
+
+
 def test_angles():
     assert probed("(sin(30°) + cos(pi) + cos(90 deg - 30°) + 1) * 1 kW", DAY)[0] == approx(1)
 

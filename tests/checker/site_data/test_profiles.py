@@ -108,6 +108,12 @@ def test_weather_that_is_assumed_gets_a_warning():
     assert "358 days outside it" in warnings_of(hub)
 
 
+def test_a_yearly_amount_south_of_the_equator_gets_a_warning():
+    sydney = "location { latitude = -34°; longitude = 151° }"
+    _, hub = probed('power_profile("shop", 1 MWh)', dated("2025-01-01", "2025-01-02"), sydney)
+    assert "winter in January" in warnings_of(hub)
+
+
 def test_a_profile_follows_the_clock_and_the_holidays():
     load = energy('power_profile("office", 1 MWh)', YEAR)
     assert load["2025-03-31"].tolist() == approx(load["2025-03-24"].tolist())  # Mondays round the change
