@@ -11,6 +11,8 @@ import hubdsl
 from hubdsl.lsp.completion import completions
 from hubdsl.lsp.describe import hover_text
 from hubdsl.lsp.document import Document
+from hubdsl.syntax.formatter.format import format_source
+from hubdsl.syntax.source import make_source
 from tests.checker.site_data.probe import dated, probed, text
 from tests.support import ROOT, errors_in, model
 
@@ -76,7 +78,7 @@ def test_a_location_is_checked_even_if_unused():
 
 
 def test_the_formatter_keeps_degrees_at_their_number():
-    assert hubdsl.format("param a = 30 ° + 5deg\n") == "param a = 30° + 5 deg\n"
+    assert format_source(make_source("param a = 30 ° + 5deg\n", "a.hub")) == "param a = 30° + 5 deg\n"
 
 
 def test_angles():

@@ -82,7 +82,7 @@ def test_every_heat_profile_bears_a_siberian_winter():
 
 @pytest.mark.parametrize("profile", BOTH)
 @pytest.mark.parametrize(
-    ("step", "zone"), [("20 min", BERLIN), ("1 d", "America/Santiago"), ("1 h", "Asia/Kathmandu")]
+    ("step", "zone"), [("30 min", BERLIN), ("1 d", "America/Santiago"), ("1 h", "Asia/Kathmandu")]
 )
 def test_each_year_and_month_gets_its_amount(profile, step, zone):
     time = dated("2023-07-01", "2025-07-01", step, zone)  # with a leap day
