@@ -14,7 +14,7 @@ from hubdsl.data.formats import epw
 from hubdsl.data.statements import title_lines
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen
 class Publisher(Conventions):
     """Recognised if all its patterns are found, in any letter case. Cells are joined by `;`."""
 
@@ -29,6 +29,7 @@ _EPW: dict[str, Any] = {
     "header": "^year;month;day;hour;minute;flags", "stamps": "end", "typical": True,
     "minutes_within_hour": True, "gap_thresholds": epw.GAP_THRESHOLDS,
 }  # fmt: skip
+_DWD: dict[str, Any] = {"header": "^STATIONS_ID;MESS_DATUM", "zone": "UTC"}
 _PVGIS: dict[str, Any] = {"row": r"^\d{8}:\d{4};", "zone": "UTC", "whole_hours": True}
 
 # The first that fits counts.
@@ -41,9 +42,10 @@ PUBLISHERS = (
               title=r"\A([^;]*;){3}(?P<hours>[^;]*)|", stamps="end", typical=True, station=True),
     Publisher("PVGIS", header=r"^time\(UTC\);(.*;)?(G\(h\)|T2m)(;|$)", typical=True, **_PVGIS),
     Publisher("PVGIS", header=r";(Gb?\([ih]\)|H_sun|T2m)(;|$)", **_PVGIS),
-    Publisher("DWD", header="^STATIONS_ID;MESS_DATUM", row=r"^\d+;\d{12};",
-              zone="UTC", offset_before=(2000, HOUR)),
-    Publisher("DWD", header="^STATIONS_ID;MESS_DATUM", zone="UTC"),
+    Publisher("DWD", anywhere=";GS_10", stamps="end", offset_before=(2000, HOUR), **_DWD),
+    Publisher("DWD", anywhere=";FG_LBERG", stamps="end", **_DWD),
+    Publisher("DWD", row=r"^\d+;\d{12};", offset_before=(2000, HOUR), **_DWD),
+    Publisher("DWD", **_DWD),
     Publisher("Open-Meteo", title="^utc_offset_seconds=(?P<seconds>.*)"),
     Publisher("NSRDB", title=r"^(?-i:Time Zone)=(?P<hours>[-+]?[0-9.]+)$", whole_hours=True),
     Publisher("Renewables.ninja", header="^time;local_time;(.*;)?electricity(;|$)", zone="UTC"),

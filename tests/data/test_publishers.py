@@ -116,6 +116,12 @@ DOWNLOADS = {
         "Valeur",
         "W",
     ),
+    "DWD, solar": (
+        "STATIONS_ID;MESS_DATUM;QN;GS_10;eor\n"
+        + "".join(f"1;202506010{n}00;3;{n}.0;eor\n" for n in range(3)),
+        "GS_10",
+        None,
+    ),
     "PJM": (
         "datetime_beginning_ept,zone,mw\n5/31/2025 8:00:00 PM,A,1\n5/31/2025 9:00:00 PM,A,2\n",
         "mw",
