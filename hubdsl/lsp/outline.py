@@ -15,6 +15,7 @@ _KINDS: dict[type, SymbolKind] = {
     tree.Data: SymbolKind.File,
     tree.Param: SymbolKind.Constant,
     tree.SizeDeclaration: SymbolKind.Variable,
+    tree.VarDeclaration: SymbolKind.Variable,
     tree.ComponentDeclaration: SymbolKind.Object,
     tree.Group: SymbolKind.Namespace,
     tree.Template: SymbolKind.Class,

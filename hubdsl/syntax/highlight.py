@@ -21,7 +21,7 @@ _GAP = r"[^\S\n]"
 _UNIT_PART = r"(?:%|‰|(?!_)(?:[^\W\d]|[°℃℉€$£¥¢₹₩₽₺])[\w°€$£¥¢₹₩₽₺⁻]*)(?:\^[-−]?[0-9]+)?"
 _UNIT = rf"(?:1/)?{_UNIT_PART}(?:/{_UNIT_PART})*"
 _NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?"
-_NAMING = "carrier|effect|data|param|size|constraint|objective"
+_NAMING = "carrier|effect|data|param|size|var|constraint|objective"
 
 
 class HubLexer(RegexLexer):

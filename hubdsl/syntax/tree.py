@@ -194,6 +194,13 @@ class SizeDeclaration(Node):
 
 
 @attrs.frozen
+class VarDeclaration(Node):
+    name: Word
+    unit: Word | None
+    body: Body
+
+
+@attrs.frozen
 class RelationStatement(Chain):
     """A statement of `=`, `<=` and `>=`. A setting is a relation with a bare name before one `=`."""
 
@@ -255,6 +262,7 @@ Statement = (
     | Template
     | BlockStatement
     | SizeDeclaration
+    | VarDeclaration
     | RelationStatement
     | RampStatement
     | ChargeStatement

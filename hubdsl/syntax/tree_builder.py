@@ -182,6 +182,10 @@ class TreeBuilder:
     def _size(self, node: Any, body: tree.Body = ()) -> tree.SizeDeclaration:
         return tree.SizeDeclaration(self._span(node), self._one(node, "NAME"), self._one(node, "UNIT"), body)
 
+    def _var(self, node: Any, body: tree.Body = ()) -> tree.VarDeclaration:
+        name, unit = self._one(node, "NAME"), self._optional(node, "UNIT")
+        return tree.VarDeclaration(self._span(node), name, unit, body)
+
     def _ramp(self, node: Any, relation: tree.RelationStatement, body: tree.Body = ()) -> tree.RampStatement:
         return tree.RampStatement(self._span(node), relation, body)
 
