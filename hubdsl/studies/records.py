@@ -24,7 +24,7 @@ class StudyColumn:
     values: list[Any]
 
 
-def _frame(columns: list[StudyColumn]) -> pd.DataFrame:
+def frame_of(columns: list[StudyColumn]) -> pd.DataFrame:
     import pandas as pd
 
     frame = pd.DataFrame({column.name: column.values for column in columns})
@@ -32,7 +32,7 @@ def _frame(columns: list[StudyColumn]) -> pd.DataFrame:
     return frame
 
 
-def _distinct(columns: Iterable[StudyColumn]) -> list[StudyColumn]:
+def distinct(columns: Iterable[StudyColumn]) -> list[StudyColumn]:
     """Makes column names unique with underscores, since a user may call a parameter `status`."""
     named: dict[str, StudyColumn] = {}
     for column in columns:
@@ -43,7 +43,7 @@ def _distinct(columns: Iterable[StudyColumn]) -> list[StudyColumn]:
     return list(named.values())
 
 
-def _figures(results: Iterable[Result | None]) -> list[StudyColumn]:
+def columns_of(results: Iterable[Result | None]) -> list[StudyColumn]:
     """The objectives, the other effects and the sizes, one value a result."""
     listed, columns = list(results), dict[str, StudyColumn]()
     for kind in ("objectives", "effects", "sizes"):
@@ -73,9 +73,9 @@ class Front(Shown):
 
     def _columns(self) -> list[StudyColumn]:
         is_chosen = [index == self.chosen for index in range(len(self.front))]
-        return _distinct(
+        return distinct(
             [
-                *_figures(self.results),
+                *columns_of(self.results),
                 StudyColumn("status", "", self.statuses),
                 StudyColumn("chosen", "", is_chosen),
             ]
@@ -83,7 +83,7 @@ class Front(Shown):
 
     def to_frame(self) -> pd.DataFrame:
         """One row a point: the objectives, the other effects, the sizes, `status` and `chosen`."""
-        return _frame(self._columns())
+        return frame_of(self._columns())
 
     def __repr__(self) -> str:
         state = "" if self.complete else ", unfinished"
@@ -114,13 +114,13 @@ class Sweep(Shown):
         gaps = [result.gap if result else None for result in self.results]
         messages = [said[0].message if said else "" for said in self.diagnostics]
         status, more = StudyColumn("status", "", self.statuses), [StudyColumn("gap", "", gaps)]
-        return _distinct(
-            [*varied, status, *_figures(self.results), *more, StudyColumn("message", "", messages)]
+        return distinct(
+            [*varied, status, *columns_of(self.results), *more, StudyColumn("message", "", messages)]
         )
 
     def to_frame(self) -> pd.DataFrame:
         """One row a point: the parameters, `status`, objectives, effects, sizes, `gap` and `message`."""
-        return _frame(self._columns())
+        return frame_of(self._columns())
 
     def __repr__(self) -> str:
         solved = sum(result is not None for result in self.results)
@@ -158,7 +158,7 @@ class Ranges(Shown):
 
     def to_frame(self) -> pd.DataFrame:
         """One row a size, or a size and investment period."""
-        return _frame(self._columns())
+        return frame_of(self._columns())
 
     def __repr__(self) -> str:
         return f"<Ranges of {len(self.sizes)} sizes within {100 * self.within:g} % of {self.objective}>"

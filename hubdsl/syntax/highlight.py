@@ -21,7 +21,7 @@ _GAP = r"[^\S\n]"
 _UNIT_PART = r"(?:%|‰|(?!_)(?:[^\W\d]|[°℃℉€$£¥¢₹₩₽₺])[\w°€$£¥¢₹₩₽₺⁻]*)(?:\^[-−]?[0-9]+)?"
 _UNIT = rf"(?:1/)?{_UNIT_PART}(?:/{_UNIT_PART})*"
 _NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?"
-_NAMING = "carrier|effect|data|param|size|var|constraint|objective"
+_NAMING = "carrier|effect|data|param|size|var|constraint|objective|figure"
 
 
 class HubLexer(RegexLexer):
@@ -38,7 +38,7 @@ class HubLexer(RegexLexer):
             (rf"template(?={_GAP}+\w)", Keyword.Declaration),
             (rf"time(?={_GAP}+\w)", Keyword.Declaration, "time"),
             (rf"({_NAMING})({_GAP}+)({_NAME})", bygroups(Keyword.Declaration, Whitespace, Name), "rest"),
-            (rf'import(?={_GAP}*["“„])', Keyword.Namespace, "rest"),
+            (rf'(?:import|title)(?={_GAP}*["“„])', Keyword.Namespace, "rest"),
             (rf"(?:ramp|exclusive)(?={_GAP}+[\w(])", Keyword, "rest"),
             (rf"m(?:in|ax)imize(?={_GAP}+[\w(.]|{_GAP}*-(?!=))", Keyword, "rest"),
             (rf"({_NAME})({_GAP}+)({_NAME})", bygroups(Keyword.Declaration, Whitespace, Name.Class), "rest"),
@@ -55,7 +55,7 @@ class HubLexer(RegexLexer):
         "brackets": [
             (r"\n", Whitespace),
             (
-                rf"(\])({_GAP}*)(?!(?:and|or|zone)\b)({_UNIT})",
+                rf"(\])({_GAP}*)(?!(?:and|as|or|zone)\b)({_UNIT})",
                 bygroups(Punctuation, Whitespace, Keyword.Type),
                 "#pop",
             ),
@@ -68,10 +68,11 @@ class HubLexer(RegexLexer):
             (r"#.*", Comment.Single),
             (r'"[^"\n]*"|[“”„«][^"“”„«»\n]*["“”»]', String.Double),
             (
-                rf"({_NUMBER})(?:({_GAP}*)(?!(?:and|or|zone)\b)({_UNIT}))?",
+                rf"({_NUMBER})(?:({_GAP}*)(?!(?:and|as|or|zone)\b)({_UNIT}))?",
                 bygroups(Number, Whitespace, Keyword.Type),
             ),
             (rf"(in)({_GAP}+)(?!in\b)({_UNIT})", bygroups(Keyword, Whitespace, Keyword.Type)),
+            (rf'as(?={_GAP}*["“„])', Keyword),
             (r"(?:and|or)\b", Operator.Word),
             (r"(?:true|false)\b", Keyword.Constant),
             (rf"{_NAME}(?=\()", Name.Function),

@@ -216,6 +216,7 @@ class ChargeStatement(Node):
     effect: Word
     operator: str  # `+=` or `-=`
     value: Expr
+    name: Word | None = None  # after `as`
 
 
 @attrs.frozen
@@ -240,6 +241,18 @@ class ObjectiveDeclaration(Node):
 class GoalStatement(Node):
     sense: str  # `minimize` or `maximize`
     targets: tuple[Expr, ...]
+
+
+@attrs.frozen
+class FigureDeclaration(Node):
+    name: Word
+    unit: Word | None
+    value: Expr
+
+
+@attrs.frozen
+class Title(Node):
+    text: Word
 
 
 @attrs.frozen
@@ -270,6 +283,8 @@ Statement = (
     | Exclusive
     | ObjectiveDeclaration
     | GoalStatement
+    | FigureDeclaration
+    | Title
     | Broken
 )
 Body = tuple[Statement, ...]

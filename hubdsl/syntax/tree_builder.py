@@ -190,9 +190,8 @@ class TreeBuilder:
         return tree.RampStatement(self._span(node), relation, body)
 
     def _charge(self, node: Any, value: tree.Expr) -> tree.ChargeStatement:
-        return tree.ChargeStatement(
-            self._span(node), self._one(node, "NAME"), self._one(node, "CHARGE").text, value
-        )
+        effect, operator = self._one(node, "NAME"), self._one(node, "CHARGE").text
+        return tree.ChargeStatement(self._span(node), effect, operator, value, self._optional(node, "STRING"))
 
     def _constraint(self, node: Any, relation: tree.RelationStatement) -> tree.Constraint:
         return tree.Constraint(self._span(node), self._one(node, "NAME"), relation)
@@ -204,6 +203,14 @@ class TreeBuilder:
         return tree.ObjectiveDeclaration(
             self._span(node), self._one(node, "NAME"), self._optional(node, "UNIT"), value
         )
+
+    def _figure(self, node: Any, value: tree.Expr) -> tree.FigureDeclaration:
+        return tree.FigureDeclaration(
+            self._span(node), self._one(node, "NAME"), self._optional(node, "UNIT"), value
+        )
+
+    def _title(self, node: Any) -> tree.Title:
+        return tree.Title(self._span(node), self._one(node, "STRING"))
 
     def _goal(self, node: Any, *targets: tree.Expr) -> tree.GoalStatement:
         return tree.GoalStatement(self._span(node), str(node.children[0]), targets)
