@@ -78,11 +78,15 @@ def district(steps: int) -> pd.DataFrame:
     return pd.DataFrame(columns).round(9).head(steps)
 
 
-def main() -> None:
-    steps = YEAR * int(sys.argv[1]) if sys.argv[1:] else YEAR
+def write(steps: int) -> None:
     GENERATED.mkdir(exist_ok=True)
     synthetic(steps).to_csv(GENERATED / "synthetic.csv", index=False)
     district(steps).to_csv(GENERATED / "district.csv", index=False)
+
+
+def main() -> None:
+    steps = YEAR * int(sys.argv[1]) if sys.argv[1:] else YEAR
+    write(steps)
     print(f"Wrote {steps} steps; the district's are {'measured' if has_measured(steps) else 'synthetic'}.")
 
 

@@ -5,7 +5,7 @@ import pytest
 from benchmarks import series
 from benchmarks.peers import tables, verdicts
 from benchmarks.peers.plan import PARTS, WINDOWS
-from benchmarks.peers.runs import Run, import_seconds
+from benchmarks.peers.runs import Run, best, import_seconds
 
 (LP,), (MILP,) = PARTS["year"], PARTS["milp"]
 
@@ -38,6 +38,18 @@ def test_costs_must_respect_every_bound(case, theirs, agree):
 def test_ratios_are_taken_against_the_fastest_peer():
     runs = by_tool(run(WINDOWS, 2, memory=50), run("PyPSA", 5.9), run("Calliope", 20, memory=60))
     assert tables.ratios([(LP, runs)]).endswith("| PyPSA | 2.95 | 3.05 | 0.50 |")
+
+
+def test_a_peer_counts_with_its_best_method_unless_one_fails():
+    quick, slow, failed = (
+        run("PyPSA", 5),
+        run("PyPSA", 9),
+        Run("PyPSA", 1, 0, 1, 600, failure="exit status 1"),
+    )
+    near, far = (run("PyPSA", 2, bound=bound, finished=False) for bound in (99, 90))
+    assert best([slow, near, quick]) is quick
+    assert best([far, near]) is near
+    assert best([quick, failed]) is failed
 
 
 @pytest.mark.parametrize(("finished", "shown"), [(True, "| over 60.00 |"), (False, "| did not finish |")])

@@ -32,9 +32,9 @@ class Peer:
 
 
 PEER_NAMED = {
-    "PyPSA": Peer("pypsa", ("pypsa", "linopy", "highspy")),
-    "oemof.solph": Peer("oemof", ("oemof.solph", "pyomo", "highspy")),
-    "Calliope": Peer("calliope", ("calliope", "highspy"), (3, 12)),
+    "PyPSA": Peer("pypsa", ("pypsa", "linopy", "highspy", "highspy-extras")),
+    "oemof.solph": Peer("oemof", ("oemof.solph", "pyomo", "highspy", "highspy-extras")),
+    "Calliope": Peer("calliope", ("calliope", "highspy", "highspy-extras"), (3, 12)),
 }
 
 

@@ -22,7 +22,7 @@ class Case:
     gap: float | None = None
     tools: tuple[str, ...] = TOOLS
     long_runs: tuple[str, ...] = ()  # tools that get the long cap
-    peer_method: str = "choose"  # HiGHS's `solver` option, where its default is not the peers' best
+    methods: tuple[str, ...] = ("simplex", "hipo")  # of HiGHS; a peer tries each, and the quickest counts
 
 
 def _growth(kind: str, gap: float | None) -> tuple[Case, ...]:
@@ -44,7 +44,7 @@ PARTS: dict[str, tuple[Case, ...]] = {
     "year": (Case("District LP, one year", "district_lp", YEAR, "district"),),
     "hydrogen": (Case("Seasonal hydrogen storage, one year", "hydrogen", YEAR),),
     "shifting": (Case("Shiftable load under an emission cap, one year", "shifting", YEAR),),
-    "sizing": (Case("Sizing, one year", "sizing", YEAR, tools=ONE_PEER, peer_method="ipm"),),
+    "sizing": (Case("Sizing, one year", "sizing", YEAR, tools=ONE_PEER, methods=("hipo", "ipx", "simplex")),),
     # Runs that stop at a cap agree only loosely, so these two prove that the MILPs are the same.
     "short": (
         Case("District MILP, two days", "district_milp", 48, "district", gap=1e-6),

@@ -17,8 +17,6 @@ def case_heading(case: Case) -> str:
         facts += f", gap {100 * case.gap:g} %"
     if case.tools == ONE_PEER:
         facts += "; of the peers only PyPSA, which builds a year quickest, is run"
-    if case.peer_method != "choose":
-        facts += f'; the peers set HiGHS\'s solver to "{case.peer_method}"'
     columns = ("tool", "whole process, s", "without imports, s", "peak memory, MB", "cost, EUR", "outcome")
     return f"\n### {case.title}\n\n{facts}.\n\n{_row(*columns)}\n|---|--:|--:|--:|--:|---|"
 
@@ -37,7 +35,8 @@ def _outcome(case: Case, run: Run) -> str:
 def run_row(case: Case, run: Run) -> str:
     cost = "" if run.objective is None else f"{run.objective:.2f}"
     times = (f"{run.seconds:.2f}", f"{run.working_seconds:.2f}")
-    return _row(run.tool, *times, f"{run.peak_bytes / 1e6:.0f}", cost, _outcome(case, run))
+    tool = f"{run.tool}, {run.method}" if run.method else run.tool
+    return _row(tool, *times, f"{run.peak_bytes / 1e6:.0f}", cost, _outcome(case, run))
 
 
 def _ratio_row(case: Case, ours: Run, runs: Runs, peer: Run) -> str:

@@ -153,8 +153,37 @@ def sizing(series: Series) -> Hub:
     )
 
 
+def _annuity(price: float, years: int) -> float:
+    return price * 0.05 / (1 - 1.05**-years)
+
+
+def one_site(series: Series) -> Hub:
+    """The charge on the grid's peak is the price of a connection's size."""
+    pump = _heat_pump(series, Sized(_annuity(550, 20)))
+    return Hub(
+        steps=len(series["spot"]),
+        loads={"electricity": series["power"], "heat": series["heat"]},
+        sources={
+            "grid": replace(_market(series, 0, fees=130), capacity=Sized(80, 3000)),
+            "gas_main": Exchange("gas", price=0.07),
+            "pv": Exchange("electricity", Sized(_annuity(800, 25), 3000), series["sun"]),
+        },
+        sinks={"export": _export(series, 1000)},
+        converters={
+            "chp": replace(_chp(0, 0.38, 0.47), capacity=Sized(0.38 * _annuity(1100, 15), 1500 / 0.38)),
+            "heat_pump": replace(pump, share=1 / pump.gains["heat"]),
+            "boiler": _boiler(Sized(0.9 * _annuity(100, 20))),
+        },
+        stores={
+            "battery": Store("electricity", Sized(_annuity(220, 15)), 0.5, 0.5, 0.95, 0.95),
+            "tank": Store("heat", Sized(_annuity(25, 25)), np.inf, np.inf, loss=0.005),
+        },
+    )
+
+
 HUBS: dict[str, Callable[[Series], Hub]] = {
-    build.__name__: build for build in (district_lp, district_milp, hydrogen, units, shifting, sizing)
+    build.__name__: build
+    for build in (district_lp, district_milp, hydrogen, units, shifting, sizing, one_site)
 }
 
 

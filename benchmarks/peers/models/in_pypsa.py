@@ -13,7 +13,11 @@ from benchmarks.peers.models.parts import STEPS_A_DAY, Converter, Exchange, Hub,
 
 def _rating(hub: Hub, capacity: float | Sized, hours: float = 1.0) -> dict[str, Any]:
     if isinstance(capacity, Sized):
-        return {"p_nom_extendable": True, "capital_cost": capacity.cost(hub.steps) * hours}
+        return {
+            "p_nom_extendable": True,
+            "p_nom_max": capacity.most / hours,
+            "capital_cost": capacity.cost(hub.steps) * hours,
+        }
     return {"p_nom": capacity / hours}
 
 
@@ -30,7 +34,7 @@ def _add_exchange(network: pypsa.Network, hub: Hub, name: str, part: Exchange, s
 
 
 def _add_converter(network: pypsa.Network, hub: Hub, name: str, part: Converter) -> None:
-    settings = _rating(hub, part.capacity)
+    settings = _rating(hub, part.capacity) | {"p_max_pu": part.share}
     for port, (carrier, gain) in enumerate(part.gains.items(), 1):
         settings |= {f"bus{port}": carrier, "efficiency" if port == 1 else f"efficiency{port}": gain}
     if rule := part.commitment:
@@ -47,6 +51,18 @@ def _add_converter(network: pypsa.Network, hub: Hub, name: str, part: Converter)
 
 
 def _add_store(network: pypsa.Network, hub: Hub, name: str, part: Store) -> None:
+    if isinstance(part.capacity, Sized) and np.isinf(part.discharge_rate):
+        cost = part.capacity.cost(hub.steps)
+        network.add(
+            "Store",
+            name,
+            bus=part.carrier,
+            e_nom_extendable=True,
+            e_cyclic=True,
+            standing_loss=part.loss,
+            capital_cost=cost,
+        )
+        return
     hours = 1 / part.discharge_rate
     network.add(
         "StorageUnit",

@@ -14,6 +14,7 @@ class Sized:
     """A capacity that the optimiser chooses."""
 
     yearly_cost: float
+    most: float = math.inf
 
     def cost(self, steps: int) -> float:
         return self.yearly_cost * steps / 8760
@@ -42,12 +43,13 @@ class Commitment:
 
 @dataclass(frozen=True)
 class Converter:
-    """`capacity` limits the input, and `gains` gives each output per unit of it."""
+    """The input is at most share * capacity, and `gains` gives each output per unit of it."""
 
     carrier: str
     capacity: float | Sized
     gains: dict[str, Values]
     commitment: Commitment | None = None
+    share: Values = 1.0  # only PyPSA's model knows another
 
 
 @dataclass(frozen=True)
