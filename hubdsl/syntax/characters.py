@@ -68,6 +68,12 @@ def spelling(word: str) -> str:
     return _OPERATORS.get(word, word)
 
 
+def member_name(cell: str) -> str:
+    """The name of the member that a cell stands for: `Elm St. 1` gives `Elm_St_1`, which is safe anywhere."""
+    letters = unicodedata.normalize("NFKC", cell).translate(dict.fromkeys(map(ord, _INVISIBLE)))
+    return "_".join("".join(c if f"_{c}".isidentifier() and c != "·" else " " for c in letters).split())
+
+
 def describe(character: str) -> str:
     """`§` (U+00A7, section sign)."""
     name = unicodedata.name(character, "a control character" if character < "\xa0" else "no name").lower()

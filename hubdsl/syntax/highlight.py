@@ -36,6 +36,11 @@ class HubLexer(RegexLexer):
         "root": [  # the start of a statement
             (r"\s+", Whitespace),
             (rf"template(?={_GAP}+\w)", Keyword.Declaration),
+            (
+                rf"({_NAME})({_GAP}+)({_NAME})({_GAP}+)(for)\b",
+                bygroups(Keyword.Declaration, Whitespace, Name.Class, Whitespace, Keyword),
+                "rest",
+            ),
             (rf"time(?={_GAP}+\w)", Keyword.Declaration, "time"),
             (rf"({_NAMING})({_GAP}+)({_NAME})", bygroups(Keyword.Declaration, Whitespace, Name), "rest"),
             (rf'(?:import|title)(?={_GAP}*["“„])', Keyword.Namespace, "rest"),
@@ -76,7 +81,7 @@ class HubLexer(RegexLexer):
             (r"(?:and|or)\b", Operator.Word),
             (r"(?:true|false)\b", Keyword.Constant),
             (rf"{_NAME}(?=\()", Name.Function),
-            (_NAME, Name),
+            (rf"{_NAME}(?:\.\d\w*)*", Name),
             (r"[(\[]", Punctuation, "brackets"),
             (r"<->|->|[-+<>=!]=|[-+*/^<>=≤≥≠→↔−–×·]", Operator),
             (r"[,.:;)\]]", Punctuation),

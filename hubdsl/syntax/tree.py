@@ -23,6 +23,13 @@ class Word(Node):
 
 
 @attrs.frozen
+class Pick(Word):
+    """A word that a table's cell supplies, as in `homes[pipes.end].heat`. Its `text` is only for messages."""
+
+    cell: Path | Column
+
+
+@attrs.frozen
 class Number(Node):
     value: float
     unit: Word | None
@@ -41,7 +48,7 @@ class String(Node):
 
 @attrs.frozen
 class Path(Node):
-    """`price`, `boiler.heat`, `north.boiler.heat`."""
+    """`price`, `boiler.heat`, `north.boiler.heat`. `homes["Elm St 1"].pv` is `homes.Elm_St_1.pv`."""
 
     parts: tuple[Word, ...]
 
@@ -52,10 +59,16 @@ class Path(Node):
 
 @attrs.frozen
 class Column(Node):
-    """`table["any header"]`."""
+    """`table["any header"]`, or `table[list.meter]`."""
 
     table: Path
     header: Word
+
+    @property
+    def text(self) -> str:
+        return self.table.text + (
+            self.header.text if isinstance(self.header, Pick) else f'["{self.header.text}"]'
+        )
 
 
 @attrs.frozen
@@ -166,6 +179,7 @@ class ComponentDeclaration(Node):
     arrow: Word | None
     outputs: tuple[Path, ...]
     body: Body
+    table: Word | None = None  # after `for`
 
 
 @attrs.frozen
@@ -173,6 +187,7 @@ class Group(Node):
     kind: Word  # `scenario`, `period`, `site`, or the name of a site template
     name: Word
     body: Body
+    table: Word | None = None  # after `for`
 
 
 @attrs.frozen

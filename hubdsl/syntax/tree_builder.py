@@ -10,7 +10,7 @@ from lark import Token, Tree
 from hubdsl.diagnostics import ModelError, Source, Span, error
 from hubdsl.limits import Limits
 from hubdsl.syntax import tree
-from hubdsl.syntax.characters import describe, spelling
+from hubdsl.syntax.characters import describe, member_name, spelling
 
 _CHAINS = {
     "expr": tree.Logic,
@@ -20,7 +20,22 @@ _CHAINS = {
     "product": tree.Product,
     "relation": tree.RelationStatement,
 }
-_NESTING = {"list", "call", "parenthesised", "signed", "power"}
+_NESTING = {"list", "call", "parenthesised", "signed", "power", "key"}
+_FILE_SUFFIXES = {
+    "csv",
+    "tsv",
+    "txt",
+    "dat",
+    "xlsx",
+    "xls",
+    "ods",
+    "parquet",
+    "epw",
+    "xml",
+    "json",
+    "gz",
+    "zip",
+}
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")  # co₂
 
 
@@ -87,11 +102,20 @@ class TreeBuilder:
     def _string(self, node: Any) -> tree.String:
         return tree.String(self._span(node), self._one(node, "STRING").text)
 
-    def _path(self, node: Any) -> tree.Path:
-        return tree.Path(self._span(node), tuple(self._words(node, "NAME")))
+    def _path(self, node: Any, *keys: tree.Word) -> tree.Path | tree.Column:
+        if isinstance(node.children[-1], Tree):
+            table = self._path(Tree("path", node.children[:-1]), *keys[:-1])
+            if isinstance(table, tree.Column):
+                raise ModelError(error("a column has no parts", self._span(node.children[-1])))
+            return tree.Column(self._span(node), table, keys[-1])
+        members = (
+            key if isinstance(key, tree.Pick) else tree.Word(key.span, member_name(key.text)) for key in keys
+        )
+        parts = (next(members) if isinstance(p, Tree) else self._word(p) for p in node.children if p != ".")
+        return tree.Path(self._span(node), tuple(parts))
 
-    def _column(self, node: Any, table: tree.Path) -> tree.Column:
-        return tree.Column(self._span(node), table, self._one(node, "STRING"))
+    def _key(self, node: Any, cell: tree.Path | tree.Column | None = None) -> tree.Word:
+        return tree.Pick(cell.span, f"[{cell.text}]", cell) if cell else self._one(node, "STRING")
 
     def _call(self, node: Any, *arguments: Any) -> tree.Call:
         plain: list[tree.Expr] = []
@@ -133,7 +157,11 @@ class TreeBuilder:
     def _names(self, node: Any) -> tuple[tree.Word, ...]:
         return tuple(self._words(node, "NAME"))
 
-    def _paths(self, node: Any, *paths: tree.Path) -> tuple[tree.Path, ...]:
+    def _paths(self, node: Any, *paths: Any) -> tuple[tree.Path, ...]:
+        for path in paths:
+            if isinstance(path, tree.Column):
+                hint = "a member's carrier is written `homes[pipes.end].heat`"
+                raise ModelError(error("a carrier's name is missing after this", path.span, hint))
         return paths
 
     def _even_time(self, node: Any, step: tree.Expr) -> tree.EvenTime:
@@ -153,8 +181,14 @@ class TreeBuilder:
     def _effect(self, node: Any, names: tuple[tree.Word, ...]) -> tree.Effects:
         return tree.Effects(self._span(node), names, self._one(node, "UNIT"))
 
-    def _data(self, node: Any, body: tree.Body = ()) -> tree.Data:
-        return tree.Data(self._span(node), self._one(node, "NAME"), self._one(node, "STRING"), body)
+    def _data(self, node: Any, *parts: Any) -> tree.Data:
+        file = self._optional(node, "STRING")
+        if file is None:
+            cell = parts[0]
+            if isinstance(cell, tree.Path) and cell.parts[-1].text.lower() in _FILE_SUFFIXES:
+                raise ModelError(error("this text needs double quotes", cell.span, 'write it as `"…"`'))
+            file = tree.Pick(cell.span, cell.text, cell)
+        return tree.Data(self._span(node), self._one(node, "NAME"), file, ())
 
     def _param(self, node: Any, value: tree.Expr | None = None) -> tree.Param:
         return tree.Param(self._span(node), self._one(node, "NAME"), self._optional(node, "UNIT"), value)
@@ -163,18 +197,21 @@ class TreeBuilder:
         return tree.Import(self._span(node), self._one(node, "STRING"))
 
     def _template(self, node: Any, pattern: tree.ComponentDeclaration | tree.Group) -> tree.Template:
+        if pattern.table:
+            hint = "write `for` where the template is used"
+            raise ModelError(error("a template cannot have `for`", pattern.table.span, hint))
         return tree.Template(self._span(node), pattern)
 
     def _component(self, node: Any, inputs: tuple[tree.Path, ...], *rest: Any) -> tree.ComponentDeclaration:
-        kind, name = self._words(node, "NAME")
+        kind, name, *table = self._words(node, "NAME")
         arrow = self._optional(node, "ARROW")
         return tree.ComponentDeclaration(
-            self._span(node), kind, name, inputs, arrow, rest[0] if arrow else (), ()
+            self._span(node), kind, name, inputs, arrow, rest[0] if arrow else (), (), *table
         )
 
     def _group(self, node: Any, body: tree.Body) -> tree.Group:
-        kind, name = self._words(node, "NAME")
-        return tree.Group(self._span(node), kind, name, body)
+        kind, name, *table = self._words(node, "NAME")
+        return tree.Group(self._span(node), kind, name, body, *table)
 
     def _block(self, node: Any, body: tree.Body) -> tree.BlockStatement:
         return tree.BlockStatement(self._span(node), self._one(node, "NAME"), body)

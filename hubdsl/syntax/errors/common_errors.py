@@ -50,6 +50,7 @@ def _operator(before: str, after: str, meant: str) -> CommonError:
 
 
 _LATE_IN = ("`in` belongs before the `=`", "write `param load in kW = 5`, or `5 kW`")
+_FOR_HINT = "write `source plants for fleet: power { … }` or `site homes for list { … }`"
 _ZONE_HINT = 'write `zone "Europe/Berlin"`'
 
 # In each table the first that matches is used.
@@ -62,6 +63,11 @@ COMMON_TIME_ERRORS = (
     ),
 )
 COMMON_ERRORS = (
+    CommonError(r"^\w+ +\w+ +for *", "", "a table's name is missing after `for`", _FOR_HINT, ""),
+    CommonError(r"^\w+ +\w+ +for +\w+ *", r"\.|\w", "`for` takes only the name of a table", _FOR_HINT, ""),
+    CommonError(r"^\w+ +\w+ +for +\w+ *", "", "expected `:` or `{` after the table", _FOR_HINT, ""),
+    CommonError(r"^\w+ +\w+ *:[^=]* ", r"for\b", "`for` follows the name", _FOR_HINT, ""),
+    CommonError(r"^for +\w+ *", "", "`for` follows the name of a site or component", _FOR_HINT, ""),
     CommonError(r"(?P<mark>\*)", r"\*", "{} is not an operator", "write a power with `^`, as in `flow^2`"),
     CommonError(
         r"(?P<mark>\.\w+ *[-+])", "=", "only an effect can be charged", "write its bare name: `cost += …`", ""
@@ -102,7 +108,7 @@ COMMON_ERRORS = (
     ),
     CommonError(rf"^param +{_NAME}(?: +in +\S+)? +", r"[-0-9\[]", "an `=` is missing before {}", None, ""),
     CommonError(
-        r'^(?:data +\w+ *= *|import(?: [^"]*)?)',
+        r'^(?:data +\w+ *= *(?:[\w.]+ *)?|import(?: [^"]*)?)',
         '[^"]|$',
         "this text needs double quotes",
         'write it as `"…"`',
@@ -113,7 +119,7 @@ COMMON_ERRORS = (
     CommonError(
         r"\[ *",
         r"[\w:-]",
-        "only a column's header in double quotes can stand here",
+        "only a column's header in double quotes, or a table's cell, can stand here",
         'write `day["price"]`; a value stands for all steps, so it takes no index',
         "[",
     ),

@@ -53,6 +53,8 @@ _OTHER_WORDS = {
 
 
 def explain(stop: Stop) -> Diagnostic:
+    if re.match(r"for +\w+ +in\b|\w+ +\w+(?: *:[^={]*)? +for\b", stop.text) and (said := _common_error(stop)):
+        return said
     for check in (
         _character,
         _bracket,

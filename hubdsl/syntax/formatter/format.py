@@ -180,8 +180,10 @@ def _is_glued(node: Any, index: int) -> bool:
     match node.data:
         case "signed":
             return True
-        case "call" | "column":
+        case "call":
             return index == 1
+        case "path":
+            return True
         case "number":
             return bool(node.children[index] in ("%", "°"))
         case "power":  # `2 m ^ 2` is not `2 m^2`
