@@ -23,7 +23,7 @@ from hubdsl.checker.values import Value, fail
 from hubdsl.diagnostics import Diagnostic, Label, ModelError, Span, did_you_mean, error, warning
 from hubdsl.model.hub import Hub
 from hubdsl.model.inputs import Inputs
-from hubdsl.model.linear import Numbers
+from hubdsl.model.linear import Linear, Numbers
 from hubdsl.model.parts import Component, Goal, Objective, Relation
 from hubdsl.syntax import tree
 
@@ -154,6 +154,7 @@ def _evaluate(declared: Declared) -> Hub | None:
         *objectives,
         tuple(goals),
         context.inputs,
+        vars=tuple(variable for variable in context.variables.values() if variable.role == "var"),
     )
     hub = close_accounts(context, hub)
     is_whole, uses = (
@@ -180,7 +181,7 @@ def _check_tables_given(context: Context) -> None:
 
 def _check_size(context: Context) -> None:
     if context.time and context.time.value and context.plan and context.plan.value:
-        series = sum(binding.kind in ("variable", "parameter") for binding in context.bindings)
+        series = sum(binding.kind in ("variable", "var", "parameter") for binding in context.bindings)
         size = series * context.horizon.steps * context.cases.count
         what = "variables and parameters times steps times scenarios"
         context.inputs.limits.check("program_size", size, what, context.time.span)
@@ -189,7 +190,7 @@ def _check_size(context: Context) -> None:
 def _parameters_first(context: Context) -> list[Binding]:
     """The names outside components in order of dependency, so that long chains need no deep stack."""
     order = nx.DiGraph()
-    kinds = ("parameter", "carrier", "effect", "table", "location", "objective")
+    kinds = ("parameter", "var", "carrier", "effect", "table", "location", "objective")
     order.add_nodes_from(b for b in context.bindings if b.kind in kinds and b.scope and not b.scope.owner)
     for binding in list(order):
         if binding.definition and binding.scope and not isinstance(binding.definition, tree.List):
@@ -234,6 +235,10 @@ def _goal(context: Context, sense: str, value: Value, earlier: list[Goal]) -> Go
 
 
 def _objective(context: Context, name: str, value: Value) -> Objective:
+    if offset := value.shown_unit.offset:  # it is reported on its own scale, such as °C
+        value = value.but(
+            linear=value.linear - Linear({}, offset), unit=attrs.evolve(value.shown_unit, offset=0.0)
+        )
     overall = decisions.expected(CallSite(context, context.root, value.span, "expected"), value)
     return Objective(name, value.shown_unit, value.linear, value.linear, overall.linear, value.span)
 

@@ -22,6 +22,7 @@ from hubdsl.compiler.formulations import (
     risk,
     shifting,
     storage,
+    variables,
 )
 from hubdsl.compiler.program import Block, Program
 from hubdsl.coupling_matrix.linear_form import LinearForm, linear_form
@@ -70,7 +71,7 @@ def compile_hub(hub: Hub, *, literal: bool = False) -> Program:
     defined = {symbol: v.definition for symbol, v in hub.variables.items() if v.definition is not None}
     substitutions = {**defined, **form.eliminated}
     check_footprint(plain, substitutions)
-    builder = Builder(plain, literal, substitutions, magnitudes(plain), _formulate)
+    builder = Builder(plain, literal, substitutions, magnitudes(plain), _formulate, hub)
     _add_variables(builder)
     balances = {name: _add_balance(builder, form, name) for name in hub.carriers}
     _keep_eliminated_non_negative(builder, form)
@@ -110,11 +111,12 @@ def _add_variables(builder: Builder) -> None:
     for symbol, variable in builder.hub.variables.items():
         if symbol not in builder.substitutions:
             origin = Origin(symbol.name, variable.owner, variable.span, symbol.extent, variable.unit)
-            builder.known[symbol] = (
-                builder.binaries(origin)
-                if variable.is_binary
-                else builder.columns(origin, builder.magnitudes[symbol])
-            )
+            if variable.role == "var":
+                builder.known[symbol] = variables.columns(builder, variable, origin)
+            elif variable.is_binary:
+                builder.known[symbol] = builder.binaries(origin)
+            else:
+                builder.known[symbol] = builder.columns(origin, builder.magnitudes[symbol])
 
 
 def _add_balance(builder: Builder, form: LinearForm, name: str) -> Block:

@@ -18,7 +18,7 @@ from hubdsl.compiler.roles import Meaning, Seam
 from hubdsl.diagnostics import Span
 from hubdsl.model.analysis.magnitudes import Magnitudes, of_linear
 from hubdsl.model.analysis.monotonicity import Monotonicity, monotonicity
-from hubdsl.model.analysis.upper_bounds import UpperBounds, size_upper_bounds
+from hubdsl.model.analysis.upper_bounds import UpperBounds, hub_upper_bounds
 from hubdsl.model.atoms.atom import Atom, StepSum
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
@@ -54,6 +54,7 @@ class Builder:
     substitutions: Mapping[Symbol, Linear]  # for variables without columns
     magnitudes: Magnitudes
     formulate: Callable[[Builder, Atom], Affine]
+    written: Hub  # before `switched`, so that its relations still say which of them always hold
     assembler: Assembler = attrs.field(factory=Assembler)
     column_blocks: list[Block] = attrs.field(factory=list)
     row_blocks: list[Block] = attrs.field(factory=list)
@@ -70,8 +71,8 @@ class Builder:
         return monotonicity(self.hub)
 
     @functools.cached_property
-    def size_upper_bounds(self) -> UpperBounds:
-        return size_upper_bounds(self.hub)
+    def upper_bounds(self) -> UpperBounds:
+        return hub_upper_bounds(self.written)
 
     @functools.cached_property
     def depths(self) -> dict[Symbol, int]:

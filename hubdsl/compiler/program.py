@@ -53,8 +53,10 @@ class Program:
         values = {}
         for symbol, variable in self.hub.variables.items():
             value = self.expressions[symbol].value(x, self.hub.shape(symbol.extent))
-            if variable.is_binary:
-                value = np.where(np.abs(value - np.round(value)) < 1e-5, np.round(value), value)
+            if variable.is_binary or variable.is_whole:
+                unit = variable.unit
+                nearest = np.round((value - unit.offset) / unit.factor) * unit.factor + unit.offset
+                value = np.where(np.abs(value - nearest) < 1e-5 * unit.factor, nearest, value)
             values[symbol] = np.where(np.abs(value) < _DUST * self.magnitudes[symbol], 0.0, value)
         schedule = Schedule(self.hub, values)
         for switch in self.without_minimum:

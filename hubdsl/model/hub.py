@@ -56,6 +56,7 @@ class Hub:
     goals: tuple[Goal, ...]
     inputs: Inputs
     diagnostics: tuple[Diagnostic, ...] = ()  # warnings and notes
+    vars: tuple[Variable, ...] = ()  # every `var`, also those in components
 
     @property
     def name(self) -> str:
@@ -78,7 +79,8 @@ class Hub:
 
     @functools.cached_property
     def variables(self) -> dict[Symbol, Variable]:
-        return {v.symbol: v for component in self.components.values() for v in component.variables.values()}
+        own = (v for component in self.components.values() for v in component.variables.values())
+        return {variable.symbol: variable for variable in (*own, *self.vars)}
 
     @functools.cached_property
     def atoms_of(self) -> dict[str, list[Atom]]:

@@ -25,6 +25,7 @@ class Extent(enum.IntEnum):
 class Symbol(NamedTuple):
     name: str
     extent: Extent
+    is_signed: bool = False  # a `var`; no other variable falls below zero
 
 
 def _add(left: Numbers, right: Numbers) -> Numbers:
@@ -109,5 +110,6 @@ class Linear:
 
     @property
     def is_non_negative(self) -> bool:
-        """True if it cannot fall below zero while its symbols do not."""
-        return all(np.all(number >= 0) for number in self.numbers)
+        """True if it cannot fall below zero while the functions in it do not."""
+        has_var = any(symbol.is_signed and np.any(value) for symbol, value in self.terms.items())
+        return not has_var and all(np.all(number >= 0) for number in self.numbers)

@@ -23,15 +23,16 @@ class Carrier:
 
 @attrs.frozen(eq=False)
 class Variable:
-    """A non-negative decision."""
+    """A decision. Only a `var` can be negative."""
 
     symbol: Symbol
     unit: Unit
     owner: str
     span: Span
-    role: Literal["flow", "level", "size", "state", "event"]  # states and events are 0 or 1
+    role: Literal["flow", "level", "size", "state", "event", "var"]  # states and events are 0 or 1
     carrier: str | None = None
     definition: Linear | None = None  # set where other variables determine it
+    is_whole: bool = False  # a whole number of its unit
 
     @property
     def is_binary(self) -> bool:
@@ -102,6 +103,7 @@ class Ramp:
     initial: Linear | None
     unit: Unit
     span: Span
+    while_on: bool = False  # of a committed component: a start or a stop may jump
 
 
 @attrs.frozen(eq=False)

@@ -22,6 +22,7 @@ class Setting:
     default: float | None = None
     takes_decisions: bool = False  # it may be an expression of sizes
     above_zero: bool = False
+    is_signed: bool = False
     # A setting that is not reserved gives way to whatever else a model calls by its name, so adding one
     # changes no model's meaning. It needs a default, and its numbers go to `Component.settings`.
     reserved: bool = True
@@ -111,6 +112,8 @@ SIZE = {
     "retires": Setting("year", "The year in which the existing plant goes."),
     "lifetime": Setting("duration", "How long what is added lasts; for ever by default.", above_zero=True),
 }
+
+VAR = {"whole": Setting("switch", "It is a whole number of its unit.", 0.0)}
 
 RAMP = {
     "at_start": Setting("own", "The most in the first step after a start.", takes_decisions=True),

@@ -220,6 +220,11 @@ def _series(schedule: Schedule) -> dict[str, tuple[Numbers, str]]:
         if component.load is not None:
             unit = component.variables["flow"].unit
             series[f"{name}.load"] = schedule.by_step(component.load) / unit.factor, unit.text
+    for variable in schedule.hub.vars:
+        unit, values = variable.unit, schedule.by_step(Linear.of(variable.symbol))
+        shown = (values - unit.offset) / unit.factor
+        # Taking the offset away leaves its rounding behind, and 0 °C would read 6e-14.
+        series[variable.symbol.name] = np.round(shown, 10) if unit.offset else shown, unit.text
     return series
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from hubdsl.diagnostics import Diagnostic, error
 from hubdsl.model.analysis.recession import flows_of, open_flows
 from hubdsl.model.analysis.signs import is_never_negative
-from hubdsl.model.analysis.upper_bounds import UpperBounds, size_upper_bounds
+from hubdsl.model.analysis.upper_bounds import UpperBounds, highest, hub_upper_bounds
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Symbol
 from hubdsl.model.nesting import innermost_first
@@ -18,9 +18,12 @@ from hubdsl.model.parts import Component
 
 def check(hub: Hub) -> Iterator[tuple[str, Diagnostic]]:
     committed = [component for component in hub.components.values() if component.commitment]
-    sizes, capped = (size_upper_bounds(hub), _capped(hub)) if committed else ({}, set())
+    sizes, capped = (hub_upper_bounds(hub), _capped(hub)) if committed else ({}, set())
     for component in committed:
-        for finding in (*_unlimited_flows(hub, component, sizes, capped), *_signed_factors(hub, component)):
+        for finding in (
+            *_unlimited_flows(hub, component, sizes, capped),
+            *_signed_factors(hub, component, sizes),
+        ):
             yield component.name, finding
 
 
@@ -55,19 +58,30 @@ def _unlimited_flows(
     yield error(message, component.place("commit"), hint)
 
 
-def _signed_factors(hub: Hub, component: Component) -> Iterator[Diagnostic]:
-    """A relation's other terms are multiplied by `on`, which is linear only if they keep their sign."""
+def _signed_factors(hub: Hub, component: Component, bounds: UpperBounds) -> Iterator[Diagnostic]:
+    """A relation's other terms are multiplied by `on`, which needs them to keep their sign or have limits."""
+
+    def is_limited(symbol: Symbol) -> bool:
+        return all(np.all(np.isfinite(highest(hub, Linear({symbol: way}), bounds))) for way in (1.0, -1.0))
 
     def culprits(linear: Linear) -> Iterator[Symbol]:
         outer = innermost_first(linear.terms, hub.atoms, lambda atom: atom.is_switched_inside)
         arguments = (x for atom in outer for x in atom.arguments)
         for symbol in dict.fromkeys(s for x in (linear, *arguments) for s in x.terms):
             atom = hub.atoms.get(symbol)
-            is_plain = atom and not (atom.is_switched_inside or atom.gate)
-            if is_plain and not is_never_negative(Linear.of(symbol), hub.atoms):
+            is_plain = symbol.is_signed or (atom and not (atom.is_switched_inside or atom.gate))
+            if is_plain and not is_never_negative(Linear.of(symbol), hub.atoms) and not is_limited(symbol):
                 yield symbol
 
-    for relation in component.relations:
-        for symbol in culprits(relation.linear) if relation.while_on else ():
-            message = "this may be negative, and so cannot be switched with `commit`"
-            yield error(message, hub.atoms[symbol].span, "state the relation as a `constraint` instead")
+    switched = [(r.linear, r.span) for r in component.relations if r.while_on]
+    gated = (atom for atom in hub.atoms_of.get(component.name, ()) if atom.gate)
+    switched += [(atom.arguments[0], atom.span) for atom in gated]
+    for linear, span in switched:
+        for symbol in culprits(linear):
+            if variable := hub.variables.get(symbol):
+                name, unit = symbol.name.removeprefix(f"{component.name}."), f" {variable.unit.text}".rstrip()
+                message = f"this holds only while `{component.name}` is on, which needs limits on `{name}`"
+                yield error(message, span, f"give it both, as in `-100{unit} <= {name} <= 100{unit}`")
+            else:
+                message = "this may be negative, and so cannot be switched with `commit`"
+                yield error(message, hub.atoms[symbol].span, "state the relation as a `constraint` instead")

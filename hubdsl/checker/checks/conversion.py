@@ -37,9 +37,12 @@ def _constraints_by_component(hub: Hub) -> dict[str, list[Relation]]:
     """The constraints that name one component only, and so may relate its ports."""
     found = defaultdict(list)
     for relation in hub.constraints:
-        parts = (hub.variables.get(s) or hub.atoms.get(s) for s in relation.linear.terms)
+        parts = (hub.variables.get(s) or hub.atoms.get(s) for s in relation.linear.terms if not s.is_signed)
         if len(owners := {part.owner if part else "" for part in parts}) == 1:
             found[owners.pop()].append(relation)
+        elif not owners:  # on `var`s alone, through which any component may relate its ports
+            for name in hub.components:
+                found[name].append(relation)
     return found
 
 
@@ -86,6 +89,8 @@ def _untied_outputs(hub: Hub, component: Component) -> Iterator[Diagnostic]:
 
 def _spread_ties(flows: Linear, whole: Linear, tied: dict[Symbol, Numbers]) -> None:
     """In `flows + rest <= 0`, a flow is tied in the steps where all flows that make room for it are."""
+    if any(symbol.is_signed for symbol in flows.terms):  # only the linear program can tell
+        return
     makes_room = {symbol: value < 0 for symbol, value in flows.terms.items()}
     rest = [value for symbol, value in whole.terms.items() if symbol not in tied] + [whole.constant]
     is_held_at_zero = functools.reduce(np.logical_and, (value >= 0 for value in rest))

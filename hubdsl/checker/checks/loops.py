@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import networkx as nx
 
 from hubdsl.diagnostics import Diagnostic, listing, warning
-from hubdsl.model.analysis.recession import conversion_rows, growing, usual_factor
+from hubdsl.model.analysis.recession import conversion_rows, flows_of, growing, usual_factor
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Linear
 from hubdsl.model.parts import Component
@@ -44,4 +44,4 @@ def _makers_of_energy(hub: Hub, members: list[Component], inside: set[str]) -> l
     rows = [row for member in members if member.kind == "converter" for row in conversion_rows(hub, member)]
     rows += [(-net, False) for net in surplus.values()]
     running = growing(hub, rows, Linear.sum(net for name, net in surplus.items() if name in inside))
-    return [member for member in members if any(hub.variables[s].owner == member.name for s in running)]
+    return [member for member in members if running.intersection(flows_of(member))]

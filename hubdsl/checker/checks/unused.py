@@ -43,4 +43,4 @@ def _is_unused(context: Context, hub: Hub, binding: Binding) -> bool:
         return False
     if binding.kind == "size":
         return name not in KINDS[hub.components[owner].kind].reserved_settings
-    return binding.kind in ("parameter", "table", "carrier", "template")
+    return binding.kind in ("parameter", "var", "table", "carrier", "template")

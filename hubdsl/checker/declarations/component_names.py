@@ -17,6 +17,7 @@ from hubdsl.checker.declarations.template_layers import (
     unfold,
 )
 from hubdsl.checker.declarations.unreserved_settings import declare_unreserved_settings
+from hubdsl.checker.declarations.variables import declare_var, refuse_name_of_the_kind
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.values import Value, fail
 from hubdsl.diagnostics import Label, Span, did_you_mean, listing
@@ -186,6 +187,9 @@ def _declare_statement(draft: Draft, depth: int, statement: tree.Statement) -> N
         sizes.declare_size(draft, scopes, statement)
         for scope in draft.scopes()[depth + 1 :] if is_setting else ():
             scope.declare("values", statement.name.text, draft.scope.values[statement.name.text])
+    elif isinstance(statement, tree.VarDeclaration):
+        refuse_name_of_the_kind(draft.kind, statement)
+        declare_var(draft.context, scopes, statement)
     elif isinstance(statement, tree.Param):
         name = statement.name.text
         outer = draft.scope.values.get(name)

@@ -23,6 +23,7 @@ from hubdsl.checker.expressions import Evaluator
 from hubdsl.checker.scope import Scope
 from hubdsl.checker.values import fail
 from hubdsl.diagnostics import ModelError, did_you_mean, listing, note
+from hubdsl.model.analysis.switched_terms import is_about_vars
 from hubdsl.model.linear import Extent, Linear
 from hubdsl.model.parts import Commitment, Component, Exclusion, Port, Ramp, Relation, Shift, Storage
 from hubdsl.model.settings import BLOCKS, KINDS, RAMP
@@ -118,7 +119,7 @@ def _setting_hint(draft: Draft, scope: Scope, name: str) -> str:
         return f"write a relation, such as `{made} = 90% * {taken}`"
     known = [*KINDS[draft.kind].settings, *sorted(parameters_behind(draft.layers, 0))]
     known += [setting for block in draft.blocks for setting in BLOCKS[block].settings]
-    known += [word for word, binding in scope.values.items() if binding.kind in ("variable", "size")]
+    known += [word for word, binding in scope.values.items() if binding.kind in ("variable", "var", "size")]
     return did_you_mean(name, known) or f"it has {listing(dict.fromkeys(known))}"
 
 
@@ -135,11 +136,15 @@ def _ramp(draft: Draft, node: tree.RampStatement, scope: Scope) -> Ramp:
     for name, written in only_assignments(context, node.body, scope, RAMP, "a ramp").items():
         if name != "initial" and "commit" not in draft.blocks:
             fail(f"`{name}` needs a `commit {{ }}` block", written.name.span)
-        limits[name] = checked(context, evaluate(written.value), name, RAMP[name], unit).linear
+        setting = attrs.evolve(RAMP[name], is_signed=not quantity.linear.is_non_negative)
+        limits[name] = checked(context, evaluate(written.value), name, setting, unit).linear
     if "initial" in limits and limits["initial"].extent == Extent.STEP:
         fail("`initial` must be one number", node.span)
     at_start, at_stop, initial = (limits.get(name) for name in ("at_start", "at_stop", "initial"))
-    return Ramp(quantity.linear, rate.linear, at_start, at_stop, initial, unit, node.span)
+    while_on = "commit" in draft.blocks and not is_about_vars(
+        quantity.linear, context.variables, context.atoms
+    )
+    return Ramp(quantity.linear, rate.linear, at_start, at_stop, initial, unit, node.span, while_on)
 
 
 def _conditional(draft: Draft, relation: Relation) -> Relation:
@@ -147,6 +152,7 @@ def _conditional(draft: Draft, relation: Relation) -> Relation:
     variables = draft.context.variables
     by_step = [symbol for symbol in relation.linear.terms if symbol.extent == Extent.STEP]
     has_flow = any(symbol not in variables or not variables[symbol].is_binary for symbol in by_step)
+    has_flow = has_flow and not is_about_vars(relation.linear, variables, draft.context.atoms)
     return attrs.evolve(relation, while_on=has_flow and "commit" in draft.blocks)
 
 

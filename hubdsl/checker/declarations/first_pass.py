@@ -27,6 +27,7 @@ from hubdsl.checker.declarations.template_layers import (
     take_assignments,
     unfold,
 )
+from hubdsl.checker.declarations.variables import declare_var
 from hubdsl.checker.expressions import Evaluator
 from hubdsl.checker.functions import CallSite
 from hubdsl.checker.loading import imported_file
@@ -135,6 +136,10 @@ def _declare(
                     declare_in(context, scopes, "carriers", name, "carrier", make)
         case tree.Param():
             declare_param(context, scopes, node, given.get(node.name.text))
+        case tree.VarDeclaration() if node.unit is None and "var" in scope.visible("templates"):
+            _declare_site(declared, tree.Group(node.span, _first_word(node), node.name, node.body), scopes)
+        case tree.VarDeclaration():
+            declare_var(context, scopes, node)
         case tree.Data():
             declare_in(context, scopes, "members", node.name, "table", lambda: table_of(context, scope, node))
         case tree.Template():
@@ -192,6 +197,11 @@ def _declare_global(declared: Declared, node: tree.Statement) -> None:
             declared.statements.append((node, root))
         case _:
             misplaced(node)
+
+
+def _first_word(node: tree.VarDeclaration) -> tree.Word:
+    """A model's own site template called `var` wins over the keyword."""
+    return tree.Word(attrs.evolve(node.span, end=node.span.start + len("var")), "var")
 
 
 def _once(declared: Declared, name: str, node: tree.Statement) -> None:

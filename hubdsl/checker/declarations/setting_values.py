@@ -50,7 +50,7 @@ def checked(context: Context, value: Value, name: str, setting: Setting, own: Un
         context.require(value, value.number(what) in (0, 1), f"{what} must be {choices}")
     elif setting.above_zero:
         context.require(value, numbers > 0, f"{what} must be above zero")
-    else:
+    elif not setting.is_signed:
         hint = (
             "what is fed in is a `source`; for noise in the data use `max(…, 0)`" if name == "load" else None
         )

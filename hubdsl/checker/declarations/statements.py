@@ -139,6 +139,9 @@ def _wrong_dimension(context: Context, term: Value, effect: str, unit: Unit) -> 
 def add_exclusion(context: Context, scope: Scope, node: tree.Exclusive) -> None:
     members = [context.fitted(member) for member in Evaluator(context, scope).each(node.members)]
     for member in members:
+        if any(symbol.is_signed for symbol in member.linear.terms):
+            hint = "choose between its cases with a `var` that has `whole = true`"
+            fail("`exclusive` cannot take a `var`, which may be negative", member.span, hint)
         is_plain = all(symbol in context.variables for symbol in member.linear.terms)
         if (
             member.is_data

@@ -10,6 +10,7 @@ from hubdsl.checker.functions.call import CallSite
 from hubdsl.checker.functions.numbers import table_of
 from hubdsl.checker.values import Value, alike, fail
 from hubdsl.diagnostics import warning
+from hubdsl.model.analysis.switched_terms import is_about_vars
 from hubdsl.model.atoms.built import Built
 from hubdsl.model.atoms.count import Count
 from hubdsl.model.atoms.curve import Curve
@@ -128,7 +129,8 @@ def curve(call: CallSite, x: Value, xs: Value, ys: Value) -> Value:
         return call.result(np.interp(call.data(x), places, heights), ys, x)
     extent, on = _extent(call.context.fitted(x)), call.scope.values.get("on")
     gate = None
-    if on and on.kind == "variable" and extent == Extent.STEP:
+    is_untouched = is_about_vars(x.linear, call.context.variables, call.context.atoms)
+    if on and on.kind == "variable" and extent == Extent.STEP and not is_untouched:
         symbol = next(iter(call.context.value_of(on).linear.terms))
         gate = symbol if call.context.variables[symbol].is_binary else None
     points = tuple(map(float, places)), tuple(map(float, heights))

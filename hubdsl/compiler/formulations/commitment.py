@@ -53,7 +53,7 @@ def emit(builder: Builder, component: Component) -> None:
 def close_open_flows(builder: Builder, hub: Hub) -> None:
     """flow <= M·on, where the relations as written in `hub` do not hold a flow at zero while off."""
     for component in (component for component in hub.components.values() if component.commitment):
-        for symbol in open_flows(hub, component, builder.size_upper_bounds):
+        for symbol in open_flows(hub, component, builder.upper_bounds):
             unit = hub.variables[symbol].unit
             origin = Origin(f"{symbol.name}.off", component.name, component.place("commit"), unit=unit)
             limit = builder.lower(component["on"]) * (NO_LIMIT * unit.factor)

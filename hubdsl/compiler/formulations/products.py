@@ -1,4 +1,4 @@
-"""A size, or another non-negative decision, times an `on`."""
+"""A size, a `var` or another decision, times an `on`."""
 
 from __future__ import annotations
 
@@ -8,26 +8,40 @@ from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.assembler import switch_limit
 from hubdsl.compiler.builder import Builder, origin_of
 from hubdsl.model.analysis.monotonicity import DOWN, UP
+from hubdsl.model.analysis.signs import is_never_negative
 from hubdsl.model.analysis.upper_bounds import highest
 from hubdsl.model.atoms.atom import Atom
+from hubdsl.model.linear import Numbers
 from hubdsl.model.units import ONE
 
 
 def product(builder: Builder, atom: Atom) -> Affine:
-    """z <= x and z <= M·on where a higher z can pay; z >= x − M·off where a lower one can."""
+    """For −L <= x <= M: z <= x + L·off and z <= M·on where a higher z can pay; z >= x − M·off and
+    z >= −L·on where a lower one can."""
     origin, ways = origin_of(atom), builder.monotonicity.get(atom.symbol, (DOWN, UP))
     x, on = map(builder.lower, atom.arguments)
-    upper_bound = (
-        np.inf if builder.is_literal else highest(builder.hub, atom.arguments[0], builder.size_upper_bounds)
-    )
-    most = switch_limit(upper_bound, atom.unit.factor)
-    z = builder.columns(origin, builder.magnitudes[atom.symbol])
-    if UP in ways:
-        builder.at_most_zero(origin.but("factor"), z - x)
-        builder.at_most_zero(origin.but("off"), z - on * most)
-    if DOWN in ways:
+
+    def limit(sign: float) -> Numbers:
+        bound = (
+            np.inf
+            if builder.is_literal
+            else highest(builder.hub, atom.arguments[0] * sign, builder.upper_bounds)
+        )
+        return switch_limit(np.maximum(bound, 0.0), atom.unit.factor)
+
+    is_signed = not is_never_negative(atom.arguments[0], builder.hub.atoms)
+    most, below = limit(1.0), limit(-1.0) if is_signed else 0.0
+    z = builder.columns(origin, builder.magnitudes[atom.symbol], lower=-np.inf if is_signed else 0.0)
+    off = Affine()
+    if DOWN in ways or is_signed:
         # The solver can shrink a huge M only where it stands on a binary of its own.
         off = builder.binaries(origin.but("off"))
         builder.equal_zero(origin.but("either", unit=ONE), on + off - 1.0)
+    if UP in ways:
+        builder.at_most_zero(origin.but("factor"), z - x - off * below)
+        builder.at_most_zero(origin.but("off"), z - on * most)
+    if DOWN in ways:
         builder.at_most_zero(origin.but("on"), x - z - off * most)
+    if DOWN in ways and is_signed:
+        builder.at_most_zero(origin.but("off_below"), -z - on * below)
     return z

@@ -31,9 +31,7 @@ def emit(builder: Builder, component: Component) -> None:
             before += builder.lower(ramp.initial) * is_first
         applies = ~is_first | (ramp.initial is not None)
         room = builder.lower(ramp.rate) * between_steps(builder.hub.hours)
-        rise, fall = (
-            _room_with_commitment(builder, component, ramp, room) if component.commitment else (room, room)
-        )
+        rise, fall = _room_with_commitment(builder, component, ramp, room) if ramp.while_on else (room, room)
         builder.at_most_zero(origin.but("up"), now - before - rise, applies)
         builder.at_most_zero(origin.but("down"), before - now - fall, applies)
         if component.commitment:
@@ -42,7 +40,7 @@ def emit(builder: Builder, component: Component) -> None:
 
 def _extremes(builder: Builder, component: Component, ramp: Ramp) -> tuple[Numbers, Numbers]:
     """The most that the quantity can be, and the most that it can change by."""
-    upper_bounds = flow_upper_bounds(builder.hub, component, builder.size_upper_bounds)
+    upper_bounds = flow_upper_bounds(builder.hub, component, builder.upper_bounds)
     most = np.max(highest(builder.hub, ramp.quantity, upper_bounds))
     least = -np.max(highest(builder.hub, -ramp.quantity, upper_bounds))
     if ramp.initial is not None:

@@ -6,7 +6,7 @@ Loads say most, as limits are often far above any flow. From them it spreads thr
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -47,8 +47,9 @@ def magnitudes(hub: Hub) -> Magnitudes:
     found = {
         symbol: _of_variable(hub, variable, carriers)
         for symbol, variable in hub.variables.items()
-        if variable.role != "size"
+        if variable.role not in ("size", "var")
     }
+    _add_vars(hub, found)
     _add_sizes(hub, found)
     for atom in hub.atoms.values():
         _of_atom(hub, atom, found)
@@ -126,6 +127,37 @@ def _ties(hub: Hub) -> Iterable[Linear]:
         if component.storage and component.storage.capacity:
             yield component["level"] - component.storage.capacity
         yield from (Linear({size.new: 1.0, size.installed: -1.0}) for size in component.sizes)
+
+
+def _add_vars(hub: Hub, found: Magnitudes) -> None:
+    """Gives each `var` the magnitude of what it is related to, else of its least limit, on its own scale."""
+    ties = [tie for tie in _ties(hub) if any(s.is_signed for s in tie.terms)] if hub.vars else []
+    from_zero = {v.symbol: Linear({v.symbol: 1.0}, v.unit.offset) for v in hub.vars if v.unit.offset}
+    ties = [tie.substitute(from_zero) for tie in ties]
+
+    def related(tie: Linear) -> float:
+        sizes = (
+            found[s] * _size(v) for s, v in tie.terms.items() if s in found and not hub.variables[s].is_binary
+        )
+        return max(sizes, default=0.0)
+
+    def limit(tie: Linear) -> float:
+        rest = [v for s, v in tie.terms.items() if s in hub.variables and hub.variables[s].is_binary]
+        return max(map(_size, (*rest, tie.constant)))
+
+    def reach(measure: Callable[[Linear], float]) -> Magnitudes:
+        reached: Magnitudes = {}
+        for tie, size in zip(ties, map(measure, ties), strict=True):
+            for symbol, value in tie.terms.items():
+                if symbol.is_signed and symbol not in found and size and _size(value):
+                    reached[symbol] = min(reached.get(symbol, np.inf), size / _size(value))
+        return reached
+
+    found |= {variable.symbol: variable.unit.factor for variable in hub.vars if variable.is_whole}
+    while reached := reach(related) or reach(limit):
+        found |= reached
+    for variable in hub.vars:
+        found.setdefault(variable.symbol, variable.unit.factor)
 
 
 def _add_sizes(hub: Hub, found: Magnitudes) -> None:

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from hubdsl.model.analysis.upper_bounds import UpperBounds, flow_upper_bounds
+from hubdsl.model.analysis.upper_bounds import UpperBounds, flow_upper_bounds, highest
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Linear, Numbers, Symbol
 from hubdsl.model.nesting import innermost_first
-from hubdsl.model.parts import Component
+from hubdsl.model.parts import Component, Relation
 from hubdsl.model.units import Dimension, unit_for
 
 Row = tuple[Linear, bool]  # linear <= 0, or = 0 if true
@@ -25,11 +25,13 @@ def usual_factor(dimension: Dimension) -> float:
 
 
 def skeleton(hub: Hub, linear: Linear, flows: Iterable[Symbol]) -> Linear:
-    """The terms in these flows. A total, curve or square stands for a straight line through its argument."""
+    """The terms in these flows and in any `var`. A function becomes a straight line through its argument."""
     flows, lines = set(flows), dict[Symbol, Linear]()
 
     def of(x: Linear) -> Linear:
-        own = Linear({symbol: value for symbol, value in x.terms.items() if symbol in flows})
+        own = Linear(
+            {symbol: value for symbol, value in x.terms.items() if symbol in flows or symbol.is_signed}
+        )
         return Linear.sum([own, *(lines[s] * value for s, value in x.terms.items() if s in lines)])
 
     for atom in innermost_first(linear.terms, hub.atoms, lambda atom: atom.straight_line is not None):
@@ -43,12 +45,14 @@ def flows_of(component: Component) -> list[Symbol]:
 
 def conversion_rows(hub: Hub, component: Component) -> list[Row]:
     """The relations that set one flow against another; mere limits are left out."""
-    rows = [(skeleton(hub, r.linear, flows_of(component)), r.is_equation) for r in component.relations]
-    return [
-        (linear, is_equation)
-        for linear, is_equation in rows
-        if all(any(np.any(sign * value > 0) for value in linear.terms.values()) for sign in (1, -1))
-    ]
+    rows = [(skeleton(hub, r.linear, flows_of(component)), r) for r in component.relations]
+    return [(linear, relation.is_equation) for linear, relation in rows if _converts(linear, relation)]
+
+
+def _converts(linear: Linear, relation: Relation) -> bool:
+    if any(symbol.is_signed for symbol in linear.terms):  # `x >= 0` gives a `var` the sign that a flow has
+        return len(linear.terms) > 1 or bool(np.all(relation.linear.constant >= 0))
+    return all(any(np.any(sign * value > 0) for value in linear.terms.values()) for sign in (1, -1))
 
 
 def _at(number: Numbers, place: tuple[int, int]) -> float:
@@ -82,14 +86,16 @@ def growing(hub: Hub, rows: Sequence[Row], target: Linear) -> set[Symbol]:
     for place in _telling_places([*rows, (target, False)]):
         highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
-        highs.addVars(len(symbols), np.zeros(len(symbols)), np.ones(len(symbols)))
+        highs.addVars(len(symbols), -np.array([s.is_signed for s in symbols], float), np.ones(len(symbols)))
         highs.changeColsCost(*sparse(-target, place))
         for linear, is_equation in rows:
             highs.addRow(0.0 if is_equation else -np.inf, 0.0, *sparse(linear, place))
         highs.run()
         if highs.getInfo().objective_function_value < -1e-6:
             return {
-                s for s, value in zip(symbols, highs.getSolution().col_value, strict=True) if value > 1e-9
+                s
+                for s, value in zip(symbols, highs.getSolution().col_value, strict=True)
+                if abs(value) > 1e-9
             }
     return set()
 
@@ -99,8 +105,8 @@ def open_flows(hub: Hub, component: Component, sizes: UpperBounds) -> dict[Symbo
     upper_bounds = flow_upper_bounds(hub, component, sizes)
 
     def is_open(symbol: Symbol) -> bool:
-        return not hub.variables[symbol].is_binary and not np.all(
-            np.isfinite(upper_bounds.get(symbol, np.inf))
+        return not all(
+            np.all(np.isfinite(highest(hub, Linear({symbol: way}), upper_bounds))) for way in (1.0, -1.0)
         )
 
     plain = (r for r in component.relations if all(s in hub.variables for s in r.linear.terms))

@@ -53,7 +53,8 @@ class _TimesOn:
 
     def _symbol(self, symbol: Symbol) -> Linear:
         variable, atom = self.hub.variables.get(symbol), self.hub.atoms.get(symbol)
-        if variable and variable.owner == self.component.name and symbol.extent == Extent.STEP:
+        is_own = variable and variable.owner == self.component.name and variable.role != "var"
+        if is_own and symbol.extent == Extent.STEP:
             return Linear() if variable is self.component.variables["stop"] else Linear.of(symbol)
         if atom and atom.gate == self.on:
             return Linear.of(symbol)

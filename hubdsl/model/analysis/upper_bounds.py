@@ -1,4 +1,4 @@
-"""The upper limits that a component's own relations put on its flows."""
+"""The limits that relations put on sizes and on each `var`, and those of a component on its flows."""
 
 from __future__ import annotations
 
@@ -12,8 +12,39 @@ from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.nesting import spelt_out
 from hubdsl.model.parts import Component, Relation, Size
 
-UpperBounds = MutableMapping[Symbol, Numbers]
+UpperBounds = MutableMapping[Symbol, Numbers]  # for a `var` also that of its `negative`
 _ROUNDS = 6
+
+
+def negative(symbol: Symbol) -> Symbol:
+    """Stands for −x, whose upper bound is the lower bound of x."""
+    return symbol._replace(name=f"-{symbol.name}")
+
+
+def hub_upper_bounds(hub: Hub) -> UpperBounds:
+    """What holds in every case and step, whatever is switched off: the bounds of sizes and of each `var`."""
+    found = size_upper_bounds(hub)
+    relations = (r for r in hub.relations() if not r.while_on and any(s.is_signed for s in r.linear.terms))
+    sides = _sides(relations)
+    symbols = (symbol for side in sides for symbol in side.terms if symbol in hub.variables)
+    owners = {hub.variables[symbol].owner for symbol in symbols if hub.variables[symbol].role == "flow"}
+    for _ in range(_ROUNDS if sides else 0):
+        known, before = dict(found), dict(found)
+        for owner in owners:
+            known |= flow_upper_bounds(hub, hub.components[owner], found)
+        for side in sides:
+            _tighten_vars(hub, side, known, found)
+        if found == before:
+            break
+    return found
+
+
+def _tighten_vars(hub: Hub, side: Linear, known: UpperBounds, found: UpperBounds) -> None:
+    for symbol in (symbol for symbol in side.terms if symbol.is_signed):
+        value, room = side.terms[symbol], highest(hub, -side.without(symbol), known)
+        for key, slope in ((symbol, value), (negative(symbol), -value)):
+            if np.all(slope > 0):
+                known[key] = found[key] = min(found.get(key, np.inf), float(np.max(room / slope)))
 
 
 def size_upper_bounds(hub: Hub) -> UpperBounds:
@@ -77,7 +108,8 @@ def highest(hub: Hub, linear: Linear, upper_bounds: UpperBounds) -> Numbers:
 
 def _range(hub: Hub, symbol: Symbol, upper_bounds: UpperBounds) -> tuple[Numbers, Numbers]:
     if variable := hub.variables.get(symbol):
-        return 0.0, 1.0 if variable.is_binary else upper_bounds.get(symbol, np.inf)
+        lowest = -upper_bounds.get(negative(symbol), np.inf) if symbol.is_signed else 0.0
+        return lowest, 1.0 if variable.is_binary else upper_bounds.get(symbol, np.inf)
     return hub.atoms[symbol].range
 
 
@@ -103,7 +135,8 @@ def _tighten(hub: Hub, sides: list[Linear], found: UpperBounds, extent: Extent) 
     for side in sides:
         room = highest(hub, -side, found)  # a term that is limited by it adds nothing to it
         for symbol, value in side.terms.items():
-            if symbol.extent == extent and symbol in hub.variables and np.any(value > 0):
+            is_limited = symbol.extent == extent and symbol in hub.variables and not symbol.is_signed
+            if is_limited and np.any(value > 0):
                 with np.errstate(all="ignore"):
                     upper_bound = np.where(value > 0, np.maximum(room / value, 0.0), np.inf)
                 found[symbol] = np.minimum(found.get(symbol, np.inf), upper_bound)

@@ -1,11 +1,11 @@
-"""x·on, for an x that is never negative. Switching a committed component makes these."""
+"""x·on. Switching a committed component makes these."""
 
 from __future__ import annotations
 
 import attrs
 
 from hubdsl.data.calendar.horizon import Horizon
-from hubdsl.model.atoms.atom import Atom, Curvature, Magnitude, Valuation, Weighing
+from hubdsl.model.atoms.atom import Atom, Curvature, Magnitude, SignTest, Valuation, Weighing
 from hubdsl.model.linear import Linear, Numbers
 
 
@@ -17,6 +17,9 @@ class ProductWithOn(Atom):
 
     def value(self, at: Valuation) -> Numbers:
         return at(self.arguments[0]) * at(self.arguments[1])
+
+    def is_never_negative(self, is_never_negative: SignTest) -> bool:
+        return is_never_negative(self.arguments[0])
 
     def magnitude(self, of: Magnitude, horizon: Horizon) -> float:
         return of(self.arguments[0])

@@ -96,7 +96,7 @@ def ramps(auditor: Auditor, component: Component) -> Iterator[AuditRule]:
         yield AuditRule(
             "this ramp",
             ramp.span,
-            (abs(now - before) - at(ramp.rate) * apart) * (1 - start - stop),
+            (abs(now - before) - at(ramp.rate) * apart) * (1 - (start + stop) * ramp.while_on),
             scale,
             ramp.unit,
         )

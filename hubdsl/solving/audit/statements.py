@@ -23,7 +23,12 @@ def variables(auditor: Auditor) -> Iterator[AuditRule]:
                 0.0,
                 ONE,
             )
-        else:
+        elif variable.is_whole:
+            number = (value - variable.unit.offset) / variable.unit.factor
+            yield AuditRule(
+                f"`{symbol.name}` being whole", variable.span, abs(number - np.round(number)), 1e-3, ONE
+            )
+        if not (variable.is_binary or symbol.is_signed):
             scale = auditor.scale(own, variable.definition or own)
             yield AuditRule(
                 f"`{symbol.name}` being at least zero", variable.span, -value, scale, variable.unit
