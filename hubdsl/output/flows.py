@@ -70,6 +70,19 @@ def overview_names(shape: Outline) -> tuple[dict[str, str], dict[str, str]]:
     }
 
 
+def overview_sizes(result: Result, shape: Outline) -> dict[str, tuple[str, str, list[str]]]:
+    """The unit, the component and the sizes behind each name, with many sites added up."""
+    names, members = overview_names(shape)[1], defaultdict(list)
+    for size, unit in result.units["sizes"].items():
+        owner, _, own = size.rpartition(".")
+        members[names.get(owner, owner), own, unit].append(size)
+    groups = {}
+    for (owner, own, unit), sizes in members.items():
+        name = f"{owner}.{own}"
+        groups[f"{name} in {unit}" if name in groups else name] = unit, owner, sizes
+    return groups
+
+
 def _link_name(carriers: list[str]) -> str:
     return f"{'-'.join(dict.fromkeys(carriers))} links"
 

@@ -10,8 +10,19 @@ import attrs
 import numpy as np
 
 from hubdsl.output.flows import MANY_SITES, by_carrier, by_case, flows_of, overview_names, site_count
-from hubdsl.output.numbers import NOISE, aligned, horizon_text, in_unit, percent, quantity, rounded, with_unit
-from hubdsl.solving.outline import Outline
+from hubdsl.output.numbers import (
+    NOISE,
+    aligned,
+    duration_text,
+    horizon_text,
+    in_unit,
+    is_a_year,
+    percent,
+    quantity,
+    rounded,
+    with_unit,
+)
+from hubdsl.solving.outline import Bus, Outline
 from hubdsl.solving.result import Result, outline
 from hubdsl.text import counted
 
@@ -29,6 +40,17 @@ class Listing:
     labels: int = 1
     total: list[str] | None = None
     note: str = ""
+
+
+class Subheading(str):
+    """The first cell of a row that heads those below it."""
+
+
+def span_words(result: Result) -> str:
+    """What an effect's total is for."""
+    if result.periods:
+        return "over the plan"
+    return "a year" if is_a_year(result._horizon) else f"over {duration_text(result._horizon)}"
 
 
 def headline(result: Result) -> str:
@@ -88,7 +110,7 @@ def listings(result: Result, shape: Outline, label: Label = str, digits: int = 6
         "effects": _effects(result, shape, label, digits),
         "sizes": _sizes(result, label),
         "periods": _periods(result, label, digits),
-        "flows": _flows(result, shape, label),
+        "flows": flows_listing(result, shape, label),
         "unserved": _unserved(result, shape, label),
         "starts": _starts(result, shape, label),
         "prices": _prices(result, shape, label),
@@ -164,7 +186,7 @@ def _periods(result: Result, label: Label, digits: int) -> Listing:
     return Listing("Periods", ["", *headings], rows, labels=2)
 
 
-def _flows(result: Result, shape: Outline, label: Label) -> Listing:
+def flows_listing(result: Result, shape: Outline, label: Label) -> Listing:
     rows = []
     for carrier, used in by_carrier(flows_of(result, shape, overview=True)):
         totals = aligned((flow.total for flow in used), 4)
@@ -178,14 +200,23 @@ def _flows(result: Result, shape: Outline, label: Label) -> Listing:
     return Listing("Flows", ["", "total", "peak"], rows, labels=2, note=_summed(shape))
 
 
-def _unserved(result: Result, shape: Outline, label: Label) -> Listing:
-    rows, hours = [], result._horizon.hours
+def unserved_loads(result: Result, shape: Outline) -> dict[str, tuple[float, float, Bus]]:
+    """The total and the peak of each demand that is not fully served."""
+    found = {}
     for port in shape.connections:
         name = f"{port.component}.unmet"
-        if shape.components[port.component].kind == "demand" and name in result.series:
-            bus, peak = shape.carriers[port.carrier], float(by_case(result, name).max())
-            total = quantity(float(result.series[name] @ hours), bus.amount_unit)
-            rows += [[label(port.component), total, quantity(peak, bus.unit)]] if peak >= NOISE else []
+        is_shed = shape.components[port.component].kind == "demand" and name in result.series
+        if is_shed and (peak := float(by_case(result, name).max())) >= NOISE:
+            total = float(result.series[name] @ result._horizon.hours)
+            found[port.component] = total, peak, shape.carriers[port.carrier]
+    return found
+
+
+def _unserved(result: Result, shape: Outline, label: Label) -> Listing:
+    rows = [
+        [label(name), quantity(total, bus.amount_unit), quantity(peak, bus.unit)]
+        for name, (total, peak, bus) in unserved_loads(result, shape).items()
+    ]
     return Listing("Unserved load", ["total", "peak"], rows)
 
 

@@ -6,7 +6,7 @@ import base64
 import html
 from collections.abc import Sequence
 
-from hubdsl.output.key_figures import Listing
+from hubdsl.output.key_figures import Listing, Subheading
 from hubdsl.solving.outline import Matrix
 from hubdsl.text import printable
 
@@ -22,7 +22,8 @@ def listing_html(listing: Listing, most_rows: int) -> str:
             f'<{tag} class="{side}" style="text-align:{side}">{escaped(cell)}</{tag}>'
             for cell, side in zip(cells, sides, strict=True)
         )
-        return f"<tr>{''.join(marked)}</tr>"
+        kind = ' class="subheading" style="font-weight:600"' * isinstance(cells[0], Subheading)
+        return f"<tr{kind}>{''.join(marked)}</tr>"
 
     hidden = len(listing.rows) - most_rows
     note = "; ".join(filter(None, (f"{hidden:,} more rows are left out" * (hidden > 0), listing.note)))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import math
+import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -70,6 +71,27 @@ def aligned(values: Iterable[float | None], digits: int = 5) -> list[str]:
         return f"{value:,.{decimals}f}" if abs(value) < 1e15 else rounded(value, digits)
 
     return ["" if value is None else written(text(value), value) for value in listed]
+
+
+def evened(values: Iterable[float | None], digits: int = 4) -> list[str]:
+    """A column for a client, in which what rounds to zero is 0, and what is not finite is left out."""
+    listed = [value if value is not None and math.isfinite(value) else None for value in values]
+    largest = max((abs(value) for value in listed if value), default=0.0)
+    half = 0.5 * min(1.0, 10.0 ** (math.floor(math.log10(largest)) + 1 - digits)) if largest else 0.0
+    return aligned((0.0 if value and abs(value) <= half else value for value in listed), digits)
+
+
+def years_text(years: float) -> str:
+    return written(f"{years:,.1f}", years) if years >= 1 else rounded(years, 2)
+
+
+def as_written(text: str) -> str:
+    """A text that may be a number with its unit, such as `27 ct/kWh`, for a workbook to take as one."""
+    found = re.fullmatch(r"(-?\d+(?:,\d{3})*(?:\.\d+)?)(?: ?(%)| ([^\s\d]\S*))?", text)
+    if not found:
+        return text
+    value = float(found[1].replace(",", ""))
+    return written(text, value / 100, is_share=True) if found[2] else written(text, value, found[3] or "")
 
 
 def distinguished(values: Sequence[float | None]) -> list[str]:

@@ -28,7 +28,8 @@ def colours_of_components(shape: Outline) -> dict[str, str]:
 def _looks(shape: Outline) -> dict[str, tuple[str, str]]:
     """A site's panel has its name, so the labels within it do not."""
     label, colours = labels_of(shape), colours_of_components(shape)
-    sites = {name: part.site for name, part in (*shape.carriers.items(), *shape.components.items())}
+    sites = {name: bus.site for name, bus in shape.carriers.items()}
+    sites |= {name: plant.site for name, plant in shape.components.items()}
     return {
         name: (label(name if name in label.given else without_site(name, site)), colours.get(name, ""))
         for name, site in sites.items()

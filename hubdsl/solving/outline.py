@@ -63,6 +63,7 @@ class Outline:
     carriers: dict[str, Bus] = attrs.field(factory=dict)
     components: dict[str, Plant] = attrs.field(factory=dict)
     connections: list[Connection] = attrs.field(factory=list)
+    vars: list[str] = attrs.field(factory=list)  # the series that are declared with `var`
     shares: list[float] = attrs.field(factory=lambda: [1.0])  # each case's weight in the result's series
     goals: list[str] = attrs.field(factory=list)  # such as `minimize cost`
     remarks: list[str] = attrs.field(factory=list)  # overridden parameters, warnings and notes
@@ -94,6 +95,7 @@ def outline_of(schedule: Schedule, notes: Sequence[Diagnostic] = ()) -> Outline:
             for name, component in hub.components.items()
             for port in component.ports
         ],
+        vars=[variable.symbol.name for variable in hub.vars],
         shares=hub.cases.share[:, 0].tolist(),
         goals=[f"{'minimize' if goal.sign > 0 else 'maximize'} {goal.objective.name}" for goal in hub.goals],
         remarks=overrides

@@ -83,7 +83,7 @@ def _panel(hub: Hub, panel: Panel, colours: dict[str, str]) -> Iterator[str]:
     for shape in panel.shapes:
         if shape.kind != "gate":
             title = shape.name if shape.kind == "tag" else f"{shape.kind} {shape.name}"
-            colour = colours.get(shape.name, colours[shape.carrier])
+            colour = colours.get(shape.name, _INK if shape.kind == "converter" else colours[shape.carrier])
             yield f"<g><title>{escaped(title)}</title>{_shape(hub, shape, colour)}</g>"
     yield "</g>"
 
@@ -127,7 +127,7 @@ def _outline(kind: str, box: Box, colour: str) -> str:
             upper = [(left, box.middle), (left + tip, top), (right - tip, top)]
             lower = [(right, box.middle), (right - tip, bottom), (left + tip, bottom)]
             return _polygon(upper + lower, f'fill="#fff" stroke="{colour}" stroke-width="1.5"')
-    return _rectangle(box, 3, f'fill="#e9edf1" stroke="{_INK}" stroke-width="1.2"')
+    return _rectangle(box, 3, style)
 
 
 def _arrow(arrow: Arrow, colour: str) -> str:

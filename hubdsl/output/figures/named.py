@@ -91,10 +91,10 @@ class Figures(Mapping[str, SavableFigure]):
         elif name in self._views:
             name = f"{name} {site or 'outside the sites'}"
         for label, view in chart.views.items():
-            title = f"{chart.title} ({chart.label(label)})" if len(chart.views) > 1 else chart.title
+            title = chart.title_of(label)
             if label == next(iter(chart.views)):
                 self._views[name] = title, view
-            if len(chart.views) > 1:
+            if len(chart.views) > 1 or chart.is_by_variant:
                 self._views[f"{name}: {_lower(label)}"] = title, view
 
     def __getitem__(self, name: str) -> SavableFigure:

@@ -12,6 +12,7 @@ import numpy as np
 from matplotlib import dates, ticker
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure as Drawing
+from matplotlib.rcsetup import cycler
 
 from hubdsl.diagnostics import UsageError, error
 from hubdsl.output.figures.static_sankey import draw_sankey
@@ -40,7 +41,7 @@ _SETTINGS: Any = {
     "axes.axisbelow": True,
     "grid.color": style.GRID,
     "hatch.color": "#ffffff",
-    "axes.prop_cycle": mpl.cycler(color=style.COLOURWAY),
+    "axes.prop_cycle": cycler(color=style.COLOURWAY),
 }
 
 

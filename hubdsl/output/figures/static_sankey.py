@@ -22,7 +22,7 @@ def draw_sankey(axes: Any, trace: dict[str, Any], height: float) -> None:
     members = [[node for node in sorted(column) if column[node] == c] for c in sorted(set(column.values()))]
     pad = min(nodes["pad"], 0.7 * height / max(map(len, members)))
     scale = min((height - pad * len(part)) / sizes[part].sum() for part in members)
-    top = {}
+    top: dict[int, float] = {}
     for part in members:
         gap = (height - scale * sizes[part].sum()) / len(part)
         top |= dict(
@@ -34,13 +34,13 @@ def draw_sankey(axes: Any, trace: dict[str, Any], height: float) -> None:
         y = starts[band] + (ends[band] - starts[band]) * along**2 * (3 - 2 * along)
         x = column[tail] + _NODE_WIDTH + along * (1 - _NODE_WIDTH)
         axes.fill_between(x, y, y + scale * values[band], color=colour(links["color"][band]), linewidth=0)
-    for node, x in column.items():
+    for node, left in column.items():
         size = scale * sizes[node]
         axes.bar(
-            x, size, _NODE_WIDTH, top[node], align="edge", color=colour(nodes["color"][node]), linewidth=0
+            left, size, _NODE_WIDTH, top[node], align="edge", color=colour(nodes["color"][node]), linewidth=0
         )
         axes.text(
-            x + 1.4 * _NODE_WIDTH, top[node] + size / 2, plain(nodes["label"][node]), va="center", size=7
+            left + 1.4 * _NODE_WIDTH, top[node] + size / 2, plain(nodes["label"][node]), va="center", size=7
         )
     axes.set(ylim=(height, 0), xlim=(0, len(members) - 0.8))
     axes.set_axis_off()

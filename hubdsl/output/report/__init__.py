@@ -7,13 +7,16 @@ plotly description, and `page.py` or `workbook/` writes it all out.
 from __future__ import annotations
 
 import os
+from collections import Counter
 from pathlib import Path
+
+import attrs
 
 from hubdsl.diagnostics import UsageError, error
 from hubdsl.files import replacing, write_text
 from hubdsl.output.report.contents import result_report
 from hubdsl.output.report.page import page_html
-from hubdsl.output.report.parts import Report
+from hubdsl.output.report.parts import Chart, Lens, Report, Section
 from hubdsl.output.report.studies import front_report, ranges_report, sweep_report
 from hubdsl.output.report.workbook.sheets import is_a_report, write_workbook
 from hubdsl.paths import check_writable
@@ -21,6 +24,7 @@ from hubdsl.solving.result import Result
 from hubdsl.studies.records import Front, Ranges, Sweep
 
 Subject = Result | Front | Sweep | Ranges
+_MOST_CHARTS = 16  # over time, in a section
 _OTHER_SUFFIXES = (".pdf", ".png", ".svg", ".docx", ".md", ".xls", ".csv", ".json", ".hub")
 
 
@@ -57,11 +61,27 @@ def write_report(subject: Subject, path: str | os.PathLike[str]) -> None:
     """Write one HTML file that shows a result or a study and works offline, or as NAME.xlsx a workbook."""
     check_report_path(path)
     report = report_of(subject)
+    report = attrs.evolve(report, sections=[_shortened(section) for section in report.sections])
     if _is_workbook(path):
         with replacing(path) as scratch:
             write_workbook(report, scratch)
     else:
         write_text(path, page_html(report))
+
+
+def _shortened(section: Section) -> Section:
+    """A hundred stores get no hundred charts. `plot()` still has them all."""
+    counts, blocks = Counter[Lens](), []
+    for block in section.blocks:
+        if isinstance(block, Chart) and block.lens:
+            counts[block.lens] += 1
+            if counts[block.lens] > _MOST_CHARTS:
+                continue
+        blocks.append(block)
+    if len(blocks) == len(section.blocks):
+        return section
+    note = f"{section.note} Of up to {max(counts.values()):,} charts, the first {_MOST_CHARTS} are drawn."
+    return attrs.evolve(section, blocks=blocks, note=note.strip())
 
 
 def _is_workbook(path: str | os.PathLike[str]) -> bool:

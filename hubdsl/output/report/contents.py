@@ -11,6 +11,7 @@ from hubdsl.output.numbers import duration_text, horizon_words, is_a_year, perce
 from hubdsl.output.pictures import pictured_outline
 from hubdsl.output.report import operation, totals, uncertainty
 from hubdsl.output.report.client.weeks import weeks_section
+from hubdsl.output.report.decisions import decisions
 from hubdsl.output.report.parts import Block, Chart, Picture, Remarks, Report, Section, Tile
 from hubdsl.output.report.sankey import sankey
 from hubdsl.output.report.scene import Scene, scenes_of
@@ -35,19 +36,24 @@ def result_report(result: Result, shape: Outline | None = None) -> Report:
     def charts(make: Callable[[Scene], Iterator[Chart]]) -> list[Block]:
         return [chart for scene in scenes for chart in make(scene)]
 
-    remarks = [Remarks("About the model", shape.remarks)] if shape.remarks else []
+    def remarks(are_notes: bool) -> list[Block]:
+        """Overrides and warnings bear on the figures; notes are for the modeller."""
+        lines = [line for line in shape.remarks if line.startswith("note: ") == are_notes]
+        return [Remarks("About the model", lines)] if lines else []
+
     size_tiles = _size_tiles(result, shape)
     key_tables = ["sizes"] * (not size_tiles) + ["unserved"] + ["figures"]
     basis = key_figures.price_basis(result)
     sections = [
-        Section("", [*size_tiles, *tables(*key_tables), *remarks], key_figures.meaning(result)),
+        Section("", [*size_tiles, *tables(*key_tables), *remarks(False)], key_figures.meaning(result)),
         Section("Totals", [*totals.effects(whole), *tables("effects", "objectives")], _effects_note(result)),
-        Section("The system", [*[Picture("Diagram", shape.diagram)] * bool(shape.diagram), *tables("flows")]),
+        Section("The system", system_blocks(result, shape)),
         Section("Energy flows", charts(sankey)),
         *([weeks_section({"": whole})] if whole.clock.is_long else []),
         Section("Balances", charts(operation.balances), _balance_note(scenes)),
         Section("Stores", charts(operation.levels)),
         Section("Flexible loads", charts(operation.flexible_loads)),
+        Section("Decisions", charts(decisions)),
         Section("On and off", [*charts(operation.commitment), *tables("starts")]),
         Section(
             "Scenarios",
@@ -60,7 +66,9 @@ def result_report(result: Result, shape: Outline | None = None) -> Report:
             f"What one more unit of demand would add to the objective{basis and ', '}{basis}.",
             is_technical=True,
         ),
-        Section("Solver", [_solver_listing(result, shape), *tables("details")], is_technical=True),
+        Section(
+            "Solver", [_solver_listing(result, shape), *tables("details"), *remarks(True)], is_technical=True
+        ),
         Section("Coupling matrix", list(shape.matrices), is_technical=True),
     ]
     sites = dict.fromkeys(scene.lens.site for scene in scenes)
@@ -73,6 +81,11 @@ def result_report(result: Result, shape: Outline | None = None) -> Report:
         [site for site in sites if site is not None],
         [", ".join(filter(None, (case.period, case.scenario))) for case in cases],
     )
+
+
+def system_blocks(result: Result, shape: Outline) -> list[Block]:
+    flows = key_figures.flows_listing(result, shape, labels_of(shape))
+    return [*[Picture("Diagram", shape.diagram)] * bool(shape.diagram), *[flows] * bool(flows.rows)]
 
 
 def _figure_tiles(result: Result, shape: Outline) -> list[Tile]:

@@ -4,7 +4,7 @@ const shared = JSON.parse(document.getElementById("shared").textContent);
 const charts = [...document.querySelectorAll(".chart")];
 const lenses = ["site", "case"].map((name) => document.getElementById(name)).filter(Boolean);
 const withArrays = (_, value) => (value?.array === undefined ? value : { ...shared.arrays[value.array] });
-const [NARROW, SANKEY_WIDTH] = [480, 680]; // pixels
+const [NARROW, SANKEY_WIDTH, GUTTER] = [480, 680, 8]; // pixels
 const isPrinting = () => document.body.classList.contains("printing");
 // Low charts pack a page tightly. Those with a line for each name need their height, up to a page.
 const printedHeight = ([first], height) => Math.min(height, first?.type === "sankey" || first?.orientation ? 1300 : 320);
@@ -41,14 +41,25 @@ function choose(chart, view) {
   draw(chart, view);
 }
 
-// A table that is wider than the screen is set as one block a row, each number beside its heading.
+function isWhole(cell) {
+  const words = document.createRange();
+  words.selectNodeContents(cell);
+  return words.getBoundingClientRect().width <= cell.clientWidth - (cell.cellIndex ? GUTTER : 0) + 1;
+}
+
+// Where a table is wider than the screen, each row's numbers go beneath its name.
+// If that does not do either, each number gets a line, beside its heading.
 function fitTables() {
   for (const table of document.querySelectorAll("table")) {
-    table.classList.remove("stacked");
+    table.classList.remove("spread", "stacked");
     if (isPrinting()) table.style.zoom = Math.min(1, table.parentElement.clientWidth / table.offsetWidth);
     else table.style.zoom = "";
     if (isPrinting() || innerWidth > 860 || table.offsetWidth <= table.parentElement.clientWidth) continue;
     const headings = [...table.tHead.rows[0].cells].map((cell) => cell.textContent);
+    table.style.setProperty("--numbers", headings.length - 1);
+    table.classList.add("spread");
+    if (!table.querySelector("td + td.left") && [...table.querySelectorAll("th, td")].every(isWhole)) continue;
+    table.classList.remove("spread");
     for (const cell of table.querySelectorAll("td")) cell.dataset.heading = headings[cell.cellIndex];
     table.classList.add("stacked");
   }

@@ -148,7 +148,8 @@ def _chart(chart: Chart, report: Report, arrays: _Arrays) -> str:
         case = "" if chart.lens.case is None else chart.lens.case
         lens = f' data-site="{site}" data-case="{case}"' + " hidden" * (site != "" or case != "")
     labels = [chart.label(name) for name in chart.views]
-    printed = f'<small class="view">{escaped(labels[0]) * (len(labels) > 1)}</small>'
+    kind = "view" if len(labels) > 1 else "only"  # the tabs name a view, except in print
+    printed = f'<small class="{kind}">{escaped(labels[0]) * (len(labels) > 1 or chart.is_by_variant)}</small>'
     dot = f'<i style="background:{chart.colour}"></i>' if chart.colour else ""
     figures = [
         {**view, "layout": {"height": _USUAL_HEIGHT, **view["layout"]}} for view in chart.views.values()

@@ -30,6 +30,12 @@ class Chart:
     lens: Lens | None = None  # None: shown through every lens
     is_wide: bool = False
     label: Label = str  # for views that go by a name in the model
+    is_by_variant: bool = False  # so that a workbook, which has no tabs, draws every view
+
+    def title_of(self, view: str) -> str:
+        """For a view that stands alone."""
+        is_named = len(self.views) > 1 or self.is_by_variant
+        return f"{self.title} ({self.label(view)})" if is_named else self.title
 
 
 @attrs.frozen

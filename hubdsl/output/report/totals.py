@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator
 
-from hubdsl.output.flows import overview_names
+from hubdsl.output.flows import overview_sizes
 from hubdsl.output.key_figures import effect_parts
-from hubdsl.output.numbers import rounded, with_unit
+from hubdsl.output.numbers import aligned, with_unit
 from hubdsl.output.report import style
 from hubdsl.output.report.parts import Chart, Figure
 from hubdsl.output.report.scene import Scene
@@ -41,7 +40,8 @@ def _bars(scene: Scene, parts: dict[str, float], effect: str) -> Figure:
         "hovertemplate": f"{hover(unit, 'x')}<extra></extra>",
     }
     # The amounts stand by the names, for which plotly makes room. At a bar's end it would cut them off.
-    labels = [f"{text(scene.label(name))}  <b>{rounded(amount)}</b> " for name, amount in ranked]
+    amounts = aligned((amount for _, amount in ranked), 4)
+    labels = [f"{text(scene.label(name))}  <b>{n}</b> " for (name, _), n in zip(ranked, amounts, strict=True)]
     names = axis("", type="category", autorange="reversed", tickvals=[*range(len(ranked))], ticktext=labels)
     return figure(
         [trace], axis(with_unit(scene.label(effect), unit)), names, height=max(170, 70 + 30 * len(ranked))
@@ -66,7 +66,7 @@ def periods(scene: Scene) -> Iterator[Chart]:
         return trace | {"hovertemplate": hover(unit)}
 
     sizes = {}
-    for name, (unit, owner, members) in _size_groups(scene).items():
+    for name, (unit, owner, members) in overview_sizes(result, scene.shape).items():
         whole, new = (
             [sum(period[key][size] for size in members) for period in result.periods.values()]
             for key in ("sizes", "new")
@@ -94,16 +94,3 @@ def periods(scene: Scene) -> Iterator[Chart]:
             note="money is discounted",
             label=scene.label,
         )
-
-
-def _size_groups(scene: Scene) -> dict[str, tuple[str, str, list[str]]]:
-    """The unit, the component and the sizes behind each name, with many sites added up."""
-    names, members = overview_names(scene.shape)[1], defaultdict(list)
-    for size, unit in scene.result.units["sizes"].items():
-        owner, _, own = size.rpartition(".")
-        members[names.get(owner, owner), own, unit].append(size)
-    groups = {}
-    for (owner, own, unit), sizes in members.items():
-        name = f"{owner}.{own}"
-        groups[f"{name} in {unit}" if name in groups else name] = unit, owner, sizes
-    return groups

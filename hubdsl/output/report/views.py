@@ -40,6 +40,7 @@ class Canvas:
     unit: str
     colour: str
     is_detailed: bool = True
+    is_from_zero: bool = True  # False for a quantity such as a temperature, whose zero means nothing
 
     def views(self, lines: Sequence[ChartLine]) -> dict[str, Figure]:
         clock = self.clock
@@ -63,7 +64,7 @@ class Canvas:
 
     def plot(self, traces: list[dict[str, Any]], x: dict[str, Any]) -> Figure:
         quantity = "supply (+) and use (−)" if any("stackgroup" in t for t in traces) else self.quantity
-        y = axis(with_unit(quantity, self.unit), rangemode="tozero")
+        y = axis(with_unit(quantity, self.unit), rangemode="tozero" if self.is_from_zero else "normal")
         has_legend = sum(trace.get("showlegend", True) for trace in traces) > 1
         return figure(traces, x, y, hovermode="x unified", showlegend=has_legend)
 

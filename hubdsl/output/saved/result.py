@@ -188,7 +188,8 @@ def _outline(value: Any, series: Iterable[str], shape: tuple[int, int]) -> Outli
             "remarks": texts,
             "diagram": any_text,
             "matrices": list_of(fields(matrix, Matrix)),
-        }
+        },
+        added={"vars": list_of(among(series))},
     )(value)
     require(len(rest["shares"]) == shape[0] or not rest["connections"], "shares")
     require(not rest["shares"] or math.isclose(sum(rest["shares"]), 1, abs_tol=0.01), "shares")

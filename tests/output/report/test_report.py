@@ -196,3 +196,26 @@ def test_hubs_and_results_show_in_a_notebook(tmp_path):
     hub = hubdsl.load(tmp_path / "<b>&.hub")
     assert "&lt;b&gt;&amp;.hub</b>: 3 carriers, 5 components" in hub._repr_html_()
     assert "optimal: cost = 11.5 EUR" in hubdsl.solve(hub, solver="highs")._repr_html_()
+
+
+def test_a_var_has_a_chart_and_keeps_it_when_saved(tmp_path):
+    body = "var air in °C\nconstraint a: air = [19, 21] °C\nsink vent: power { var gap; gap = -3; flow = 0 }"
+    result_of(model(body)).save(tmp_path)
+    charts = charts_of(hubdsl.load_result(tmp_path))
+    assert list(traces(charts["decision air"])["air"]["y"][:2]) == [19, 21]
+    assert list(traces(charts["decision vent.gap"])["vent gap"]["y"][:2]) == [-3, -3]
+
+
+def test_the_vars_of_many_sites_are_averaged():
+    result = result_of(street(5).replace("source roof", "var level; constraint c: level = n; source roof"))
+    chart = charts_of(result)["decision level"]
+    assert (traces(chart)["level"]["y"][0], chart.note) == (3, "mean of 5")
+    assert traces(charts_of(result, Lens("h4"))["decision h4.level"])["h4 level"]["y"][0] == 4
+
+
+def test_a_page_draws_the_first_of_very_many_stores(tmp_path):
+    stores = (f"storage s{k}: power {{ capacity = 1 kWh }}" for k in range(30))
+    hubdsl.write_report(result := result_of(model("\n".join(stores))), tmp_path / "r.html")
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert (page.count('data-name="level '), "Of up to 30 charts" in page) == (16, True)
+    assert "level s29" in result.plot()

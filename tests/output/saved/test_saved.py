@@ -31,7 +31,15 @@ def test_version_1_still_opens():
     assert result.periods["late"]["from"] == 2040
     assert result.to_frame().index[1].isoformat() == "2030-03-31T03:00:00+02:00"
     titles = {section.title for section in report_of(result).sections}
-    assert {"Hub", "Sankey", "Balances", "Stores", "Scenarios", "Periods", "Coupling matrix"} <= titles
+    assert {
+        "The system",
+        "Energy flows",
+        "Balances",
+        "Stores",
+        "Scenarios",
+        "Periods",
+        "Coupling matrix",
+    } <= titles
 
 
 def changed(**keys):

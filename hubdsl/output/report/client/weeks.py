@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from hubdsl.output.flows import by_carrier
+from hubdsl.output.key_figures import Label
 from hubdsl.output.numbers import NOISE
 from hubdsl.output.report.client.seasons import Excerpt, excerpts
 from hubdsl.output.report.operation import layers
@@ -21,7 +22,7 @@ _MOST_CARRIERS = 4
 _MILLISECONDS_A_DAY = 86_400_000
 
 
-def weeks_section(scenes: Mapping[str, Scene]) -> Section:
+def weeks_section(scenes: Mapping[str, Scene], label: Label = str) -> Section:
     """Each chart has a view for each of the scenes, the first of which is shown first."""
     lead = next(iter(scenes.values()))
     shown = excerpts(lead.clock.horizon, getattr(lead.shape, "latitude", None))
@@ -29,7 +30,7 @@ def weeks_section(scenes: Mapping[str, Scene]) -> Section:
     served = [flow.carrier for flow in lead.flows if flow.kind == "demand" and flow.total >= NOISE]
     carriers = list(dict.fromkeys(served or [carrier for carrier, used in by_carrier(lead.flows) if used]))
     charts: list[Block] = [
-        chart for carrier in carriers[:_MOST_CARRIERS] for chart in _charts(alike, carrier, shown)
+        chart for carrier in carriers[:_MOST_CARRIERS] for chart in _charts(alike, carrier, shown, label)
     ]
     keys = {excerpt.key for excerpt in shown}
     title = "Winter and summer" if keys == {"winter week", "summer week"} else "Operation"
@@ -39,7 +40,7 @@ def weeks_section(scenes: Mapping[str, Scene]) -> Section:
     return Section(title, charts, note)
 
 
-def _charts(scenes: Mapping[str, Scene], carrier: str, shown: list[Excerpt]) -> Iterator[Chart]:
+def _charts(scenes: Mapping[str, Scene], carrier: str, shown: list[Excerpt], label: Label) -> Iterator[Chart]:
     lead, views = next(iter(scenes.values())), {excerpt: dict[str, Figure]() for excerpt in shown}
     for name, scene in scenes.items():
         if flows := dict(by_carrier(scene.flows)).get(carrier):
@@ -57,7 +58,7 @@ def _charts(scenes: Mapping[str, Scene], carrier: str, shown: list[Excerpt]) -> 
                 by_name,
                 note=excerpt.dates,
                 is_wide=len(shown) == 1,
-                label=lead.label,
+                label=label,
             )
 
 

@@ -23,13 +23,14 @@ def _traces(figure: Figure) -> list[Trace]:
     return [trace for trace in drawn if "legendgroup" not in trace]
 
 
-def _view(chart: Chart) -> tuple[str, Figure] | None:
-    return next(((name, view) for name, view in chart.views.items() if _traces(view)), None)
+def _views(chart: Chart) -> list[tuple[str, Figure]]:
+    views = [(name, view) for name, view in chart.views.items() if _traces(view)]
+    return views if chart.is_by_variant else views[:1]
 
 
 def is_drawable(chart: Chart) -> bool:
     is_whole = chart.lens is None or (chart.lens.site is None and chart.lens.case is None)
-    return is_whole and _view(chart) is not None
+    return is_whole and bool(_views(chart))
 
 
 class ChartData:
@@ -42,10 +43,12 @@ class ChartData:
             book.add_format({"num_format": f}) for f in ("#,##0.00", "yyyy-mm-dd hh:mm")
         )
 
-    def chart(self, chart: Chart) -> Any:
-        name, figure = _view(chart) or ("", {})
+    def charts(self, chart: Chart) -> list[Any]:
+        return [self._chart(chart, name, figure) for name, figure in _views(chart)]
+
+    def _chart(self, chart: Chart, name: str, figure: Figure) -> Any:
         layout, traces = figure["layout"], _traces(figure)
-        title = printable(f"{chart.title} ({chart.label(name)})" if len(chart.views) > 1 else chart.title)
+        title = printable(chart.title_of(name))
         self.sheet.write_string(0, self.column, title)
         title_cell = [self.sheet.name, 0, self.column]
         is_level = traces[0].get("orientation") == "h"

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from hubdsl.output.key_figures import Listing
+from hubdsl.output.key_figures import Listing, Subheading
 from hubdsl.output.numbers import Written
 from hubdsl.output.report.parts import Block, Chart, Remarks, Report, Section, Tile
 from hubdsl.output.report.style import FAINT, GRID, SLATE
@@ -104,7 +104,7 @@ class _SheetWriter:
                     self.row += 1
                     self.cells([block.title, *block.headings], block.labels, bold=True, bg_color=GRID)
                     for cells in block.rows:
-                        self.cells(cells, block.labels)
+                        self.cells(cells, block.labels, bold=isinstance(cells[0], Subheading))
                     if block.total:
                         self.cells(block.total, block.labels, bold=True, top=1, top_color=SLATE)
                     self.paragraph(block.note, font_color=FAINT)
@@ -113,8 +113,9 @@ class _SheetWriter:
                     for line in block.lines:
                         self.paragraph(line)
                 case Chart():
-                    self.sheet.insert_chart(self.row, 0, data.chart(block), {"object_position": 2})
-                    self.row += CHART_ROWS
+                    for drawn in data.charts(block):
+                        self.sheet.insert_chart(self.row, 0, drawn, {"object_position": 2})
+                        self.row += CHART_ROWS
             self.row += 1
         self.row += 1
 
