@@ -134,7 +134,7 @@ class Evaluator:
         if base.is_data and base.dimension == PLAIN:
             longest = values.common_length((base, exponent), self.context.known_steps)
             linear = Linear({}, np.power(base.linear.constant, powers))
-            return Value(linear, node.span, PLAIN, base.unit and ONE, longest.length, longest.origin)
+            return Value(linear, node.span, PLAIN, base.unit and ONE).as_long_as(longest)
         power = exponent.number("the exponent of a quantity with a unit")
         if base.is_data:
             dimension = base.dimension ** Fraction(power).limit_denominator(1000)
@@ -177,4 +177,4 @@ def _refuse_degrees_as_a_scale(number: tree.Number, divides: bool, factors: list
 
 
 def _truth(holds: Any, longest: Value, span: Span) -> Value:
-    return Value(Linear({}, holds * 1.0), span, length=longest.length, origin=longest.origin)
+    return Value(Linear({}, holds * 1.0), span).as_long_as(longest)

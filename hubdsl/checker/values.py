@@ -8,8 +8,9 @@ from typing import Any, NoReturn
 import attrs
 import numpy as np
 
-from hubdsl.diagnostics import Label, ModelError, Span, error
-from hubdsl.model.linear import Linear, Numbers
+from hubdsl.diagnostics import Diagnostic, Label, ModelError, Span, error
+from hubdsl.model.grouping import Grouping
+from hubdsl.model.linear import Extent, Linear, Numbers
 from hubdsl.model.units import ONE, PLAIN, TEMPERATURE, Dimension, Unit, unit_for
 
 
@@ -31,6 +32,9 @@ class Value:
     celsius: float | None = None
     header_unit: str | None = None  # of a data column
     is_total: bool = False  # data that is summed over the horizon
+    per: Grouping | None = None  # it has one number in each of these, which its series repeats
+    # Of a decision by group that data has made vary by step: what to say where it must count once a group.
+    repeated: Diagnostic | None = None
 
     @classmethod
     def of(cls, numbers: Numbers, span: Span, unit: Unit | None = None, length: int | None = None) -> Value:
@@ -44,7 +48,22 @@ class Value:
         return self.but(linear=linear, dimension=unit.dimension, unit=unit, celsius=celsius)
 
     def but(self, **changes: Any) -> Value:
-        return attrs.evolve(self, **{"is_bare_zero": False, "header_unit": None, **changes})
+        stale = {"per": None, "repeated": None} if "length" in changes else {}
+        return attrs.evolve(self, **{"is_bare_zero": False, "header_unit": None, **stale, **changes})
+
+    def as_long_as(self, other: Value) -> Value:
+        """The same value, with the other's steps or groups."""
+        return attrs.evolve(
+            self, length=other.length, origin=other.origin, per=other.per, repeated=other.repeated
+        )
+
+    def refuse_if_repeated(self) -> None:
+        if self.repeated:
+            raise ModelError(self.repeated)
+
+    @property
+    def is_decided_by_step(self) -> bool:
+        return not (self.per or self.repeated) and any(s.extent == Extent.STEP for s in self.linear.terms)
 
     @property
     def is_data(self) -> bool:
@@ -95,12 +114,38 @@ def unit_hint(value: Value, unit: Unit) -> str:
 
 
 def common_length(values: Sequence[Value], steps: int | None) -> Value:
-    """The operand whose length they all share."""
+    """The operand whose length they all share, with the groups of what they make together."""
     series = [value for value in values if value.length is not None]
     if any(value.length != series[0].length for value in series):
         wrong = next(value for value in series if value.length != (steps or series[0].length))
         wrong_length(wrong, steps or series[0].length or 0)
-    return series[0] if series else values[0]
+    if not any(value.per or value.repeated for value in series):
+        return series[0] if series else values[0]
+    per, repeated = _common_groups(series)
+    return attrs.evolve(series[0], per=per, repeated=repeated)
+
+
+def _common_groups(series: Sequence[Value]) -> tuple[Grouping | None, Diagnostic | None]:
+    """Beside a decision by step, or data that varies within its groups, a value by group is repeated."""
+    if any(value.is_decided_by_step for value in series):
+        return None, None
+    if repeated := next((value.repeated for value in series if value.repeated), None):
+        return None, repeated
+    lead = max(series, key=lambda value: (not value.is_data, value.per.count) if value.per else (False, 0))
+    groups = lead.per
+    assert groups
+    for value in series:
+        changes = [step for step in map(groups.first_change, value.linear.numbers) if step is not None]
+        has_own = Label(lead.span, f"one number for each `{groups.name}`")
+        if value.per and value.per != groups and (changes or not value.is_data):
+            message = f"cannot combine a value by `{value.per.name}` with one by `{groups.name}`"
+            hint = f"give both the same `per`, or regroup this one, as in `mean(…, per = {groups.name})`"
+            fail(message, value.span, hint, has_own)
+        if changes and not repeated:
+            message = f"this varies within {groups.label(min(changes))}, but meets a value by `{groups.name}`"
+            hint = f"move it inside the function, or reduce it, as in `mean(…, per = {groups.name})`"
+            repeated = error(message, value.span, hint).also(has_own.span, has_own.text)
+    return (None, None if lead.is_data else repeated) if repeated else (groups, None)
 
 
 def wrong_length(value: Value, steps: int) -> NoReturn:
@@ -169,11 +214,9 @@ def add(values: Sequence[Value], signs: Sequence[float], span: Span, steps: int 
         span,
         first.dimension,
         next((value.unit for value in (first, *values) if value.unit and not value.unit.offset), None),
-        longest.length,
-        longest.origin,
         celsius=celsius,
         is_total=any(value.is_total for value in values),
-    )
+    ).as_long_as(longest)
 
 
 def multiply(left: Value, right: Value, span: Span, steps: int | None) -> Value:
@@ -195,12 +238,10 @@ def multiply(left: Value, right: Value, span: Span, steps: int | None) -> Value:
         span,
         dimension,
         unit or (ONE if left.unit or right.unit else None),
-        longest.length,
-        longest.origin,
         is_bare_zero=left.is_bare_zero or right.is_bare_zero,
         celsius=_celsius_of_product(left, right),
         is_total=left.is_total or right.is_total,
-    )
+    ).as_long_as(longest)
 
 
 def _celsius_of_product(left: Value, right: Value) -> float | None:

@@ -60,6 +60,14 @@ class Affine:
         moved = Affine(tuple((rolled(c), rolled(v)) for c, v in self.terms), rolled(self.constant))
         return moved if cyclic else moved * (np.arange(steps)[None, :] >= by)
 
+    def at(self, steps: Ints) -> Affine:
+        """Its values in these steps."""
+
+        def picked(array: Numbers) -> Numbers:
+            return array[:, steps] if np.ndim(array) and array.shape[1] > 1 else array
+
+        return Affine(tuple((picked(c), picked(v)) for c, v in self.terms), picked(self.constant))
+
     def value(self, x: Floats, shape: tuple[int, int]) -> Floats:
         result = np.zeros(shape) + self.constant
         for columns, coefficient in self.terms:

@@ -16,7 +16,10 @@ from hubdsl.compiler.formulations import (
     convex,
     curves,
     exclusion,
+    groups,
     investment,
+    moving,
+    previous,
     products,
     ramping,
     risk,
@@ -34,8 +37,13 @@ from hubdsl.model.atoms.atom import Atom
 from hubdsl.model.atoms.built import Built
 from hubdsl.model.atoms.curve import Curve
 from hubdsl.model.atoms.cvar import Cvar
+from hubdsl.model.atoms.group_peak import GroupPeak
+from hubdsl.model.atoms.group_sum import GroupSum
 from hubdsl.model.atoms.maximum import Maximum
+from hubdsl.model.atoms.moving_peak import MovingPeak
+from hubdsl.model.atoms.moving_sum import MovingSum
 from hubdsl.model.atoms.peak import Peak
+from hubdsl.model.atoms.previous import Previous
 from hubdsl.model.atoms.product import ProductWithOn
 from hubdsl.model.atoms.square import Square
 from hubdsl.model.hub import Hub
@@ -50,10 +58,15 @@ FORMULATIONS: tuple[Callable[[Builder, Component], None], ...] = (
     shifting.emit,
     investment.emit,
 )
-# The formulation of each function that is not affine; called when a row or a goal first needs the atom.
+# The formulation of each function that is not a plain sum; called when a row or a goal first needs the atom.
 ATOMS: dict[type[Atom], Callable[[Builder, Any], Affine]] = {
     Maximum: convex.greatest,
     Peak: convex.greatest,
+    GroupPeak: convex.greatest,
+    GroupSum: groups.group_sum,
+    MovingPeak: moving.moving_peak,
+    MovingSum: moving.moving_sum,
+    Previous: previous.previous,
     Square: convex.square,
     Curve: curves.curve,
     Built: investment.built,
@@ -110,7 +123,9 @@ def _formulate(builder: Builder, atom: Atom) -> Affine:
 def _add_variables(builder: Builder) -> None:
     for symbol, variable in builder.hub.variables.items():
         if symbol not in builder.substitutions:
-            origin = Origin(symbol.name, variable.owner, variable.span, symbol.extent, variable.unit)
+            origin = Origin(
+                symbol.name, variable.owner, variable.span, symbol.extent, variable.unit, per=variable.per
+            )
             if variable.role == "var":
                 builder.known[symbol] = variables.columns(builder, variable, origin)
             elif variable.is_binary:
@@ -141,7 +156,8 @@ def _add_relation(builder: Builder, relation: Relation) -> None:
     )
     linear = relation.linear.substitute(builder.substitutions)
     extent = max(linear.extent, relation.linear.extent)
-    origin = Origin(name, relation.owner, relation.span, extent, relation.unit, is_stated=True)
+    per = relation.per if extent == Extent.STEP else None
+    origin = Origin(name, relation.owner, relation.span, extent, relation.unit, is_stated=True, per=per)
     builder.rows(origin, builder.lower(linear, extent), relation.is_equation)
 
 

@@ -20,6 +20,7 @@ from hubdsl.model.analysis.magnitudes import Magnitudes, of_linear
 from hubdsl.model.analysis.monotonicity import Monotonicity, monotonicity
 from hubdsl.model.analysis.upper_bounds import UpperBounds, hub_upper_bounds
 from hubdsl.model.atoms.atom import Atom, StepSum
+from hubdsl.model.grouping import Grouping
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.nesting import depths, inner_symbols, innermost_first, spelt_out
@@ -27,6 +28,8 @@ from hubdsl.model.parts import Variable
 from hubdsl.model.units import ONE, Unit
 from hubdsl.solvers.problem import WHOLE_HORIZON
 
+# Steps. The columns of longer groups link the weeks of a decomposition; a day of quarter hours fits into one.
+_LONGEST_LOCAL_GROUP = 100
 _DEEPEST_INLINE = 8  # sums inside sums; deeper ones get columns, as spelling out may double with each
 
 
@@ -42,6 +45,7 @@ class Origin:
     is_stated: bool = False
     meaning: Meaning | None = None
     seam: Seam = Seam.CARRY
+    per: Grouping | None = None  # one row or column for each of these, and not for each step
 
     def but(self, suffix: str = "", **changes: object) -> Origin:
         return attrs.evolve(self, name=f"{self.name}.{suffix}" if suffix else self.name, **changes)  # type: ignore[arg-type]
@@ -90,15 +94,20 @@ class Builder:
         """New columns in the origin's unit. The arguments and the result are in base units."""
         cases, factor, shape = self.hub.cases, origin.unit.factor, self.hub.shape(origin.extent)
         by_period = origin.extent == Extent.PERIOD and cases.period_count > 1
+        step: Numbers = np.arange(self.steps) if origin.extent == Extent.STEP else WHOLE_HORIZON
+        if groups := origin.per:
+            shape, lower, upper = (shape[0], groups.count), groups.picked(lower), groups.picked(upper)
+            is_local = np.max(groups.lasts - groups.firsts) < _LONGEST_LOCAL_GROUP
+            step = groups.lasts if is_local else WHOLE_HORIZON
         index = self.assembler.add_columns(
             (cases.period_count, 1) if by_period else shape,
             col_lower=lower / factor,
             col_upper=upper / factor,
             integer=integer,
-            col_step=np.arange(self.steps) if origin.extent == Extent.STEP else WHOLE_HORIZON,
+            col_step=step,
             col_typical=np.clip(magnitude / factor, 1e-30, 1e30),
         )
-        index = cases.by_period(index[:, 0]) if by_period else index
+        index = cases.by_period(index[:, 0]) if by_period else groups.repeated(index) if groups else index
         self._block_at[int(index.flat[0])] = len(self.column_blocks)
         self.column_blocks.append(self._block(origin, index, "column"))
         return Affine(((index, factor),))
@@ -128,7 +137,7 @@ class Builder:
         shape, scenarios = self.hub.shape(origin.extent), len(self.hub.cases.scenarios)
         if origin.extent == Extent.PERIOD:
             where = where & (np.arange(shape[0])[:, None] % scenarios == 0)
-        present = np.broadcast_to(where, shape)
+        present = np.broadcast_to(where & origin.per.is_last if origin.per else where, shape)
         factor = origin.unit.factor
         scaled = Affine(tuple((c, v / factor) for c, v in affine.terms), affine.constant / factor)
         if not (keep or self.is_literal):
@@ -141,8 +150,8 @@ class Builder:
         return self.row_blocks[-1]
 
     def gathered(self, origin: Origin, affine: Affine, into: Ints) -> None:
-        """Equations Σ affine = 0, where step t is summed into the row of step into[t]."""
-        present = np.broadcast_to(into == np.arange(self.steps), self.hub.shape(Extent.STEP))
+        """Equations Σ affine = 0, where place i of the terms is summed into the row of step into[i]."""
+        present = np.broadcast_to(np.bincount(into, minlength=self.steps) > 0, self.hub.shape(Extent.STEP))
         index = self.assembler.add_rows(affine * (1 / origin.unit.factor), True, present, into)
         self.row_blocks.append(self._block(origin, index, "row"))
 
@@ -151,7 +160,9 @@ class Builder:
         number = self._names[f"{space} {origin.name}"]
         name = origin.name if number == 1 else f"{origin.name}.{number}"
         described = origin.is_stated, origin.meaning, origin.seam
-        return Block(name, origin.owner, origin.span, origin.extent, index, origin.unit, *described)
+        return Block(
+            name, origin.owner, origin.span, origin.extent, index, origin.unit, *described, per=origin.per
+        )
 
     def lower(self, linear: Linear, extent: Extent = Extent.STEP) -> Affine:
         """The expression in columns, for use in rows of this extent."""
@@ -164,7 +175,7 @@ class Builder:
         if symbol in self.substitutions:
             return self.lower(self.substitutions[symbol], extent)
         atom = self.hub.atoms.get(symbol)
-        is_sum = atom is not None and atom.is_affine
+        is_sum = atom is not None and _is_plain_sum(atom)
         is_inline = is_sum and self.depths[symbol] <= _DEEPEST_INLINE
         if atom and is_inline and self.hub.shape(symbol.extent) == self.hub.shape(extent):
             return self._sum(atom)
@@ -172,7 +183,7 @@ class Builder:
             assert atom  # variables get their columns first
             for inner in (*self._deep_inside(atom), atom):
                 self.known[inner.symbol] = (
-                    self._sum_as_column(inner) if inner.is_affine else self.formulate(self, inner)
+                    self._sum_as_column(inner) if _is_plain_sum(inner) else self.formulate(self, inner)
                 )
         return self.known[symbol]
 
@@ -208,5 +219,10 @@ class Builder:
         return column
 
 
+def _is_plain_sum(atom: Atom) -> bool:
+    return atom.is_affine and not atom.spans_steps
+
+
 def origin_of(atom: Atom) -> Origin:
-    return Origin(atom.symbol.name.replace("#", "_"), atom.owner, atom.span, atom.symbol.extent, atom.unit)
+    name = atom.symbol.name.replace("#", "_")
+    return Origin(name, atom.owner, atom.span, atom.symbol.extent, atom.unit, per=atom.per)

@@ -12,6 +12,7 @@ from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.built_without_minimum import BuiltWithoutMinimum
 from hubdsl.compiler.roles import Meaning, Seam
 from hubdsl.diagnostics import Span
+from hubdsl.model.grouping import Grouping
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Symbol
 from hubdsl.model.schedule import Schedule
@@ -35,6 +36,7 @@ class Block:
     meaning: Meaning | None = None
     seam: Seam = Seam.CARRY
     is_free_detour: bool = False  # columns that move energy to another step at no loss
+    per: Grouping | None = None  # a group's column repeats over its steps, and its row stands in the last
 
 
 @attrs.frozen(eq=False)
@@ -74,13 +76,13 @@ class Program:
 
 
 def _names(blocks: Iterable[Block], count: int) -> list[str]:
-    """`boiler.heat[3]`, or `boiler.heat[1,3]` where there are several cases; both count from 0."""
+    """`boiler.heat[3]`, or `boiler.heat[1,3]` with several cases; steps, groups and cases count from 0."""
     names = [""] * count
     for block in blocks:
         has_cases, has_steps = len(block.index) > 1, block.extent == Extent.STEP
         for case, numbers in reversed(list(enumerate(block.index.tolist()))):
             prefix = f"{block.name}[{case}," if has_cases else f"{block.name}["
-            for step, number in enumerate(numbers):
+            for step, number in enumerate([numbers[s] for s in block.per.lasts] if block.per else numbers):
                 if number >= 0:
                     alone = f"{block.name}[{case}]" if has_cases else block.name
                     names[number] = f"{prefix}{step}]" if has_steps else alone

@@ -9,6 +9,7 @@ from typing import Literal
 import attrs
 
 from hubdsl.diagnostics import Span
+from hubdsl.model.grouping import Grouping
 from hubdsl.model.linear import Linear, Numbers, Symbol
 from hubdsl.model.units import Unit
 
@@ -32,6 +33,7 @@ class Variable:
     role: Literal["flow", "level", "size", "state", "event", "var"]  # states and events are 0 or 1
     carrier: str | None = None
     definition: Linear | None = None  # set where other variables determine it
+    per: Grouping | None = attrs.field(default=None, kw_only=True)  # it is one decision in each of these
     is_whole: bool = False  # a whole number of its unit
 
     @property
@@ -63,6 +65,7 @@ class Relation:
         "",
         "",
     )  # of the lesser and the greater side, where a message can quote one
+    per: Grouping | None = None  # it holds once in each of these
 
 
 @attrs.frozen(eq=False)

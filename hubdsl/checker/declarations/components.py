@@ -25,6 +25,7 @@ from hubdsl.checker.values import fail
 from hubdsl.diagnostics import ModelError, did_you_mean, listing, note
 from hubdsl.model.analysis.switched_terms import is_about_vars
 from hubdsl.model.linear import Extent, Linear
+from hubdsl.model.nesting import innermost_first
 from hubdsl.model.parts import Commitment, Component, Exclusion, Port, Ramp, Relation, Shift, Storage
 from hubdsl.model.settings import BLOCKS, KINDS, RAMP
 from hubdsl.model.units import HOUR
@@ -148,7 +149,12 @@ def _ramp(draft: Draft, node: tree.RampStatement, scope: Scope) -> Ramp:
 
 
 def _conditional(draft: Draft, relation: Relation) -> Relation:
-    """Under `commit`, a relation on the flows holds while on. One on `on` itself or on sizes always does."""
+    """Under `commit`, a relation on the flows holds while on. Others, and those that look back, always do."""
+    atoms = innermost_first(
+        relation.linear.terms, draft.context.atoms, lambda a: a.symbol.extent == Extent.STEP
+    )
+    if relation.per or any(atom.looks_back for atom in atoms):
+        return relation
     variables = draft.context.variables
     by_step = [symbol for symbol in relation.linear.terms if symbol.extent == Extent.STEP]
     has_flow = any(symbol not in variables or not variables[symbol].is_binary for symbol in by_step)

@@ -61,4 +61,5 @@ class Draft:
     def register(self, name: str, variable: Variable) -> Value:
         self.variables[name] = self.context.variables[variable.symbol] = variable
         steps = self.context.horizon.steps if variable.symbol.extent == Extent.STEP else None
-        return Value(Linear.of(variable.symbol), variable.span, variable.unit.dimension, variable.unit, steps)
+        linear, unit = Linear.of(variable.symbol), variable.unit
+        return Value(linear, variable.span, unit.dimension, unit, steps, per=variable.per)

@@ -178,7 +178,7 @@ def _merged(context: Context, value: Value, other: Value, applies: Any) -> Value
     like, longest = alike((value, other), "mix"), common_length((value, other), context.known_steps)
     what = "a value that a scenario or period overrides"
     merged = Linear({}, np.where(applies, other.data(what), value.data(what)))
-    return like.but(linear=merged, length=longest.length, origin=longest.origin)
+    return like.but(linear=merged).as_long_as(longest)
 
 
 def _from_caller(context: Context, binding: Binding, as_written: Callable[[], Value]) -> Value:

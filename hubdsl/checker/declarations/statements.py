@@ -11,10 +11,13 @@ import numpy as np
 from hubdsl.checker.context import Context
 from hubdsl.checker.expressions import Evaluator
 from hubdsl.checker.functions import CallSite, decisions
+from hubdsl.checker.functions.groups import note_cut_groups
 from hubdsl.checker.scope import Scope
-from hubdsl.checker.values import Value, alike, fail
+from hubdsl.checker.values import Value, alike, common_length, fail
 from hubdsl.diagnostics import ModelError, Span, did_you_mean, warning
+from hubdsl.model.grouping import Grouping
 from hubdsl.model.linear import Extent, Linear
+from hubdsl.model.nesting import innermost_first
 from hubdsl.model.parts import Charge, Exclusion, Relation
 from hubdsl.model.units import HOUR, PLAIN, TIME, Unit, unit_for
 from hubdsl.syntax import tree
@@ -42,8 +45,20 @@ def relations_of(context: Context, scope: Scope, node: tree.RelationStatement, o
         decision = right if left.is_data else left
         unit = context.unit_of(decision.linear, decision.dimension, decision.unit)
         side_names = (second, first) if operator == ">=" else (first, second)
-        relations.append(Relation(linear, operator == "=", unit, owner, span, side_names=side_names))
+        per = _groups_of_relation(context, scope, left, right)
+        relations.append(Relation(linear, operator == "=", unit, owner, span, side_names=side_names, per=per))
     return relations
+
+
+def _groups_of_relation(context: Context, scope: Scope, left: Value, right: Value) -> Grouping | None:
+    """A `var` by group may face data by step, as a size may. For a group's total that would be a slip."""
+    both = common_length((left, right), context.known_steps)
+    symbols = (*left.linear.terms, *right.linear.terms)
+    if any(symbol in context.atoms and context.atoms[symbol].per for symbol in symbols):
+        both.refuse_if_repeated()
+    if both.per and any(atom.per and atom.is_affine for atom in innermost_first(symbols, context.atoms)):
+        note_cut_groups(context, scope, both.per, left.span.to(right.span))
+    return both.per
 
 
 def _name_of(side: tree.Expr) -> str:
@@ -98,7 +113,9 @@ def add_charge(context: Context, scope: Scope, node: tree.ChargeStatement) -> No
             value = context.fitted(Evaluator(context, scope)(term))
             amount = _amount(CallSite(context, scope, value.span, "+="), value, name.text, unit)
             is_rate, owner = value.dimension != unit.dimension, scope.owner or scope.site
-            is_derived = value.is_total or any(isinstance(part, tree.Call) for part in tree.walk(term))
+            is_derived = bool(value.is_total or value.per) or any(
+                isinstance(part, tree.Call) for part in tree.walk(term)
+            )
             is_lump_sum = value.is_data and not (is_rate or is_derived)
             context.charges.append(Charge(name.text, amount * sign, owner, value.span, is_rate, is_lump_sum))
 
@@ -112,6 +129,10 @@ def _amount(call: CallSite, term: Value, effect: str, unit: Unit) -> Linear:
         return decisions.total(call, term).linear
     if term.dimension != unit.dimension:
         _wrong_dimension(context, term, effect, unit)
+    term.refuse_if_repeated()
+    if term.per:
+        note_cut_groups(context, call.scope, term.per, term.span)
+        return decisions.count(call, term).linear
     events = {s: c for s, c in term.linear.terms.items() if context.is_event(s)}
     once = attrs.evolve(term.linear, terms={s: c for s, c in term.linear.terms.items() if s not in events})
     if once.extent == Extent.STEP or (term.length is not None and not events):
@@ -129,6 +150,7 @@ def _amount(call: CallSite, term: Value, effect: str, unit: Unit) -> Linear:
 def _wrong_dimension(context: Context, term: Value, effect: str, unit: Unit) -> None:
     rate = unit.per(HOUR)
     is_rate = term.length is not None or any(s.extent == Extent.STEP for s in term.linear.terms)
+    is_rate = is_rate and term.per is None
     own = context.unit_of(term.linear, term.dimension, term.unit)
     missing = unit_for((rate if is_rate else unit).dimension / term.dimension, (unit, own))
     message = f"a term of `{effect}` must be in {unit.text} or {rate.text}, but this is "

@@ -10,6 +10,7 @@ from hubdsl.checker.context import Context
 from hubdsl.checker.expressions import Evaluator
 from hubdsl.checker.scope import Binding
 from hubdsl.checker.values import Value, fail
+from hubdsl.data.calendar import spans
 from hubdsl.data.calendar.horizon import Horizon, dated_horizon
 from hubdsl.diagnostics import Source, Span
 from hubdsl.model.linear import Numbers
@@ -22,7 +23,10 @@ BUILT_IN = {
     "hour": "The clock hour in which a step starts, 0 to 23. An undated horizon starts at midnight.",
     "minute": "The minute of the hour at which a step starts, 0 to 59.",
     "weekday": "1 on Mondays to 7 on Sundays. It needs a dated horizon.",
+    "day": "The day of the month, 1 to 31. An undated horizon counts its days from 1.",
+    "week": "The week of the year by ISO 8601, 1 to 53, from Monday. It needs a dated horizon.",
     "month": "1 in January to 12 in December. It needs a dated horizon.",
+    "year": "The year, such as 2025. It needs a dated horizon.",
     "elapsed": "The time from the horizon's start to the step's.",
     "step_length": "The length of each step.",
     "true": "1.",
@@ -62,7 +66,9 @@ def built_in_names(context: Context) -> dict[str, Binding]:
         if not context.horizon.dated:
             hint = "write the horizon as `time from 2025-01-01 to 2025-01-08 step 1 h`"
             fail(f"`{name}` needs a dated horizon", place, hint)
-        return series(getattr(context.horizon, name)())
+        return series(
+            context.horizon.weekday() if name == "weekday" else spans.numbers(context.horizon, name)
+        )
 
     def series(numbers: Numbers, unit: Unit | None = None) -> Value:
         return Value.of(np.asarray(numbers, dtype=float)[None, :], nowhere, unit, context.horizon.steps)
@@ -71,7 +77,10 @@ def built_in_names(context: Context) -> dict[str, Binding]:
         "hour": lambda: series(minutes(context.horizon) // 60),
         "minute": lambda: series(minutes(context.horizon) % 60),
         "weekday": lambda: dated("weekday"),
+        "day": lambda: series(spans.numbers(context.horizon, "day")),
+        "week": lambda: dated("week"),
         "month": lambda: dated("month"),
+        "year": lambda: dated("year"),
         "elapsed": lambda: series(np.cumsum(context.horizon.hours) - context.horizon.hours, HOUR),
         "step_length": lambda: series(context.horizon.hours, HOUR),
         "true": lambda: Value.of(np.float64(1), nowhere),

@@ -5,7 +5,16 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Iterable
 
-from hubdsl.checker.functions import daily, decisions, irradiance, numbers, profiles, randomness, weather
+from hubdsl.checker.functions import (
+    daily,
+    decisions,
+    irradiance,
+    numbers,
+    over_time,
+    profiles,
+    randomness,
+    weather,
+)
 from hubdsl.checker.functions.call import CallSite, Function, Unevaluated
 from hubdsl.checker.values import Value, fail
 from hubdsl.diagnostics import did_you_mean
@@ -14,10 +23,7 @@ from hubdsl.syntax import tree
 __all__ = ["FUNCTIONS", "CallSite", "apply", "signature"]
 
 FUNCTIONS = {
-    "total": Function(decisions.total),
-    "mean": Function(decisions.mean),
-    "count": Function(decisions.count),
-    "peak": Function(decisions.peak),
+    **over_time.FUNCTIONS,
     "abs": Function(decisions.absolute),
     "min": Function(decisions.minimum, discards_infinity=True),
     "max": Function(decisions.maximum, discards_infinity=True),

@@ -36,7 +36,11 @@ class CallSite:
     def result(self, numbers: Numbers, like: Value | None, *arguments: Value | None) -> Value:
         """Data in the unit of `like`, as long as the arguments are."""
         longest = common_length([value for value in arguments if value], self.context.known_steps)
-        plain = Value(Linear({}, numbers), self.span, length=longest.length, origin=longest.origin)
+        plain = Value(Linear({}, numbers), self.span).as_long_as(longest)
+        if (
+            plain.per and plain.per.first_change(numbers) is not None
+        ):  # as with the sun, which moves by itself
+            plain = plain.but(per=None)
         return plain.but(dimension=like.dimension, unit=like.unit, celsius=like.celsius) if like else plain
 
     def atom(
@@ -44,7 +48,7 @@ class CallSite:
     ) -> Value:
         linear = self.context.atom(function, arguments, extent, unit, self.scope, self.span, **more)
         length = self.context.horizon.steps if extent == Extent.STEP else None
-        return Value(linear, self.span, unit.dimension, unit, length)
+        return Value(linear, self.span, unit.dimension, unit, length, per=more.get("per"))
 
     def unit_of(self, value: Value) -> Unit:
         return self.context.unit_of(value.linear, value.dimension, value.unit)
@@ -58,7 +62,9 @@ class CallSite:
     def scalar(self, value: Value) -> Value:
         if value.length is not None:
             fail(
-                f"`{self.name}` needs one number for the horizon", value.span, "use `total`, `mean` or `peak`"
+                f"`{self.name}` needs one number for the horizon",
+                value.span,
+                "use `total`, `mean`, `count` or `peak`",
             )
         return value
 

@@ -46,13 +46,17 @@ def total(call: CallSite, x: Value) -> Value:
     constant = Linear({}, _over_steps(call, x, call.context.horizon.hours[None, :]))
     if x.is_data:
         return Value(constant, call.span, x.dimension * TIME, unit, is_total=True)
-    if call.name == "total" and all(map(call.context.is_event, x.linear.terms)):
+    warn_of_weighed_events(call, x)
+    varying = call.atom(Total, [Linear(x.linear.terms)], Extent.CASE, unit)
+    return varying.but(linear=varying.linear + constant)
+
+
+def warn_of_weighed_events(call: CallSite, x: Value) -> None:
+    if call.name == "total" and x.linear.terms and all(map(call.context.is_event, x.linear.terms)):
         hint = f"their number is `count({x.span.text})`"
         call.context.say(
             warning("this weighs each event by the length of its step", call.span, hint), call.scope
         )
-    varying = call.atom(Total, [Linear(x.linear.terms)], Extent.CASE, unit)
-    return varying.but(linear=varying.linear + constant)
 
 
 def mean(call: CallSite, x: Value) -> Value:
@@ -69,11 +73,12 @@ def as_ratio(call: CallSite, x: Value) -> Value:
 
 
 def count(call: CallSite, x: Value) -> Value:
-    """The sum over the steps, whatever their length: `count(start)` is the number of starts."""
-    constant = Linear({}, _over_steps(call, x, np.ones((1, call.context.horizon.steps))))
+    """The sum over the steps, whatever their length, or over the groups of a value by group."""
+    weights = x.per.is_last if x.per else np.ones((1, call.context.horizon.steps))
+    constant = Linear({}, _over_steps(call, x, weights))
     if x.is_data:
         return Value(constant, call.span, x.dimension, x.unit, is_total=True)
-    varying = call.atom(Count, [Linear(x.linear.terms)], Extent.CASE, call.unit_of(x))
+    varying = call.atom(Count, [Linear(x.linear.terms)], Extent.CASE, call.unit_of(x), over=x.per)
     return varying.but(linear=varying.linear + constant)
 
 
@@ -82,7 +87,7 @@ def peak(call: CallSite, x: Value) -> Value:
     if call.context.fitted(x).is_data:
         highest = np.max(np.atleast_2d(x.linear.constant), axis=1, keepdims=True)
         return x.but(linear=Linear({}, _by_case(highest)), span=call.span, length=None, origin=None)
-    return call.atom(Peak, [x.linear], Extent.CASE, call.unit_of(x))
+    return call.atom(Peak, [x.linear], Extent.CASE, call.unit_of(x), over=x.per)
 
 
 def maximum(call: CallSite, a: Value, b: Value, *more: Value) -> Value:
@@ -95,7 +100,9 @@ def maximum(call: CallSite, a: Value, b: Value, *more: Value) -> Value:
         if not all(np.all(np.isfinite(number)) for number in call.context.fitted(value).linear.numbers):
             fail("this is not a finite number", value.span)
     unit = call.unit_of(next(value for value in given if not value.is_data))
-    return call.atom(Maximum, [value.linear for value in given], _extent(*given), unit)
+    return call.atom(
+        Maximum, [value.linear for value in given], _extent(*given), unit, per=result.per
+    ).as_long_as(result)
 
 
 def _opposite(x: Value) -> Value:
@@ -117,7 +124,8 @@ def absolute(call: CallSite, x: Value) -> Value:
 
 
 def square(call: CallSite, x: Value) -> Value:
-    return call.atom(Square, [call.context.fitted(x).linear], _extent(x), call.unit_of(x).squared())
+    linear, unit = call.context.fitted(x).linear, call.unit_of(x).squared()
+    return call.atom(Square, [linear], _extent(x), unit, per=x.per).as_long_as(x)
 
 
 def curve(call: CallSite, x: Value, xs: Value, ys: Value) -> Value:
@@ -134,7 +142,9 @@ def curve(call: CallSite, x: Value, xs: Value, ys: Value) -> Value:
         symbol = next(iter(call.context.value_of(on).linear.terms))
         gate = symbol if call.context.variables[symbol].is_binary else None
     points = tuple(map(float, places)), tuple(map(float, heights))
-    return call.atom(Curve, [x.linear], extent, ys.shown_unit, points=points, gate=gate)
+    return call.atom(
+        Curve, [x.linear], extent, ys.shown_unit, points=points, gate=gate, per=x.per
+    ).as_long_as(x)
 
 
 def _size_symbol(call: CallSite, size: Value) -> Linear:

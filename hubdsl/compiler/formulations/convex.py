@@ -20,18 +20,17 @@ def greatest(builder: Builder, atom: Atom) -> Affine:
     origin = origin_of(atom)
     extent = atom.argument_extent
     is_signed = not is_never_negative(Linear.of(atom.symbol), builder.hub.atoms)
-    seam = Seam.CARRY if extent == atom.symbol.extent else Seam.RUNNING_MAXIMUM
+    seam = Seam.RUNNING_MAXIMUM if atom.is_running_maximum else Seam.CARRY
     above = builder.columns(
         origin.but(seam=seam), builder.magnitudes[atom.symbol], lower=-np.inf if is_signed else 0.0
     )
     for x in atom.arguments:
         below = builder.lower(x, extent)
-        where = (
-            True
-            if extent == atom.symbol.extent
-            else _telling_steps(below, builder.hub.shape(extent), is_signed)
-        )
-        builder.at_most_zero(origin.but(extent=extent), below - above, where)
+        if atom.is_running_maximum:
+            where = _telling_steps(below, builder.hub.shape(extent), is_signed)
+            builder.at_most_zero(origin.but(extent=extent, per=atom.over), below - above, where)
+        else:
+            builder.at_most_zero(origin, below - above)
     return above
 
 

@@ -16,6 +16,7 @@ from hubdsl.diagnostics import ModelError, Span, error
 from hubdsl.limits import Limits
 
 Floats = NDArray[np.float64]
+INSTANT = 1e-7  # hours; times that lie closer differ by rounding alone
 _SAME_ARRAY = attrs.cmp_using(eq=np.array_equal, require_same_type=False)
 
 

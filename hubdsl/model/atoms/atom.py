@@ -13,6 +13,7 @@ import numpy as np
 from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.diagnostics import Span
 from hubdsl.model.cases import Cases
+from hubdsl.model.grouping import Grouping
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.units import Unit
 
@@ -61,6 +62,8 @@ class Atom(abc.ABC):
     owner: str
     span: Span
     gate: Symbol | None = None  # an `on` that its formulation holds already: it is 0 while that is
+    per: Grouping | None = attrs.field(default=None, kw_only=True)  # it has one number in each of these
+    over: Grouping | None = attrs.field(default=None, kw_only=True)  # it reads its argument once in each
 
     kind: ClassVar[str]  # its name in symbols, exports and messages
     curvature: ClassVar[Curvature]
@@ -69,6 +72,8 @@ class Atom(abc.ABC):
     is_indicator: ClassVar[bool] = False  # 1 where its argument is above zero, else 0
     is_final_value: ClassVar[bool] = False  # its argument at the end of the horizon
     is_running_maximum: ClassVar[bool] = False  # later steps can only raise it
+    spans_steps: ClassVar[bool] = False  # its value in a step depends on other steps
+    looks_back: ClassVar[bool] = False  # on those up to some distance before
 
     @abc.abstractmethod
     def value(self, at: Valuation) -> Numbers:
@@ -115,6 +120,10 @@ class Atom(abc.ABC):
     def argument_extent(self) -> Extent:
         """The extent over which it reads its arguments."""
         return self.symbol.extent
+
+    def slots(self, horizon: Horizon) -> Grouping:
+        """The groups, or else the steps, that it has a number for."""
+        return self.per or Grouping.of_steps(horizon.steps)
 
     def case_weights(self, cases: Cases) -> Numbers:
         """What each case's argument is multiplied by, in a function of the whole plan."""

@@ -1,4 +1,4 @@
-"""`count(x)`: the sum of x over the steps, whatever their length."""
+"""`count(x)`: the sum of x over the steps, whatever their length, or over the groups of x."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ class Count(StepSum):
     weighing = Weighing.RECURRING
 
     def step_weights(self, horizon: Horizon) -> Numbers:
-        return 1.0
+        return self.over.is_last * 1.0 if self.over else 1.0
 
     def magnitude(self, of: Magnitude, horizon: Horizon) -> float:
-        return of(self.arguments[0]) * horizon.steps
+        return of(self.arguments[0]) * (self.over.count if self.over else horizon.steps)

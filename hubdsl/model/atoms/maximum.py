@@ -26,4 +26,4 @@ class Maximum(Atom):
 
     @property
     def is_switched_inside(self) -> bool:
-        return self.symbol.extent == Extent.STEP
+        return self.symbol.extent == Extent.STEP and self.per is None

@@ -1,0 +1,73 @@
+"""What `per` is given: a duration or a series, turned into groups of steps."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from hubdsl.checker.context import Context
+from hubdsl.checker.scope import Scope
+from hubdsl.checker.values import Value, fail
+from hubdsl.data.calendar import spans
+from hubdsl.data.calendar.horizon import INSTANT
+from hubdsl.diagnostics import Span, note, warning
+from hubdsl.model.grouping import Grouping
+from hubdsl.model.units import TIME
+
+_USAGE = "write `per = day`, `week`, `month` or `year`, a duration such as `per = 6 h`, or a series"
+_LONGEST_NAME = 30  # characters of the expression that a message quotes
+
+
+def grouping_of(context: Context, scope: Scope, per: Value) -> Grouping:
+    numbers = np.atleast_2d(context.fitted(per).data("`per`"))
+    name = per.span.text if len(per.span.text) <= _LONGEST_NAME else "…"
+    if per.length is None:
+        if per.dimension != TIME:
+            fail(
+                f"`per` needs a duration or a series, but this is one number, {per.described}",
+                per.span,
+                _USAGE,
+            )
+        context.require(per, numbers > INSTANT, "a group must last longer than zero")
+        return _blocks(context, scope, per, name)
+    changes = numbers[:, 1:] != numbers[:, :-1]
+    if np.any(changes != changes[0]):
+        fail("the groups must be the same in every scenario and period", per.span)
+    groups, horizon = Grouping.of_runs(numbers[0], name), context.horizon
+    kind = spans.kind_of(horizon, numbers[0])
+    if kind is None:
+        return attrs.evolve(groups, labels=spans.stretch_labels(horizon, groups.firsts))
+    cut = {
+        group
+        for group, is_cut in zip((0, groups.count - 1), spans.cuts(horizon, kind), strict=True)
+        if is_cut
+    }
+    return attrs.evolve(groups, labels=spans.labels(horizon, kind, groups.firsts), cut=tuple(sorted(cut)))
+
+
+def _blocks(context: Context, scope: Scope, per: Value, name: str) -> Grouping:
+    """A step belongs to the block in which it starts."""
+    horizon, length = context.horizon, per.number("the length of a group")
+    edges = np.append(0.0, np.cumsum(spans.step_lengths(horizon, length)))
+    starts_in, ends_in = (edges[:-1] + INSTANT) // length, (edges[1:] - INSTANT) // length
+    if np.any(ends_in > starts_in):
+        message = (
+            f"{horizon.label(int(np.argmax(ends_in > starts_in)))} reaches into the next block of {name}"
+        )
+        hint = "a step counts wholly in the block in which it starts; choose blocks of whole steps"
+        context.say(warning(message, per.span, hint), scope)
+    groups = Grouping.of_runs(starts_in, name)
+    is_cut = edges[-1] + INSTANT < (starts_in[-1] + 1) * length
+    labels = spans.stretch_labels(horizon, groups.firsts)
+    return attrs.evolve(groups, labels=labels, cut=(groups.count - 1,) * bool(is_cut))
+
+
+def note_cut_groups(context: Context, scope: Scope, groups: Grouping, span: Span) -> None:
+    """Said once in a model, where its first charge or limit meets them."""
+    if not groups.cut:
+        return
+    named = " and of ".join(groups.label(groups.firsts[group]) for group in groups.cut)
+    message = f"the horizon holds only a part of {named}, which count{'s' * (len(groups.cut) == 1)} in full"
+    if not any(said.message == message for said in context.diagnostics):
+        hint = f"a charge or limit with `per = {groups.name}` is not scaled down to the part"
+        context.say(note(message, span, hint), scope)

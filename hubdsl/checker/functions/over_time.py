@@ -1,0 +1,191 @@
+"""`total`, `mean`, `count` and `peak` over the horizon, by group or in a moving window; and `previous`."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hubdsl.arrays import Floats
+from hubdsl.checker.functions import decisions
+from hubdsl.checker.functions.call import CallSite, Function
+from hubdsl.checker.functions.groups import grouping_of
+from hubdsl.checker.values import Value, alike, fail
+from hubdsl.data.calendar import spans
+from hubdsl.data.calendar.horizon import INSTANT
+from hubdsl.model.atoms.group_peak import GroupPeak
+from hubdsl.model.atoms.group_sum import GroupSum
+from hubdsl.model.atoms.moving_peak import MovingPeak
+from hubdsl.model.atoms.moving_sum import MovingSum
+from hubdsl.model.atoms.previous import Previous
+from hubdsl.model.grouping import Grouping
+from hubdsl.model.lags import Lag, MovingWindow
+from hubdsl.model.linear import Extent, Linear, Numbers
+from hubdsl.model.units import ONE, PLAIN, TIME, Unit
+
+_UNEVEN = 0.1  # of a group; by so much may a duration miss a whole number of them, as months differ
+
+
+def total(
+    call: CallSite, x: Value, per: Value | None = None, last: Value | None = None, cyclic: Value | None = None
+) -> Value:
+    """The integral over the horizon, over each group of `per`, or over the `last` hours: kWh from kW."""
+    if not (per or last or cyclic):
+        return decisions.total(call, x)
+    decisions.warn_of_weighed_events(call, x)
+    return _sum(call, x, per, last, cyclic, by_time=True)
+
+
+def mean(
+    call: CallSite, x: Value, per: Value | None = None, last: Value | None = None, cyclic: Value | None = None
+) -> Value:
+    """The time-weighted mean over the horizon, over each group of `per`, or over the `last` hours."""
+    if not (per or last or cyclic):
+        return decisions.mean(call, x)
+    amount = _sum(call, x, per, last, cyclic, by_time=True)
+    one = x.but(linear=Linear({}, 1.0), dimension=PLAIN, unit=None, celsius=None, repeated=None)
+    hours = _sum(call, one, per, last, cyclic, by_time=True).linear.constant
+    linear = Linear({}, amount.linear.constant / hours) if x.is_data else amount.linear * (1 / hours)
+    return amount.but(linear=linear, dimension=x.dimension, unit=x.unit, celsius=x.celsius)
+
+
+def count(
+    call: CallSite, x: Value, per: Value | None = None, last: Value | None = None, cyclic: Value | None = None
+) -> Value:
+    """The sum over the steps, whatever their length: `count(start, per = day)` is each day's starts.
+
+    Of a value by group, it is the sum over the groups.
+    """
+    x.refuse_if_repeated()
+    if not (per or last or cyclic):
+        return decisions.count(call, x)
+    return _sum(call, x, per, last, cyclic, by_time=False)
+
+
+def peak(
+    call: CallSite, x: Value, per: Value | None = None, last: Value | None = None, cyclic: Value | None = None
+) -> Value:
+    """The greatest value over the horizon, in each group of `per`, or in the `last` hours or groups."""
+    if not (per or last or cyclic):
+        return decisions.peak(call, x)
+    unit, result = call.unit_of(x), call.context.fitted(x)
+    if per:
+        groups = grouping_of(call.context, call.scope, per)
+        if x.is_data:
+            result = _data(call, groups.maxima(x.linear.constant), groups, x)
+        else:
+            over = x.per if x.per and x.per.lies_within(groups) else None
+            result = call.atom(GroupPeak, [x.linear], Extent.STEP, unit, per=groups, over=over)
+    if window := _window(call, result, last, cyclic):
+        if x.is_data:
+            maxima = window.maxima(_slots(call, result).picked(result.linear.constant))
+            return _data(call, maxima, result.per, x)
+        result = call.atom(MovingPeak, [result.linear], Extent.STEP, unit, per=result.per, window=window)
+    return result.but(celsius=x.celsius)
+
+
+def previous(call: CallSite, x: Value, by: Value | None = None, first: Value | None = None) -> Value:
+    """The value a step or a group before, or `by` so much earlier.
+
+    Before the horizon it is `first`. Without that, the horizon is a ring.
+    """
+    slots = _slots(call, call.context.fitted(x))
+    lengths, distance = _reach(call, x, by, "by") if by else (np.ones(slots.count), 1.0)
+    lag = Lag.by_time(lengths, distance, is_ring=first is None)
+    given = [x, first] if first else [x]
+    like = alike(given, "mix")
+    if first and first.length is not None:
+        fail("`first` must be one number", first.span, "it is the value before the horizon starts")
+    celsius = next((value.celsius for value in given if value.celsius is not None), None)
+    if all(value.is_data for value in given):
+        numbers = lag.applied(slots.picked(x.linear.constant), first.linear.constant if first else 0.0)
+        return _data(call, numbers, x.per, like).but(celsius=celsius)
+    unit = call.unit_of(next(value for value in given if not value.is_data))
+    result = call.atom(Previous, [value.linear for value in given], Extent.STEP, unit, per=x.per, lag=lag)
+    return result.but(celsius=celsius, repeated=x.repeated)
+
+
+def _slots(call: CallSite, x: Value) -> Grouping:
+    return x.per or Grouping.of_steps(call.context.horizon.steps)
+
+
+def _data(call: CallSite, by_slot: Floats, per: Grouping | None, like: Value) -> Value:
+    numbers, steps = per.repeated(by_slot) if per else by_slot, call.context.horizon.steps
+    return like.but(
+        linear=Linear({}, numbers), span=call.span, length=steps, origin=None, per=per, is_total=False
+    )
+
+
+def _sum(
+    call: CallSite, x: Value, per: Value | None, last: Value | None, cyclic: Value | None, *, by_time: bool
+) -> Value:
+    """With both `per` and `last`, the window moves over the sums of the groups."""
+    x, unit = call.context.fitted(x), call.unit_of(x).times_hour() if by_time else call.unit_of(x)
+    like = x.but(dimension=unit.dimension, unit=unit if by_time else x.unit, celsius=None)
+    if per:
+        x, by_time = _group_sum(call, like, per, unit, by_time), False
+    if not (window := _window(call, x, last, cyclic)):
+        return x
+    slots, hours = _slots(call, x), call.context.horizon.hours
+    weights = slots.sums(hours) if by_time else np.ones((1, slots.count))
+    if x.is_data:
+        sums = window.sums(slots.picked(x.linear.constant) * weights, in_full=not by_time)
+        return _data(call, sums, x.per, like)
+    terms = float(window.sums(weights, in_full=not by_time).max())
+    return call.atom(
+        MovingSum, [x.linear], Extent.STEP, unit, per=x.per, window=window, by_time=by_time, terms=terms
+    )
+
+
+def _group_sum(call: CallSite, x: Value, per: Value, unit: Unit, by_time: bool) -> Value:
+    groups, over = grouping_of(call.context, call.scope, per), None if by_time else x.per
+    if over and not over.lies_within(groups):
+        message = (
+            f"this has a number for each `{over.name}`, and these do not each lie in one `{groups.name}`"
+        )
+        fail(message, x.span, f"count the steps' values with `per = {groups.name}` at once")
+    weights: Numbers = call.context.horizon.hours[None, :] if by_time else over.is_last if over else 1.0
+    if x.is_data:
+        return _data(call, groups.sums(x.linear.constant * weights), groups, x)
+    terms = float(groups.sums(weights).mean())
+    return call.atom(
+        GroupSum, [x.linear], Extent.STEP, unit, per=groups, over=over, by_time=by_time, terms=terms
+    )
+
+
+def _window(call: CallSite, x: Value, last: Value | None, cyclic: Value | None) -> MovingWindow | None:
+    if last is None:
+        if cyclic:
+            fail("`cyclic` goes with `last`", cyclic.span, "it lets a moving window wrap round the horizon")
+        return None
+    is_cyclic = bool(cyclic and cyclic.expect(ONE, "`cyclic`").number("`cyclic`"))
+    lengths, length = _reach(call, x, last, "last")
+    call.context.require(last, length > INSTANT, "a window must be longer than zero")
+    if is_cyclic and call.name != "peak" and length > lengths.sum() + INSTANT:
+        fail("a cyclic window cannot be longer than the horizon", last.span)
+    return MovingWindow.of(lengths, length, is_cyclic)
+
+
+def _reach(call: CallSite, x: Value, reach: Value, name: str) -> tuple[Floats, float]:
+    """The lengths of x's slots and a distance in the same measure: hours, or a number of slots."""
+    context, slots = call.context, _slots(call, x)
+    usage = f"write a duration such as `{name} = 2 h`, or a whole number of {'groups' if x.per else 'steps'}"
+    if reach.length is not None or reach.dimension not in (TIME, PLAIN):
+        fail(f"`{name}` must be one duration or one whole number", reach.span, usage)
+    distance = reach.number(f"`{name}`")
+    context.require(reach, 0 <= distance < np.inf, f"`{name}` reaches back in time, and must not be negative")
+    if reach.dimension == PLAIN:
+        context.require(reach, distance % 1 == 0, f"`{name}` must be a duration or a whole number", usage)
+        return np.ones(slots.count), distance
+    if x.per is None:
+        return spans.step_lengths(context.horizon, distance), distance
+    lengths = np.delete(slots.sums(context.horizon.hours)[0], slots.cut)
+    groups = distance / lengths.mean() if len(lengths) else np.nan
+    if not abs(groups - np.round(groups)) <= _UNEVEN * min(groups, 3):
+        fail(
+            f"this is not a whole number of groups of `{slots.name}`",
+            reach.span,
+            f"count them, as in `{name} = 2`",
+        )
+    return np.ones(slots.count), float(np.round(groups))
+
+
+FUNCTIONS = {function.__name__: Function(function) for function in (total, mean, count, peak, previous)}
