@@ -138,7 +138,7 @@ def curve(call: CallSite, x: Value, xs: Value, ys: Value) -> Value:
     extent, on = _extent(call.context.fitted(x)), call.scope.values.get("on")
     gate = None
     is_untouched = is_about_vars(x.linear, call.context.variables, call.context.atoms)
-    if on and on.kind == "variable" and extent == Extent.STEP and not is_untouched:
+    if on and on.kind == "variable" and extent == Extent.STEP and not (is_untouched or x.per):
         symbol = next(iter(call.context.value_of(on).linear.terms))
         gate = symbol if call.context.variables[symbol].is_binary else None
     points = tuple(map(float, places)), tuple(map(float, heights))
