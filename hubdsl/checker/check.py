@@ -15,9 +15,12 @@ from hubdsl.checker.context import Context
 from hubdsl.checker.declarations import plan, statements
 from hubdsl.checker.declarations.components import finish_component
 from hubdsl.checker.declarations.first_pass import Declared, TooManyComponents, declare_file
+from hubdsl.checker.declarations.tables import rows_left_out
 from hubdsl.checker.declarations.timeline import built_in_names, horizon_of
 from hubdsl.checker.expressions import Evaluator
+from hubdsl.checker.families import plural_name
 from hubdsl.checker.functions import RANDOM, CallSite, decisions
+from hubdsl.checker.repeats import merged_over_rows
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.values import Value, fail
 from hubdsl.diagnostics import Diagnostic, Label, ModelError, Span, did_you_mean, error, warning
@@ -68,7 +71,7 @@ def _has_errors(context: Context) -> bool:
 def _in_order(context: Context) -> tuple[Diagnostic, ...]:
     """The diagnostics in source order, without repeats. A template's fault is told for its first use."""
     unique: dict[tuple[object, ...], Diagnostic] = {}
-    for diagnostic in context.diagnostics:
+    for diagnostic in merged_over_rows(context.diagnostics, context.members):
         place = diagnostic.labels[:1] if diagnostic.severity != "note" else ()
         unique.setdefault((diagnostic.message, *place), diagnostic)
 
@@ -167,12 +170,14 @@ def _evaluate(declared: Declared) -> Hub | None:
         )
     if is_whole:
         context.diagnostics += unused_declarations(context, hub)
+        context.diagnostics += rows_left_out(context)
         warn_of_energy_made(declared.drafts)
     return hub
 
 
 def _check_tables_given(context: Context) -> None:
     tables = [binding.name for binding in context.bindings if binding.kind == "table"]
+    tables += [plural_name(name, context.members) for name in tables]
     for name in context.inputs.data:
         if name not in tables and name not in context.broken_words:
             hint = did_you_mean(str(name), tables) or f'declare it: `data {name} = "{name}.csv"`'

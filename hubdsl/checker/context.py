@@ -11,10 +11,12 @@ from typing import Any
 import attrs
 import numpy as np
 
+from hubdsl.checker.families import RowLabel
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.trade_units import lint_unit
 from hubdsl.checker.values import Value, fail, wrong_length
 from hubdsl.data.calendar.horizon import Horizon
+from hubdsl.data.cells.table import Table
 from hubdsl.diagnostics import Diagnostic, Label, ModelError, Span, did_you_mean
 from hubdsl.model.atoms.atom import Atom
 from hubdsl.model.cases import Cases
@@ -74,6 +76,9 @@ class Context:
     charges: list[Charge] = attrs.field(factory=list)
     exclusions: list[Exclusion] = attrs.field(factory=list)
     drawn: dict[str, Numbers] = attrs.field(factory=dict)  # by stream
+    members: dict[str, RowLabel] = attrs.field(factory=dict)  # those that `for` makes, by qualified name
+    member_tables: dict[object, Table] = attrs.field(factory=dict)  # read once for all who select from them
+    sums: dict[object, Value] = attrs.field(factory=dict)  # of whole columns
     tolerates_infinity: bool = False  # inside `where` and `clip`, which may discard it
     _stacked: int = 0  # how many of `evaluating` are on Python's stack
 

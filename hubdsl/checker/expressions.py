@@ -11,10 +11,11 @@ import attrs
 import numpy as np
 
 from hubdsl.checker import values
+from hubdsl.checker.cells import compare_with_headers
 from hubdsl.checker.context import Context
 from hubdsl.checker.functions import CallSite, apply
 from hubdsl.checker.functions.decisions import as_ratio, square
-from hubdsl.checker.lookup import look_up, look_up_column
+from hubdsl.checker.lookup import compared_texts, look_up, look_up_column
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.values import Value, fail
 from hubdsl.diagnostics import Diagnostic, Label, ModelError, Span
@@ -45,8 +46,10 @@ class Evaluator:
             self._check_finite(value)
         return value
 
-    def each(self, nodes: Iterable[tree.Expr]) -> list[Value]:
+    def each(self, nodes: Iterable[tree.Expr], scope: Scope | None = None) -> list[Value]:
         """Evaluate all of them, so that one mistake does not hide the next."""
+        if scope:
+            return attrs.evolve(self, scope=scope).each(nodes)
         results: list[Value] = []
         diagnostics: list[Diagnostic] = []
         has_failed = False
@@ -119,6 +122,7 @@ class Evaluator:
         for operator, operand, value in zip(("*", *node.operators), node.operands, given, strict=True):
             if isinstance(operand, tree.Number) and value.celsius:
                 _refuse_degrees_as_a_scale(operand, operator == "/", given)
+        compare_with_headers(self.context, self.scope, node, given)
         for operator, factor in zip(node.operators, factors, strict=True):
             combine = values.multiply if operator == "*" else values.divide
             result = combine(result, factor, result.span.to(factor.span), self.context.known_steps)
@@ -146,7 +150,11 @@ class Evaluator:
         return base if power == 1 else square(CallSite(self.context, self.scope, node.span, "^2"), base)
 
     def _comparison(self, node: tree.Comparison) -> Value:
+        if (holds := compared_texts(self.context, self.scope, node)) is not None:
+            return Value(Linear({}, np.float64(holds)), node.span)
         operands = self.each(node.operands)
+        if like := next((operand for operand in operands if operand.unit), None):
+            operands = [operand.as_stated(like.dimension) for operand in operands]
         values.alike(operands, "compare")
         longest = values.common_length(operands, self.context.known_steps)
         for operand in operands:

@@ -6,6 +6,8 @@ import os
 from pathlib import Path
 from typing import Any
 
+import attrs
+
 from hubdsl.data.cells.table import Table
 from hubdsl.data.options import parse_options
 from hubdsl.data.reading import read_table, table_from_object
@@ -38,13 +40,23 @@ def imported_file(inputs: Inputs, name: tree.Word, folder: Path) -> ImportedFile
     return inputs.imports[folder, name.text]
 
 
-def named_table(inputs: Inputs, name: str, file: tree.Word, folder: Path, settings: dict[str, Any]) -> Table:
-    options = parse_options(settings)
-    if name in inputs.data:
-        return table_from_object(inputs.data[name], name, options, file.span)
-    key = folder, file.text, repr(sorted((option, value) for option, (value, _) in settings.items()))
-    if key not in inputs.tables:
-        inputs.tables[key] = read_table(_permitted(inputs, file, folder), options, inputs.limits, file.span)
+def named_table(
+    inputs: Inputs,
+    name: str,
+    file: tree.Word,
+    folder: Path,
+    settings: dict[str, Any],
+    of_members: bool = False,
+) -> Table:
+    options, given = attrs.evolve(parse_options(settings), of_members=of_members), inputs.data.get(name)
+    if name in inputs.data and not isinstance(given, os.PathLike):
+        return table_from_object(given, name, options, file.span)
+    if given:  # the caller's own choice of a file, which `files` does not restrict
+        folder, file = Path(), tree.Word(file.span, os.fspath(given))
+    written = repr(sorted((option, value) for option, (value, _) in settings.items()))
+    if (key := (folder, file.text, written + " of members" * of_members)) not in inputs.tables:
+        path = Path(given) if given else _permitted(inputs, file, folder)
+        inputs.tables[key] = read_table(path, options, inputs.limits, file.span)
     return inputs.tables[key]
 
 

@@ -27,6 +27,7 @@ class Binding:
     value: Any = None
     has_failed: bool = False
     is_used: bool = False
+    lists_members: bool = False  # a table that `for` names
 
 
 @attrs.define(eq=False)
@@ -44,6 +45,8 @@ class Scope:
     carriers: dict[str, Binding] = attrs.field(factory=dict)
     templates: dict[str, Binding] = attrs.field(factory=dict)
     labels: dict[str, Binding] = attrs.field(factory=dict)  # constraints, scenarios and periods
+    rows: dict[Binding, Any] = attrs.field(factory=dict)  # by table: the row whose cells its columns mean
+    summed: dict[Binding, str] = attrs.field(factory=dict)  # by family: the member that a `sum` has come to
 
     def qualify(self, name: str) -> str:
         return f"{self.path}.{name}" if self.path else name

@@ -31,6 +31,7 @@ class Value:
     # How many readings on the Celsius scale it adds up to: 1 for a temperature, 0 for a difference of two.
     celsius: float | None = None
     header_unit: str | None = None  # of a data column
+    cell_unit: Unit | None = None  # that header's unit, for a member's cell
     is_total: bool = False  # data that is summed over the horizon
     per: Grouping | None = None  # it has one number in each of these, which its series repeats
     # Of a decision by group that data has made vary by step: what to say where it must count once a group.
@@ -49,7 +50,9 @@ class Value:
 
     def but(self, **changes: Any) -> Value:
         stale = {"per": None, "repeated": None} if "length" in changes else {}
-        return attrs.evolve(self, **{"is_bare_zero": False, "header_unit": None, **stale, **changes})
+        return attrs.evolve(
+            self, **{"is_bare_zero": False, "header_unit": None, "cell_unit": None, **stale, **changes}
+        )
 
     def as_long_as(self, other: Value) -> Value:
         """The same value, with the other's steps or groups."""
@@ -64,6 +67,12 @@ class Value:
     @property
     def is_decided_by_step(self) -> bool:
         return not (self.per or self.repeated) and any(s.extent == Extent.STEP for s in self.linear.terms)
+
+    def as_stated(self, dimension: Dimension) -> Value:
+        """A cell that stands alone where this dimension is wanted takes its header's unit."""
+        return (
+            self.given(self.cell_unit) if self.cell_unit and self.cell_unit.dimension == dimension else self
+        )
 
     @property
     def is_data(self) -> bool:
@@ -92,8 +101,8 @@ class Value:
 
     def expect(self, unit: Unit, what: str) -> Value:
         """The value itself; fails unless it has the dimension of `unit`."""
-        if self.dimension == unit.dimension:
-            return self
+        if (stated := self.as_stated(unit.dimension)).dimension == unit.dimension:
+            return stated
         if self.is_bare_zero:
             return self.but(dimension=unit.dimension, unit=unit)
         if unit.dimension == PLAIN:
@@ -105,6 +114,8 @@ class Value:
 
 def unit_hint(value: Value, unit: Unit) -> str:
     text = value.span.text
+    if value.cell_unit:
+        return f"the column's header says {value.header_unit}: write `{text} * 1 {value.cell_unit.text}`"
     if text.replace(".", "").isdigit() or text.startswith("["):
         return f"write `{text if len(text) < 30 else '[…]'} {unit.text}`, if that is what you mean"
     if unit.text == "%/h" and text.endswith("%"):

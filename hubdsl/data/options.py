@@ -38,6 +38,7 @@ class Options:
     cumulative: bool | tuple[str, ...] | None = None
     only: tuple[Condition, ...] = ()
     across: str | None = None
+    of_members: bool = False  # no option: `for` names the table, so its rows are members and not times
 
 
 class _Unfit(Exception):

@@ -14,6 +14,7 @@ from hubdsl.data.cells.table import EXACT, JOINT, Table, cell_span
 from hubdsl.data.formats import delimited, epw, green_button, nem12, pvgis_json, unpacking
 from hubdsl.data.formats.body import lay_out
 from hubdsl.data.formats.layout import Malformed, Row
+from hubdsl.data.formats.member_list import find_member_separator, lay_out_members
 from hubdsl.data.options import Options
 from hubdsl.data.publishers import with_conventions
 from hubdsl.data.reshaping import reshaped
@@ -67,6 +68,8 @@ def read_table(path: Path, options: Options, limits: Limits, span: Span | None) 
 
 
 def _interpreted(table: Table, limits: Limits) -> Table:
+    if table.options.of_members:
+        return table
     return reshaped(with_conventions(with_statements(table)), limits)
 
 
@@ -120,7 +123,8 @@ def _from_text(raw: bytes, name: str, options: Options, limits: Limits) -> Table
     epw_line = epw.header_line(text)
     if epw_line:
         options = attrs.evolve(options, header=epw_line, separator=",", decimal=".")
-    separator = delimited.find_separator(text) if options.separator is None else options.separator
+    find_separator = find_member_separator if options.of_members else delimited.find_separator
+    separator = find_separator(text) if options.separator is None else options.separator
     if separator:
         unpacking.check_cells(name, rows, *delimited.extent(text, separator, limits.components), limits)
     guess = note(
@@ -163,7 +167,10 @@ def _from_rows(rows: Iterable[Row], remarks: tuple[Diagnostic, ...], **known: An
     warnings: list[Diagnostic] = []
     names = epw.NAMES if known["format"] == "EPW" else None
     try:
-        fields = lay_out(rows, known["options"], known.get("separator"), warn, names)
+        if known["options"].of_members:
+            fields = lay_out_members(rows, known["options"], warn)
+        else:
+            fields = lay_out(rows, known["options"], known.get("separator"), warn, names)
     except Malformed as failure:
         raise ModelError(_about(known["name"], known.get("source"), "error", *failure.args)) from None
     return Table(**known, **fields, diagnostics=(*remarks, *warnings))

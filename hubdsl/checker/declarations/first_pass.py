@@ -17,7 +17,7 @@ from hubdsl.checker.declarations.component_names import declare_component
 from hubdsl.checker.declarations.draft import Draft
 from hubdsl.checker.declarations.location_block import declare_location
 from hubdsl.checker.declarations.params import declare_param
-from hubdsl.checker.declarations.tables import table_of
+from hubdsl.checker.declarations.tables import declare_table
 from hubdsl.checker.declarations.template_layers import (
     Written,
     assignment,
@@ -29,8 +29,10 @@ from hubdsl.checker.declarations.template_layers import (
 )
 from hubdsl.checker.declarations.variables import declare_var
 from hubdsl.checker.expressions import Evaluator
+from hubdsl.checker.families import Family
 from hubdsl.checker.functions import CallSite
 from hubdsl.checker.loading import imported_file
+from hubdsl.checker.lookup import table_of_members
 from hubdsl.checker.scope import Scope
 from hubdsl.checker.values import Value, fail
 from hubdsl.diagnostics import Label, did_you_mean
@@ -113,7 +115,7 @@ def _currency(body: list[tree.Statement]) -> str | None:
 def _declare_all(
     declared: Declared, body: list[tree.Statement], scopes: list[Scope], given: dict[str, Written]
 ) -> None:
-    for statement in sorted(body, key=lambda s: not isinstance(s, tree.Template)):
+    for statement in sorted(body, key=lambda s: not isinstance(s, tree.Template | tree.Data)):
         is_done = False
         with declared.context.recovering(scopes[-1]):
             _declare(declared, statement, scopes, given)
@@ -137,22 +139,22 @@ def _declare(
         case tree.Param():
             declare_param(context, scopes, node, given.get(node.name.text))
         case tree.VarDeclaration() if node.unit is None and "var" in scope.visible("templates"):
-            _declare_site(declared, tree.Group(node.span, _first_word(node), node.name, node.body), scopes)
+            site = tree.Group(node.span, _first_word(node), node.name, node.body)
+            _declare_site(declared, site, scope, scopes)
         case tree.VarDeclaration():
             declare_var(context, scopes, node)
         case tree.Data():
-            declare_in(context, scopes, "members", node.name, "table", lambda: table_of(context, scope, node))
+            declare_table(context, scopes, node)
         case tree.Template():
             if node.pattern.name.text in _RESERVED_KINDS:
                 fail(f"a template cannot be called `{node.pattern.name.text}`", node.pattern.name.span)
             declare_in(context, scopes, "templates", node.pattern.name, "template", lambda: node.pattern)
+        case tree.ComponentDeclaration(table=tree.Word() as table) | tree.Group(table=tree.Word() as table):
+            _declare_family(declared, node, table, scopes)
         case tree.ComponentDeclaration():
-            _count(declared, node)
-            draft = declare_component(context, node, scope)
-            declare_in(context, scopes, "members", node.name, draft.kind, lambda: draft.scope)
-            declared.drafts.append(draft)
+            _declare_component(declared, node, scope, scopes)
         case tree.Group() if node.kind.text not in context.groups:
-            _declare_site(declared, node, scopes)
+            _declare_site(declared, node, scope, scopes)
         case tree.Constraint():
             declare_in(context, scopes, "labels", node.name, "constraint", lambda: node)
             declared.statements.append((node, scope))
@@ -231,11 +233,42 @@ def _stray_relation(node: tree.RelationStatement, scope: Scope) -> None:
     fail("outside a component, a relation needs a name", node.span, "write `constraint NAME: …`")
 
 
-def _declare_site(declared: Declared, node: tree.Group, parents: list[Scope]) -> None:
+def _declare_family(
+    declared: Declared, node: tree.ComponentDeclaration | tree.Group, name: tree.Word, scopes: list[Scope]
+) -> None:
+    """A member sees the names around the family and its own row, but not the names of the other members."""
+    context, scope = declared.context, scopes[-1]
+    if node.kind.text in (*context.groups, "variant") and node.kind.text not in scope.visible("templates"):
+        fail(f"`for` makes sites and components, but no {node.kind.text}s", name.span)
+    table = table_of_members(context, scope, name)
+    rows = context.value_of(table, name.span).rows
+    family = Family(scope, scope.qualify(node.name.text), scope.site, table=table)
+    declare_in(context, scopes, "members", node.name, "family", lambda: family)
+    for row in rows:
+        context.members[family.qualify(row.name)] = row.label
+        around = Scope(scope, family.path, scope.site, "", (row.label, *scope.uses), scope.is_template)
+        around.rows = {**scope.rows, table: row}
+        member = attrs.evolve(node, name=tree.Word(node.name.span, row.name), table=None)
+        if isinstance(member, tree.Group):
+            _declare_site(declared, member, around, [family])
+        else:
+            _declare_component(declared, member, around, [family])
+
+
+def _declare_component(
+    declared: Declared, node: tree.ComponentDeclaration, parent: Scope, homes: list[Scope]
+) -> None:
+    _count(declared, node)
+    draft = declare_component(declared.context, node, parent)
+    declare_in(declared.context, homes, "members", node.name, draft.kind, lambda: draft.scope)
+    declared.drafts.append(draft)
+
+
+def _declare_site(declared: Declared, node: tree.Group, parent: Scope, homes: list[Scope]) -> None:
     context = declared.context
     _count(declared, node)
-    layers = unfold(context, node, parents[-1], ["site"])
-    declare_in(context, parents, "members", node.name, "site", lambda: layers[0].scope)
+    layers = unfold(context, node, parent, ["site"])
+    declare_in(context, homes, "members", node.name, "site", lambda: layers[0].scope)
     given: dict[str, Written] = {}
     bodies = [
         take_assignments(context, layer.node.body, layer.scope, parameters_behind(layers, depth), given)

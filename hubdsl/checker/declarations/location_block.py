@@ -7,6 +7,7 @@ import attrs
 from hubdsl.checker.context import Context
 from hubdsl.checker.declarations.template_layers import assignment, declare_in
 from hubdsl.checker.expressions import Evaluator
+from hubdsl.checker.paths import text_of
 from hubdsl.checker.scope import Scope
 from hubdsl.checker.site_data.location import LABEL, SETTINGS, Coordinates, Location
 from hubdsl.checker.site_data.public_holidays import jurisdiction_named
@@ -48,11 +49,12 @@ def _location(context: Context, scope: Scope, node: tree.BlockStatement) -> Loca
         return number
 
     def text(name: str) -> tree.String:
-        if not isinstance(written := given[name], tree.String):
-            fail(f"`{name}` is a text in quotes", written.span, 'write `country = "DE"; region = "BY"`')
-        return written
+        hint = 'write `country = "DE"; region = "BY"`'
+        return text_of(context, scope, given[name], f"`{name}` is a text in quotes", hint)
 
     region = text("region") if "region" in given else None
+    if region and not region.text and not isinstance(given["region"], tree.String):
+        region = None  # an empty cell
     return Location(
         Coordinates(degrees("latitude", 90), degrees("longitude", 180)) if "latitude" in given else None,
         jurisdiction_named(text("country"), region) if "country" in given else None,

@@ -9,9 +9,11 @@ from typing import Any
 import attrs
 import numpy as np
 
+from hubdsl.checker.cells import unscaled_share
 from hubdsl.checker.context import Context, Override
 from hubdsl.checker.declarations.template_layers import Written, declare_in
 from hubdsl.checker.expressions import Evaluator
+from hubdsl.checker.paths import parameter_text
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.trade_units import lint_header
 from hubdsl.checker.values import Value, alike, check_reading, common_length, fail
@@ -33,11 +35,15 @@ def declare_param(context: Context, scopes: list[Scope], node: tree.Param, given
     home = scopes[-1]
     written = given or (Written(node.name, node.value, home) if node.value else None)
 
-    def compute() -> Value:
+    def compute() -> Value | tree.String:
+        if node.unit is None and (text := parameter_text(context, binding, unless_number=True)):
+            return text
         unit = context.unit(node.unit, home) if node.unit else None
         gives_unit = given is None or unit is None or unit.dimension == PLAIN
 
         def conform(value: Value) -> Value:
+            if unit and given:
+                value = value.as_stated(unit.dimension)
             if unit and not gives_unit:  # in the body of a component, a bare number never gets a unit
                 value = value.expect(unit, f"`{node.name.text}`")
             return _in_unit(context, value, unit, node.name, home)
@@ -68,6 +74,8 @@ def _in_unit(context: Context, value: Value, unit: Unit | None, name: tree.Word,
     if value.origin and value.origin.text == "this list":
         value = attrs.evolve(value, origin=Label(value.origin.span, f"`{name.text}`"))
     if unit is None:
+        if lint := unscaled_share(value):
+            context.say(lint, scope)
         return value
     is_percentage = re.fullmatch(r"[\d.]+ *%", value.span.text)
     takes_unit = value.unit is None or (unit.dimension != PLAIN and not is_percentage)
@@ -163,7 +171,8 @@ def _evaluator_over(context: Context, binding: Binding, earlier: Callable[[], Va
     """In an override, the parameter's own name is the value that it had before: `price = 2 * price`."""
     name = binding.name.rpartition(".")[2]
     before = Binding(binding.name, binding.kind, binding.span, earlier, binding.scope, shadows=True)
-    return Evaluator(context, Scope(context.root, values={name: before}))
+    rows = binding.scope.rows if binding.scope else {}
+    return Evaluator(context, Scope(context.root, values={name: before}, rows=rows))
 
 
 def _cases_of(context: Context, group: tree.Group) -> Any:

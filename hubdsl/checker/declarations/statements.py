@@ -31,6 +31,8 @@ def relations_of(context: Context, scope: Scope, node: tree.RelationStatement, o
             hint = f"write `{_INSTEAD[operator]}`" if operator in _INSTEAD else None
             fail(f"a relation is written with `=`, `<=` or `>=`, not with `{operator}`", node.span, hint)
     sides = [context.fitted(side) for side in Evaluator(context, scope).each(node.operands)]
+    if like := next((side for side in sides if not (side.cell_unit or side.is_bare_zero)), None):
+        sides = [side.as_stated(like.dimension) for side in sides]
     alike(sorted(sides, key=lambda side: side.is_data), "relate")
     relations = []
     names = itertools.pairwise(map(_name_of, node.operands))

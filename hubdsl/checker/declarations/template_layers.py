@@ -37,6 +37,7 @@ def unfold(context: Context, node: Any, parent: Scope, kinds: Collection[str]) -
         "path": path,
         "site": path if is_site else parent.site,
         "owner": "" if is_site else path,
+        "rows": parent.rows,
     }
     layers = [Layer(node, Scope(parent, uses=parent.uses, is_template=parent.is_template, **place))]
     while (outer := layers[-1]).node.kind.text not in kinds:

@@ -9,6 +9,7 @@ from hubdsl.checker.functions import (
     daily,
     decisions,
     irradiance,
+    members,
     numbers,
     over_time,
     profiles,
@@ -52,6 +53,7 @@ FUNCTIONS = {
     "beta": Function(randomness.beta),
     **daily.FUNCTIONS,
     **irradiance.FUNCTIONS,
+    **members.FUNCTIONS,
     **profiles.FUNCTIONS,
 }
 RANDOM = frozenset({"normal", "uniform", "weibull", "beta"})
@@ -72,7 +74,7 @@ def signature(name: str) -> str:
 
 def apply(node: tree.Call, call: CallSite, evaluate: Callable[[Iterable[tree.Expr]], list[Value]]) -> Value:
     if call.name not in FUNCTIONS:
-        hint = {"sum": "did you mean `total`?", "log": "did you mean `ln`?"}.get(call.name)
+        hint = {"log": "did you mean `ln`?"}.get(call.name)
         if call.name in call.scope.visible("values"):
             hint = f"to multiply, write `{call.name} * (…)`"
         fail(

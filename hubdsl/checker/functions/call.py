@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -74,10 +74,10 @@ class Unevaluated:
     """An argument as it is written, for a function that takes a text or a table."""
 
     node: tree.Expr
-    _evaluate: Callable[[Iterable[tree.Expr]], list[Value]]
+    _evaluate: Callable[..., list[Value]]
 
-    def value(self) -> Value:
-        return self._evaluate([self.node])[0]
+    def value(self, scope: Scope | None = None) -> Value:
+        return self._evaluate([self.node], scope)[0]
 
 
 @attrs.frozen

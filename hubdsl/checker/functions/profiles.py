@@ -8,6 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 from hubdsl.checker.functions.call import CallSite, Function, Unevaluated
+from hubdsl.checker.paths import text_of
 from hubdsl.checker.site_data import standard_profiles as standard
 from hubdsl.checker.site_data.billing import Billing, billing_of
 from hubdsl.checker.site_data.location import Jurisdiction, location_of
@@ -32,7 +33,9 @@ def holiday(call: CallSite, country: Unevaluated | None = None, region: Unevalua
     """1 in the steps that start on a public holiday of the `location`, or of this `country` and `region`."""
     days = to_wall(call.dated_edges()[:-1], call.context.horizon.zone) // DAY
     if country:
-        jurisdiction = jurisdiction_named(_text(country, '"DE"'), _text(region, '"BY"') if region else None)
+        jurisdiction = jurisdiction_named(
+            _text(call, country, "DE"), _text(call, region, "BY") if region else None
+        )
     elif region or not (stated := location_of(call.context, call.scope).jurisdiction):
         fail("`holiday` needs a country", call.span, f'{_NAME_A_COUNTRY}, or `holiday("DE", "BY")`')
     else:
@@ -46,7 +49,7 @@ def power_profile(call: CallSite, kind: Unevaluated, amount: Value) -> Value:
 
     `amount` is the energy of a year, or a list of twelve from January to December.
     """
-    code = _code(kind, standard.POWER_KINDS, standard.POWER_CODES)
+    code = _code(call, kind, standard.POWER_KINDS, standard.POWER_CODES)
     billing, amounts = _bill(call, amount)
     shape = standard.power_shape(code, billing.first_day, billing.days, _holidays_of(call, billing))
     place = location_of(call.context, call.scope).coordinates
@@ -64,7 +67,7 @@ def heat_profile(
     `amount` is the heat of a year, or a list of twelve from January to December. It includes hot water,
     unless `hot_water = false`.
     """
-    code = _code(kind, standard.HEAT_KINDS, standard.HEAT_CODES)
+    code = _code(call, kind, standard.HEAT_KINDS, standard.HEAT_CODES)
     billing, amounts = _bill(call, amount)
     with_water = 1.0
     if hot_water:
@@ -78,14 +81,14 @@ def heat_profile(
     return _load(call, billing, np.array(shapes), amounts)
 
 
-def _text(argument: Unevaluated, example: str) -> tree.String:
-    if not isinstance(argument.node, tree.String):
-        fail(f"this must be a text in quotes, such as `{example}`", argument.node.span)
-    return argument.node
+def _text(call: CallSite, argument: Unevaluated, example: str) -> tree.String:
+    return text_of(
+        call.context, call.scope, argument.node, f'this must be a text in quotes, such as `"{example}"`'
+    )
 
 
-def _code(kind: Unevaluated, kinds: dict[str, str], codes: tuple[str, ...]) -> str:
-    text = _text(kind, '"hotel"').text.strip()
+def _code(call: CallSite, kind: Unevaluated, kinds: dict[str, str], codes: tuple[str, ...]) -> str:
+    text = _text(call, kind, "hotel").text.strip()
     if (code := kinds.get(text.lower(), text.upper())) not in codes:
         choices = f"the kinds are {listing(kinds)}"
         similar = did_you_mean(text[:60], kinds)

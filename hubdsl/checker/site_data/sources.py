@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from hubdsl.checker.context import Context
+from hubdsl.checker.paths import text_of
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.data.cells.table import Table
+from hubdsl.diagnostics import ModelError
 from hubdsl.syntax import tree
 
 
@@ -21,7 +25,11 @@ def table_named(context: Context, scope: Scope, node: tree.Expr) -> Table | None
     if not isinstance(node, tree.Path) or _binding(context, scope, node.parts, "values"):
         return None
     binding = _binding(context, scope, node.parts, "members")
-    return context.value_of(binding, node.parts[-1].span) if binding and binding.kind == "table" else None
+    return context.value_of(binding, node.parts[-1].span) if binding and _holds_series(binding) else None
+
+
+def _holds_series(binding: Binding) -> bool:
+    return binding.kind == "table" and not binding.lists_members
 
 
 def columns_behind(context: Context, scope: Scope, node: tree.Expr) -> list[tuple[Table, str]]:
@@ -32,12 +40,16 @@ def columns_behind(context: Context, scope: Scope, node: tree.Expr) -> list[tupl
         for part in tree.walk(node):
             if isinstance(part, tree.Column):
                 path, header = part.table.parts, part.header.text
+                if isinstance(part.header, tree.Pick):
+                    header = ""
+                    with suppress(ModelError):  # inside a `sum`, it is no one column
+                        header = text_of(context, scope, part.header.cell).text
             elif isinstance(part, tree.Path):
                 path, header = part.parts[:-1], part.parts[-1].text
             else:
                 continue
             holder = _binding(context, scope, path, "members") if path else None
-            if holder and holder.kind == "table":
+            if holder and header and _holds_series(holder):
                 columns.append((context.value_of(holder), header))
             elif isinstance(part, tree.Path):
                 for name in _meanings(context, scope, part):

@@ -64,7 +64,7 @@ COMMON_TIME_ERRORS = (
 )
 COMMON_ERRORS = (
     CommonError(r"^\w+ +\w+ +for *", "", "a table's name is missing after `for`", _FOR_HINT, ""),
-    CommonError(r"^\w+ +\w+ +for +\w+ *", r"\.|\w", "`for` takes only the name of a table", _FOR_HINT, ""),
+    CommonError(r"^\w+ +\w+ +for +\w+ *", r"\.|in\b", "`for` takes only the name of a table", _FOR_HINT, ""),
     CommonError(r"^\w+ +\w+ +for +\w+ *", "", "expected `:` or `{` after the table", _FOR_HINT, ""),
     CommonError(r"^\w+ +\w+ *:[^=]* ", r"for\b", "`for` follows the name", _FOR_HINT, ""),
     CommonError(r"^for +\w+ *", "", "`for` follows the name of a site or component", _FOR_HINT, ""),

@@ -1,0 +1,55 @@
+"""The records of `for`: a table's rows, and the family of sites or components that has a member for each."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import attrs
+
+from hubdsl.checker.scope import Binding, Scope
+from hubdsl.data.cells.table import Table
+from hubdsl.diagnostics import Label
+
+
+@attrs.frozen
+class RowLabel(Label):
+    """Points at the row that a diagnostic arose in."""
+
+    name: str = ""
+
+
+@attrs.frozen(eq=False)
+class Row:
+    index: int  # in the table
+    label: RowLabel
+
+    @property
+    def name(self) -> str:
+        return self.label.name
+
+
+@attrs.frozen(eq=False)
+class Roster:
+    """The value of a table that `for` names."""
+
+    table: Table
+    rows: tuple[Row, ...]
+    # Where a cell selects the rows, those that other members are expected to take.
+    shared: Sequence[int] = ()
+
+    @property
+    def headers(self) -> tuple[str, ...]:
+        return self.table.headers
+
+
+@attrs.define(eq=False, kw_only=True)
+class Family(Scope):
+    """Its `members` have the names of the rows."""
+
+    table: Binding
+
+
+def plural_name(name: str, members: dict[str, RowLabel]) -> str:
+    """`homes.north.pv.rating` without its members' names: `homes.pv.rating`."""
+    parts = name.split(".")
+    return ".".join(part for n, part in enumerate(parts, 1) if ".".join(parts[:n]) not in members)

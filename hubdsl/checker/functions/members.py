@@ -1,0 +1,158 @@
+"""`sum`, which adds an expression over the members of a family or the rows of a table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+
+from hubdsl.checker import values
+from hubdsl.checker.context import Context
+from hubdsl.checker.families import Family, RowLabel
+from hubdsl.checker.functions.call import CallSite, Function, Unevaluated
+from hubdsl.checker.paths import Plural, holder_of, row_of
+from hubdsl.checker.scope import Binding, Scope
+from hubdsl.checker.values import Value, fail
+from hubdsl.diagnostics import Diagnostic, ModelError
+from hubdsl.model.linear import Linear
+from hubdsl.syntax import tree
+
+Reference = tree.Path | tree.Column
+
+
+def sum_over_members(call: CallSite, x: Unevaluated) -> Value:
+    """Adds `x` over the members that `for` makes, as in `sum(homes.pv.rating)`, or over their table's rows.
+
+    To add over time, use `total`.
+    """
+    context, references = call.context, list(_references(x.node))
+    scope = call.scope
+    # In a member's body or another `sum`, an expression with no plural left ranges over its table anew.
+    if not (plurals := _plurals(context, scope, references)):
+        scope = _released(context, scope, references)
+        plurals = _plurals(context, scope, references)
+    if not plurals:
+        x.value()  # its own mistakes come first
+        hint = "to add over time, did you mean `total`?"
+        if call.name in scope.visible("values"):
+            hint = f"to multiply, write `{call.name} * (…)`"
+        fail("`sum` adds over the members that `for` makes, and this names none", x.node.span, hint)
+    # A share such as `list.roof / sum(list.roof)` would otherwise add the column once for each row.
+    is_column = isinstance(x.node, tree.Path) and len(x.node.parts) == 2
+    key = (plurals[0].binding, x.node) if is_column else None
+    if key in context.sums:
+        return attrs.evolve(context.sums[key], span=call.span)
+    total = _added(call, list(_terms(context, scope, x, references, (), [])))
+    if key:
+        context.sums[key] = total
+    return total
+
+
+def _added(call: CallSite, terms: list[Value | ModelError]) -> Value:
+    if failures := [term for term in terms if isinstance(term, ModelError)]:
+        raise ModelError(*(fault for failure in failures for fault in failure.diagnostics))
+    addends = [term for term in terms if isinstance(term, Value)]
+    if not addends:
+        return Value(Linear({}, np.float64(0)), call.span, is_bare_zero=True)
+    total = values.add(addends, [1.0] * len(addends), call.span, call.context.known_steps)
+    return attrs.evolve(
+        total,
+        is_bare_zero=all(addend.is_bare_zero for addend in addends),
+        header_unit=addends[0].header_unit,
+        cell_unit=addends[0].cell_unit,
+    )
+
+
+def _terms(
+    context: Context,
+    scope: Scope,
+    x: Unevaluated,
+    references: list[Reference],
+    rows: tuple[RowLabel, ...],
+    outer: list[Plural],
+) -> Iterator[Value | ModelError]:
+    """A term for each member; where members have members, for each of those."""
+    try:
+        if not (plurals := _plurals(context, scope, references)):
+            yield x.value(scope)
+            return
+        table = _one_table(plurals, outer)
+    except ModelError as failure:
+        yield ModelError(*(_in_rows(fault, rows) for fault in failure.diagnostics))
+        return
+    families = [plural.binding for plural in plurals if plural.binding.kind != "table"]
+    for row in context.value_of(table).rows:
+        inner = attrs.evolve(
+            scope,
+            rows={**scope.rows, table: row},
+            summed={**scope.summed, **dict.fromkeys(families, row.name)},
+        )
+        yield from _terms(context, inner, x, references, (row.label, *rows), plurals)
+
+
+def _in_rows(fault: Diagnostic, rows: tuple[RowLabel, ...]) -> Diagnostic:
+    return attrs.evolve(fault, labels=(*fault.labels, *rows))
+
+
+def _one_table(plurals: list[Plural], outer: list[Plural]) -> Binding:
+    """That of the families. A table alone may be that of the members' members, whose turn comes later."""
+    first, *others = [plural for plural in plurals if plural.binding.kind != "table"] or plurals
+    if any(plural.binding is first.binding for plural in outer):  # its turn has not come
+        others += outer
+    for other in others:
+        if other.table is not first.table:
+            message = f"one `sum` cannot range over both `{first.binding.name}` and `{other.binding.name}`"
+            fail(message, other.span, "they come from different tables; write a `sum` for each")
+    return first.table
+
+
+def _plurals(context: Context, scope: Scope, references: list[Reference]) -> list[Plural]:
+    found = []
+    for reference in references:
+        try:
+            parts = reference.table.parts if isinstance(reference, tree.Column) else reference.parts[:-1]
+            if (holder := holder_of(context, scope, parts)) is not None:
+                row_of(scope, holder, reference.span)
+        except Plural as plural:
+            found.append(plural)
+        except ModelError:  # told when the expression is evaluated
+            continue
+    return found
+
+
+def _released(context: Context, scope: Scope, references: list[Reference]) -> Scope:
+    """The scope without the innermost row that the expression uses."""
+    for table in reversed(scope.rows):
+        rows = {other: row for other, row in scope.rows.items() if other is not table}
+        summed = {family: name for family, name in scope.summed.items() if _table(family) is not table}
+        if _plurals(context, released := attrs.evolve(scope, rows=rows, summed=summed), references):
+            return released
+    return scope
+
+
+def _table(family: Binding) -> Binding:
+    assert isinstance(family.value, Family)
+    return family.value.table
+
+
+def _references(node: Any) -> Iterator[Reference]:
+    """The names in an expression, but not those of a `sum` inside it."""
+    pending = [node]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, tuple):
+            pending += reversed(item)
+        elif isinstance(item, tree.Column):
+            yield item
+            pending += (item.header, item.table.parts)
+        elif isinstance(item, tree.Node) and not (
+            isinstance(item, tree.Call) and item.function.text == "sum"
+        ):
+            if isinstance(item, tree.Path):
+                yield item
+            pending.append(attrs.astuple(item, recurse=False)[1:])
+
+
+FUNCTIONS = {"sum": Function(sum_over_members, unevaluated=("x",))}
