@@ -15,7 +15,7 @@ import numpy as np
 from hubdsl.checker.context import Context
 from hubdsl.checker.values import fail
 from hubdsl.diagnostics import Label, error, note, warning
-from hubdsl.model.analysis.outlays import Outlays, present
+from hubdsl.model.analysis.outlays import Outlays, present, shortest
 from hubdsl.model.atoms.atom import Atom, Weighing
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Symbol
@@ -128,8 +128,8 @@ class _Books:
                 self._put(atom, recurring, part="recurring")
                 self.mixed.add(symbol)
             else:
-                lifetimes = [outlay.lifetime for outlay in own]
-                outlays.lifetimes[symbol] = min([outlays.lifetime(rest.terms) or math.inf, *lifetimes])
+                inner = outlays.lifetime(rest.terms) or (math.inf,) * outlays.cases.period_count
+                outlays.lifetimes[symbol] = shortest([inner, *(outlay.lifetime for outlay in own)])
         if recurs:
             outlays.recurring.add(symbol)
             outlays.priced.add(symbol)

@@ -9,6 +9,7 @@ from hubdsl.model.linear import Numbers
 from hubdsl.model.units import Dimension
 
 HOURS_A_YEAR = 8760.0
+Lifetime = tuple[float, ...]  # in years, of what is added in each period
 
 
 def present_value(rate: float, years: Numbers) -> Numbers:
@@ -62,24 +63,24 @@ class Cases:
         years = [self._discounted(period, rate, period.end - period.start) for period in self.periods]
         return self.by_period(years) * HOURS_A_YEAR / horizon_hours
 
-    def lives(self, lifetime_years: float) -> Numbers:
+    def lives(self, lifetime: Lifetime) -> Numbers:
         """A matrix: whether what is added in period i lasts throughout period j."""
         lives = [
-            [added.start <= p.start and p.end <= added.start + lifetime_years + 1e-9 for p in self.periods]
-            for added in self.periods
+            [added.start <= p.start and p.end <= added.start + years + 1e-9 for p in self.periods]
+            for added, years in zip(self.periods, lifetime, strict=False)
         ]
         return np.array(lives or [[True]])
 
-    def outlay_share(self, lifetime_years: float) -> Numbers:
+    def outlay_share(self, lifetime: Lifetime) -> Numbers:
         """The discount factor of an outlay in each period, less its salvage value at the plan's end."""
-        rate = self.discount
-        if np.isinf(lifetime_years):
-            return self.by_period([self._discounted(period, rate, 1.0) for period in self.periods])
-        used = [
-            self._discounted(period, rate, min(lifetime_years, self.periods[-1].end - period.start))
-            for period in self.periods
-        ]
-        return self.by_period(used) / present_value(rate, lifetime_years)
+        rate, end = self.discount, self.periods[-1].end
+
+        def share(period: Period, years: float) -> float:
+            if np.isinf(years):
+                return self._discounted(period, rate, 1.0)
+            return self._discounted(period, rate, min(years, end - period.start)) / present_value(rate, years)
+
+        return self.by_period(list(map(share, self.periods, lifetime)))
 
     def _discounted(self, period: Period, rate: float, years: float) -> float:
         return float(present_value(rate, years) * (1 + rate) ** (self.periods[0].start - period.start))

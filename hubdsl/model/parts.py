@@ -9,6 +9,7 @@ from typing import Literal
 import attrs
 
 from hubdsl.diagnostics import Span
+from hubdsl.model.cases import Lifetime
 from hubdsl.model.grouping import Grouping
 from hubdsl.model.linear import Linear, Numbers, Symbol
 from hubdsl.model.units import Unit
@@ -121,7 +122,7 @@ class Size:
     new: Symbol  # the same symbol, unless there are periods or existing plant
     module: float | None = None
     minimum: float = 0.0
-    lifetime: float = math.inf  # years
+    lifetime: Lifetime = (math.inf,)
     existing: tuple[float, ...] = ()  # by period
 
 
@@ -165,7 +166,7 @@ class Outlay:
     """An amount that is paid once, at the start of each period."""
 
     amount: Linear
-    lifetime: float  # years
+    lifetime: Lifetime
     was_money: bool = False  # as in an objective that divides a cost by a reference
 
 

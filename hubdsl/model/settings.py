@@ -110,7 +110,9 @@ SIZE = {
     "minimum": Setting("own", "What is added is nothing, or at least this.", 0.0),
     "existing": Setting("own", "Plant that stands already.", 0.0),
     "retires": Setting("year", "The year in which the existing plant goes."),
-    "lifetime": Setting("duration", "How long what is added lasts; for ever by default.", above_zero=True),
+    "lifetime": Setting(
+        "duration", "How long what a period adds lasts; for ever by default.", above_zero=True
+    ),
 }
 
 VAR = {"whole": Setting("switch", "It is a whole number of its unit.", 0.0)}

@@ -15,7 +15,7 @@ from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.values import Value, fail
 from hubdsl.diagnostics import warning
 from hubdsl.model.cases import HOURS_A_YEAR
-from hubdsl.model.linear import Extent, Symbol
+from hubdsl.model.linear import Extent, Numbers, Symbol
 from hubdsl.model.parts import Size, Variable
 from hubdsl.model.settings import SIZE
 from hubdsl.model.units import Unit
@@ -52,29 +52,34 @@ def _details(
         name: checked(context, Evaluator(context, w.scope)(w.value), name, SIZE[name], unit)
         for name, w in written.items()
     }
-    numbers = {name: value.number(f"`{name}`") for name, value in given.items() if name != "existing"}
+    numbers = {n: value.number(f"`{n}`") for n, value in given.items() if n not in ("existing", "lifetime")}
     cases = context.cases
-    existing = np.zeros(cases.period_count)
-    if "existing" in given:
-        value = given["existing"]
-        if value.length is not None:
-            fail("`existing` must be one number", value.span)
-        table = np.broadcast_to(value.linear.constant, (cases.count, 1)).reshape(cases.period_count, -1)
-        if np.any(table != table[:, :1]):
-            fail("`existing` must be the same in every scenario", value.span)
-        existing = table[:, 0]
+    existing = _by_period(context, given, "existing", 0.0)
     if "retires" in numbers:
         if not cases.periods or "existing" not in given:
             fail("`retires` needs `existing` plant and investment periods", written["retires"].name.span)
         existing = existing * [period.end <= numbers["retires"] for period in cases.periods]
-    lifetime = numbers.get("lifetime", math.inf) / HOURS_A_YEAR
-    for period in cases.periods:
-        if lifetime < period.end - period.start - 1e-9:
+    lifetime = tuple((_by_period(context, given, "lifetime", math.inf) / HOURS_A_YEAR).tolist())
+    for period, years in zip(cases.periods, lifetime, strict=False):
+        if years < period.end - period.start - 1e-9:
             message = f"this lifetime is shorter than the period `{period.name}`"
             fail(message, given["lifetime"].span, "split the period, so that the plant can be replaced")
     if "retires" not in given and cases.periods and existing[0] and np.all(existing == existing[0]):
-        _warn_if_never_retired(context, written["existing"], lifetime)
+        _warn_if_never_retired(context, written["existing"], lifetime[0])
     return Size(installed, new, numbers.get("module"), numbers.get("minimum", 0.0), lifetime, tuple(existing))
+
+
+def _by_period(context: Context, given: dict[str, Value], name: str, default: float) -> Numbers:
+    cases = context.cases
+    if (value := given.get(name)) is None:
+        return np.full(cases.period_count, default)
+    numbers = np.atleast_2d(value.linear.constant)
+    if np.any(numbers != numbers[:, :1]):
+        fail(f"`{name}` must be one number", value.span)
+    table = np.broadcast_to(numbers[:, :1], (cases.count, 1)).reshape(cases.period_count, -1)
+    if np.any(table != table[:, :1]):
+        fail(f"`{name}` must be the same in every scenario", value.span)
+    return table[:, 0]
 
 
 def _warn_if_never_retired(context: Context, existing: Written, lifetime: float) -> None:

@@ -12,7 +12,7 @@ import attrs
 import numpy as np
 
 from hubdsl.model.atoms.atom import Atom
-from hubdsl.model.cases import Cases
+from hubdsl.model.cases import Cases, Lifetime
 from hubdsl.model.linear import Linear, Numbers, Symbol
 from hubdsl.model.parts import Outlay, part_symbol
 from hubdsl.model.units import TIME, Dimension, parse_unit
@@ -22,6 +22,11 @@ MONEY = parse_unit("EUR").dimension  # every currency is discounted alike
 
 def _is_mean_over_time(atom: Atom | None, dimension: Dimension) -> bool:
     return atom is not None and atom.is_amount and atom.unit.dimension == dimension * TIME
+
+
+def shortest(lifetimes: Iterable[Lifetime]) -> Lifetime:
+    """Period by period; empty if there are none."""
+    return tuple(map(min, zip(*lifetimes, strict=True)))
 
 
 def present(linear: Linear) -> list[Symbol]:
@@ -34,7 +39,7 @@ class Outlays:
 
     cases: Cases
     hours: float  # of the horizon
-    lifetimes: dict[Symbol, float]  # of the symbols that are one-off throughout, in years
+    lifetimes: dict[Symbol, Lifetime]  # of the symbols that are one-off throughout
     atoms: dict[Symbol, Atom] = attrs.field(factory=dict)
     recurring: set[Symbol] = attrs.field(factory=set)  # those with a part that adds up with each horizon
     priced: set[Symbol] = attrs.field(factory=set)  # those of them that are, or hold, an effect
@@ -45,9 +50,9 @@ class Outlays:
     def has_parts(self, symbol: Symbol) -> bool:
         return self.is_effect(symbol) and part_symbol(symbol, "worth") in self.atoms
 
-    def lifetime(self, symbols: Iterable[Symbol]) -> float | None:
+    def lifetime(self, symbols: Iterable[Symbol]) -> Lifetime | None:
         """The shortest lifetime among the one-off symbols; None if there are none."""
-        return min((self.lifetimes[s] for s in symbols if s in self.lifetimes), default=None)
+        return shortest(self.lifetimes[s] for s in symbols if s in self.lifetimes) or None
 
     def is_one_off(self, linear: Linear) -> bool:
         symbols = present(linear)

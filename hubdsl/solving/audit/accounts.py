@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hubdsl.model.atoms.effect import EffectSum
-from hubdsl.model.cases import HOURS_A_YEAR, Cases
+from hubdsl.model.cases import HOURS_A_YEAR, Cases, Lifetime
 from hubdsl.model.linear import Linear, Numbers, Symbol
 from hubdsl.model.parts import part_symbol
 from hubdsl.solving.audit.rule import Auditor, AuditRule
@@ -62,11 +62,11 @@ def _years(cases: Cases, rate: float) -> Numbers:
     return np.repeat(years, len(cases.scenarios))
 
 
-def _charged_share(cases: Cases, lifetime: float) -> Numbers:
+def _charged_share(cases: Cases, lifetimes: Lifetime) -> Numbers:
     """An outlay, less the annuities that fall after the plan's end."""
     rate, first, last = cases.discount, cases.periods[0].start, cases.periods[-1].end
     shares = []
-    for period in cases.periods:
+    for period, lifetime in zip(cases.periods, lifetimes, strict=True):
         share, beyond = (1 + rate) ** (first - period.start), period.start + lifetime - last
         if 0 < beyond < math.inf:
             share -= (1 + rate) ** (first - last) * _yearly(rate, beyond) / _yearly(rate, lifetime)

@@ -144,7 +144,7 @@ def _size(auditor: Auditor, size: Size) -> Iterator[AuditRule]:
     )
     standing = np.array(size.existing) + new
     for later, period in enumerate(cases.periods):
-        lives = [period.end - earlier.start <= size.lifetime + 1e-9 for earlier in cases.periods[:later]]
+        lives = [period.end - cases.periods[n].start <= size.lifetime[n] + 1e-9 for n in range(later)]
         standing[later] += new[:later] @ lives
     excesses = [np.abs(installed - standing), (size.minimum - new) * (new > 0)]
     if size.module:
