@@ -9,7 +9,7 @@ import numpy as np
 from hubdsl.diagnostics import AuditError, Diagnostic, Span, error
 from hubdsl.model.linear import Extent, Symbol
 from hubdsl.model.schedule import Schedule
-from hubdsl.solving.audit import accounts, features, statements
+from hubdsl.solving.audit import accounts, earlier, features, statements
 from hubdsl.solving.audit.rule import Auditor, AuditRule
 
 TOLERANCE = 2e-6  # of the largest term
@@ -19,6 +19,7 @@ OF_THE_HUB = (
     statements.balances,
     statements.relations,
     statements.curves,
+    earlier.values,
     accounts.effects,
 )
 OF_A_COMPONENT = (features.storage, features.commitment, features.ramps, features.shift, features.sizes)
