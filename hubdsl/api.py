@@ -135,7 +135,7 @@ def solve(
         raise UsageError(error(f"`merge` is a number of steps, 1 or more, not {merge!r}"))
     with interruptible(control):
         if roll is not None:
-            from hubdsl.solving.rolling import solve_rolling
+            from hubdsl.solving.rolling.operation import solve_rolling
 
             ahead = hours_in(roll, "roll")
             return solve_rolling(hub, control, ahead, ahead / 2 if keep is None else hours_in(keep, "keep"))

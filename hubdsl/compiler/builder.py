@@ -207,7 +207,7 @@ class Builder:
 
     def _sum_as_column(self, atom: Atom) -> Affine:
         """Spelt out in every step, a sum would make the program grow with the square of the steps."""
-        origin = origin_of(atom)
+        origin = origin_of(atom).but(seam=Seam.TOTAL if isinstance(atom, StepSum) else Seam.CARRY)
         column = self.columns(origin, self.magnitudes[atom.symbol], lower=-np.inf)
         self.equal_zero(origin, column - self._sum(atom))
         return column

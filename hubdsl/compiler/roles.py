@@ -37,12 +37,12 @@ class Seam(enum.Enum):
     """What rolling operation does with a block where one window ends and the next begins."""
 
     # Columns keep the values that were settled. A row of a step holds in that step's window, and sees those
-    # values. A row of the whole horizon must be an upper limit on a total: each window gets what is left.
+    # values. A sum over a group or the horizon gives each window what is left, or its share of what is owed.
     CARRY = enum.auto()
     IN_EVERY_WINDOW = enum.auto()  # rows that hold in each window that has one of their columns
     ZERO_AT_END = enum.auto()  # columns that each window plans to bring to zero by its last step
-    CYCLE = enum.auto()  # columns whose last value precedes the first step; the first window chooses it
-    RUNNING_MAXIMUM = enum.auto()  # a column of the whole horizon that never falls below what was reached
+    TOTAL = enum.auto()  # columns that equal a sum over steps, and the rows of the same name that say so
+    RUNNING_MAXIMUM = enum.auto()  # columns that later steps may raise, and that are not settled till then
 
 
 class Occurrence(Protocol):

@@ -7,7 +7,7 @@ import numpy as np
 
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, Origin
-from hubdsl.compiler.roles import Meaning, Occurrence, Role, Seam
+from hubdsl.compiler.roles import Meaning, Occurrence, Role
 from hubdsl.diagnostics import ModelError, error
 from hubdsl.model.linear import Extent, Linear
 from hubdsl.model.parts import Component, Storage
@@ -61,8 +61,6 @@ def _limit_cycles(builder: Builder, component: Component, store: Storage, origin
 
 def _describe_variables(builder: Builder, component: Component, store: Storage) -> None:
     variables = component.variables
-    if store.initial is None:
-        builder.describe(variables["level"], seam=Seam.CYCLE)
     for name in () if store.simultaneous else ("charge", "discharge"):
         builder.describe(variables[name], meaning=attrs.evolve(_ONE_WAY, span=component.span))
     kept = store.charge_efficiency * store.discharge_efficiency * (1 - store.loss) / (1 + store.end_loss)

@@ -37,7 +37,7 @@ def test_each_step_has_its_rule(body, array, role, count):
 
 def test_explanations_and_rolling_know_no_feature_and_no_name_of_a_block():
     solving = Path(hubdsl.__file__).parent / "solving"
-    files = [*solving.glob("explain/*.py"), *solving.glob("rolling*.py")]
+    files = [*solving.glob("explain/*.py"), *solving.glob("rolling/*.py")]
     known = re.compile(r"ramp|shift|standby|min_up|min_down|cycles|\.storage|\.commitment|block\.name")
     assert len(files) > 2
     assert [(file.name, word) for file in files for word in known.findall(file.read_text("utf-8"))] == []
