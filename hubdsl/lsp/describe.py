@@ -64,10 +64,12 @@ def summary(binding: Binding) -> str:
     if not isinstance(value, Value):
         return ""
     unit = value.shown_unit
+    each = f", one for each `{value.per.name}`" if value.per else ", for each step" if value.length else ""
     if not value.is_data:
-        return (f"in {unit.text}" if unit.text else "0 or 1") + (", for each step" if value.length else "")
+        return (f"in {unit.text}" if unit.text else "a plain number" if value.per else "0 or 1") + each
     numbers = np.asarray(value.linear.constant)
     if numbers.min() == numbers.max():
         return unit.show(numbers.min())
-    extent = f"{value.length} values" if value.length else "by scenario or period"
+    count = value.per.count if value.per else value.length
+    extent = f"{count} values{each if value.per else ''}" if count else "by scenario or period"
     return f"{unit.show(numbers.min())} to {unit.show(numbers.max())}, {extent}"

@@ -11,6 +11,7 @@ import networkx as nx
 import numpy as np
 
 from hubdsl import supplied
+from hubdsl.data.calendar.horizon import INSTANT as INSTANT
 from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.diagnostics import Diagnostic
 from hubdsl.model.atoms.atom import Atom
@@ -20,8 +21,6 @@ from hubdsl.model.linear import Extent, Numbers, Symbol
 from hubdsl.model.nesting import innermost_first
 from hubdsl.model.parts import Carrier, Charge, Component, Exclusion, Goal, Objective, Relation, Variable
 from hubdsl.model.units import Dimension
-
-INSTANT = 1e-7  # hours; times that lie closer differ by rounding alone
 
 
 def carrier_node(name: str) -> str:

@@ -12,11 +12,18 @@ from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.model import parts
 from hubdsl.model.atoms.atom import Atom
 from hubdsl.model.cases import Cases
+from hubdsl.model.grouping import Grouping
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Linear, Numbers
 
 
-def reshaped(hub: Hub, change: Callable[[Numbers], Numbers], horizon: Horizon, cases: Cases) -> Hub:
+def reshaped(
+    hub: Hub,
+    change: Callable[[Numbers], Numbers],
+    horizon: Horizon,
+    cases: Cases,
+    regroup: Callable[[Grouping], Grouping] = lambda groups: groups,
+) -> Hub:
     """`change` is given every array of numbers, each of shape (cases or 1, steps or 1).
 
     What was worked out from the old horizon stays as it is: `mean(x)` still divides by its length, and the
@@ -28,6 +35,8 @@ def reshaped(hub: Hub, change: Callable[[Numbers], Numbers], horizon: Horizon, c
             return change(item) if item.ndim == 2 else item
         if isinstance(item, Linear):
             return item.map(visit)
+        if isinstance(item, Grouping):
+            return regroup(item)
         if type(item) is tuple:
             return tuple(map(visit, item))
         if isinstance(item, dict):

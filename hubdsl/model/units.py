@@ -26,7 +26,10 @@ _MONEY_PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
 _CENTS = ("ct", "cent", "cents")
 # Each of these is read in more than one way.
 _AMBIGUOUS = {
-    "month": "months differ in length: write `a` for the year, as in `12 * 5 EUR/kW/a`",
+    "month": (
+        "months differ in length, so charge by month instead: `5 EUR/kW * peak(flow, per = month)` "
+        "for a demand charge, `mean(20 EUR, per = month)` for a fee"
+    ),
     **dict.fromkeys(("°N", "°S", "°E", "°W"), "write `°` alone; south and west are negative"),
     "mt": "write `t` for the tonne, `Mt` for a million",
     "mW": "write `MW` for megawatts; a milliwatt is `0.001 W`",

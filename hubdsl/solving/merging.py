@@ -12,6 +12,7 @@ from hubdsl.arrays import Floats, Ints
 from hubdsl.compiler.build import compile_hub
 from hubdsl.compiler.program import Program
 from hubdsl.diagnostics import InfeasibleError, UnboundedError, UsageError, error
+from hubdsl.model.grouping import Grouping
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Numbers
 from hubdsl.model.reshape import reshaped
@@ -30,6 +31,7 @@ def solve_merged(hub: Hub, control: Control, steps: int) -> Result:
     program = compile_hub(hub)
     if steps >= hub.horizon.steps:
         return result_of(solve_program(program, control))
+    _refuse_earlier_steps(hub)
     merged = compile_hub(merged_hub(hub, steps))
     sizing = _reporting(control, "sizing on merged steps", is_schedule=False)
     try:
@@ -72,6 +74,15 @@ def solve_merged(hub: Hub, control: Control, steps: int) -> Result:
     return attrs.evolve(result, details={"merging": details})
 
 
+def _refuse_earlier_steps(hub: Hub) -> None:
+    for atom in hub.used_atoms.values():
+        if atom.looks_back and atom.per is None:
+            message = "steps cannot be merged, as this refers to earlier steps, which merging would change"
+            raise UsageError(
+                error(message, atom.span, "solve without `--merge`, or give `time` longer steps")
+            )
+
+
 def _reporting(control: Control, stage: str, *, is_schedule: bool) -> Control:
     """Progress reports without bounds: those of a merged hub, or of held sizes, are not the hub's."""
 
@@ -93,15 +104,28 @@ def _with_sizes(program: Program, design: Schedule, *, may_grow: bool) -> Progra
 
 
 def merged_hub(hub: Hub, steps: int) -> Hub:
-    """Only neighbours are merged, so time keeps its order and a seasonal store its meaning."""
+    """Only neighbours within a group are merged, so a seasonal store and a month keep their meaning."""
     hours = hub.horizon.hours
-    firsts = _segments(_profiles(hub), hours, steps, _peak_steps(hub))
+    firsts = _segments(_profiles(hub), hours, steps, _peak_steps(hub), _group_starts(hub))
     lengths = np.add.reduceat(hours, firsts)
 
     def averaged(array: Numbers) -> Numbers:
         return array if array.shape[1] == 1 else np.add.reduceat(array * hours, firsts, axis=1) / lengths
 
-    return reshaped(hub, averaged, hub.horizon.merged(firsts), hub.cases)
+    return reshaped(
+        hub, averaged, hub.horizon.merged(firsts), hub.cases, lambda groups: groups.merged(firsts)
+    )
+
+
+def _group_starts(hub: Hub) -> set[int]:
+    starts = {0}
+
+    def note(groups: Grouping) -> Grouping:
+        starts.update(groups.firsts.tolist())
+        return groups
+
+    reshaped(hub, lambda array: array, hub.horizon, hub.cases, note)
+    return starts
 
 
 def _profiles(hub: Hub) -> Floats:
@@ -130,21 +154,24 @@ def _peak_steps(hub: Hub) -> set[int]:
     return {int(np.argmax(load.max(axis=0))) for load in loads.values() if load.shape[1] > 1}
 
 
-def _segments(profiles: Floats, hours: Floats, count: int, alone: set[int]) -> Ints:
-    """The first step of each segment, by Ward's method: always join the neighbours that differ least."""
+def _segments(profiles: Floats, hours: Floats, count: int, alone: set[int], starts: set[int]) -> Ints:
+    """The first step of each segment, by Ward's method: always join the neighbours that differ least.
+
+    Each of `starts` begins a segment, even if that makes more than `count`.
+    """
     means, weights, steps = profiles.copy(), hours.copy(), len(hours)
     after, before, version = list(range(1, steps + 1)), list(range(-1, steps - 1)), [0] * steps
     is_first = np.ones(steps, dtype=bool)
 
-    def offer(left: int) -> tuple[bool, float, float, int, int]:
+    def offer(left: int) -> tuple[tuple[bool, bool], float, float, int, int]:
         right, joint = after[left], weights[left] + weights[after[left]]
         apart = means[left] - means[right]
         loss = float(apart @ apart) * weights[left] * weights[right] / joint
-        return left in alone or right in alone, loss, joint, left, version[left]
+        return (right in starts, left in alone or right in alone), loss, joint, left, version[left]
 
     offers = [offer(left) for left in range(steps - 1)]
     heapq.heapify(offers)
-    for _ in range(steps - count):
+    for _ in range(steps - max(count, len(starts))):
         while (best := heapq.heappop(offers))[-1] != version[best[-2]]:
             pass
         joint, left = best[2:4]

@@ -133,6 +133,8 @@ def _amount(call: CallSite, term: Value, effect: str, unit: Unit) -> Linear:
         _wrong_dimension(context, term, effect, unit)
     term.refuse_if_repeated()
     if term.per:
+        if not any(map(np.any, term.linear.numbers)):  # a template's unused price adds nothing to the program
+            return Linear()
         note_cut_groups(context, call.scope, term.per, term.span)
         return decisions.count(call, term).linear
     events = {s: c for s, c in term.linear.terms.items() if context.is_event(s)}

@@ -24,7 +24,7 @@ def grouping_of(context: Context, scope: Scope, per: Value) -> Grouping:
     if per.length is None:
         if per.dimension != TIME:
             fail(
-                f"`per` needs a duration or a series, but this is one number, {per.described}",
+                "`per` needs a duration or a series",
                 per.span,
                 _USAGE,
             )

@@ -11,7 +11,15 @@ from hubdsl.model.hub import Hub
 from hubdsl.model.parts import Relation
 from hubdsl.solving.explain.findings import Finding, Symptom
 from hubdsl.solving.explain.labels import charge_labels, label_of, merged
-from hubdsl.solving.explain.phrases import amount, case_text, joined, names, other_cases_text, steps_text
+from hubdsl.solving.explain.phrases import (
+    amount,
+    case_text,
+    groups_text,
+    joined,
+    names,
+    other_cases_text,
+    steps_text,
+)
 from hubdsl.solving.explain.rules import EVERYWHERE, Rule, Rulebook
 
 _MOST_LABELS = 8
@@ -104,6 +112,12 @@ def headline(book: Rulebook, symptom: Symptom, rules: list[Rule]) -> str:
     rule, case = book.rules[book.whole.row_rule[worst]], int(book.case[worst])
     miss = _hedge(symptom) + amount(abs(symptom.misses[worst]), rule.unit)
     elsewhere = other_cases_text(hub, book.case[rows], case)
+    groups, rows = rule.relation.per if rule.relation else None, rows[book.case[rows] == case]
+    if symptom.kind == "cap" and groups:
+        others = book.step[rows[rows != worst]]
+        also = f"; also in {groups_text(groups, others)}" if len(others) else ""
+        when = groups.label(book.step[worst])
+        return f"{_title(hub, rule)} is missed by {miss} in {when}{case_text(hub, case)}{also}{elsewhere}"
     if symptom.kind == "cap":
         reach = (
             _reach(hub, rule.relation, case, float(symptom.misses[worst]), symptom.certainty)
@@ -111,8 +125,10 @@ def headline(book: Rulebook, symptom: Symptom, rules: list[Rule]) -> str:
             else ""
         )
         return f"{_title(hub, rule)} is missed by {miss}{case_text(hub, case)}{reach}{elsewhere}"
-    rows, when = rows[book.case[rows] == case], ""
-    if book.step[worst] != EVERYWHERE:
+    when = ""
+    if groups:
+        when = f" in {groups_text(groups, book.step[rows])}"
+    elif book.step[worst] != EVERYWHERE:
         when = f" in {steps_text(hub.horizon, book.step[rows])}"
     most = "up to " if np.ptp(symptom.misses[rows]) > 1e-6 * abs(symptom.misses[worst]) else ""
     gap = f": `{_text(rule)}` is missed by {most}{miss}" if rule.relation or rule.unit.text else ""

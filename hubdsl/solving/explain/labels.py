@@ -13,7 +13,7 @@ from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Numbers, Symbol
 from hubdsl.model.parts import Component, Relation, part_symbol
 from hubdsl.model.units import Unit
-from hubdsl.solving.explain.phrases import amount, figure, joined, names, steps_text
+from hubdsl.solving.explain.phrases import amount, figure, groups_text, joined, names, steps_text
 from hubdsl.solving.explain.rules import EVERYWHERE, Rule, Rulebook
 
 _MOST_VALUES = 4
@@ -29,6 +29,7 @@ def label_of(book: Rulebook, rule: Rule, rows: Ints) -> Label:
         text = _load(at.component, rule, at)
     elif rule.relation:
         text = _relation(book.hub, rule.relation, at)
+        text += f" in {groups_text(rule.relation.per, at.steps)}" if rule.relation.per else ""
     elif callable(phrase):
         text = phrase(at)
     else:

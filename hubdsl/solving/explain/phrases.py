@@ -9,6 +9,7 @@ import numpy as np
 from hubdsl.arrays import Ints
 from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.diagnostics import listing
+from hubdsl.model.grouping import Grouping
 from hubdsl.model.hub import Hub
 from hubdsl.model.units import Unit
 
@@ -51,6 +52,13 @@ def steps_text(horizon: Horizon, steps: Ints, *, dated: bool = True) -> str:
     if rest := sum(map(len, runs[_MOST_RANGES:])):
         parts.append(f"{rest} more steps up to {horizon.label(int(steps[-1])) if dated else steps[-1] + 1}")
     return ("" if dated else "steps " if len(steps) > 1 else "step ") + joined(parts)
+
+
+def groups_text(groups: Grouping, steps: Ints) -> str:
+    """The groups of these steps, such as `January 2025 and February 2025`."""
+    labels = [groups.label(step) for step in groups.firsts[np.unique(groups.number[steps])]]
+    rest = len(labels) - _MOST_RANGES
+    return joined([*labels[:_MOST_RANGES], f"{rest} more"] if rest > 0 else labels)
 
 
 def case_text(hub: Hub, case: int) -> str:

@@ -131,7 +131,7 @@ def _role_of_relation(hub: Hub, relation: Relation, extent: Extent) -> Role:
         return Role.LOAD
     atoms = (hub.atoms[symbol] for symbol in relation.linear.terms if symbol in hub.atoms)
     is_sum = any(atom.is_affine or atom.weighing is Weighing.WHOLE_PLAN for atom in atoms)
-    return Role.CAP if is_sum and extent != Extent.STEP else Role.LIMIT
+    return Role.CAP if is_sum and (extent != Extent.STEP or relation.per) else Role.LIMIT
 
 
 def _rule_of_columns(block: Block) -> Rule | None:
