@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 import attrs
@@ -14,6 +14,7 @@ from hubdsl.solving.outline import Bus, Outline
 from hubdsl.solving.result import Result
 
 MANY_SITES = 4  # from here on, overviews add up the sites' parts of the same name
+MANY_MEMBERS = 13  # and from here on, the components that are made from one table
 
 
 @attrs.frozen(eq=False)
@@ -42,10 +43,22 @@ def without_site(name: str, site: str) -> str:
     return name.removeprefix(f"{site}.") if site else name
 
 
+def large_plurals(shape: Outline) -> dict[str, str]:
+    """For each of very many components from one table, their common name: `plants` for `plants.peaker`."""
+    plurals = {}
+    for name, plant in shape.components.items():
+        _, dot, member = without_site(name, plant.site).partition(".")
+        if dot and plant.kind != "link":
+            plurals[name] = name.removesuffix(dot + member)
+    counts = Counter(plurals.values())
+    return {name: plural for name, plural in plurals.items() if counts[plural] >= MANY_MEMBERS}
+
+
 def overview_names(shape: Outline) -> tuple[dict[str, str], dict[str, str]]:
-    """What the carriers and the components are called once many sites are added up."""
+    """What the carriers and the components are called once many sites or members are added up."""
+    plurals = large_plurals(shape)
     if site_count(shape) < MANY_SITES:
-        return {name: name for name in shape.carriers}, {name: name for name in shape.components}
+        return {name: name for name in shape.carriers}, {n: plurals.get(n, n) for n in shape.components}
     units = defaultdict(set)
     for name, bus in shape.carriers.items():
         units[without_site(name, bus.site)].add(bus.unit)
@@ -57,7 +70,9 @@ def overview_names(shape: Outline) -> tuple[dict[str, str], dict[str, str]]:
     for port in shape.connections:
         ends[port.component].append(carriers[port.carrier])
     components = {
-        name: _link_name(ends[name]) if plant.kind == "link" else without_site(name, plant.site)
+        name: _link_name(ends[name])
+        if plant.kind == "link"
+        else without_site(plurals.get(name, name), plant.site)
         for name, plant in shape.components.items()
     }
     # Namesakes of different kinds stay apart.

@@ -9,7 +9,15 @@ from typing import Any
 import attrs
 import numpy as np
 
-from hubdsl.output.flows import MANY_SITES, by_carrier, by_case, flows_of, overview_names, site_count
+from hubdsl.output.flows import (
+    MANY_SITES,
+    by_carrier,
+    by_case,
+    flows_of,
+    large_plurals,
+    overview_names,
+    site_count,
+)
 from hubdsl.output.numbers import (
     NOISE,
     aligned,
@@ -123,7 +131,8 @@ def listings(result: Result, shape: Outline, label: Label = str, digits: int = 6
 
 def _summed(shape: Outline) -> str:
     sites = site_count(shape)
-    return f"parts of the same name are added up over the {sites} sites" if sites >= MANY_SITES else ""
+    notes = [f"parts of the same name are added up over the {sites} sites"] * (sites >= MANY_SITES)
+    return "; ".join(notes + ["the many members from a table are added up"] * bool(large_plurals(shape)))
 
 
 def _objectives(result: Result, label: Label) -> Listing:

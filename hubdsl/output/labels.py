@@ -14,7 +14,6 @@ _GENERAL_CHARGES = "General charges"
 _ABBREVIATIONS = {
     **{word: word.upper() for word in ("pv", "chp", "hp", "ev", "cop", "hvac", "dhw", "lng", "ac", "dc")},
     "co2": "CO₂",
-    "h2": "H₂",
     "nox": "NOx",
     "bat": "battery",
     "batt": "battery",
@@ -52,4 +51,9 @@ def title_of(shape: Outline) -> str:
 
 
 def _words(name: str) -> str:
-    return " ".join(_ABBREVIATIONS.get(word, word) for word in _WORD_BREAK.split(name) if word) or name
+    return " ".join(map(_word, filter(None, _WORD_BREAK.split(name)))) or name
+
+
+def _word(word: str) -> str:
+    """`h2` may be hydrogen or the second house, and is H2 either way."""
+    return word.upper() if re.fullmatch(r"[a-z]\d+", word) else _ABBREVIATIONS.get(word, word)

@@ -22,6 +22,7 @@ from hubdsl.output.report.workbook.sheets import is_a_report, write_workbook
 from hubdsl.paths import check_writable
 from hubdsl.solving.result import Result
 from hubdsl.studies.records import Front, Ranges, Sweep
+from hubdsl.text import counted
 
 Subject = Result | Front | Sweep | Ranges
 _MOST_CHARTS = 16  # over time, in a section
@@ -71,17 +72,18 @@ def write_report(subject: Subject, path: str | os.PathLike[str]) -> None:
 
 def _shortened(section: Section) -> Section:
     """A hundred stores get no hundred charts. `plot()` still has them all."""
-    counts, blocks = Counter[Lens](), []
+    counts = Counter(block.lens for block in section.blocks if isinstance(block, Chart))
+    seen, blocks = Counter[Lens](), []
     for block in section.blocks:
-        if isinstance(block, Chart) and block.lens:
-            counts[block.lens] += 1
-            if counts[block.lens] > _MOST_CHARTS:
+        if isinstance(block, Chart) and block.lens and (more := counts[block.lens] - _MOST_CHARTS) > 0:
+            seen[block.lens] += 1
+            if seen[block.lens] > _MOST_CHARTS:
                 continue
+            if seen[block.lens] == _MOST_CHARTS:
+                notes = block.note, f"{counted(more, 'more such chart')} left out"
+                block = attrs.evolve(block, note="; ".join(filter(None, notes)))
         blocks.append(block)
-    if len(blocks) == len(section.blocks):
-        return section
-    note = f"{section.note} Of up to {max(counts.values()):,} charts, the first {_MOST_CHARTS} are drawn."
-    return attrs.evolve(section, blocks=blocks, note=note.strip())
+    return attrs.evolve(section, blocks=blocks)
 
 
 def _is_workbook(path: str | os.PathLike[str]) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from hubdsl.output import key_figures
+from hubdsl.output.flows import overview_sizes
 from hubdsl.output.key_figures import Listing
 from hubdsl.output.labels import labels_of, title_of
 from hubdsl.output.numbers import duration_text, horizon_words, is_a_year, percent, rounded
@@ -60,6 +61,7 @@ def result_report(result: Result, shape: Outline | None = None) -> Report:
             [*uncertainty.bands(whole), *uncertainty.distributions(whole), *tables("quantiles", "scenarios")],
         ),
         Section("Periods", [*totals.periods(whole), *tables("periods")]),
+        Section("Each size", tables("sizes") * (0 < len(size_tiles) < len(result.sizes))),
         Section(
             "Prices",
             [*charts(operation.prices), *tables("prices")],
@@ -110,11 +112,19 @@ def _effects_note(result: Result) -> str:
 
 
 def _size_tiles(result: Result, shape: Outline) -> list[Tile]:
-    """A few sizes are key figures; more get a table."""
-    if result.periods or len(result.sizes) > _MOST_SIZE_TILES:
+    """A few sizes, or sums over many sites or members, are key figures."""
+    groups, label = overview_sizes(result, shape), labels_of(shape)
+    if result.periods or len(groups) > _MOST_SIZE_TILES:
         return []
-    label, units = labels_of(shape), result.units["sizes"]
-    return [Tile(label(name), rounded(size, 3), units[name]) for name, size in result.sizes.items()]
+    return [
+        Tile(
+            label(name),
+            rounded(sum(result.sizes[size] for size in members), 3),
+            unit,
+            f"the sum of {len(members):,}" * (len(members) > 1),
+        )
+        for name, (unit, _, members) in groups.items()
+    ]
 
 
 def doubt_tiles(result: Result) -> list[Tile]:

@@ -42,7 +42,8 @@ class Scene:
 
     @property
     def is_summed(self) -> bool:
-        return self.lens.site is None and site_count(self.shape) >= MANY_SITES
+        """True where names are those of the overview."""
+        return self.lens.site is None
 
     @property
     def source(self) -> Result | Case:

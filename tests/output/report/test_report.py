@@ -4,12 +4,13 @@ import re
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 import hubdsl
 from hubdsl.data.calendar.horizon import Horizon, dated_horizon
 from hubdsl.output.report import report_of, scene
-from hubdsl.output.report.parts import Chart, Lens
+from hubdsl.output.report.parts import Chart, Lens, Tile
 from hubdsl.output.report.sankey_layout import in_columns
 from hubdsl.output.report.time_axis import TimeAxis
 from tests.output.hubs import BOILER, EVERYTHING, PLAN, TRADE_OFF, street
@@ -217,5 +218,18 @@ def test_a_page_draws_the_first_of_very_many_stores(tmp_path):
     stores = (f"storage s{k}: power {{ capacity = 1 kWh }}" for k in range(30))
     hubdsl.write_report(result := result_of(model("\n".join(stores))), tmp_path / "r.html")
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
-    assert (page.count('data-name="level '), "Of up to 30 charts" in page) == (16, True)
+    assert (page.count('data-name="level '), "14 more such charts left out" in page) == (16, True)
     assert "level s29" in result.plot()
+
+
+def test_many_members_from_a_table_are_added_up():
+    fleet = pd.DataFrame({"name": [f"u{k}" for k in range(1, 14)], "rating": range(1, 14)})
+    body = """data fleet = "fleet.csv"
+    source plants for fleet: power { size rating in kW; rating = fleet.rating * 1 kW; flow = rating }
+    storage cells for fleet: power { capacity = fleet.rating * 1 kWh; var mood; mood = fleet.rating }"""
+    result = hubdsl.solve(hubdsl.loads(model(body, need=100), data={"fleet": fleet}), solver="highs")
+    charts = charts_of(result)
+    assert traces(charts["balance power"])["plants"]["y"][0] == 91
+    assert charts["level cells"].note == "capacity 91 kWh"
+    assert traces(charts["decision cells.mood"])["cells mood"]["y"][0] == 7
+    assert report_of(result).sections[0].blocks[0] == Tile("Plants rating", "91", "kW", "the sum of 13")

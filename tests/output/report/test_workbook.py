@@ -30,6 +30,7 @@ def test_numbers_are_numbers_with_formats_and_charts_are_native(tmp_path):
     assert rows_of(path, "Totals")["Cost"] == [11.5, "EUR"]
     assert rows_of(path, "Totals")["Gas main"] == [7.5, 30]
     assert rows_of(path, "The system")["Heat"][1:] == [120, 80]
+    assert rows_of(path, "Coupling matrix")["rooms (kW)"] == [0, 0.8]
     assert "#,##0&quot; kWh&quot;" in parts_of(path, "styles")[0]
     assert len(parts_of(path, "charts/")) >= 4  # the effects and three balances
 

@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from hubdsl.output.key_figures import Listing, Subheading
-from hubdsl.output.numbers import Written
-from hubdsl.output.report.parts import Block, Chart, Remarks, Report, Section, Tile
+from hubdsl.output.numbers import Written, as_written
+from hubdsl.output.report.parts import Block, Chart, Picture, Remarks, Report, Section, Tile
 from hubdsl.output.report.style import FAINT, GRID, SLATE
 from hubdsl.output.report.workbook.charts import CHART_ROWS, ChartData, is_drawable
+from hubdsl.solving.outline import Matrix
 from hubdsl.text import printable, width
 
 _LONGEST_NAME = 28  # of a sheet; Excel allows 31, and a number may be added
@@ -59,10 +60,15 @@ def _sections(report: Report) -> list[Section]:
     """Those with something that a sheet can hold."""
 
     def fits(block: Block) -> bool:
-        return is_drawable(block) if isinstance(block, Chart) else isinstance(block, Tile | Listing | Remarks)
+        return is_drawable(block) if isinstance(block, Chart) else not isinstance(block, Picture)
 
     found = [Section(s.title or "Summary", list(filter(fits, s.blocks)), s.note) for s in report.sections]
     return [section for number, section in enumerate(found) if section.blocks or not number]
+
+
+def _listed(matrix: Matrix) -> Listing:
+    rows = [[name, *map(as_written, cells)] for name, cells in zip(matrix.rows, matrix.cells, strict=True)]
+    return Listing(matrix.title, matrix.columns, rows, note=matrix.note)
 
 
 def number_format(cell: Written) -> str:
@@ -88,7 +94,7 @@ class _SheetWriter:
         self.formats: dict[str, Any] = {}
 
     def blocks(self, blocks: Sequence[Block], data: ChartData) -> None:
-        for block in blocks:
+        for block in (_listed(block) if isinstance(block, Matrix) else block for block in blocks):
             match block:
                 case Tile():
                     unit = " ".join(filter(None, (block.unit, f"({block.note})" * bool(block.note))))
@@ -109,6 +115,7 @@ class _SheetWriter:
                         self.cells(block.total, block.labels, bold=True, top=1, top_color=SLATE)
                     self.paragraph(block.note, font_color=FAINT)
                 case Remarks():
+                    self.row += 1
                     self.paragraph(block.title, bold=True)
                     for line in block.lines:
                         self.paragraph(line)
