@@ -16,11 +16,12 @@ from hubdsl.data.cells.day_columns import is_row_a_day
 from hubdsl.data.cells.headers import is_amount, name_for
 from hubdsl.data.cells.numbers import column_numbers
 from hubdsl.data.cells.table import Table
+from hubdsl.data.day_rows import series_across
 from hubdsl.data.options import Value, parse_options, written
 from hubdsl.data.reshaping import reshaped
 from hubdsl.data.time.align import what_it_holds
 from hubdsl.data.time.counters import looks_like_readings, registers_beside
-from hubdsl.data.time.long_tables import first_series, series_keys
+from hubdsl.data.time.long_tables import first_series, period_column, series_keys, with_periods
 from hubdsl.data.time.marks import doubt_of_starts
 from hubdsl.data.time.stamps import read_stamps
 from hubdsl.data.time.time_columns import has_stamps, time_columns
@@ -29,12 +30,13 @@ from hubdsl.limits import Limits
 
 _MOST_PARAMS, _LONGEST_NAME = 40, 40
 _NO_SERIES = re.compile(
-    r"(?:.*[ _])?(?:id|flags?|number|ean(?:-code)?|nmi|prm|mprn|ptid|"
+    r"(?:.*[ _])?(?:id|flags?|number|ean(?:[- ]code)?|nmi|prm|mprn|ptid|"
     r"runno|source|uncert.*)|qn(?:_\d+)?|index",
     re.I,
 )
 _REASONS = {
     "across": "a row is a day",
+    "time": "the last seems to number the hours or periods of each day",
     "only": "one of several series",
     "stamps": "the rows run up to midnight, so they seem to mark ends",
     "cumulative": "these seem to be a meter's readings",
@@ -100,8 +102,14 @@ def _as_one_series(table: Table, limits: Limits) -> tuple[Table, dict[str, Value
     keys: list[int] = []
     with contextlib.suppress(ModelError):
         if not table.across and is_row_a_day(table.headers) and table.options.time != ():
-            table, added["across"] = _with_option(table, "across", "value", limits), "value"
-        if table.options.time != () and has_stamps(table) and (keys := series_keys(table)):
+            choices = series_across(table)
+            name = choices[0].wording if len(choices) > 1 and choices[0].wording else "value"
+            table, added["across"] = _with_option(table, "across", name, limits), name
+        is_stamped = table.options.time != () and has_stamps(table)
+        if is_stamped and (counter := period_column(table)) is not None:
+            time = with_periods(table, counter)
+            table, added["time"] = _with_option(table, "time", time, limits), time
+        if is_stamped and (keys := series_keys(table)):
             only = first_series(table, keys)
             table, added["only"] = _with_option(table, "only", only, limits), only
     return table, added, set(keys)

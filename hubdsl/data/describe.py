@@ -19,7 +19,7 @@ from hubdsl.data.options import SEPARATORS
 from hubdsl.data.time.align import what_it_holds
 from hubdsl.data.time.counters import doubt_of_readings
 from hubdsl.data.time.intervals import Intervals, row_intervals
-from hubdsl.data.time.long_tables import series_hint, series_keys
+from hubdsl.data.time.long_tables import period_column, period_hint, series_hint, series_keys
 from hubdsl.data.time.stamps import read_stamps
 from hubdsl.data.time.summer_time import no_such_time, numbers_in_row
 from hubdsl.data.time.time_columns import has_stamps
@@ -102,6 +102,8 @@ def _time(
         for row in intervals.skipped[:1]
         if numbers_in_row(table, int(row))
     ]
+    if (counter := period_column(table)) is not None:
+        remarks.append(warning(f"{table.name} has many rows for each day", hint=period_hint(table, counter)))
     if keys := series_keys(table):
         message = f"{table.name} holds several series"
         remarks.append(warning(message, hint=series_hint(table, keys)))

@@ -19,10 +19,11 @@ class Publisher(Conventions):
     """Recognised if all its patterns are found, in any letter case. Cells are joined by `;`."""
 
     header: str = ""
-    title: str = ""  # in the `title_lines`; a group `hours` or `seconds` gives the zone's offset
+    title: str = ""  # in the `title_lines`; a group named in `_OFFSET_UNITS` gives the zone's offset
     row: str = ""  # in the first row
     anywhere: str = ""  # in the title or the header
     names: tuple[str, ...] = ()  # for a file without a header
+    units: dict[str, str] = attrs.field(factory=dict)  # by header, where that states none or a false one
 
 
 _EPW: dict[str, Any] = {
@@ -30,6 +31,8 @@ _EPW: dict[str, Any] = {
     "minutes_within_hour": True, "gap_thresholds": epw.GAP_THRESHOLDS,
 }  # fmt: skip
 _DWD: dict[str, Any] = {"header": "^STATIONS_ID;MESS_DATUM", "zone": "UTC"}
+_POWER: dict[str, Any] = {"header": "^YEAR;MO;DY;HR;"}
+_NYISO: dict[str, Any] = {"zone": "America/New_York", "dates": "month_first"}
 _PVGIS: dict[str, Any] = {"row": r"^\d{8}:\d{4};", "zone": "UTC", "whole_hours": True}
 
 # The first that fits counts.
@@ -46,6 +49,11 @@ PUBLISHERS = (
     Publisher("DWD", anywhere=";FG_LBERG", stamps="end", **_DWD),
     Publisher("DWD", row=r"^\d+;\d{12};", offset_before=(2000, HOUR), **_DWD),
     Publisher("DWD", **_DWD),
+    Publisher("KNMI", header="^STN;YYYYMMDD;HH?;", zone="UTC", stamps="end"),
+    Publisher("MeteoSwiss", header=r"^station_abbr;reference_timestamp;\w{6}[hsz]\w\b",
+              zone="UTC", stamps="end"),
+    Publisher("NASA POWER", title=r"^Dates .* in UTC\b", zone="UTC", **_POWER),
+    Publisher("NASA POWER", title=r"^Dates .* in LST\b.*\n.*Longitude +(?P<longitude>[-0-9.]+)", **_POWER),
     Publisher("Open-Meteo", title="^utc_offset_seconds=(?P<seconds>.*)"),
     Publisher("NSRDB", title=r"^(?-i:Time Zone)=(?P<hours>[-+]?[0-9.]+)$", whole_hours=True),
     Publisher("Renewables.ninja", header="^time;local_time;(.*;)?electricity(;|$)", zone="UTC"),
@@ -61,12 +69,19 @@ PUBLISHERS = (
     Publisher("AEMO", header="(?-i:SETTLEMENTDATE|INTERVAL_DATETIME)", anywhere="AEMO|NEMP|REGION|DUID|RRP",
               zone="UTC+10:00", stamps="end", dates="day_first"),
     Publisher("PJM", header="datetime_(beginning|ending)_(utc|ept)", dates="month_first"),
-    Publisher("NYISO", header="^Time Stamp;(Time Zone;)?Name;PTID",
-              zone="America/New_York", dates="month_first"),
+    # Prices by the hour have starts, and those by five minutes ends.
+    Publisher("NYISO", header="^Time Stamp;Name;PTID;LBMP", row=r"^[\d/]+ \d+:(?!00)",
+              stamps="end", **_NYISO),
+    Publisher("NYISO", header="^Time Stamp;(Time Zone;)?Name;PTID", **_NYISO),
     Publisher("ISO-NE", header="^H;Date;Hour Ending", zone="America/New_York", dates="month_first"),
     Publisher("ERCOT", header="^(Delivery ?Date|Oper ?Day);.*(DST|Repeated ?Hour) ?Flag|^Hour.?Ending;COAST",
               zone="America/Chicago", dates="month_first"),
+    Publisher("CAISO", header="INTERVALSTARTTIME_GMT.*;LMP_TYPE;", units={"MW": "$/MWh"}),
     Publisher("CAISO", header="INTERVALSTARTTIME_GMT"),
+    Publisher("SPP", header="^Interval;GMTIntervalEnd;", zone="America/Chicago", stamps="end",
+              dates="month_first"),
+    Publisher("IESO", title=r"^\\+Created at ", header="^Date;Hour;", zone="UTC-05:00", stamps="end"),
+    Publisher("AESO", header=r"^Date \(HE\);", zone="America/Edmonton", dates="month_first"),
     # Meters
     Publisher("NEM12", title="^100;NEM12", zone="UTC+10:00"),
     Publisher("Enedis", header="^Horodate;Valeur$", zone="Europe/Paris", stamps="end", dates="day_first"),
@@ -75,9 +90,15 @@ PUBLISHERS = (
     Publisher("E-REDES", header="(^|;)Data;Hora;",
               anywhere=r"E-REDES|\bCPE\b|(Consumo|Inje\w+) (registad|medid|simulad|fornecid)",
               zone="Europe/Lisbon", stamps="end", dates="day_first"),
-    Publisher("Fluvius", header=r"Van \(?datum\)?;Van \(?tijdstip",
+    Publisher("Fluvius", header=r"Van \(?datum\)?;Van \(?tijdstip|^From \(date\);From \(time\);.*;EAN",
               zone="Europe/Brussels", dates="day_first"),
     Publisher("e-distribuzione", header="^Giorno;00:00-00:15", zone="Europe/Rome", dates="day_first"),
+    Publisher("Datadis", header="^CUPS;Fecha;Hora;", stamps="end", stamps_vary=True, dates="day_first"),
+    Publisher("ESB Networks", header="^MPRN;.*;Read Date and End Time",
+              zone="Europe/Dublin", dates="day_first"),
+    Publisher("Netz NÖ", header=r"^Messzeitpunkt;[^;]*\(kWh\)", stamps="end", stamps_vary=True),
+    Publisher("SDG&E", header="^Meter Number;Date;Start Time;Duration;Consumption", title="^UOM;kWh",
+              dates="month_first", units=dict.fromkeys(["Consumption", "Generation", "Net"], "kWh")),
     Publisher("German load profile",
               anywhere=r"Lastgang|Lastprofil|Z(ä|ae)hlpunkt|M(ess|arkt)lokation|\b(MaLo|MeLo|OBIS|MSCONS)\b"
                        r"|\b1-\d+:\d\.(29|5)\.\d",
@@ -86,6 +107,8 @@ PUBLISHERS = (
               on_change=True, markers=("unavailable", "unknown")),
 )  # fmt: skip
 _LONGEST_TEXT = 20_000
+# Seconds for each, and to how many the offset is rounded. Solar time goes by bands of 15 degrees.
+_OFFSET_UNITS = {"seconds": (1, 60), "hours": (HOUR, 60), "longitude": (HOUR / 15, HOUR)}
 
 
 def with_conventions(table: Table) -> Table:
@@ -99,7 +122,7 @@ def with_conventions(table: Table) -> Table:
             and (found := _find(publisher.title, title))
         ):
             conventions = attrs.evolve(publisher, zone=publisher.zone or _offset_in(found))
-            return _named(attrs.evolve(table, conventions=conventions), publisher.names)
+            return _labelled(attrs.evolve(table, conventions=conventions), publisher)
     return table
 
 
@@ -108,16 +131,19 @@ def _find(pattern: str, text: str) -> re.Match[str] | None:
 
 
 def _offset_in(found: re.Match[str]) -> str | None:
-    stated = found.groupdict()
-    try:
-        seconds = float(stated.get("seconds") or 0) if "seconds" in stated else float(stated["hours"]) * HOUR
-    except (KeyError, TypeError, ValueError):
+    if found.lastgroup is None:
         return None
-    return "UTC" + offset_text(round(seconds / 60) * 60) if abs(seconds) <= 14 * HOUR else None
+    scale, grain = _OFFSET_UNITS[found.lastgroup]
+    try:
+        seconds = float(found[found.lastgroup]) * scale
+    except ValueError:
+        return None
+    return "UTC" + offset_text(round(seconds / grain) * grain) if abs(seconds) <= 14 * HOUR else None
 
 
-def _named(table: Table, names: tuple[str, ...]) -> Table:
-    if not names or table.header_line is not None:
-        return table
-    headers = (*names, *table.headers[len(names) :])[: len(table.headers)]
-    return attrs.evolve(table, headers=headers, units=tuple(map(unit_of_header, headers)))
+def _labelled(table: Table, publisher: Publisher) -> Table:
+    headers, units = table.headers, table.units
+    if publisher.names and table.header_line is None:
+        headers = (*publisher.names, *headers[len(publisher.names) :])[: len(headers)]
+        units = tuple(map(unit_of_header, headers))
+    return attrs.evolve(table, headers=headers, units=tuple(map(publisher.units.get, headers, units)))

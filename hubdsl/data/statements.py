@@ -64,7 +64,7 @@ def _zone_stated_in(line: str) -> StatedZone | None:
             return None
     elif not _PLAINLY_A_ZONE.search(line) or _A_MOMENT.search(line) or _ABOUT_THE_EXPORT.search(line):
         return None
-    zone = zone_in(line[:200])
+    zone = zone_in(re.sub(r"^\W*?(?=[-+][0-9:]+\W*$)", "UTC", line[:200]))  # a bare offset is from UTC
     # As in "local time, not UTC" and "offset to UTC".
     beside = re.search(r"\b(?:lo[ck]al|orts|offset|differen|not\b|nicht\b)", line, re.I)
     return None if beside and zone == StatedZone("UTC") and "_time in" not in line else zone

@@ -134,6 +134,78 @@ DOWNLOADS = {
         "quantity",
         None,
     ),
+    "KNMI": (
+        "# STN,YYYYMMDD,   HH,    T\n  999,20250601,    1,    1\n  999,20250601,    2,    2\n",
+        "T",
+        None,
+    ),
+    "MeteoSwiss": (
+        "station_abbr;reference_timestamp;tre200h0\nXXX;01.06.2025 01:00;1\nXXX;01.06.2025 02:00;2\n",
+        "tre200h0",
+        None,
+    ),
+    **{
+        f"NASA POWER in {standard}": (
+            f"-BEGIN HEADER-\nDates (month/day/year): 06/01/2025 through 06/01/2025 in {standard}\n"
+            "Location: Latitude  10.0   Longitude 50.0 \n-END HEADER-\n"
+            f"YEAR,MO,DY,HR,T2M\n2025,6,1,{hour},1\n2025,6,1,{hour + 1},2\n",
+            "T2M",
+            None,
+        )
+        for standard, hour in [("UTC", 0), ("LST", 3)]
+    },
+    "NYISO by five minutes": (
+        "Time Stamp,Name,PTID,LBMP ($/MWHr)\n"
+        + "".join(f"05/31/2025 {20 + n // 12}:{n % 12 * 5:02}:00,X,1,{1 + (n > 12)}\n" for n in range(1, 25)),
+        "LBMP",
+        "$/MWHr",
+    ),
+    "CAISO": (
+        "INTERVALSTARTTIME_GMT,OPR_DT,LMP_TYPE,MW\n"
+        "2025-06-01T01:00:00-00:00,2025-05-31,LMP,2\n2025-06-01T00:00:00-00:00,2025-05-31,LMP,1\n",
+        "MW",
+        "$/MWh",
+    ),
+    "SPP": (
+        "Interval,GMTIntervalEnd,LMP\n"
+        "05/31/2025 20:00:00,06/01/2025 01:00:00,1\n05/31/2025 21:00:00,06/01/2025 02:00:00,2\n",
+        "LMP",
+        None,
+    ),
+    "IESO": (
+        "\\\\Report,,\n\\\\Created at 2025-07-01 07:00:00,,\n"
+        "Date,Hour,Demand\n2025-05-31,20,1\n2025-05-31,21,2\n",
+        "Demand",
+        None,
+    ),
+    "AESO": ('Pool Price\n\nDate (HE),Price\n"05/31/2025 20","2"\n"05/31/2025 19","1"\n', "Price", None),
+    "Datadis": (
+        "cups;fecha;hora;consumo_kWh\n"
+        + "".join(f"ES00;01/06/2025;{hour:02}:00;{hour - 2}\n" for hour in range(1, 25)),
+        "consumo_kWh",
+        "kWh",
+    ),
+    "ESB Networks": (
+        "MPRN,Read Value,Read Date and End Time\n1,2,01-06-2025 03:00\n1,1,01-06-2025 02:00\n",
+        "Read Value",
+        None,
+    ),
+    "Netz NÖ": (
+        "Messzeitpunkt;Verbrauch (kWh)\n" + "".join(f"01.06.2025 0{h}:00;{h - 2}\n" for h in range(1, 6)),
+        "Verbrauch",
+        "kWh",
+    ),
+    "SDG&E": (
+        "UOM,kWh\nMeter Number,Date,Start Time,Duration,Consumption\n"
+        '"1","6/1/2025","2:00 AM","60","1"\n"1","6/1/2025","3:00 AM","60","2"\n',
+        "Consumption",
+        "kWh",
+    ),
+    "a unit in words": (
+        "time,Usage(Real energy in kilowatt-hours)\n2025-06-01 02:00,1\n2025-06-01 03:00,2\n",
+        "Usage",
+        "kWh",
+    ),
     "meter portal": (
         "Name,A CUSTOMER\nAccount Number,123\nTime zone,UTC\n\nConsumption (kWh), Start, End\n"
         "1, 2025-06-01T00:00:00, 2025-06-01T01:00:00\n2, 2025-06-01T01:00:00, 2025-06-01T02:00:00\n",

@@ -77,6 +77,7 @@ def test_only_through_the_repeated_hour(tmp_path):
         lambda h: f"{h:02}:00",
         lambda h: f"{(h + 1) % 24:02}:00",
         lambda h: f"{h + 1}:00",
+        lambda h: f"{h + 1}:00".replace("24:00", "23:59"),
         lambda h: f"{h:02}:00-{(h + 1) % 24:02}:00",
         lambda h: f"{h % 12 or 12}:00 {'AP'[h // 12]}M",
         lambda h: f"kWh_{h + 1:02}00",
@@ -147,3 +148,48 @@ def test_across_in_a_typical_year_and_with_ends(tmp_path):
     assert values(tmp_path, content, horizon, across="price") == [1, 2]
     assert values(tmp_path, content, horizon, across="price", stamps="end") == [2, 3]
     assert "no column for each interval" in refusal(tmp_path, LONG, TWO, across="price")
+
+
+def test_a_value_that_no_row_has_beside_one_that_some_have(tmp_path):
+    content = lines("time,register,price", *((f"2025-06-13 0{h}:00", r, h) for h in (0, 1) for r in "ab"))
+    aligned = read(tmp_path, content, TWO, only=["register", "weekday", "a"])
+    assert aligned.values.tolist() == [0, 1]
+    assert "warning: no row has `weekday`" in said(aligned)
+
+
+def test_several_columns_for_each_interval(tmp_path):
+    names = [f"{word}_{hour}" for hour in range(1, 25) for word in ("Flag", "kVArh", "kWh")]
+    cells = [cell for hour in range(24) for cell in ("A", 99, hour % 5)]
+    content = lines("day," + ",".join(names), ("2025-06-13", *cells))
+    assert '`across = "kVArh"` or `across = "kWh"`' in refusal(tmp_path, content, TWO, across="price")
+    aligned = read(tmp_path, content, TWO, "kWh", across="kWh")
+    assert aligned.values.tolist() == [0, 1]
+    assert values(tmp_path, content.replace("kVArh", "Code").replace("99", "B"), TWO, across="price") == [
+        0,
+        1,
+    ]
+
+
+@pytest.mark.parametrize("first", [0, 1])
+def test_times_across_that_run_on_past_24_hours(tmp_path, first):
+    names = [f"{n // 2:02}:{n % 2 * 30:02}" for n in range(first, first + 50)]
+    content = lines(
+        "day," + ",".join(names), ("2025-10-25", *range(48), "", ""), ("2025-10-26", *range(48, 98))
+    )
+    horizon = dated("2025-10-25", "2025-10-27", 0.5, BERLIN)
+    assert values(tmp_path, content, horizon, across="price") == list(range(98))
+
+
+def test_one_spring_day_across_and_a_row_of_units(tmp_path):
+    header, row = "day," + ",".join(f"{h:02}:00" for h in range(24)), ("2025-03-30", 0, 1, "", *range(2, 23))
+    day = dated("2025-03-30", "2025-03-31", zone=BERLIN)
+    assert values(tmp_path, lines(header, row), day, across="price") == list(range(23))
+    aligned = read(tmp_path, lines(header, ",kW" * 24, row), day, across="price")
+    assert (aligned.values.tolist(), aligned.unit) == (list(range(23)), "kW")
+
+
+def test_zeros_in_the_skipped_hour_under_ends(tmp_path):
+    header = "day," + ",".join(f"{h % 24}:00" for h in range(1, 25))
+    content = lines(header, ("2025-03-30", 1, 2, 0, *range(3, 24)))
+    day = dated("2025-03-30", "2025-03-31", zone=BERLIN)
+    assert values(tmp_path, content, day, across="price") == list(range(1, 24))

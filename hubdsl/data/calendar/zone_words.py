@@ -27,9 +27,12 @@ _WORDS = {
     r"wet|western european (?:summer )?time": StatedZone("WET"),
     r"aest ?/ ?aedt|aedt": StatedZone("Australia/Sydney"),
     r"aest|nem time|australian eastern standard time": StatedZone("UTC+10"),
+    r"awst": StatedZone("Australia/Perth"),
+    r"nzst ?/ ?nzdt|nzdt|nzpt": StatedZone("Pacific/Auckland"),
+    r"nzst": StatedZone("Pacific/Auckland", standard=True, loose=True),
     r"jst": StatedZone("Asia/Tokyo"),
     **{
-        rf"{side[0]}st ?/ ?{side[0]}dt|{side[0]}[pd]t|(?<=\(){side[0]}t(?=\))"
+        rf"{side[0]}st ?/ ?{side[0]}dt|{side[0]}[pd]t|(?<=\()(?:{side[0]}t|{side})(?=\))|us/{side}"
         rf"|{side} (?:prevailing |daylight )?time": StatedZone(f"America/{city}")
         for side, city in _US.items()
     },
@@ -39,17 +42,26 @@ _WORDS = {
     r"lst|local standard time|winterzeit|normalzeit|ohne sommerzeit": StatedZone(None, standard=True),
 }
 _UNIVERSAL = (
-    r"(?:utc|gmt|ut|zulu|weltzeit|universal time(?: coordinated)?(?: \(utc?\))?|greenwich mean time)"
+    r"(?:utc|gmt|ut|zulu|weltzeit|universal time(?: coordinated)?(?: \(utc?\))?|greenwich mean time"
+    r"|(?<=\()(?:z|tu)(?=\))|(?:date|time|stamp)+utc|utc(?:date|time|stamp)+)"
     r"(?: ?(?P<sign>[-+]) ?(?P<hours>1[0-4]|0?[0-9])(?::?(?P<minutes>[0-5][0-9]))?)?"
     r"(?! ?offset| ?[-+] ?[0-9]|\.[0-9])"
 )
+_BETWEEN_WORDS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})|_")  # as in `GMTIntervalEnd`
 _PLACE = re.compile(r"\b[A-Z][a-z]+/[A-Z][\w/]+")
+
+
+def abbreviation_in(header: str) -> str | None:
+    """What looks like a zone's short name, such as `IST`. Many stand for several zones."""
+    found = re.search(r"[(\[](?!DST)([A-Z]{2,3}T)[)\]]", header)
+    return found and found[1]
 
 
 def zone_in(text: str) -> StatedZone | None:
     """The first zone that a text about time names."""
+    text = text.replace("\N{MINUS SIGN}", "-")
     place = _PLACE.search(text)
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text[: place.start()] if place else text).lower()
+    spaced = _BETWEEN_WORDS.sub(" ", text[: place.start()] if place else text).lower()
     found = re.search(rf"(?<![a-z])(?:({')|('.join(_WORDS)})|{_UNIVERSAL})(?![a-z0-9])", spaced)
     if place and is_zone(place[0]):
         return StatedZone(place[0])

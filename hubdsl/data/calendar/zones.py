@@ -74,6 +74,12 @@ def standard_time(zone: str, instant: int) -> str:
     return "UTC" + offset_text(int(offsets(instant + np.arange(4) * 91 * DAY, zone).min()))
 
 
+def abbreviations(zone: str, instant: int) -> set[str | None]:
+    """What the zone's times are called in the year from that instant, such as `CST` and `CDT`."""
+    moments = (min(max(instant + n * 91 * DAY, _FIRST), _LAST) for n in range(4))
+    return {(_EPOCH + dt.timedelta(seconds=moment)).astimezone(_rules(zone)).tzname() for moment in moments}
+
+
 def has_summer_time(zone: str, instant: int) -> bool:
     return bool(np.ptp(offsets(instant + np.arange(4) * 91 * DAY, zone)))
 

@@ -74,7 +74,8 @@ _ZONE = (
 )
 _HALF_DAY = r"(?: ?(?P<half>[ap])\.? ?m\.?| ?uhr| ?h)?"
 _CLOCK = rf"(?P<hour>00?)(?:[:.h]|[ab]:)(?P<minute>00?)(?:[:.](?P<seconds>00){_FRACTION})?{_HALF_DAY}"
-_CLOCKS = (_CLOCK + r"(?P<repeated> ?\(?dst\)?| ?[x*])?" + _ZONE, rf"(?P<hour>00?){_HALF_DAY}(?P<zone>z)?")
+_REPEATED = r"(?P<repeated> ?\(?dst\)?| ?[x*])?"
+_CLOCKS = (_CLOCK + _REPEATED + _ZONE, rf"(?P<hour>00?){_HALF_DAY}{_REPEATED}(?P<zone>z)?")
 _COMPACT = (
     r"(?P<year>0000)(?P<month>00)(?P<day>00)"
     rf"(?:[t :_-]?(?P<hour>00)(?::?(?P<minute>00)(?::?(?P<seconds>00){_FRACTION})?)?"

@@ -25,8 +25,8 @@ class DayColumns:
     wording: str  # what the headers say besides, such as `HE` or `kWh`
 
 
-def day_columns(headers: Sequence[str]) -> DayColumns | None:
-    """The largest set of headers that differ only in a time of day, or in a number."""
+def day_columns(headers: Sequence[str]) -> list[DayColumns]:
+    """The largest sets of headers that differ only in a time of day, or in a number."""
     families: dict[tuple[bool, str, str], dict[int, str]] = {}
     for column, header in enumerate(headers):
         text = _FOUR_DIGITS.sub(r"\1:\2", header[:100])
@@ -36,18 +36,21 @@ def day_columns(headers: Sequence[str]) -> DayColumns | None:
             key = not timed, found[1].strip().casefold(), found[3].strip().casefold()
             families.setdefault(key, {})[column] = found[2]
     families.pop((True, "column", ""), None)  # those without a header
-    if not families:
-        return None
-    (numbered, *words), labels = max(families.items(), key=lambda family: len(family[1]))
-    if len(labels) < 2:
-        return None
-    wording = _BY_NUMBER.sub(r"\1 \3", headers[min(labels)]) if numbered else " ".join(words)
-    return DayColumns(tuple(labels), tuple(labels.values()), numbered, wording.strip())
+    most = max([2, *map(len, families.values())])
+    return [
+        DayColumns(tuple(labels), tuple(labels.values()), numbered, _wording(headers[min(labels)]))
+        for (numbered, _, _), labels in families.items()
+        if len(labels) == most
+    ]
+
+
+def _wording(header: str) -> str:
+    return " ".join(re.sub(r"[0-9](?:.*[0-9])?(?: ?[ap]m\b)?|[_\"]", " ", header[:100], flags=re.I).split())
 
 
 def is_row_a_day(headers: Sequence[str]) -> bool:
     """Whether the headers are plainly the intervals of a day."""
-    found = day_columns(headers)
+    found = next(iter(day_columns(headers)), None)
     if found is None or not found.numbered:
         return found is not None and len(found.columns) >= 12
     return len(found.columns) in (24, 25, 48, 50, 96, 100, 288)

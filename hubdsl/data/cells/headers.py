@@ -24,6 +24,7 @@ _SUFFIX = re.compile(
 # Gas and steam are traded in multiples whose prefixes are read in several ways; a model must be told of them.
 _BULK = r"(?:(?:MM|mm|[hkMG])(?:N?m|ft)(?:\^?3|³)|(?i:(?:k|mm?|b)s?c[fm]|mm?(?:lbs?|btu|therms?|gal)))"
 _BULK_UNIT = re.compile(rf"(?:^|[_ ,(]+)((?:{_ATOM}(?:_per_|/))?{_BULK}(?:(?:_per_|/){_ATOM})?)\)?$")
+_WORDY_UNIT = re.compile(rf"\((?:[\w ]* )?(?:in|en|em) (?:({_UNIT.pattern})|kilowatt[- ]?hours)\)")
 _CELSIUS = re.compile(r"(?:deg(?:rees?)?\.? ?|[°º] ?)?(?:C|Celsius)|℃")
 # What a symbol depends on is no unit: `G(h)`, `P (t)`, `load(t)`. `CO2(t)` is in tonnes.
 _ARGUMENT = re.compile(r"(?<![^\W_])(?:[A-Za-z]{1,2}\([adhlmps]\)|[A-Za-z] \(t\))|(?<=[^\W\d])\(t\)")
@@ -62,8 +63,13 @@ def unit_of_cell(text: str) -> str | None:
     )
 
 
+def _plain_brackets(header: str) -> str:
+    """`(en kW)` and `(Real energy in kilowatt-hours)` as `(kW)` and `(kWh)`."""
+    return _WORDY_UNIT.sub(lambda found: f"({found[1] or 'kWh'})", header)
+
+
 def unit_of_header(header: str) -> str | None:
-    header = _ARGUMENT.sub("", header[-200:])
+    header = _ARGUMENT.sub("", _plain_brackets(header[-200:]))
     bracketed = [unit for found in _BRACKETS.finditer(header) if (unit := unit_of_cell(found[0]))]
     if bracketed:
         return next((unit for unit in reversed(bracketed) if is_unit(unit)), bracketed[-1])
@@ -82,6 +88,7 @@ def _squeezed(name: str) -> str:
 
 
 def _without_unit(name: str) -> str:
+    name = _plain_brackets(name)
     return _squeezed(_BRACKETS.sub(lambda found: "" if unit_of_cell(found[0]) else found[0], name))
 
 

@@ -116,6 +116,15 @@ class Table:
             return stored.split(JOINT, count)[:count]
         return ["" if value != value else number_cell(value) for value in stored[:count].tolist()]
 
+    def taken(self, column: int, rows: NDArray[np.intp]) -> Column:
+        stored = self.columns[column]
+        if not isinstance(stored, str):
+            return stored[rows]
+        return JOINT.join(map(self.cells(column).__getitem__, rows.tolist()))
+
+    def lines_of(self, rows: NDArray[np.intp]) -> NDArray[np.int64]:
+        return rows + 1 if self.lines is None else self.lines[rows]
+
     def cell(self, row: int, column: int) -> str:
         return shown(self.cells(column, row + 1)[row])
 

@@ -50,6 +50,7 @@ class _Body:
     pieces: list[list[str]]
     titles: list[list[str]]
     may_be_short: bool  # a day's row, which has fewer values when the clocks go forward
+    tag: str | None  # the word with which every row begins, unlike a closing record
     lines: list[int] = attrs.field(factory=list)
     empty_lines: list[tuple[int, int]] = attrs.field(factory=list)
     footer: list[Row] = attrs.field(factory=list)
@@ -159,6 +160,8 @@ class _Body:
             has_own_tag = key not in self.block.roles and label != self._label(self.block.body[0].cells)
             if has_own_tag or len(_trimmed(cells)) < self.block.needed:
                 return True  # such as a closing record
+        elif self.tag not in (None, label) and len(_trimmed(cells)) < self.block.needed:
+            return True
         if first in VALUES:
             return False
         if first is Kind.TEXT and (key in self.block.roles or _TOTAL.fullmatch(label)):
@@ -205,6 +208,11 @@ def _usual_width(block: TableCandidate) -> int:
     return max(widths, key=lambda width: (widths[width] * (1 + (width == named)), -width))
 
 
+def _tag(block: TableCandidate) -> str | None:
+    firsts = [line.cells[0] for line in block.body[:-1]]
+    return firsts[0] if len(firsts) > 1 and len(set(firsts)) == 1 and kind(firsts[0]) is Kind.TEXT else None
+
+
 def _check_header(block: TableCandidate, names: list[str], separator: str | None, warn: Warn) -> None:
     for line in block.strays:
         warn(line.number, f"`{shown(' '.join(line.cells))}` under the header is not read as a row", None)
@@ -232,7 +240,7 @@ def lay_out(
     titles = [(n, cells) for n, cells in taken if cells and n < (header.number if header else first)]
     pieces: list[list[str]] = [[] for _ in range(len(names) or width)]
     known_titles = [_trimmed(cells) for _, cells in titles if not is_blank(cells)]
-    body = _Body(block, names, separator, warn, width, pieces, known_titles, is_row_a_day(names))
+    body = _Body(block, names, separator, warn, width, pieces, known_titles, is_row_a_day(names), _tag(block))
     above = [line.number for line in (header, *block.above) if line and line.number < first]
     body.read(itertools.chain((row for row in taken if row[0] > max(above, default=first - 1)), rows))
     if not body.lines:

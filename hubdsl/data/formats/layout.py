@@ -26,6 +26,7 @@ _BESIDE_TYPES = re.compile(r"date|time|text|min|max|tot|std|", re.I)
 _RECORD_TAGS, _DATA_TAG = {"C", "H", "I", "D", "T"}, "D"
 _MOST_UPPER_LINES = 3
 _MANY_NUMBERS = 12  # more than a line of facts about a table has
+_YEAR = re.compile(r"\b(?:19|20)[0-9]{2}\b")
 RULER = re.compile(r"[-=_+:*\s]*")
 
 
@@ -97,7 +98,8 @@ class TableCandidate:
         last = next((n for n, line in enumerate(self.body[::-1]) if line.kind_at(0) is not Kind.TEXT), 0)
         rows = self.body[: len(self.body) - last]  # without a total, or the titles of what follows
         rows = rows if rows and rows[-1].kind_at(0) is Kind.STAMP else self.body
-        lines = rows[len(rows) // 3 :]
+        has_clocks_above = len(rows) == 2 and is_row_a_day(rows[0].cells)
+        lines = rows[len(rows) // 3 + has_clocks_above :]
         self.key = min((line.indent for line in lines), default=0)
         for column in range(max((len(line.kinds) for line in lines), default=0)):
             count = collections.Counter(line.kind_at(column) for line in lines)
@@ -205,7 +207,13 @@ class TableCandidate:
             return False
         if not later.stamp_columns:
             return self.key in self.roles
+        if self._has_row_a_year() and not later._has_row_a_year():  # such as a station's history
+            return False
         return any(len({tuple(line.cells[n : n + 1]) for line in rows}) > 1 for n in self.stamp_columns)
+
+    def _has_row_a_year(self) -> bool:
+        stamps = ["".join(line.cells[n : n + 1]) for n in self.stamp_columns[:1] for line in self.body]
+        return len({found[0] for found in map(_YEAR.search, stamps) if found}) == len(self.body)
 
     def continues(self, earlier: TableCandidate) -> bool:
         """Whether only a stray line or a repeated header parts the two."""
@@ -245,11 +253,20 @@ def _sample(rows: Iterator[Row], options: Options) -> tuple[list[Row], list[_Fil
             run = run + 1 if lines[-1].bearing and number > (options.header or 0) else 0
         if run >= _SAMPLE_RUN or len(taken) >= _SAMPLE_ROWS + (options.header or 0):
             break
+    return taken, _with_titles_known(lines)
+
+
+def _with_titles_known(lines: list[_FileLine]) -> list[_FileLine]:
+    """Lines that hold values and are no rows: by a report's tags, or a day's intervals above their units."""
     tags = [line.cells[0].strip() for line in lines]
     is_tagged = _DATA_TAG in tags and set(tags) <= _RECORD_TAGS and tags[0] != _DATA_TAG
     if is_tagged and any(Kind.STAMP in line.kinds for line in lines):
-        lines = [attrs.evolve(line, is_title=tag != _DATA_TAG) for line, tag in zip(lines, tags, strict=True)]
-    return taken, lines
+        return [attrs.evolve(line, is_title=tag != _DATA_TAG) for line, tag in zip(lines, tags, strict=True)]
+    for index, (line, below) in enumerate(itertools.pairwise(lines)):
+        has_units = not below.bearing and 2 * sum(map(bool, units_in(below.cells))) > len(line.cells)
+        if has_units and is_row_a_day(line.cells):
+            lines[index] = attrs.evolve(line, is_title=True)
+    return lines
 
 
 def _find_block(lines: list[_FileLine]) -> TableCandidate:

@@ -162,6 +162,8 @@ def table_in_zip(
     members = [member for member in archive.namelist() if "__MACOSX" not in member]
     usual = [member for member in members if member.lower().endswith(_TABLE_SUFFIXES)]
     names = usual + [member for member in members if member.lower().endswith(_RARER_SUFFIXES)]
+    if not names and len(members) == 1:  # NEM12 files come with any suffix, or none
+        names = members
     if not names:
         raise ModelError(error(f"{name} holds no table", hint="save it as CSV, xlsx or Parquet"))
     if wanted is None:

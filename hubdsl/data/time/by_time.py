@@ -130,7 +130,8 @@ def _pieces(
     fault = mismatches.gap(
         table, column, match.intervals, horizon, int(owner), is_hole, step, _count(match, left)
     )
-    raise ModelError(fault if method == "error" else attrs.evolve(fault, hint=gaps.unfillable_hint(method)))
+    fault = fault if method == "error" else attrs.evolve(fault, hint=gaps.unfillable_hint(method))
+    raise ModelError(fault, *(table.diagnostics if is_hole else ()))
 
 
 def _rates_by_row(

@@ -7,7 +7,7 @@ import numpy as np
 
 from hubdsl.data.calendar import zones
 from hubdsl.data.calendar.months import month_of, month_start
-from hubdsl.data.calendar.zone_words import StatedZone
+from hubdsl.data.calendar.zone_words import StatedZone, abbreviation_in
 from hubdsl.data.calendar.zones import HOUR, Seconds
 from hubdsl.data.cells.dates import NO_OFFSET, Parsed
 from hubdsl.data.cells.table import Table
@@ -45,7 +45,17 @@ def read_clock(
     if stated:
         zone = _with_or_without_summer_time(table, parsed, stated, zone, remarks)
         remarks += _about_stated_zone(table, parsed.start.wall, zone, horizon_zone)
+    elif not table.options.zone and (parsed.start.offset == NO_OFFSET).any():
+        remarks += _about_unknown_zone(table, stamps, zone, at)
     return FileClock(zone, parsed)
+
+
+def _about_unknown_zone(table: Table, stamps: Stamps, zone: str, at: int) -> list[Diagnostic]:
+    word = next(filter(None, (abbreviation_in(table.headers[column]) for column in stamps.columns)), None)
+    if word is None or word in zones.abbreviations(zone, at):
+        return []
+    message = f"the stamps in {table.name} are read in {zone}, as `{word}` does not settle their zone"
+    return [warning(message, hint='the option `zone = "..."` names it')]
 
 
 def _check_without_zone(table: Table, stamps: Stamps, remarks: list[Diagnostic]) -> None:

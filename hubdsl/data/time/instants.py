@@ -20,28 +20,29 @@ Flags = NDArray[np.bool_]
 
 
 def row_instants(
-    table: Table, stamps: Stamps, clock: FileClock, moments: Moments, remarks: list[Diagnostic]
+    table: Table, stamps: Stamps, clock: FileClock, moments: Moments, closes: bool, remarks: list[Diagnostic]
 ) -> tuple[Seconds, Flags]:
-    """The instant of each stamp, and whether there is such a time."""
+    """The instant of each stamp, which `closes` an interval or not, and whether there is such a time."""
     in_day = np.ones(table.rows, dtype=bool)
     if stamps.numbering:
         days = stamps.numbering.days + (clock.parsed.start.wall - stamps.parsed.start.wall)
-        offset, in_day = _counted(table, attrs.evolve(stamps.numbering, days=days), clock.zone)
+        offset, in_day = _counted(table, attrs.evolve(stamps.numbering, days=days), clock.zone, remarks)
         moments = Moments(moments.wall, np.where(offset == NO_OFFSET, moments.offset, offset))
     said: list[Diagnostic] = []
     instants, exists = _instants(table, clock, moments, said)
-    if stamps.marks == "end":
+    if closes:
         # The last interval before a clock change may be said to end on the old clock or on the new.
         earlier, exists_earlier = _instants(table, clock, Moments(moments.wall - 1, moments.offset), [])
         if _fit(table, earlier, exists_earlier) > _fit(table, instants, exists):
             instants, exists = earlier + 1, exists_earlier
     remarks += said
-    return np.where(
-        in_day, instants, instants - DAY // 2
-    ), exists & in_day  # such a row is told of in its day
+    # A row past the end of its day is told of in that day.
+    return np.where(in_day, instants, instants - DAY // 2), exists & in_day
 
 
-def _counted(table: Table, numbering: Numbering, zone: str | None) -> tuple[Seconds, Flags]:
+def _counted(
+    table: Table, numbering: Numbering, zone: str | None, remarks: list[Diagnostic]
+) -> tuple[Seconds, Flags]:
     """By row: its midnight's offset if it counts on through a clock change, and whether its day has it."""
     days = distinct(numbering.days)
     begins, ends = (zones.to_instants(midnights, zone)[0] for midnights in (days, days + DAY))
@@ -50,6 +51,7 @@ def _counted(table: Table, numbering: Numbering, zone: str | None) -> tuple[Seco
     filled = np.ones(table.rows, dtype=bool)
     if table.across and len(changes):
         filled = np.array([cell.strip() not in ("", "-") for cell in table.cells(len(table.headers) - 1)])
+    skips_a_number, extra_rows = False, []
     for day in changes:
         rows, length = numbering.days == days[day], ends[day] - begins[day]
         numbers = distinct(numbering.ends[rows & filled])
@@ -57,6 +59,12 @@ def _counted(table: Table, numbering: Numbering, zone: str | None) -> tuple[Seco
         unbroken = len(numbers) and len(numbers) * numbers[0] == reach
         if reach != DAY and (numbering.runs_on or reach > DAY or (length < DAY and unbroken)):
             offset[rows], in_day[rows] = days[day] - begins[day], numbering.ends[rows] <= length
+        skips_a_number |= bool(length < DAY and reach == DAY and not unbroken)
+        extra_rows += np.flatnonzero(rows & filled & (numbering.ends > DAY))[:1].tolist() * bool(length > DAY)
+    if skips_a_number and extra_rows and numbering.lengths is None:
+        message = "hour 25 is read as the day's last, though the numbers follow the clock in spring"
+        hint = "if it is the repeated hour, give it that hour's number and an X, such as `2X`"
+        remarks.append(table.remark("warning", message, extra_rows[0], None, hint))
     return offset, in_day
 
 
@@ -108,8 +116,8 @@ def _on_the_old_clock(instants: Seconds, exists: Flags) -> Flags:
     return found
 
 
-def _fit(table: Table, instants: Seconds, exists: Flags) -> tuple[int, int, int]:
-    """More is better: distinct instants, even distances, and few numbers in a row that cannot be."""
+def _fit(table: Table, instants: Seconds, exists: Flags) -> tuple[int, ...]:
+    """More is better: distinct instants, even distances, and little in a row that cannot be."""
     points = distinct(instants[exists])
-    lost = sum(numbers_in_row(table, int(row)) for row in np.flatnonzero(~exists)[:1])
-    return len(points), -len(distinct(np.diff(points))), -lost
+    lost = [cell for row in np.flatnonzero(~exists)[:1] for cell in numbers_in_row(table, int(row))]
+    return len(points), -len(distinct(np.diff(points))), -len(lost), -sum(bool(c.strip("0.,")) for c in lost)

@@ -56,7 +56,8 @@ def _intervals(table: Table, horizon_zone: str | None, at: int, lone: int, holds
     on_change = holds == "rates" and _is_logged_on_change(table, parsed)
     exact = on_change or (holds == "readings" and not _is_regular(parsed.start.wall))
     moments = parsed.start if exact else _tidied(table, parsed.start, remarks)
-    instants, exists = row_instants(table, stamps, clock, moments, remarks)
+    closes = stamps.marks == "end" or (holds == "readings" and parsed.end is None)
+    instants, exists = row_instants(table, stamps, clock, moments, closes, remarks)
     rows, skipped = np.flatnonzero(exists), np.flatnonzero(~exists)
     if not len(rows):
         raise ModelError(no_such_time(table, 0, zone, "error"))

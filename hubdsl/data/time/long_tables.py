@@ -12,6 +12,7 @@ from hubdsl.data.cells.headers import find_column, name_for
 from hubdsl.data.cells.kinds import Kind, kind
 from hubdsl.data.cells.table import EXACT, Table, shown
 from hubdsl.data.options import written
+from hubdsl.data.time.stamp_numbers import numbers_whole_days
 from hubdsl.data.time.stamps import read_stamps
 from hubdsl.diagnostics import listing
 
@@ -20,12 +21,41 @@ _MOST_VALUES = 50  # that are tried for a series which changes its name, as from
 _SENSOR = re.compile(
     r"(entity|statistic|sensor|device|meter|channel|register)[ _]?(id|name)|entity|sensor|topic", re.I
 )
+_OF_SERIES = re.compile(r"meter|sensor|zone|node|site|station|customer|building|house", re.I)
 _LEAST_SHARED = 4  # letters with which such names begin alike
 _LEAST_GAIN = 1.2  # a column must tell this many times as many rows apart; less is a few revised rows
 
 
+def period_column(table: Table, wanted: int | None = None) -> int | None:
+    """Where the stamps are only days: a column that seems to number each day's hours or periods."""
+    stamps = read_stamps(table)
+    if stamps.parsed.length != "day" or _times(table).max() + 1 == table.rows:
+        return None
+    for column in range(min(len(table.headers), _MOST_COLUMNS)):
+        if column != wanted and column not in stamps.columns and not _OF_SERIES.search(table.headers[column]):
+            names, codes = _coded(table, column)
+            numbers = [re.fullmatch("([0-9]{1,3})[a-zA-Z*]?", name) for name in names]
+            each_day = len(distinct(_times(table) * len(names) + codes)) / (_times(table).max() + 1)
+            counted = np.array([int(found[1]) for found in numbers if found])
+            if all(numbers) and 2 * each_day > len(names) and numbers_whole_days(counted):
+                return column
+    return None
+
+
+def with_periods(table: Table, column: int) -> list[str]:
+    """The value of `time` that takes in this column."""
+    return [name_for(table, each) for each in (*read_stamps(table).columns, column)]
+
+
+def period_hint(table: Table, column: int) -> str:
+    option = f"`time = {written(with_periods(table, column))}`"
+    return f"if `{shown(table.headers[column])}` numbers the hours or periods of each day, say {option}"
+
+
 def series_keys(table: Table, wanted: int | None = None) -> list[int]:
     """The columns that tell rows of the same time apart. Texts are preferred to numbers."""
+    if period_column(table, wanted) is not None:
+        return []
     groups, stamps = _times(table), read_stamps(table).columns
     shared = np.bincount(groups)[groups] > 1
     if (groups.max() + 1) * _LEAST_GAIN > table.rows:

@@ -12,7 +12,7 @@ from hubdsl.data.cells.dates import NO_OFFSET
 from hubdsl.data.cells.table import Table, shown
 from hubdsl.data.time import gaps
 from hubdsl.data.time.intervals import Intervals
-from hubdsl.data.time.long_tables import series_hint, series_keys
+from hubdsl.data.time.long_tables import period_column, period_hint, series_hint, series_keys
 from hubdsl.data.time.stamps import read_stamps
 from hubdsl.data.time.summer_time import keeps_summer_time, without_summer_time
 from hubdsl.diagnostics import Diagnostic, listing
@@ -26,9 +26,10 @@ def not_covered(table: Table, intervals: Intervals, horizon: Horizon, first: int
 
     stamps = read_stamps(table)
     start, end = int(intervals.starts[0]), int(intervals.ends.max())
-    step, covered = intervals.ends[0] - start, f"{text(start)} to {text(end)}"
+    year = len("2001-") * stamps.parsed.yearless  # which only stands in
+    step, covered = intervals.ends[0] - start, f"{text(start)[year:]} to {text(end)[year:]}"
     if intervals.closing is None:
-        covered += f" (its last row begins at {text(intervals.starts[-1])})"
+        covered += f" (its last row begins at {text(intervals.starts[-1])[year:]})"
     message = f"{table.name} covers {covered}, but the horizon runs from {text(first)} to {text(last)}"
     marks_are_open = stamps.marks == "start" and not (
         stamps.parsed.end or table.options.stamps or intervals.is_uneven
@@ -57,7 +58,9 @@ def clash(
     places = f"{table.name}, {table.row_name(first)} and {table.row_name(second)}"
     message = f"two different rows cover {zones.instant_text(at, horizon.zone)}"
     hint = "keep one row for each time"
-    if keys := series_keys(table, column):
+    if (counter := period_column(table, column)) is not None:
+        hint = period_hint(table, counter)
+    elif keys := series_keys(table, column):
         message += f", told apart by {listing(shown(table.headers[key]) for key in keys)}"
         hint = series_hint(table, keys)
     elif horizon.zone is None and at % DAY <= 4 * HOUR and share < 0.5:
@@ -107,10 +110,10 @@ def gap(
 def _hole_hint(table: Table, zone: str | None, start: int, end: int) -> str:
     if end - start > 300 * DAY:
         return "if this is a typical year made of several, say `typical = true`"
-    if table.options.only:
-        return f"if these times are under another value, add it to `only`; or else, {gaps.FILL_HINT}"
     clocks_go_back = np.diff(zones.offsets(np.array([start - HOUR, end + HOUR]), zone))[0] < 0
     is_repeated_hour = clocks_go_back and end - start == HOUR
     if zone and is_repeated_hour and not keeps_summer_time(read_stamps(table).parsed.start.wall, zone):
         return f"{without_summer_time(zone, start)}; if it keeps summer time, `gaps = hold` repeats the hour"
+    if table.options.only:
+        return f"if these times are under another value, add it to `only`; or else, {gaps.FILL_HINT}"
     return gaps.FILL_HINT

@@ -18,7 +18,7 @@ from hubdsl.data.time.time_columns import TimeColumns, unreadable_stamp
 from hubdsl.diagnostics import ModelError
 
 _PERIODS = (HOUR, 1800, 900, 600, 300)  # the lengths in use, in seconds
-_NAMED_PERIODS = {r"settlement|half|^sp$": 1800, r"quarter|viertel|^ptu$|^isp$": 900}
+_NAMED_PERIODS = {r"^sett|settlement|half|^sp$": 1800, r"quarter|viertel|^ptu$|^isp$": 900}
 _MOST_PERIODS = (DAY + HOUR) // min(_PERIODS)
 _MARKED_HOUR = re.compile(r"(?:he?)? ?([0-9]{1,3}) ?(?:a|(b|x|\*|dst))?", re.I)
 
@@ -68,10 +68,10 @@ def within_days(
 ) -> tuple[tuple[int, ...], Parsed, Numbering | None]:
     """Dates with their hours or periods. With a `Numbering`, each stamp is the end of its row."""
     part = next(part for part in ("hour", "count", "period") if part in parts)
-    if "period" in parts and "minute" not in parts and _numbers_whole_days(table, parts["period"]):
+    if "period" in parts and "minute" not in parts and _numbers_short_periods(table, parts["period"]):
         part = "period"
     columns: tuple[int, ...] = (parts[part],)
-    if part == "hour" and "minute" not in parts and _numbers_whole_days(table, columns[0]):
+    if part == "hour" and "minute" not in parts and _numbers_short_periods(table, columns[0]):
         part, parts = "count", {"count": columns[0]}  # a market that went over to quarter hours kept the name
     midnight = days.start.wall
     numbers, repeated = _marked_numbers(table, parts[part], 25 if part == "hour" else _MOST_PERIODS)
@@ -116,7 +116,14 @@ def within_days(
     return columns, parsed, numbering
 
 
-def _numbers_whole_days(table: Table, column: int) -> bool:
+def numbers_whole_days(values: np.ndarray) -> bool:
+    """Whether these are the numbers of a whole day's hours or periods, from 0 or 1."""
+    counts = distinct(values)
+    is_unbroken = counts[0] in (0, 1) and (np.diff(counts) == 1).all()
+    return bool(is_unbroken and _length_of_whole_day(len(counts)))
+
+
+def _numbers_short_periods(table: Table, column: int) -> bool:
     """Whether the column numbers the periods of a day, and these are shorter than hours."""
     most = np.nan_to_num(column_numbers(table, column).values).max()
     return _length_of_whole_day(int(min(most, _MOST_PERIODS + 1))) not in (None, HOUR)

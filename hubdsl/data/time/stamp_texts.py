@@ -11,11 +11,12 @@ from hubdsl.data.calendar.zone_words import StatedZone, zone_in
 from hubdsl.data.calendar.zones import DAY, HOUR, Seconds
 from hubdsl.data.cells import dates
 from hubdsl.data.cells.dates import NO_OFFSET, Moments, Parsed
+from hubdsl.data.cells.headers import name_for
 from hubdsl.data.cells.table import JOINT, Table, shown
 from hubdsl.data.time.marks import says_end
 from hubdsl.data.time.stamp_numbers import numbers_up_to
 from hubdsl.data.time.time_columns import TimeColumns, first_cells, time_columns, unreadable_stamp
-from hubdsl.diagnostics import Diagnostic, ModelError, listing, note
+from hubdsl.diagnostics import Diagnostic, ModelError, listing, note, warning
 
 _EXCEL_EPOCH = -25569 * DAY
 _MIDNIGHT = re.compile(rf"[T ]00?:00(?::00(?:\.0+)?)?(?= *(?:{JOINT}|$))")
@@ -28,9 +29,7 @@ def from_texts(table: Table, found: TimeColumns, remarks: list[Diagnostic]) -> t
     starts, ends = _starts_and_ends(table, found)
     first = max(starts, key=lambda column: _merit(table, found, column))
     if len(starts) > 1 and not table.conventions.publisher:
-        others = listing(shown(table.headers[column]) for column in starts[:6] if column != first)
-        message = f"the rows of {table.name} are matched by `{shown(table.headers[first])}`, not by {others}"
-        remarks.append(note(message, hint='`time = "..."` names the column'))
+        remarks.append(_about_other_stamps(table, first, [column for column in starts if column != first]))
     end_clocks = [column for column in found.clocks if says_end(table.headers[column])]
     start_clocks = [column for column in found.clocks if column not in end_clocks] or end_clocks
     columns = _with_clock(table, found, first, start_clocks)
@@ -41,6 +40,20 @@ def from_texts(table: Table, found: TimeColumns, remarks: list[Diagnostic]) -> t
     if not end_columns:
         return columns, parsed if table.across else _with_closing_midnights(parsed)
     return tuple(dict.fromkeys(columns + end_columns)), _with_ends(table, found, columns, end_columns)
+
+
+def _about_other_stamps(table: Table, chosen: int, others: list[int]) -> Diagnostic:
+    """Other stamps under the same header are those of a second table beside the first."""
+    header = table.headers[chosen]
+    for column in others:
+        if table.headers[column] == header and table.cells(column) != table.cells(chosen):
+            message = f"{table.name} seems to have tables side by side, whose stamps differ"
+            message += f"; all its rows are matched by `{name_for(table, chosen)}`"
+            hint = f'for the other table, declare the file again with `time = "{name_for(table, column)}"`'
+            return warning(message, hint=hint)
+    names = listing(shown(table.headers[column]) for column in others[:5])
+    message = f"the rows of {table.name} are matched by `{shown(header)}`, not by {names}"
+    return note(message, hint='`time = "..."` names the column')
 
 
 def _starts_and_ends(table: Table, found: TimeColumns) -> tuple[list[int], list[int]]:
@@ -105,15 +118,17 @@ def _with_ends(table: Table, found: TimeColumns, start: Columns, end: Columns) -
 
 
 def _with_closing_midnights(parsed: Parsed) -> Parsed:
-    """`00:00` under the same date's `23:30` and `23:45` is 24:00, if every midnight stands so."""
+    """`00:00` or `23:59` under the same date's `23:30` and `23:45` is 24:00, if every midnight stands so."""
     wall = parsed.start.wall
-    midnights = np.flatnonzero(wall % DAY == 0)
+    closing = wall % DAY >= DAY - 60 if (wall % DAY).all() else wall % DAY == 0
+    midnights = np.flatnonzero(closing)
     if not len(midnights) or midnights[0] < 2:
         return parsed
+    moves = closing * (DAY - wall % DAY)
     step = wall[midnights - 1] - wall[midnights - 2]
-    if not ((step > 0) & (step <= HOUR) & (wall[midnights - 1] + step == wall[midnights] + DAY)).all():
+    if not ((step > 0) & (step <= HOUR) & (wall[midnights - 1] + step == (wall + moves)[midnights])).all():
         return parsed
-    return attrs.evolve(parsed.moved(DAY * (wall % DAY == 0)), has_24=True)
+    return attrs.evolve(parsed.moved(moves), has_24=True)
 
 
 def _parse(table: Table, role: str, columns: Columns, more: Columns = ()) -> Parsed:

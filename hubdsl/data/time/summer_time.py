@@ -43,10 +43,11 @@ def _with_counts(wall: Seconds) -> tuple[Seconds, NDArray[np.intp]]:
     return points, np.bincount(np.searchsorted(points, wall))
 
 
-def numbers_in_row(table: Table, row: int) -> int:
+def numbers_in_row(table: Table, row: int) -> list[str]:
     stamps = read_stamps(table).columns
     columns = [column for column in range(len(table.headers)) if column not in stamps][-_MOST_COLUMNS:]
-    return sum(is_number(table.cell(row, column)) for column in (columns[-1:] if table.across else columns))
+    cells = (table.cell(row, column) for column in (columns[-1:] if table.across else columns))
+    return list(filter(is_number, cells))
 
 
 def without_summer_time(zone: str, instant: int) -> str:

@@ -19,16 +19,16 @@ _TIME_NAME = re.compile(
     r"time(?! ?_?step)|date|datum|zeit|stamp|epoch|yymmdd|unix|utc|^(ts|dt|t|index|start|end)$", re.I
 )
 _DAY_NAME = re.compile(r"date|datum|data|day|tag|fecha|giorno|jour", re.I)
-_OF_A_MARKET = r"(?:(?:settlement|trading|trade|delivery|market|opr|operating)[ _]?)?"
+_OF_A_MARKET = r"(?:(?:settlement|sett\.?|trading|trade|delivery|market|opr|operating)[ _]?)?"
 _PARTS = {
     "year": "year|yr|yyyy|jahr|jjjj|ann[eé]e|a[nñ]n?o|jaar",
     "month": "month|mo|mon|mm|monat|mois|m[eê]se?|maand",
     "day": "day|dy|dd|tag|jour|d[ií]a|giorno|dag",
     "hour": rf"time|(?:uhr)?zeit|h|hh|he|{_OF_A_MARKET}(?:hour|hr)(?:s|[ _]?(?:end|ending|beginning))?"
-    r"|stunde|h?ora|heure|uur",
+    r"|stunde|h?ora|heure|uur|godzina|hodina|timme|tunti",
     "minute": "minutes?|min|mi",
-    "period": rf"{_OF_A_MARKET}(?:per[ií]od[eo]?|interval)(?:[ _]?(?:id|no|number))?|sp|ptu|isp"
-    r"|(?:quarter|half)[ _-]?hour|viertelstunde",
+    "period": rf"{_OF_A_MARKET}(?:per[ií]od[eo]?|interval)(?:[ _]?(?:id|no|number))?|sp|tp|ptu|isp"
+    r"|(?:quarter|half)[ _-]?hour|hh[ _]period|viertelstunde|時刻コード",
 }
 _DATE_PARTS = ("year", "month", "day")
 

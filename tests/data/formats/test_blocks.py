@@ -101,3 +101,25 @@ def test_two_columns_of_one_name(tmp_path):
 def test_the_argument_of_a_symbol_is_no_unit(tmp_path):
     found = table(tmp_path, "G(h),P(t),load(t),P (t),P(W),CO2(t),Duration (h)\n1,1,1,1,1,1,1\n")
     assert found.units == (None, None, None, None, "W", "t", "h")
+
+
+def test_a_closing_record_under_rows_without_dates(tmp_path):
+    content = lines("HDR,PRICES", *(f"SSB,20250613,{n},{n * 10},{n},N" for n in range(1, 5)), "FTR,4")
+    assert table(tmp_path, content).rows == 4
+
+
+def test_a_stations_history_is_not_the_table(tmp_path):
+    history = ["from,height", "1990-01-01 00:00,73", "2010-01-01 00:00,26", ""]
+    assert values(tmp_path, lines(*history, "time,price", *rows(0, 1, 2, 3)), FOUR) == [0, 1, 2, 3]
+
+
+def test_tables_side_by_side_with_stamps_of_their_own(tmp_path):
+    both = map(",,".join, zip(rows(0, 1, 2, 3), rows(3, 2, 1, 0, times=10), strict=True))
+    content = lines("time,load,,time,price", *both)
+    settings = hinted(said(read(tmp_path, content, FOUR)), "time")
+    assert values(tmp_path, content, FOUR, **settings) == [0, 10, 20, 30]
+
+
+def test_a_gap_that_another_table_leaves_tells_of_that_table(tmp_path):
+    content = lines("time,price", *rows(0, 1), "", "time,other", *rows(2, 2), "", "time,price", *rows(3))
+    assert "a second table" in refusal(tmp_path, content, FOUR)

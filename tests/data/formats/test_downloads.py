@@ -185,3 +185,10 @@ def ods(last_row=""):
 def test_ods(tmp_path):
     assert values(tmp_path, ods(), TWO) == [1.234, 2.234]
     assert "unpacked_size" in refusal(tmp_path, ods(last_row=1), TWO)
+
+
+def test_the_one_file_in_a_zip_may_have_any_suffix(tmp_path):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.writestr("NEM12#1#A#B.V01", NEM12)
+    assert table(tmp_path, packed.getvalue()).format == "NEM12"

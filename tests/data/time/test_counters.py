@@ -153,3 +153,10 @@ def test_changes_through_the_repeated_hour(tmp_path):
 
 def test_a_logger_at_fixed_times_is_rounded_under_hold_too(tmp_path):
     assert values(tmp_path, stamped(("00:00:02", 1), ("00:59:58", 2)), TWO, gaps="hold") == [1, 2]
+
+
+@pytest.mark.parametrize(("day", "hours"), [("2025-03-30", [0, 1, 2, 4]), ("2025-10-26", [0, 1, 2, 3, 3, 4])])
+def test_a_reading_at_a_clock_change_may_be_on_the_old_clock(tmp_path, day, hours):
+    content = stamped(*((f"0{hour}:00", 100 + n * n) for n, hour in enumerate(hours)), day=day)
+    night = dated(day, f"{day} 04:00", zone=BERLIN)
+    assert values(tmp_path, content, night, cumulative="true") == [1, 3, 5, 7, 9][: len(hours) - 1]

@@ -79,3 +79,9 @@ def test_a_midnight_under_the_old_date_closes_that_day(tmp_path):
     ]
     night = dated("2025-01-15 23:00", "2025-01-16 00:30", 0.5)
     assert values(tmp_path, lines("Datum,Zeit,price", *rows), night, stamps="end") == [2, 3, 4]
+
+
+def test_a_last_stamp_of_a_minute_to_midnight_closes_the_day(tmp_path):
+    rows = [(f"2025-01-15 {clock}", n) for n, clock in enumerate(["23:00", "23:30", "23:59"])]
+    last_hour = dated("2025-01-15 23:00", "2025-01-16", 0.5)
+    assert values(tmp_path, lines("end,price", *rows), last_hour) == [1, 2]

@@ -5,7 +5,7 @@ import pytest
 
 from hubdsl.data.reading import table_from_object
 from hubdsl.data.time.align import column_values
-from tests.data.reading import BERLIN, SPAN, dated, lines, options, refusal, values
+from tests.data.reading import BERLIN, SPAN, dated, hinted, lines, options, read, refusal, said, values
 
 DAYS = {"2025-03-30": ("2025-03-31", 23), "2025-06-13": ("2025-06-14", 24), "2025-10-26": ("2025-10-27", 25)}
 FALL = dated("2025-11-02 05:00", "2025-11-02 09:00", zone="UTC")  # from midnight in Chicago
@@ -71,6 +71,7 @@ def test_hours_that_follow_the_clock(tmp_path):
     [
         ("Hour Ending", [" 01:00", " 02:00", " 02:00 DST", " 03:00"]),
         ("Date,Hour Ending", [",01", ",02", ",02X", ",03"]),
+        ("Date (HE)", [" 01", " 02", " 02*", " 03"]),
         ("Date,HE", [",1", ",2", ",2*", ",3"]),
         ("Date,HourEnding,DSTFlag", [",01:00,N", ",02:00,N", ",02:00,Y", ",03:00,N"]),
     ],
@@ -140,3 +141,25 @@ def test_a_day_and_month_that_could_be_swapped(tmp_path):
     content, hour = lines("a,b,c,e,price", "3,6,2025,0,7"), dated("2025-06-03", "2025-06-03 01:00")
     assert "`dates = day_first`" in refusal(tmp_path, content, hour, time=list("abce"))
     assert values(tmp_path, content, hour, time=list("abce"), dates="day_first") == [7]
+
+
+@pytest.mark.parametrize("count", [24, 48])
+def test_periods_under_an_unknown_name_are_not_taken_for_series(tmp_path, count):
+    rows = [(f"2025-06-{day}", n + 1, n % 7) for day in (13, 14) for n in range(count)]
+    content, day = lines("date,slot,price", *rows), dated("2025-06-13", "2025-06-14", 24 / count)
+    message = refusal(tmp_path, content, day)
+    assert "only =" not in message
+    assert values(tmp_path, content, day, **hinted(message, "time")) == [n % 7 for n in range(count)]
+    assert '`only = ["meter", "1"]`' in refusal(tmp_path, content.replace("slot", "meter"), day)
+
+
+def test_hour_25_is_in_doubt_where_spring_skips_a_number(tmp_path):
+    def autumn(spring):
+        rows = [("2025-03-30", hour, 0) for hour in spring]
+        rows += [("2025-10-26", hour, hour % 9) for hour in range(1, 26)]
+        night = dated("2025-10-26", "2025-10-26 04:00", zone=BERLIN)
+        aligned = read(tmp_path, lines("date,hour,price", *rows), night)
+        return aligned.values.tolist(), "hour 25 is read as the day's last" in said(aligned)
+
+    assert autumn(range(1, 24)) == ([1, 2, 3, 4, 5], False)
+    assert autumn([1, 2, *range(4, 25)]) == ([1, 2, 3, 4, 5], True)

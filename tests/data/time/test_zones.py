@@ -18,6 +18,11 @@ DENVER = "America/Denver"
         ("datetime_beginning_ept,price", 8),
         ("Time (PPT),price", 5),
         ("Time (CT),price", 7),
+        ("Time (Central),price", 7),
+        ("Time (US/Eastern),price", 8),
+        ("Time (UTC\N{MINUS SIGN}5),price", 7),
+        ("Time (AWST),price", 20),
+        ("Timezone,-03:00\ntime,price", 9),
         ("Time (GMT/BST),price", 13),
         ("Zeit (MEZ),price", 13),
         ("Zeit (MEZ/MESZ),price", 14),
@@ -48,6 +53,21 @@ def test_zones_in_words(tmp_path, header, hour):
 def test_only_statements_about_the_stamps_count(tmp_path, title, hour):
     two = dated("2025-06-13 14:00", "2025-06-13 15:00", zone=BERLIN)
     assert values(tmp_path, lines(f"{title}\ntime,price", *HOURS), two) == [hour]
+
+
+@pytest.mark.parametrize("header", ["Datetime (Z)", "Heure (TU)", "utctime", "TIMESTAMPUTC", "GMTInterval"])
+def test_other_words_for_utc(tmp_path, header):
+    two = dated("2025-06-13 14:00", "2025-06-13 15:00", zone=BERLIN)
+    assert values(tmp_path, lines(f"{header},price", *HOURS), two) == [12]
+
+
+def test_a_zone_that_is_not_settled_is_warned_of(tmp_path):
+    def remarks(local, **settings):
+        noon = dated("2025-06-13 12:00", "2025-06-13 13:00", zone=local)
+        return said(read(tmp_path, lines("Time (IST),price", *HOURS), noon, **settings))
+
+    assert "`IST` does not settle their zone" in remarks(BERLIN)
+    assert remarks("Asia/Kolkata") == remarks(BERLIN, zone="Europe/Dublin") == ""
 
 
 def test_the_rows_settle_whether_mez_has_summer_time(tmp_path):
