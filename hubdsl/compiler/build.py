@@ -18,6 +18,7 @@ from hubdsl.compiler.formulations import (
     exclusion,
     groups,
     investment,
+    like_units,
     moving,
     previous,
     products,
@@ -55,6 +56,7 @@ FORMULATIONS: tuple[Callable[[Builder, Component], None], ...] = (
     storage.emit,
     commitment.emit,
     ramping.emit,
+    like_units.emit,
     shifting.emit,
     investment.emit,
 )
@@ -93,7 +95,8 @@ def compile_hub(hub: Hub, *, literal: bool = False) -> Program:
     for component in plain.components.values():
         for emit in FORMULATIONS:
             emit(builder, component)
-    commitment.close_open_flows(builder, hub)
+    for component in hub.components.values():
+        commitment.close_open_flows(builder, component)
     for members in hub.exclusions:
         exclusion.emit(builder, members)
     _add_curves_of_charges(builder)
@@ -128,6 +131,8 @@ def _add_variables(builder: Builder) -> None:
             )
             if variable.role == "var":
                 builder.known[symbol] = variables.columns(builder, variable, origin)
+            elif variable.units != 1:
+                builder.known[symbol] = like_units.counts(builder, variable, origin)
             elif variable.is_binary:
                 builder.known[symbol] = builder.binaries(origin)
             else:

@@ -82,6 +82,12 @@ class Builder:
     def depths(self) -> dict[Symbol, int]:
         return depths(self.hub.atoms)
 
+    def for_part(self, hub: Hub, written: Hub) -> Builder:
+        """A builder that adds to the same program, for a part that has columns of its own in `known`."""
+        part = attrs.evolve(self, hub=hub, written=written, known=dict(self.known))
+        part.monotonicity, part.upper_bounds, part.depths = self.monotonicity, self.upper_bounds, self.depths
+        return part
+
     def columns(
         self,
         origin: Origin,

@@ -31,11 +31,12 @@ class Variable:
     unit: Unit
     owner: str
     span: Span
-    role: Literal["flow", "level", "size", "state", "event", "var"]  # states and events are 0 or 1
+    role: Literal["flow", "level", "size", "state", "event", "var"]  # a state or event is 0 or 1 in each unit
     carrier: str | None = None
     definition: Linear | None = None  # set where other variables determine it
     per: Grouping | None = attrs.field(default=None, kw_only=True)  # it is one decision in each of these
     is_whole: bool = False  # a whole number of its unit
+    units: int = 1  # how many like units a state or an event counts
 
     @property
     def is_binary(self) -> bool:
@@ -94,8 +95,15 @@ class Storage:
 class Commitment:
     min_up: float
     min_down: float
-    initially_on: bool
+    initially_on: int  # how many of the units
     since: float  # hours that the initial state has lasted
+    units: int = 1
+    max_up: float = math.inf
+
+    @property
+    def run_so_far(self) -> float:
+        """`since`, as `max_up` reads it: without it, a run has lasted just long enough to end."""
+        return self.since if math.isfinite(self.since) else self.min_up
 
 
 @attrs.frozen(eq=False)
@@ -146,6 +154,13 @@ class Component:
 
     def __getitem__(self, variable: str) -> Linear:
         return Linear.of(self.variables[variable].symbol)
+
+    @property
+    def tells_units_apart(self) -> bool:
+        """Whether a unit's limits depend on its own past, so that the sum of like units does not say all."""
+        start = self.variables["start"].symbol
+        has_start = any(r.while_on and start in r.linear.terms for r in self.relations)
+        return has_start or any(ramp.while_on for ramp in self.ramps)
 
     def place(self, setting: str) -> Span:
         return self.places.get(setting, self.span)

@@ -88,8 +88,15 @@ BLOCKS = {
         {
             "min_up": Setting("duration", "The least time that it stays on once started.", 0.0),
             "min_down": Setting("duration", "The least time that it stays off once stopped.", 0.0),
-            "initially": Setting("state", "`on` or `off` before the first step.", 0.0),
+            "initially": Setting("state", "`on`, `off` or how many units run, before the first step.", 0.0),
             "since": Setting("duration", "How long the initial state has lasted; long enough by default."),
+            "max_up": Setting("duration", "The longest run.", math.inf, above_zero=True, reserved=False),
+            "units": Setting(
+                "count",
+                "How many like units it stands for; the limits are those of one.",
+                1.0,
+                reserved=False,
+            ),
         },
         ("source", "sink", "converter", "link"),
     ),

@@ -19,12 +19,10 @@ def cut_runs(schedule: Schedule) -> Iterator[Diagnostic]:
     for component in hub.components.values():
         if not (commitment := component.commitment) or not commitment.min_up:
             continue
-        is_on = schedule.by_step(component["on"]) > 0.5
-        steps_on = np.logical_and.accumulate(is_on[:, ::-1], axis=1).sum(axis=1)
-        hours = hub.step_starts[-1] - hub.step_starts[hub.horizon.steps - steps_on]
-        if commitment.initially_on:
-            hours = np.where(steps_on == hub.horizon.steps, hours + commitment.since, hours)
-        cut = np.flatnonzero((steps_on > 0) & (hours < commitment.min_up - INSTANT))
+        before = -commitment.since if commitment.initially_on else -np.inf
+        starts = np.where(schedule.by_step(component["start"]) > 0.5, hub.step_starts[:-1], before)
+        hours = hub.step_starts[-1] - starts.max(axis=1)
+        cut = np.flatnonzero(hours < commitment.min_up - INSTANT)
         if not len(cut):
             continue
         case = int(cut[np.argmin(hours[cut])])
@@ -38,5 +36,6 @@ def cut_runs(schedule: Schedule) -> Iterator[Diagnostic]:
         hint = "the rest of the run is not counted"
         if (latest := hub.step_starts[-1] - commitment.min_up) >= 0:
             rounded_up = math.ceil((latest - INSTANT) * 1e4) / 1e4  # so that the last whole run stays allowed
-            hint += f"; to forbid so late a start, add `start <= (elapsed <= {rounded_up:.12g} h)`"
+            most = "" if commitment.units == 1 else f"{commitment.units} * "
+            hint += f"; to forbid so late a start, add `start <= {most}(elapsed <= {rounded_up:.12g} h)`"
         yield note(message, component.place("min_up"), hint)

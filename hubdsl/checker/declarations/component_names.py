@@ -40,7 +40,7 @@ def declare_component(context: Context, node: tree.ComponentDeclaration, parent:
     settings = {name: s for name, s in KINDS[draft.kind].reserved_settings.items() if name not in sized}
     bodies = [_sort_body(draft, depth, set(settings), sized) for depth in range(len(draft.layers))]
     for block in draft.blocks:
-        settings |= BLOCKS[block].settings
+        settings |= BLOCKS[block].reserved_settings
     _declare_variables(draft, sized)
     for name, setting in settings.items():
         with context.recovering(parent):
@@ -90,7 +90,7 @@ def _sort_body(draft: Draft, depth: int, settings: set[str], sized: set[str]) ->
         with context.recovering(scope):
             name = _checked_block(draft, statement, seen)
             draft.blocks.setdefault(name, statement.span)
-            inside = {*BLOCKS[name].settings, *names}
+            inside = {*BLOCKS[name].reserved_settings, *names}
             rest += take_assignments(context, statement.body, scope, inside, draft.written)
     return rest
 

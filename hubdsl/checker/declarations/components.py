@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import attrs
 import numpy as np
 
 from hubdsl.checker.declarations import statements
+from hubdsl.checker.declarations.commit_block import commitment_of
 from hubdsl.checker.declarations.draft import Draft
+from hubdsl.checker.declarations.durations import hours_of
 from hubdsl.checker.declarations.setting_values import checked, unit_of
 from hubdsl.checker.declarations.template_layers import (
     assignment,
@@ -17,16 +18,15 @@ from hubdsl.checker.declarations.template_layers import (
     only_assignments,
     parameters_behind,
 )
-from hubdsl.checker.declarations.timeline import SHORTEST
 from hubdsl.checker.declarations.unreserved_settings import unreserved_settings
 from hubdsl.checker.expressions import Evaluator
 from hubdsl.checker.scope import Scope
 from hubdsl.checker.values import fail
-from hubdsl.diagnostics import ModelError, did_you_mean, listing, note
+from hubdsl.diagnostics import ModelError, did_you_mean, listing
 from hubdsl.model.analysis.switched_terms import is_about_vars
 from hubdsl.model.linear import Extent, Linear
 from hubdsl.model.nesting import innermost_first
-from hubdsl.model.parts import Commitment, Component, Exclusion, Port, Ramp, Relation, Shift, Storage
+from hubdsl.model.parts import Component, Exclusion, Port, Ramp, Relation, Shift, Storage
 from hubdsl.model.settings import BLOCKS, KINDS, RAMP
 from hubdsl.model.units import HOUR
 from hubdsl.syntax import tree
@@ -43,6 +43,9 @@ def finish_component(draft: Draft) -> Component:
         if not (draft.kind == "storage" and binding.kind == "variable" and name in ON_REQUEST):
             with context.recovering(draft.scope):
                 context.value_of(binding)
+    for binding in draft.unreserved.values():
+        with context.recovering(draft.scope):
+            context.value_of(binding)
     relations: list[Relation] = []
     ramps: list[Ramp] = []
     is_whole = True
@@ -99,7 +102,7 @@ def _refuse_unknown_setting(draft: Draft, statement: tree.RelationStatement, sco
         return
     name = sides[0]
     for block in draft.blocks:
-        if name.text in BLOCKS[block].settings:
+        if name.text in BLOCKS[block].reserved_settings:
             fail(f"`{name.text}` belongs inside the `{block} {{ }}` block", name.span)
     if known := scope.find("values", name.text, name.span):
         # `efficiency = efficiency` holds of a parameter of that name, and would set nothing.
@@ -219,13 +222,9 @@ def _features(draft: Draft, relations: list[Relation]) -> dict[str, Any]:
     if draft.kind == "storage":
         features["storage"] = _storage(draft, relations)
     if "commit" in draft.blocks:
-        hours = {name: _duration(draft, name) for name in ("min_up", "min_down", "since")}
-        is_on, since = bool(draft["initially"].number("`initially`")), hours["since"]
-        features["commitment"] = Commitment(
-            hours["min_up"] or 0.0, hours["min_down"] or 0.0, is_on, math.inf if since is None else since
-        )
+        features["commitment"] = commitment_of(draft)
     if "shift" in draft.blocks:
-        features["shift"] = Shift(_duration(draft, "period"), _duration(draft, "delay"))
+        features["shift"] = Shift(*(hours_of(draft, name, draft.get(name)) for name in ("period", "delay")))
         if (features["shift"].period is None) == (features["shift"].delay is None):
             fail(
                 "`shift` needs either a `period` or a `delay`", draft.blocks["shift"], "as in `period = 24 h`"
@@ -280,22 +279,3 @@ def _storage(draft: Draft, relations: list[Relation]) -> Storage:
     )
     is_free = bool(draft["simultaneous"].number("`simultaneous`"))
     return Storage(capacity, *numbers, given["standby"], initial, is_free)  # type: ignore[call-arg]
-
-
-_ROUNDING = {
-    "min_up": "it is rounded up to whole steps",
-    "min_down": "it is rounded up to whole steps",
-    "delay": "load moves by whole steps, and no farther than this",
-    "period": "each step counts in the period in which it starts",
-}
-
-
-def _duration(draft: Draft, name: str) -> float | None:
-    if name not in draft.scope.values:
-        return None
-    value = draft[name]
-    hours, steps = value.number(f"`{name}`"), np.unique(draft.context.horizon.hours)
-    if name in _ROUNDING and np.any(np.abs(hours / steps - np.round(hours / steps)) > 1e-9):
-        message = f"`{name}` of `{draft.scope.path}` is not a whole number of steps: {_ROUNDING[name]}"
-        draft.context.say(note(message, value.span), draft.scope)
-    return hours and max(hours, SHORTEST)

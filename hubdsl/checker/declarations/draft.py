@@ -10,7 +10,7 @@ from hubdsl.checker.declarations.template_layers import (
     Written,
 )
 from hubdsl.checker.lookup import look_up_carrier
-from hubdsl.checker.scope import Scope
+from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.values import Value
 from hubdsl.diagnostics import Span
 from hubdsl.model.linear import Extent, Linear, Symbol
@@ -27,6 +27,7 @@ class Draft:
     written: dict[str, Written] = attrs.field(factory=dict)
     variables: dict[str, Variable] = attrs.field(factory=dict)  # those worked out so far
     sizes: list[Symbol] = attrs.field(factory=list)
+    unreserved: dict[str, Binding] = attrs.field(factory=dict)  # the settings that give way to other names
 
     @property
     def node(self) -> tree.ComponentDeclaration:
@@ -53,6 +54,11 @@ class Draft:
     def get(self, name: str) -> Value | None:
         """A setting or variable of its own, if it has that."""
         binding = self.scope.values.get(name)
+        return self.context.value_of(binding) if binding else None
+
+    def unreserved_value(self, name: str) -> Value | None:
+        """Such a setting, unless the component uses its name for something else."""
+        binding = self.unreserved.get(name)
         return self.context.value_of(binding) if binding else None
 
     def __getitem__(self, name: str) -> Value:

@@ -45,9 +45,10 @@ def checked(context: Context, value: Value, name: str, setting: Setting, own: Un
         )
     elif setting.measure == "share per hour":
         context.require(value, (numbers >= 0) & (numbers <= 1), f"{what} must lie between 0 and 100 %/h")
-    elif setting.measure in ("switch", "state"):
-        choices = "`true` or `false`" if setting.measure == "switch" else "`on` or `off`"
-        context.require(value, value.number(what) in (0, 1), f"{what} must be {choices}")
+    elif setting.measure == "switch":
+        context.require(value, value.number(what) in (0, 1), f"{what} must be `true` or `false`")
+    elif setting.measure == "state":  # its range depends on the number of units
+        value.number(what)
     elif setting.above_zero:
         context.require(value, numbers > 0, f"{what} must be above zero")
     elif not setting.is_signed:

@@ -141,9 +141,11 @@ def curve(call: CallSite, x: Value, xs: Value, ys: Value) -> Value:
     if on and on.kind == "variable" and extent == Extent.STEP and not (is_untouched or x.per):
         symbol = next(iter(call.context.value_of(on).linear.terms))
         gate = symbol if call.context.variables[symbol].is_binary else None
+    own = (call.context.variables[s] for s in x.linear.terms if s in call.context.variables)
+    summed = frozenset(v.symbol for v in own if v.owner == call.scope.owner and v.role not in ("size", "var"))
     points = tuple(map(float, places)), tuple(map(float, heights))
     return call.atom(
-        Curve, [x.linear], extent, ys.shown_unit, points=points, gate=gate, per=x.per
+        Curve, [x.linear], extent, ys.shown_unit, points=points, gate=gate, summed=summed, per=x.per
     ).as_long_as(x)
 
 

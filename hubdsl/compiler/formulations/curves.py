@@ -24,17 +24,19 @@ def curve(builder: Builder, atom: Curve) -> Affine:
 
     A binary at a bend makes the segments before it fill first. It is left out where the optimum does
     that by itself: on a convex curve that is minimised, or a concave one that is maximised.
+    Where `on` counts like units, all that run are on the same segment.
     """
     places, heights = map(np.array, atom.points)
     lengths, slopes = np.diff(places), np.diff(heights) / np.diff(places)
     (x,), magnitude = atom.arguments, builder.magnitude(atom.arguments[0])
     origin = origin_of(atom).but(unit=_unit_of(builder, x))
     on = builder.lower(Linear.of(atom.gate)) if atom.gate else Affine((), 1.0)
+    units = builder.hub.variables[atom.gate].units if atom.gate else 1
     count = len(lengths) * math.prod(builder.hub.shape(origin.extent))
     what = f"a curve of {len(places):,} points in every step and scenario"
     check_memory(BYTES_A_COLUMN * count, what, atom.span, "use fewer points")
     parts = [
-        builder.columns(origin.but(f"part{n + 1}"), min(magnitude, length), upper=length)
+        builder.columns(origin.but(f"part{n + 1}"), min(magnitude, length), upper=length * units)
         for n, length in enumerate(lengths)
     ]
     stated = origin.but(meaning=Meaning(Role.LIMIT, ON_THE_CURVE))
@@ -46,9 +48,12 @@ def curve(builder: Builder, atom: Curve) -> Affine:
     for number, (part, length) in enumerate(zip(parts, lengths, strict=True)):
         if allowed.terms:
             builder.at_most_zero(origin.but("open"), part - allowed * length)
+        if units != 1 and allowed is not on:
+            builder.at_most_zero(origin.but("running"), part - on * length)
         if needs_order and number < len(parts) - 1:
-            allowed = builder.binaries(origin.but(f"past{number + 1}"))
-            builder.at_most_zero(origin.but("full"), allowed * length - part)
+            allowed = builder.binaries(origin.but(f"past{number + 1}")) * units
+            filled = allowed if units == 1 else allowed + on - units
+            builder.at_most_zero(origin.but("full"), filled * length - part)
     return on * heights[0] + Affine.sum(part * slope for part, slope in zip(parts, slopes, strict=True))
 
 

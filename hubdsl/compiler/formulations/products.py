@@ -2,24 +2,56 @@
 
 from __future__ import annotations
 
+import itertools
+import math
+
 import numpy as np
 
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.assembler import switch_limit
-from hubdsl.compiler.builder import Builder, origin_of
+from hubdsl.compiler.builder import Builder, Origin, origin_of
+from hubdsl.compiler.footprint import BYTES_A_COLUMN
+from hubdsl.limits import check_memory
 from hubdsl.model.analysis.monotonicity import DOWN, UP
 from hubdsl.model.analysis.signs import is_never_negative
 from hubdsl.model.analysis.upper_bounds import highest
 from hubdsl.model.atoms.atom import Atom
-from hubdsl.model.linear import Numbers
+from hubdsl.model.linear import Extent, Linear, Numbers
+from hubdsl.model.parts import Variable
 from hubdsl.model.units import ONE
 
 
 def product(builder: Builder, atom: Atom) -> Affine:
+    """A count of like units is a sum of binaries, each with a product of its own."""
+    (on,) = atom.arguments[1].terms
+    return Affine.sum(
+        _times(builder, atom, switch) for switch in _switches(builder, builder.hub.variables[on])
+    )
+
+
+def _switches(builder: Builder, on: Variable) -> list[Affine]:
+    """Binaries that add up to `on`. The k-th says that at least k units run."""
+    count = builder.lower(Linear.of(on.symbol))
+    if on.units == 1:
+        return [count]
+    symbols = [on.symbol._replace(name=f"{on.symbol.name}.at_least{k + 1}") for k in range(on.units)]
+    if symbols and symbols[0] not in builder.known:
+        size = BYTES_A_COLUMN * on.units * math.prod(builder.hub.shape(Extent.STEP))
+        check_memory(size, f"a binary for each of {on.units:,} units", on.span, "give the size as a number")
+        origin = Origin(f"{on.symbol.name}.at_least", on.owner, on.span)
+        switches = [builder.binaries(origin.but(name=symbol.name)) for symbol in symbols]
+        builder.known.update(zip(symbols, switches, strict=True))
+        builder.equal_zero(origin, count - Affine.sum(switches))
+        for earlier, later in itertools.pairwise(switches):
+            builder.at_most_zero(origin.but("order"), later - earlier)
+    return [builder.known[symbol] for symbol in symbols]
+
+
+def _times(builder: Builder, atom: Atom, on: Affine) -> Affine:
     """For −L <= x <= M: z <= x + L·off and z <= M·on where a higher z can pay; z >= x − M·off and
     z >= −L·on where a lower one can."""
     origin, ways = origin_of(atom), builder.monotonicity.get(atom.symbol, (DOWN, UP))
-    x, on = map(builder.lower, atom.arguments)
+    x = builder.lower(atom.arguments[0])
 
     def limit(sign: float) -> Numbers:
         bound = (

@@ -23,6 +23,8 @@ def between_steps(hours: Numbers) -> Numbers:
 def emit(builder: Builder, component: Component) -> None:
     """|x_t − x_(t−1)| <= rate·Δt, except at a start or a stop."""
     for ramp in component.ramps:
+        if ramp.while_on and component.variables["on"].units != 1:
+            continue  # each of the units gets it
         origin = Origin(f"{component.name}.ramp", component.name, ramp.span, unit=ramp.unit, meaning=_MEANING)
         is_first = np.arange(builder.steps)[None, :] == 0
         now = builder.lower(ramp.quantity)

@@ -31,7 +31,10 @@ def hub_upper_bounds(hub: Hub) -> UpperBounds:
     for _ in range(_ROUNDS if sides else 0):
         known, before = dict(found), dict(found)
         for owner in owners:
-            known |= flow_upper_bounds(hub, hub.components[owner], found)
+            component = hub.components[owner]
+            units = max(component.commitment.units, 1) if component.commitment else 1
+            bounds = flow_upper_bounds(hub, component, found)
+            known |= {s: bound * units for s, bound in bounds.items() if s not in found}
         for side in sides:
             _tighten_vars(hub, side, known, found)
         if found == before:
@@ -81,7 +84,10 @@ def _tighten_over_periods(hub: Hub, size: Size, found: UpperBounds) -> None:
 
 
 def flow_upper_bounds(hub: Hub, component: Component, sizes: UpperBounds) -> UpperBounds:
-    """The upper bounds of a component's variables by case and step; infinite or absent if none."""
+    """The upper bounds of a component's variables by case and step; infinite or absent if none.
+
+    With several units, those of a relation as written are one unit's.
+    """
     found = ChainMap({}, sizes)
     sides = _sides(component.relations) + _domains(hub, component.name)
     for variable in component.variables.values():
@@ -109,8 +115,10 @@ def highest(hub: Hub, linear: Linear, upper_bounds: UpperBounds) -> Numbers:
 def _range(hub: Hub, symbol: Symbol, upper_bounds: UpperBounds) -> tuple[Numbers, Numbers]:
     if variable := hub.variables.get(symbol):
         lowest = -upper_bounds.get(negative(symbol), np.inf) if symbol.is_signed else 0.0
-        return lowest, 1.0 if variable.is_binary else upper_bounds.get(symbol, np.inf)
-    return hub.atoms[symbol].range
+        return lowest, variable.units if variable.is_binary else upper_bounds.get(symbol, np.inf)
+    atom = hub.atoms[symbol]
+    units = hub.variables[atom.gate].units if atom.gate else 1
+    return atom.range[0] * units, atom.range[1] * units
 
 
 def _by_step(relation: Relation) -> bool:

@@ -71,6 +71,7 @@ class Atom(abc.ABC):
     is_transparent: ClassVar[bool] = False  # it equals its argument
     is_indicator: ClassVar[bool] = False  # 1 where its argument is above zero, else 0
     is_final_value: ClassVar[bool] = False  # its argument at the end of the horizon
+    is_homogeneous: ClassVar[bool] = False  # f(n·x) = n·f(x), so it passes from one unit to the sum of n
     is_running_maximum: ClassVar[bool] = False  # later steps can only raise it
     spans_steps: ClassVar[bool] = False  # its value in a step depends on other steps
     looks_back: ClassVar[bool] = False  # on those up to some distance before

@@ -7,21 +7,31 @@ import numpy as np
 
 from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.model.atoms.atom import NON_MONOTONE, Atom, Curvature, Magnitude, SignTest, Valuation, Weighing
-from hubdsl.model.linear import Linear, Numbers
+from hubdsl.model.linear import Linear, Numbers, Symbol
 
 
 @attrs.frozen(eq=False)
 class Curve(Atom):
     points: tuple[tuple[float, ...], tuple[float, ...]] = attrs.field(kw_only=True)  # xs and ys
+    summed: frozenset[Symbol] = attrs.field(
+        kw_only=True, default=frozenset()
+    )  # over the units that `gate` counts
 
     kind = "curve"
     curvature = Curvature.GENERAL
     weighing = Weighing.POINTWISE
 
+    def place(self, at: Valuation) -> Numbers:
+        """Where each running unit is on the curve."""
+        (x,), running = self.arguments, np.maximum(self._running(at), 1.0)
+        own = Linear({symbol: value for symbol, value in x.terms.items() if symbol in self.summed})
+        return at(x) - at(own) * (1 - 1 / running)
+
     def value(self, at: Valuation) -> Numbers:
-        return np.interp(at(self.arguments[0]), *self.points) * (
-            at(Linear.of(self.gate)) if self.gate else 1.0
-        )
+        return np.interp(self.place(at), *self.points) * self._running(at)
+
+    def _running(self, at: Valuation) -> Numbers:
+        return at(Linear.of(self.gate)) if self.gate else 1.0
 
     def monotonicity(self, is_never_negative: SignTest) -> tuple[int, ...]:
         return NON_MONOTONE

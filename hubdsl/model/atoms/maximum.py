@@ -16,6 +16,7 @@ class Maximum(Atom):
     kind = "max"
     curvature = Curvature.CONVEX
     weighing = Weighing.POINTWISE
+    is_homogeneous = True
 
     def value(self, at: Valuation) -> Numbers:
         return functools.reduce(np.maximum, map(at, self.arguments))

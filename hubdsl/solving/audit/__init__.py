@@ -9,7 +9,7 @@ import numpy as np
 from hubdsl.diagnostics import AuditError, Diagnostic, Span, error
 from hubdsl.model.linear import Extent, Symbol
 from hubdsl.model.schedule import Schedule
-from hubdsl.solving.audit import accounts, earlier, features, statements
+from hubdsl.solving.audit import accounts, commitment, earlier, features, statements
 from hubdsl.solving.audit.rule import Auditor, AuditRule
 
 TOLERANCE = 2e-6  # of the largest term
@@ -22,7 +22,7 @@ OF_THE_HUB = (
     earlier.values,
     accounts.effects,
 )
-OF_A_COMPONENT = (features.storage, features.commitment, features.ramps, features.shift, features.sizes)
+OF_A_COMPONENT = (features.storage, commitment.on_and_off, commitment.ramps, features.shift, features.sizes)
 
 
 def audit(schedule: Schedule, magnitudes: Mapping[Symbol, float]) -> None:

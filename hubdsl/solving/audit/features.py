@@ -9,7 +9,6 @@ import numpy as np
 from hubdsl.model.hub import INSTANT
 from hubdsl.model.linear import Linear
 from hubdsl.model.parts import Component, Size
-from hubdsl.model.units import ONE
 from hubdsl.solving.audit.rule import Auditor, AuditRule
 
 
@@ -61,52 +60,6 @@ def storage(auditor: Auditor, component: Component) -> Iterator[AuditRule]:
         yield auditor.apart(
             "one direction at a time", component.span, tuple(component[name] for name in switches)
         )
-
-
-def commitment(auditor: Auditor, component: Component) -> Iterator[AuditRule]:
-    if not (commitment := component.commitment):
-        return
-    on, start, stop = (auditor.schedule.by_step(component[name]) for name in ("on", "start", "stop"))
-    span, begins = component.place("commit"), auditor.schedule.hub.step_starts[:-1]
-    change = np.diff(on, axis=1, prepend=float(commitment.initially_on))
-    yield AuditRule(
-        "`start` and `stop`", span, abs(start - (change > 0)) + abs(stop - (change < 0)), 0.0, ONE
-    )
-    for port in component.ports:
-        unit = auditor.schedule.hub.carriers[port.carrier].unit
-        yield auditor.rule(f"`{port.name}` being zero while off", span, port.flow, unit, where=1 - on)
-    switched_at = np.maximum.accumulate(np.where(change != 0, begins, -commitment.since), axis=1)
-    lasted = begins - np.hstack((np.full((len(on), 1), -commitment.since), switched_at[:, :-1]))
-    for name, hours, ends in (
-        ("min_up", commitment.min_up, change < 0),
-        ("min_down", commitment.min_down, change > 0),
-    ):
-        yield AuditRule(
-            f"`{name}`", component.place(name), (ends & (lasted < hours - INSTANT)) * 1.0, 0.0, ONE
-        )
-
-
-def ramps(auditor: Auditor, component: Component) -> Iterator[AuditRule]:
-    at, hours = auditor.schedule.by_step, auditor.schedule.hub.horizon.hours
-    for ramp in component.ramps:
-        now, scale = at(ramp.quantity), np.max(auditor.scale(ramp.quantity))
-        before = np.hstack((now[:, :1] if ramp.initial is None else at(ramp.initial)[:, :1], now[:, :-1]))
-        start, stop = (at(component[name]) if component.commitment else 0.0 for name in ("start", "stop"))
-        apart = np.diff(np.cumsum(hours) - hours / 2, prepend=-hours[0] / 2)
-        yield AuditRule(
-            "this ramp",
-            ramp.span,
-            (abs(now - before) - at(ramp.rate) * apart) * (1 - (start + stop) * ramp.while_on),
-            scale,
-            ramp.unit,
-        )
-        if ramp.at_start is not None:
-            yield AuditRule("`at_start`", ramp.span, (now - at(ramp.at_start)) * start, scale, ramp.unit)
-        if ramp.at_stop is not None:
-            is_known = (np.arange(len(hours)) > 0) | (ramp.initial is not None)
-            yield AuditRule(
-                "`at_stop`", ramp.span, (before - at(ramp.at_stop)) * stop * is_known, scale, ramp.unit
-            )
 
 
 def shift(auditor: Auditor, component: Component) -> Iterator[AuditRule]:
