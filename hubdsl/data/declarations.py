@@ -174,7 +174,7 @@ def _spelt(unit: str | None, per_hour: bool) -> str | None:
         return None
     unit = unit.replace(" ", "").replace("²", "^2").replace("³", "^3").replace("€", "EUR").replace("£", "GBP")
     unit = re.sub(r"(?i:k)(?i:w)(?i:(h?))", lambda found: "kW" + found[1].lower(), unit)
-    unit = re.sub(r"W[hH]r?", "Wh", unit)
+    unit = re.sub(r"W[hH][rR]?", "Wh", unit)
     unit = re.sub(r"(?<=/m)([23])$", r"^\1", unit)
     if not per_hour:
         return unit

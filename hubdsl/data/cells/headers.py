@@ -11,7 +11,7 @@ from hubdsl.data.cells.table import Table, shown
 from hubdsl.diagnostics import Diagnostic, ModelError, did_you_mean, error, listing
 
 _MONEY = "EUR|Eur|eur|Euro|USD|GBP|CHF|DKK|SEK|NOK|PLN|CZK|HUF|AUD|CAD|JPY|CNY|INR|[Cc]t|[Cc]ent|[€$£¥]"
-_ENERGY = "[kKMGT]?(?:W|W[hH]r?|Wp|J|VA|var)(?:_?(?:el|th|e))?|[kmg]wh?|(?:MM|k)?Btu|therm"
+_ENERGY = "[kKMGT]?(?:W|W[hH][rR]?|Wp|J|VA|var)(?:_?(?:el|th|e))?|[kmg]wh?|(?:MM|k)?Btu|therm"
 _OTHER = r"[kM]?t|k?g|[kcm]?m|Nm|[hk]?Pa|m?bar|s|min|h|d|a|[lL]|lx|lux|cd|[KVAp%]|Hz"
 _OTHER += r"|[°º] ?[CF]?|[℃CF]|deg(?:rees?)?"
 _ATOM = rf"(?:{_MONEY}|{_ENERGY}|{_OTHER})(?:\^?(?:-1|-?[23])|[²³])?(?:_?CO2e?)?"

@@ -20,10 +20,11 @@ from hubdsl.text import counted
 
 _READING_NAME = re.compile(r"z(ä|ae)hlerstand|meterstand|reading|cumul|kumul|counter|register|lifetime", re.I)
 _PLAUSIBLE = 3  # times the fastest ordinary rise; more after a fall is no count from zero
-_FAR_FROM_ZERO = 20  # times the usual rise, for a first reading
+_LEAP = 100  # times the fastest of the other rises; no use is so unlike all the rest
+_FAR_FROM_ZERO, _FAR_FOR_A_RAMP = 20, 1000  # times the usual rise, for a first reading
 _RISES_PER_RESET = 50
 # Rises that make a column suspect: amounts far from zero, other amounts, and numbers of no known kind.
-_FEW, _SEVERAL, _MANY = 2, 6, 100
+_FEW, _SEVERAL, _MANY = 2, 6, 20
 
 
 @np.errstate(over="ignore", invalid="ignore")
@@ -32,14 +33,20 @@ def looks_like_readings(table: Table, column: int, values: Floats, unit: str | N
     values = values[~np.isnan(values)]
     changes = np.diff(values)
     rises = changes[changes > 0]
-    if len(rises) < _FEW or (changes < 0).sum() * _RISES_PER_RESET > len(rises) or values.min() < 0:
+    if len(rises) < _FEW or values.min() < 0:
         return False
-    far = values[0] > _FAR_FROM_ZERO * np.sort(rises)[len(rises) // 2]
-    if energy or is_amount(unit) or _READING_NAME.search(table.headers[column]):
+    falls, usual = np.flatnonzero(changes < 0), np.sort(rises)[len(rises) // 2]
+    is_counted = bool(energy or is_amount(unit) or _READING_NAME.search(table.headers[column]))
+    is_straight = np.ptp(rises) <= 0.01 * rises.max()
+    if len(falls) * _RISES_PER_RESET > len(rises):  # an inverter's yield begins again each day
+        begins_again = not values[falls + 1].any() and len(rises) >= _SEVERAL * len(falls)
+        return bool(is_counted and begins_again and not is_straight)
+    far = values[0] > _FAR_FROM_ZERO * usual
+    if is_counted:
         return bool(far) or len(rises) >= _SEVERAL
     # Without a unit, a straight line is more likely an index or a ramp.
-    is_straight = np.ptp(rises) <= 0.01 * rises.max()
-    return unit is None and not is_straight and len(rises) >= (_SEVERAL if far else _MANY)
+    is_ramp = is_straight and (usual == 1 or values[0] < _FAR_FOR_A_RAMP * usual)
+    return unit is None and not is_ramp and len(rises) >= (_SEVERAL if far else _MANY)
 
 
 @np.errstate(over="ignore")
@@ -61,8 +68,10 @@ def doubt_of_readings(
 ) -> list[Diagnostic]:
     if table.options.cumulative is False or not looks_like_readings(table, column, values, unit, energy):
         return []
-    how = "hardly ever" if (np.diff(values[~np.isnan(values)]) < 0).any() else "never"
-    message = f"column `{shown(table.headers[column])}` of {table.name} {how} falls, like a meter's readings"
+    known = values[~np.isnan(values)]
+    fallen = known[1:][np.diff(known) < 0]
+    how = "hardly ever falls" if fallen.any() else "never falls" + " but to zero" * bool(len(fallen))
+    message = f"column `{shown(table.headers[column])}` of {table.name} {how}, like a meter's readings"
     named = table.options.cumulative if isinstance(table.options.cumulative, tuple) else ()
     names = [*named, *(name_for(table, each) for each in registers_beside(table, column))]
     hint = f"to read its rise, say `cumulative = {written([*dict.fromkeys(names)])}`, or `cumulative = true`"
@@ -96,7 +105,10 @@ def rates_between(
     from_zero = (after >= 0) & (after <= fastest * spans)
     rates = np.where(rises >= 0, rises, np.where(from_zero, after, np.nan)) / spans
     span = (np.searchsorted(known, np.arange(len(hours)), side="right") - 1).clip(0, len(spans) - 1)
-    resets = np.flatnonzero((rises < 0) & (np.bincount(span[used], minlength=len(spans)) > 0))
+    is_used = np.bincount(span[used], minlength=len(spans)) > 0
+    for leap in np.flatnonzero(_leaps(rises) & _leaps(rises / spans) & is_used)[:1]:
+        remarks.append(_leap(table, column, int(rows[known[leap]]), int(rows[known[leap + 1]])))
+    resets = np.flatnonzero((rises < 0) & is_used)
     if len(resets):
         unknown, method = resets[~from_zero[resets]], table.options.gaps
         if method != "error":
@@ -128,6 +140,12 @@ def _fastest_rise(times: Floats, readings: Floats) -> float:
     return _PLAUSIBLE * float(moving[np.append(True, moving[:-1] > 0)[: len(moving)]].max(initial=0))
 
 
+def _leaps(rises: Floats) -> NDArray[np.bool_]:
+    """Those far above all others. Among many rises, one in a thousand may be such."""
+    ranked = np.sort(rises[rises > 0])
+    return rises > (_LEAP * ranked[-2 - len(ranked) // 1000] if len(ranked) > _FEW else np.inf)
+
+
 def _dropouts(times: Floats, readings: Floats, fastest: float) -> NDArray[np.bool_]:
     """Readings that fall and then come back in one jump, as where a logger wrote 0."""
     dropped = np.zeros(len(readings), dtype=bool)
@@ -157,6 +175,13 @@ def _bridged(
     hint = "`gaps = interpolate` spreads the rise between the readings on both sides"
     hint = "shorten the horizon, as there is no reading on one side" if len(outside) else hint
     raise ModelError(table.remark("error", f"column `{name}` has a gap: {what}", row, column, hint))
+
+
+def _leap(table: Table, column: int, before: int, row: int) -> Diagnostic:
+    rise = f"leaps from {table.cell(before, column)} to {table.cell(row, column)}"
+    message = f"`{shown(table.headers[column])}` {rise}, which is counted as use"
+    hint = "if a reading is false, remove its row; if the meter was replaced, end the horizon before this"
+    return table.remark("warning", message, row, column, hint)
 
 
 def _reset(table: Table, column: int, before: int, row: int, count: int) -> Diagnostic:

@@ -160,3 +160,25 @@ def test_a_reading_at_a_clock_change_may_be_on_the_old_clock(tmp_path, day, hour
     content = stamped(*((f"0{hour}:00", 100 + n * n) for n, hour in enumerate(hours)), day=day)
     night = dated(day, f"{day} 04:00", zone=BERLIN)
     assert values(tmp_path, content, night, cumulative="true") == [1, 3, 5, 7, 9][: len(hours) - 1]
+
+
+@pytest.mark.parametrize(
+    ("header", "readings"),
+    [
+        ("price", [24_000 + 2 * n for n in range(12)]),
+        ("price", [n * n for n in range(24)]),
+        ("price [kWh]", [0, 1, 3, 7, 12, 15, 16, 17, 17, 17, 17, 17] * 2),
+    ],
+    ids=["steady", "from zero", "a day's yield"],
+)
+def test_less_plain_readings_are_warned_of(tmp_path, header, readings):
+    content = stamped(*((f"{n:02}:00", each) for n, each in enumerate(readings)), header=f"time,{header}")
+    assert "never falls" in said(read(tmp_path, content, dated("2025-06-13", "2025-06-13 02:00")))
+
+
+@pytest.mark.parametrize("readings", [[0, 9001, 9002, 9004, 9005], [10, 11, 9002, 9004, 9005]])
+def test_a_leap_is_warned_of_inside_the_horizon(tmp_path, readings):
+    content = stamped(*((f"0{n}:00", each) for n, each in enumerate(readings)))
+    whole, late = (dated(f"2025-06-13 0{hour}:00", "2025-06-13 04:00") for hour in (0, 2))
+    assert "leaps from" in said(read(tmp_path, content, whole, cumulative="true"))
+    assert said(read(tmp_path, content, late, cumulative="true")) == ""
