@@ -51,7 +51,7 @@ class Cell:
         context.diagnostics += numbers.diagnostics
         if (number := members.number(self.table, self.row, self.column)) is None:
             header, text = shown(self.table.headers[self.column]), shown(self.text)
-            if self.is_text:
+            if self.is_text and text:
                 fail(f"the column `{header}` holds `{text}`, where a number is needed", self.span)
             hint = "fill the cell, or give the table the option `gaps = 0`"
             fail(f"the column `{header}` has no value", self.span, hint)

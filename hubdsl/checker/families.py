@@ -48,6 +48,11 @@ class Family(Scope):
 
     table: Binding
 
+    @property
+    def each(self) -> Scope:
+        """The first member's names, which all members have."""
+        return next((member.compute() for member in self.members.values()), Scope(None))
+
 
 def plural_name(name: str, members: dict[str, RowLabel]) -> str:
     """`homes.north.pv.rating` without its members' names: `homes.pv.rating`."""

@@ -31,6 +31,8 @@ def find(
     if name.text in context.broken_words:
         raise ModelError
     hint = _block_hint(name.text) or did_you_mean(name.text, inside)
+    if holder.kind == "family":
+        hint = hint or did_you_mean(name.text, context.value_of(holder).each.members)
     hint = hint or (f"it has {listing(list(inside)[:12])}" if inside else None)
     fail(f"the {holder.kind} `{holder.name}` has no `{name.text}`", name.span, hint)
 

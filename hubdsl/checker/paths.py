@@ -33,10 +33,13 @@ def holder_of(
 ) -> Binding | None:
     """The site, component or table that the parts name. `then` is the name that follows them."""
     holder = None
-    for part in parts:
+    whole = (*parts, then) if then else parts
+    for at, part in enumerate(parts):
+        if holder and holder.kind == "family" and not _names_a_member(context.value_of(holder), part):
+            holder = _one_of(context, scope, holder, whole, at)
         holder = _member(context, scope, holder, part)
     if holder and holder.kind == "family":
-        return _one_of(context, scope, holder, parts[0].span.to((then or parts[-1]).span), then)
+        return _one_of(context, scope, holder, whole, len(parts))
     return holder
 
 
@@ -48,8 +51,6 @@ def _member(context: Context, scope: Scope, holder: Binding | None, part: tree.W
         found = find(context, scope, holder, "members", name)
         context.value_of(found)
         return found
-    if holder and holder.kind == "family" and not _names_a_member(context.value_of(holder), part):
-        holder = _one_of(context, scope, holder, part.span, part)
     found = find(context, scope, holder, "members", part)
     context.value_of(found, part.span)
     return found
@@ -57,25 +58,24 @@ def _member(context: Context, scope: Scope, holder: Binding | None, part: tree.W
 
 def _names_a_member(family: Family, part: tree.Word) -> bool:
     """`homes.north` does, and `homes.pv` is a part of each."""
-    first = next(iter(family.members.values()), None)
-    if part.span.text != part.text and not part.span.text.isidentifier():  # it is quoted
+    if isinstance(part, tree.Pick) or part.span.text[-1] in '"“”»':
         return True
-    is_part = first is None or part.text in first.compute().members
+    is_part = not family.members or part.text in family.each.members
     if is_part and part.text in family.members:
         hint = f'rename one of them; the member is also `{family.path}["{part.text}"]`'
         fail(f"`{part.text}` is both a member of `{family.path}` and a part of each", part.span, hint)
     return not is_part
 
 
-def _one_of(context: Context, scope: Scope, holder: Binding, span: Span, then: tree.Word | None) -> Binding:
-    """The member of a family that a `sum` has come to."""
+def _one_of(context: Context, scope: Scope, holder: Binding, path: tuple[tree.Word, ...], at: int) -> Binding:
+    """The member of a family that a `sum` has come to. `path[at:]` follows the family's name."""
     family: Family = context.value_of(holder)
     if holder in scope.summed:
         return family.members[scope.summed[holder]]
-    if then and then.text in family.members:
-        member = family.members[then.text]
-        fail(f"`{member.name}` is a {member.kind}", span, f"name a part of it, as in `{member.name}.…`")
-    name, rest = holder.name.rpartition(".")[2], f"{then.text}" if then else "…"
+    span, name = path[0].span.to(path[-1].span), holder.name.rpartition(".")[2]
+    rest = ".".join(part.text for part in path[at:]) or "…"
+    if rest in family.members and rest not in family.each.values:
+        fail(f"this is a {family.members[rest].kind}", span, f"name a part of it, as in `{name}.{rest}.…`")
     one = f"{name}.{next(iter(family.members), 'NAME')}.{rest}"
     if family.table in scope.rows:
         table = context.value_of(family.table).table
@@ -108,7 +108,7 @@ def table_and_header(context: Context, scope: Scope, node: tree.Column) -> tuple
     if is_unknown and scope.find("values", name.text, name.span):
         hint = "a value stands for all steps, so it takes no index"
         fail(f"`{name.text}` is no table, and has no parts", node.header.span, hint)
-    holder = _member(context, scope, holder_of(context, scope, node.table.parts[:-1]), name)
+    holder = _member(context, scope, holder_of(context, scope, node.table.parts[:-1], name), name)
     if holder.kind != "table":
         hint = f"name a part of the member, as in `{node.text}.…`" if holder.kind == "family" else None
         fail(f"`{holder.name}` is a {holder.kind}, not a table", node.table.span, hint)

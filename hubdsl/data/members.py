@@ -5,6 +5,8 @@ from __future__ import annotations
 import itertools
 import math
 
+import numpy as np
+
 from hubdsl.data.cells.headers import folded
 from hubdsl.data.cells.numbers import column_numbers
 from hubdsl.data.cells.table import EXACT, Table, number_cell, shown
@@ -28,8 +30,12 @@ def name_column(table: Table) -> int:
 
 
 def is_text(table: Table, row: int, column: int) -> bool:
-    """Whether the cell is neither a number nor a gap."""
-    return bool(column_numbers(table, column).unreadable[row])
+    """Whether the cell is neither a number nor a gap. In a column of words, `none` is a word too."""
+    numbers = column_numbers(table, column)
+    is_words = table.remembered(
+        ("words", column), lambda: numbers.unreadable.any() and np.isnan(numbers.values).all()
+    )
+    return bool(is_words or numbers.unreadable[row])
 
 
 def number(table: Table, row: int, column: int) -> float | None:

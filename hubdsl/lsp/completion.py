@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from lsprotocol.types import CompletionItem
 from lsprotocol.types import CompletionItemKind as Kind
 
+from hubdsl.checker.families import Family
 from hubdsl.checker.functions import FUNCTIONS, signature
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.site_data import location
@@ -25,6 +26,7 @@ _TOP_LEVEL = (
 )
 _IN_COMPONENTS = ("size", "ramp", "param", "exclusive")
 _NAME = r"[^\W\d]\w*"
+_KEY = r"\[[^][]*\]"  # it picks a member, whose parts are those of any other
 
 
 def completions(document: Document, offset: int) -> list[CompletionItem]:
@@ -36,12 +38,21 @@ def completions(document: Document, offset: int) -> list[CompletionItem]:
         return _words(POWER_KINDS if profile[1] == "power" else HEAT_KINDS, Kind.EnumMember)
     scope, kind = _body_at(document, offset)
     statement = re.split(r"[;{}]", line)[-1]
-    if match := re.search(rf'({_NAME}(?:\.{_NAME})*)(\.\w*|\["[^"]*)$', statement):
-        return list(_parts_of(scope, match[1].split("."), match[2].startswith("[")))
+    if match := re.search(rf'({_NAME}(?:\.\w+|{_KEY})*)(\.\w*|\["[^"]*)$', statement):
+        return list(_parts_of(scope, re.sub(_KEY, "", match[1]).split("."), match[2].startswith("[")))
+    if re.fullmatch(rf"\s*{_NAME} +{_NAME} +for +\w*", statement):
+        return list(
+            _bindings(named for named in scope.visible("members").items() if named[1].kind == "table")
+        )
+    if (head := re.fullmatch(rf"\s*({_NAME}) +{_NAME} +f?o?r?", statement)) and (
+        head[1] in (*KINDS, "site") or head[1] in scope.visible("templates")
+    ):
+        return _words(["for"], Kind.Keyword)
     if re.search(r"(?:(?<![\w.])[\d.]+ *|\] +|\bin +)(?:[^\W\d][\w/]*)?$", statement):
         return _words(COMMON, Kind.Unit)
-    if re.match(rf"\s*(?!constraint\b){_NAME} +{_NAME} *:", statement):
-        sites = [binding for binding in scope.visible("members").items() if binding[1].kind == "site"]
+    if re.match(rf"\s*(?!constraint\b){_NAME} +{_NAME}(?: +for +\w+)? *:", statement):
+        members = scope.visible("members").items()
+        sites = [(name, b) for name, b in members if b.kind in ("site", "family") or b.lists_members]
         return list(_bindings([*scope.visible("carriers").items(), *sites]))
     if is_in_location(document, offset) and "=" not in statement:
         settings = location.SETTINGS.items()
@@ -97,6 +108,11 @@ def _parts_of(scope: Scope, path: list[str], is_quoted: bool) -> Iterator[Comple
             return
         inner = holder.value if holder.kind == "table" else holder.compute()
         members = inner.members if isinstance(inner, Scope) else {}
+        if isinstance(inner, Family):
+            members = inner.each.members | members
+    if isinstance(inner, Family):
+        yield from _bindings(inner.members.items())
+        inner = None if is_quoted else inner.each
     if isinstance(inner, Scope):
         yield from _bindings([*inner.values.items(), *inner.members.items(), *inner.carriers.items()])
     elif inner is not None:

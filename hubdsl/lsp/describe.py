@@ -8,6 +8,7 @@ import re
 import numpy as np
 
 from hubdsl.checker.declarations.timeline import BUILT_IN
+from hubdsl.checker.families import Family
 from hubdsl.checker.functions import FUNCTIONS, signature
 from hubdsl.checker.scope import Binding
 from hubdsl.checker.site_data import location
@@ -59,6 +60,11 @@ def summary(binding: Binding) -> str:
         return f"in {value.unit.text}"
     if binding.kind == "table" and value is not None:
         return ", ".join(value.headers[:12]) + ", …" * (len(value.headers) > 12)
+    if binding.kind == "family" and isinstance(family := binding.compute(), Family):
+        names = list(family.members)
+        return (
+            f"one for each row of {family.table.name}: " + ", ".join(names[:12]) + ", …" * (len(names) > 12)
+        )
     if binding.kind == "template" and value is not None:
         return value.span.text.partition("{")[0].strip()
     if not isinstance(value, Value):

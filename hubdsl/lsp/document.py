@@ -90,6 +90,13 @@ class Document:
         )
         return min(found, key=lambda pair: _is_implied(*pair), default=None)
 
+    def definition(self, offset: int) -> types.Location | None:
+        """A member that `for` makes is defined by its row, if that is a line of a text file."""
+        if (reference := self.reference_at(offset)) is None or (span := reference[1].span) is None:
+            return None
+        row = self.analysis.context.members.get(reference[1].name)
+        return (row and self.location(row.span)) or self.location(span)
+
     def diagnostics(self) -> list[types.Diagnostic]:
         found = self.analysis.diagnostics
         if not any(isinstance(statement, tree.Time | tree.GoalStatement) for statement in self.file.body):

@@ -30,12 +30,13 @@ def outline(document: Document, body: tree.Body) -> Iterator[DocumentSymbol]:
             continue
         node = statement.pattern if isinstance(statement, tree.Template) else statement
         inside = node.body if isinstance(node, tree.ComponentDeclaration | tree.Group) else ()
+        table = getattr(node, "table", None)
         for name in getattr(node, "names", None) or [node.name]:  # type: ignore[union-attr]
             yield DocumentSymbol(
                 name.text,
                 _KINDS[type(statement)],
                 document.range(statement.span),
                 document.range(name.span),
-                detail=statement.span.text.split()[0],
+                detail=statement.span.text.split()[0] + (f" for {table.text}" if table else ""),
                 children=list(outline(document, inside)),
             )

@@ -92,8 +92,7 @@ def _hover(params: types.HoverParams) -> types.Hover | None:
 @server.feature(types.TEXT_DOCUMENT_DEFINITION)
 def _definition(params: types.DefinitionParams) -> types.Location | None:
     document = _document(params.text_document.uri)
-    reference = document.reference_at(document.offset(params.position))
-    return document.location(reference[1].span) if reference and reference[1].span else None
+    return document.definition(document.offset(params.position))
 
 
 @server.feature(types.TEXT_DOCUMENT_DOCUMENT_SYMBOL)
