@@ -9,6 +9,7 @@ from hubdsl.methods import supply_methods
 
 __all__ = [
     "AuditError",
+    "Comparison",
     "Coupling",
     "Diagnostic",
     "Front",
@@ -24,6 +25,7 @@ __all__ = [
     "UnboundedError",
     "UsageError",
     "choose",
+    "compare",
     "coupling",
     "load",
     "load_result",
@@ -35,7 +37,7 @@ __all__ = [
     "to_mip",
     "write_report",
 ]
-_OF_STUDIES = ("Front", "Ranges", "Sweep", "choose", "pareto", "ranges", "sweep")
+_OF_STUDIES = ("Comparison", "Front", "Ranges", "Sweep", "choose", "compare", "pareto", "ranges", "sweep")
 
 supply_methods()
 

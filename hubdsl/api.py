@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     import mip
 
     from hubdsl.solving.to_mip import Emitted
+    from hubdsl.studies.comparison import Comparison
     from hubdsl.studies.records import Front, Ranges, Sweep
 
 Files = bool | str | os.PathLike[str]
@@ -43,17 +44,19 @@ def load(
     *,
     files: Files = True,
     limits: Limits | None = None,
+    variant: str | None = None,
 ) -> Hub:
     """Read and check a .hub file.
 
     `params` overrides parameters with numbers in their declared units, sequences, or texts such as
     "7 ct/kWh". `data` replaces tables with pandas frames or mappings of columns. `files` says what the
-    model may read: anything, nothing (False), or what lies inside one folder.
+    model may read: anything, nothing (False), or what lies inside one folder. `variant` picks one of
+    the model's, and a size in `params` is held at that value.
     """
     if isinstance(path, str) and "\n" in path and not os.path.exists(path):
         raise UsageError(error("`load` takes the name of a file", None, "for a model's text, use `loads`"))
     file, limits = as_path(path), _limits(limits)
-    given = _given(params, data, files)
+    given = _given(params, data, files, variant)
     return check(parsed_inputs(read_source(file, limits), file.parent, limits, path=file, **given))
 
 
@@ -65,11 +68,12 @@ def loads(
     *,
     files: Files = True,
     limits: Limits | None = None,
+    variant: str | None = None,
 ) -> Hub:
     """Check a model's text, as `load` does. File names start from the folder `files`, or the current one."""
     if not isinstance(text, str) or re.fullmatch(r"[^\n#]*\.hub", text):
         raise UsageError(error("`loads` takes the text of a model", None, "for a file, use `load`"))
-    limits, given = _limits(limits), _given(params, data, files)
+    limits, given = _limits(limits), _given(params, data, files, variant)
     limits.check("model_size", len(text), "the size of the model")
     folder = Path() if isinstance(files, bool) else Path(files)
     return check(parsed_inputs(make_source(text, "<text>"), folder, limits, **given))
@@ -90,14 +94,16 @@ def _require_solvable(hub: Hub, function: str) -> None:
     require_goals(hub)
 
 
-def _given(params: Mapping[str, Any] | None, data: Mapping[str, Any] | None, files: Files) -> dict[str, Any]:
+def _given(
+    params: Mapping[str, Any] | None, data: Mapping[str, Any] | None, files: Files, variant: str | None
+) -> dict[str, Any]:
     for name, mapping in (("params", params), ("data", data)):
         if not isinstance(mapping, Mapping | None):
             raise UsageError(error(f"`{name}` maps names to values", None, f'write `{name}={{"name": …}}`'))
     if not isinstance(files, bool | str | os.PathLike) or files == "":
         raise UsageError(error("`files` is True, False or a folder"))
     allowed = files if isinstance(files, bool) else Path(os.path.realpath(files))
-    return {"params": dict(params or {}), "data": dict(data or {}), "files": allowed}
+    return {"params": dict(params or {}), "data": dict(data or {}), "files": allowed, "variant": variant}
 
 
 @OutOfMemoryError.guard()
@@ -147,7 +153,7 @@ def solve(
 
 
 @OutOfMemoryError.guard()
-def write_report(subject: Result | Front | Sweep | Ranges, path: str | os.PathLike[str]) -> None:
+def write_report(subject: Result | Front | Sweep | Ranges | Comparison, path: str | os.PathLike[str]) -> None:
     """Write a result or a study as one HTML file that works offline."""
     from hubdsl.output import report
 

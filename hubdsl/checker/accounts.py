@@ -20,7 +20,7 @@ from hubdsl.model.atoms.atom import Atom, Weighing
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Symbol
 from hubdsl.model.nesting import depths, inner_symbols, innermost_first
-from hubdsl.model.parts import Charge, Objective, Relation, part_symbol
+from hubdsl.model.parts import Charge, Goal, Objective, Relation, part_symbol
 
 DEEPEST = 100  # functions of decisions inside each other; the compiler recurses through them
 _NAMED_IN_A_CYCLE = 12
@@ -55,7 +55,7 @@ def close_accounts(context: Context, hub: Hub) -> Hub:
         constraints=tuple(map(books.relation, hub.constraints)),
         effects={name: books.objective(effect) for name, effect in hub.effects.items()},
         objectives={name: books.objective(objective) for name, objective in hub.objectives.items()},
-        goals=tuple(attrs.evolve(goal, objective=books.objective(goal.objective)) for goal in hub.goals),
+        goals=tuple(map(books.goal, hub.goals)),
     )
 
 
@@ -229,6 +229,10 @@ class _Books:
             hint = "to limit what is paid for additions, charge `new(…)` to an effect of its own"
             self.context.say(note(message, relation.span, hint))
         return attrs.evolve(relation, linear=outlays.as_limited(linear, dimension))
+
+    def goal(self, goal: Goal) -> Goal:
+        rest, outlays = self.outlays.split(goal.objective.by_case)
+        return attrs.evolve(goal, objective=self.objective(goal.objective), rest=rest, outlays=tuple(outlays))
 
     def objective(self, objective: Objective) -> Objective:
         outlays, linear, dimension = self.outlays, objective.by_case, objective.unit.dimension

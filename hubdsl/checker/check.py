@@ -13,10 +13,12 @@ from hubdsl.checker.checks.library import warn_of_energy_made
 from hubdsl.checker.checks.unused import unused_declarations
 from hubdsl.checker.context import Context
 from hubdsl.checker.declarations import plan, statements
+from hubdsl.checker.declarations.business_case import business_case_of
 from hubdsl.checker.declarations.components import finish_component
 from hubdsl.checker.declarations.first_pass import Declared, TooManyComponents, declare_file
 from hubdsl.checker.declarations.tables import rows_left_out
 from hubdsl.checker.declarations.timeline import built_in_names, horizon_of
+from hubdsl.checker.declarations.variants import check_variants
 from hubdsl.checker.expressions import Evaluator
 from hubdsl.checker.families import plural_name
 from hubdsl.checker.functions import RANDOM, CallSite, decisions
@@ -120,7 +122,7 @@ def _draw_all(inputs: Inputs) -> list[Numbers]:
     for binding in context.bindings:
         overrides = tuple(override.value for override in context.overrides.get(binding.name, ()))
         calls = (node for node in tree.walk((binding.definition, *overrides)) if isinstance(node, tree.Call))
-        if binding.name in inputs.params or any(call.function.text in RANDOM for call in calls):
+        if context.is_set(binding.name) or any(call.function.text in RANDOM for call in calls):
             with context.recovering():
                 context.value_of(binding)
     if _has_errors(context):
@@ -131,6 +133,7 @@ def _draw_all(inputs: Inputs) -> list[Numbers]:
 def _evaluate(declared: Declared) -> Hub | None:
     context = declared.context
     plan.check_overridden_names(context)
+    check_variants(context)
     _check_tables_given(context)
     for binding in (context.time, context.plan):
         with context.recovering():
@@ -145,6 +148,7 @@ def _evaluate(declared: Declared) -> Hub | None:
             components[draft.scope.path] = finish_component(draft)
     constraints, goals = _evaluate_statements(declared)
     objectives = _objectives(context, "effect"), _objectives(context, "objective")
+    business_case = business_case_of(context, declared.singles, declared.figures)
     hub = Hub(
         context.horizon,
         context.cases,
@@ -158,6 +162,7 @@ def _evaluate(declared: Declared) -> Hub | None:
         tuple(goals),
         context.inputs,
         vars=tuple(variable for variable in context.variables.values() if variable.role == "var"),
+        business_case=business_case,
     )
     hub = close_accounts(context, hub)
     is_whole, uses = (

@@ -19,6 +19,7 @@ from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.data.cells.table import Table
 from hubdsl.diagnostics import Diagnostic, Label, ModelError, Span, did_you_mean
 from hubdsl.model.atoms.atom import Atom
+from hubdsl.model.business_case import Annuity, DeclaredVariant
 from hubdsl.model.cases import Cases
 from hubdsl.model.inputs import Inputs
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
@@ -45,11 +46,17 @@ class Draws:
 
 @attrs.frozen(eq=False)
 class Override:
-    """What a scenario or period says of a parameter."""
+    """What a scenario, period or variant says of a parameter."""
 
     group: tree.Group
     target: tree.Path
     value: tree.Expr
+
+    @property
+    def builds_on_earlier(self) -> bool:
+        """As `price = 2 * price` does."""
+        name = self.target.parts[-1].text
+        return any(isinstance(node, tree.Path) and node.text == name for node in tree.walk(self.value))
 
 
 @attrs.define(eq=False)
@@ -64,6 +71,11 @@ class Context:
     groups: dict[str, list[tree.Group]] = attrs.field(factory=lambda: {"period": [], "scenario": []})
     overrides: dict[str, list[Override]] = attrs.field(factory=dict)  # by qualified name
     overridable: set[str] = attrs.field(factory=set)
+    holdable: set[str] = attrs.field(factory=set)  # `pv.rating` and `new(pv.rating)`, for each size
+    held: dict[str, Value] = attrs.field(factory=dict)
+    variants: dict[str, DeclaredVariant] = attrs.field(factory=dict)
+    variant_overrides: dict[str, dict[str, Override]] = attrs.field(factory=dict)  # by variant and name
+    annuities: dict[Annuity, None] = attrs.field(factory=dict)  # an ordered set
     diagnostics: list[Diagnostic] = attrs.field(factory=list)
     broken_words: set[str] = attrs.field(factory=set)
     references: list[tuple[Span, Binding]] = attrs.field(factory=list)  # for editors
@@ -167,6 +179,14 @@ class Context:
     def cases(self) -> Cases:
         assert self.plan
         return self.value_of(self.plan)
+
+    def in_variant(self, name: str) -> Override | None:
+        """What the variant in force says of a parameter, setting or size."""
+        return self.variant_overrides.get(self.inputs.variant or "", {}).get(name)
+
+    def is_set(self, name: str) -> bool:
+        """By the caller, or by the variant in force."""
+        return name in self.inputs.params or self.in_variant(name) is not None
 
     def fitted(self, value: Value) -> Value:
         """One number, or one for each step."""

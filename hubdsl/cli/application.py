@@ -11,6 +11,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from hubdsl.cli.commands import (
     check,
+    compare,
     data,
     example,
     export,
@@ -66,6 +67,7 @@ app = typer.Typer(
 COMMANDS: dict[str, Callable[..., None]] = {
     "check": check.check,
     "solve": solve.solve,
+    "compare": compare.compare,
     "pareto": pareto.pareto,
     "sweep": sweep.sweep,
     "ranges": ranges.ranges,

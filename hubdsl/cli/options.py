@@ -31,9 +31,12 @@ File = Annotated[Path, typer.Argument(metavar="FILE", help="The .hub file.", sho
 Set = Annotated[
     list[str] | None,
     typer.Option(
-        "--set", metavar="NAME=VALUE", help="Override a parameter: --set 'price=7 ct/kWh'. May be repeated."
+        "--set",
+        metavar="NAME=VALUE",
+        help="Override a parameter, or hold a size: --set 'price=7 ct/kWh'. May be repeated.",
     ),
 ]
+Variant = Annotated[str | None, typer.Option(metavar="NAME", help="Take this variant of the model.")]
 Limit = Annotated[
     list[str] | None,
     typer.Option("--limit", metavar="NAME=N", help="Raise a limit on the input: --limit steps=5000000."),

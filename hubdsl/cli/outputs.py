@@ -22,9 +22,10 @@ from hubdsl.output.saved.result import saved_document
 from hubdsl.solving.result import Result
 
 if TYPE_CHECKING:
+    from hubdsl.studies.comparison import Comparison
     from hubdsl.studies.records import Front, Ranges, Sweep
 
-    Solved = Result | Front | Sweep | Ranges
+    Solved = Result | Front | Sweep | Ranges | Comparison
 
 Subject = TypeVar("Subject", bound="Solved")
 _DELIVERY_LOCK = ".hubdsl-delivery.lock"
@@ -41,7 +42,7 @@ class Outputs:
     def checkpoint(self) -> Path | None:
         return self.folder and self.folder / ".checkpoints"
 
-    def check(self, kind: Literal["result", "front", "sweep"]) -> None:
+    def check(self, kind: Literal["result", "front", "sweep", "comparison"]) -> None:
         """Refuse before the work what could not be written after it."""
         if self.report:
             from hubdsl.output.report import check_report_path

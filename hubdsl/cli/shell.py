@@ -31,13 +31,14 @@ _ENDINGS: dict[type[HubError], tuple[int, str]] = {
     UnboundedError: (3, "unbounded"),
     NoSolutionError: (4, "stopped"),
 }
+STUDY_EXIT_STATUSES = {"infeasible": 3, "unbounded": 3, "stopped": 4, "failed": 4}
 _COLOURS = {"error": 31, "warning": 33, "note": 36}
 _SEVERITY_AND_CARETS = r"\A\w+:|(?<= )\^+(?= |$)"
 _MOST_SHOWN = 50
 
 
-def load_hub(file: Path, settings: list[str] | None, limits: list[str] | None) -> Hub:
-    hub = api.load(file, params_from(settings), limits=limits_from(limits))
+def load_hub(file: Path, settings: list[str] | None, limits: list[str] | None, variant: str | None) -> Hub:
+    hub = api.load(file, params_from(settings), limits=limits_from(limits), variant=variant)
     show(hub.diagnostics)
     return hub
 

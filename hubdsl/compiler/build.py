@@ -47,6 +47,7 @@ from hubdsl.model.atoms.peak import Peak
 from hubdsl.model.atoms.previous import Previous
 from hubdsl.model.atoms.product import ProductWithOn
 from hubdsl.model.atoms.square import Square
+from hubdsl.model.held_sizes import with_sizes_as_numbers
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear
 from hubdsl.model.parts import Component, Relation
@@ -81,6 +82,7 @@ _HUGE = 1e19
 @np.errstate(all="ignore")  # an overflow is refused at the end
 def compile_hub(hub: Hub, *, literal: bool = False) -> Program:
     """With `literal` no port is eliminated and no relation becomes a bound, so each can be told apart."""
+    given, hub = hub, hub if literal else with_sizes_as_numbers(hub)
     plain = switched(hub)
     form = linear_form(plain, eliminate=not literal)
     defined = {symbol: v.definition for symbol, v in hub.variables.items() if v.definition is not None}
@@ -113,7 +115,7 @@ def compile_hub(hub: Hub, *, literal: bool = False) -> Program:
         if atom.symbol in builder.known
     )
     program = Program(
-        hub, problem, *blocks, balances, goals, expressions, builder.magnitudes, without_minimum
+        given, problem, *blocks, balances, goals, expressions, builder.magnitudes, without_minimum
     )
     _refuse_overflow(program)
     return program

@@ -15,6 +15,7 @@ from hubdsl.data.calendar.horizon import INSTANT as INSTANT
 from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.diagnostics import Diagnostic
 from hubdsl.model.atoms.atom import Atom
+from hubdsl.model.business_case import BusinessCase
 from hubdsl.model.cases import Cases
 from hubdsl.model.inputs import Inputs
 from hubdsl.model.linear import Extent, Numbers, Symbol
@@ -56,6 +57,7 @@ class Hub:
     inputs: Inputs
     diagnostics: tuple[Diagnostic, ...] = ()  # warnings and notes
     vars: tuple[Variable, ...] = ()  # every `var`, also those in components
+    business_case: BusinessCase = attrs.field(factory=BusinessCase)
 
     @property
     def name(self) -> str:
@@ -125,9 +127,19 @@ class Hub:
     def _methods(self) -> HubMethods:
         return supplied.hub_methods
 
-    def update(self, params: Mapping[str, Any] | None = None, data: Mapping[str, Any] | None = None) -> Hub:
-        """The same model with other parameters or tables, checked anew but neither parsed nor read again."""
-        return self._methods.check(self.inputs.updated(params or {}, data or {}))
+    def update(
+        self,
+        params: Mapping[str, Any] | None = None,
+        data: Mapping[str, Any] | None = None,
+        *,
+        variant: str | None = None,
+    ) -> Hub:
+        """The same model with other parameters, held sizes or tables, or in one of its variants.
+
+        It is checked anew, but neither parsed nor read again.
+        """
+        inputs = self.inputs.updated(params or {}, data or {})
+        return self._methods.check(inputs if variant is None else attrs.evolve(inputs, variant=variant))
 
     def _repr_html_(self) -> str:
         return self._methods.html(self)

@@ -11,6 +11,7 @@ import attrs
 from hubdsl.data.cells.table import Table
 from hubdsl.diagnostics import Diagnostic
 from hubdsl.limits import Limits
+from hubdsl.model.business_case import Annuity
 from hubdsl.syntax import tree
 
 
@@ -35,6 +36,8 @@ class Inputs:
     path: Path | None = None
     imports: dict[tuple[Path, str], ImportedFile] = attrs.field(factory=dict)
     tables: dict[tuple[Path, str, str], Table] = attrs.field(factory=dict)
+    variant: str | None = None
+    annuity_factors: Mapping[Annuity, float] = attrs.field(factory=dict)  # to see what depends on each
 
     def updated(self, params: Mapping[str, Any], data: Mapping[str, Any]) -> Inputs:
         return attrs.evolve(self, params={**self.params, **params}, data={**self.data, **data})

@@ -125,6 +125,15 @@ class Shift:
 
 
 @attrs.frozen(eq=False)
+class Hold:
+    """The values that a size is held at, by period."""
+
+    installed: tuple[float, ...]
+    new: tuple[float, ...]
+    span: Span
+
+
+@attrs.frozen(eq=False)
 class Size:
     installed: Symbol
     new: Symbol  # the same symbol, unless there are periods or existing plant
@@ -132,6 +141,7 @@ class Size:
     minimum: float = 0.0
     lifetime: Lifetime = (math.inf,)
     existing: tuple[float, ...] = ()  # by period
+    held: Hold | None = None
 
 
 @attrs.frozen(eq=False)
@@ -195,6 +205,10 @@ class Charge:
     is_lump_sum: bool = False  # plain data that says nothing of time
     outlays: tuple[Outlay, ...] = ()  # as written, these and the `rest` make up the charge
     rest: Linear = attrs.field(factory=Linear)
+    name: str = ""  # given with `as`
+    fixed_by_month: tuple[Numbers, ...] = ()  # what its data alone come to, if that varies in time
+    per: Grouping | None = None  # it counts once in each of these
+    is_total: bool = False  # it holds data that is summed over the horizon
 
     @property
     def accounts(self) -> list[str]:
@@ -220,3 +234,5 @@ class Goal:
     objective: Objective
     sign: float  # −1 to maximize
     span: Span
+    outlays: tuple[Outlay, ...] = ()  # as written, these and the `rest` make up the objective
+    rest: Linear = attrs.field(factory=Linear)

@@ -11,6 +11,7 @@ import numpy as np
 from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.model import parts
 from hubdsl.model.atoms.atom import Atom
+from hubdsl.model.business_case import BusinessCase
 from hubdsl.model.cases import Cases
 from hubdsl.model.grouping import Grouping
 from hubdsl.model.hub import Hub
@@ -30,13 +31,22 @@ def reshaped(
     arguments of `expected` still carry the old probabilities.
     """
 
-    def visit(item: Any) -> Any:
+    def changed(item: Any) -> Any:
         if isinstance(item, np.ndarray):
             return change(item) if item.ndim == 2 else item
-        if isinstance(item, Linear):
-            return item.map(visit)
-        if isinstance(item, Grouping):
-            return regroup(item)
+        if not isinstance(item, Grouping | Linear):
+            return item
+        return regroup(item) if isinstance(item, Grouping) else item.map(changed)
+
+    return attrs.evolve(rebuilt(hub, changed), horizon=horizon, cases=cases, business_case=BusinessCase())
+
+
+def rebuilt(hub: Hub, change: Callable[[Any], Any]) -> Hub:
+    """`change` is given each expression, array and grouping in the hub's parts and atoms."""
+
+    def visit(item: Any) -> Any:
+        if isinstance(item, np.ndarray | Linear | Grouping):
+            return change(item)
         if type(item) is tuple:
             return tuple(map(visit, item))
         if isinstance(item, dict):
@@ -45,5 +55,4 @@ def reshaped(
             return attrs.evolve(item, **visit(attrs.asdict(item, recurse=False)))
         return item
 
-    fields = visit(attrs.asdict(hub, recurse=False))
-    return Hub(**{**fields, "horizon": horizon, "cases": cases})
+    return Hub(**visit(attrs.asdict(hub, recurse=False)))

@@ -11,10 +11,11 @@ import numpy as np
 from hubdsl.solving.result import Result
 
 if TYPE_CHECKING:
+    from hubdsl.studies.comparison import Comparison
     from hubdsl.studies.records import Front, Ranges, Sweep
 
 
-def document_of(subject: Result | Front | Sweep | Ranges) -> dict[str, Any]:
+def document_of(subject: Result | Front | Sweep | Ranges | Comparison) -> dict[str, Any]:
     """What `--json` prints."""
     if isinstance(subject, Result):
         return result_document(subject)
@@ -34,7 +35,7 @@ def result_document(result: Result) -> dict[str, Any]:
 
 def unsolved_document(status: str) -> dict[str, Any]:
     """The keys that every `solve --json` has, with nothing in them."""
-    tables = ("effects", "sizes", "series", "prices", "units")
+    tables = ("effects", "sizes", "figures", "series", "prices", "units")
     return {"status": status, "objective": None, "bound": None, "gap": None, **{name: {} for name in tables}}
 
 

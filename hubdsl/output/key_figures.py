@@ -115,7 +115,9 @@ def listings(result: Result, shape: Outline, label: Label = str, digits: int = 6
     """The tables that are not empty, in the order of reading."""
     found = {
         "objectives": _objectives(result, label),
+        "figures": _figures(result, label),
         "effects": _effects(result, shape, label, digits),
+        "charges": _charges(result, label, digits),
         "sizes": _sizes(result, label),
         "periods": _periods(result, label, digits),
         "flows": flows_listing(result, shape, label),
@@ -141,6 +143,29 @@ def _objectives(result: Result, label: Label) -> Listing:
         [label(name), quantity(value, units[name], 6)] for name, value in others if name not in result.effects
     ]
     return Listing("Objectives", [""], rows)
+
+
+def _figures(result: Result, label: Label) -> Listing:
+    rows = [
+        [label(name), "none" if value is None else quantity(value, result.units["figures"][name])]
+        for name, value in result.figures.items()
+    ]
+    notes = ["over one horizon of a mean year"] * bool(result.periods)
+    notes += [f"{label(name)}: {reason}" for name, reason in result.figure_reasons.items()]
+    return Listing("Figures", [""], rows, note="; ".join(notes))
+
+
+def _charges(result: Result, label: Label, digits: int) -> Listing:
+    """Of the effects that have named charges."""
+    named = {
+        effect: parts
+        for effect, parts in result.effects_by_charge.items()
+        if parts.keys() != result.effects_by_component[effect].keys()
+    }
+    names = list(dict.fromkeys(n for parts in named.values() for n in parts if abs(parts[n]) >= NOISE))
+    columns = [aligned(map(parts.get, names), digits) for parts in named.values()]
+    headings = [with_unit(label(effect), result.units["effects"][effect]) for effect in named]
+    return Listing("Charges", headings, [list(row) for row in zip(map(label, names), *columns, strict=True)])
 
 
 def effect_parts(result: Result, shape: Outline) -> dict[str, dict[str, float]]:

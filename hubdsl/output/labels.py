@@ -7,8 +7,8 @@ from collections.abc import Mapping
 
 import attrs
 
+from hubdsl.solving.bills import TOP_LEVEL
 from hubdsl.solving.outline import Outline
-from hubdsl.solving.result import TOP_LEVEL
 
 _GENERAL_CHARGES = "General charges"
 _ABBREVIATIONS = {

@@ -1,4 +1,4 @@
-"""Fronts, sweeps and ranges as strict JSON."""
+"""Fronts, sweeps, ranges and comparisons as strict JSON."""
 
 from __future__ import annotations
 
@@ -8,30 +8,35 @@ from typing import Any
 import attrs
 
 from hubdsl.solving.result import Result
+from hubdsl.studies.comparison import Comparison
 from hubdsl.studies.records import Front, Ranges, Sweep
 
+_KINDS = ("objectives", "effects", "sizes", "figures")
 
-def study_document(study: Front | Sweep | Ranges) -> dict[str, Any]:
+
+def study_document(study: Front | Sweep | Ranges | Comparison) -> dict[str, Any]:
     match study:
         case Front():
             return front_document(study)
         case Sweep():
             return sweep_document(study)
+        case Comparison():
+            return comparison_document(study)
     return ranges_document(study)
 
 
-def _figures(status: str, result: Result | None) -> dict[str, Any]:
-    tables: dict[str, Any] = {
-        kind: getattr(result, kind) if result else {} for kind in ("objectives", "effects", "sizes")
-    }
+def point_document(status: str, result: Result | None) -> dict[str, Any]:
+    tables: dict[str, Any] = {kind: getattr(result, kind) if result else {} for kind in _KINDS}
     numbers = {name: getattr(result, name) if result else None for name in ("objective", "bound", "gap")}
     return {"status": status, **numbers, **tables}
 
 
-def _units(results: list[Result] | list[Result | None]) -> dict[str, Any]:
+def units_of(results: list[Result] | list[Result | None]) -> dict[str, Any]:
     return {
-        kind: {name: unit for result in results if result for name, unit in result.units[kind].items()}
-        for kind in ("objectives", "effects", "sizes")
+        kind: {
+            name: unit for result in results if result for name, unit in result.units.get(kind, {}).items()
+        }
+        for kind in _KINDS
     }
 
 
@@ -50,23 +55,27 @@ def front_document(front: Front) -> dict[str, Any]:
     return {
         "status": "optimal" if front.complete else "feasible",
         **{name: getattr(front, name) for name in names},
-        "units": _units(front.results),
-        "points": [_figures(result.status, result) | result.details for result in front.results],
+        "units": units_of(front.results),
+        "points": [point_document(result.status, result) | result.details for result in front.results],
     }
 
 
-def sweep_status(sweep: Sweep) -> str:
+def status_of(statuses: list[str]) -> str:
     """`optimal` if each point has its verdict and one has an optimum; without any schedule, the reason."""
-    if any(sweep.results):
-        return "optimal" if {"feasible", "failed", "stopped"}.isdisjoint(sweep.statuses) else "feasible"
-    return next(word for word in ("stopped", "infeasible", "unbounded", "failed") if word in sweep.statuses)
+    if "optimal" in statuses or "feasible" in statuses:
+        return "optimal" if {"feasible", "failed", "stopped"}.isdisjoint(statuses) else "feasible"
+    return next((word for word in ("stopped", "infeasible", "unbounded") if word in statuses), "failed")
+
+
+def sweep_status(sweep: Sweep) -> str:
+    return status_of(sweep.statuses)
 
 
 def sweep_document(sweep: Sweep) -> dict[str, Any]:
     points = [
         {
             "values": dict(zip(sweep.parameters, values, strict=True)),
-            **_figures(status, result),
+            **point_document(status, result),
             "diagnostics": [diagnostic.to_dict() for diagnostic in said],
         }
         for values, status, result, said in zip(
@@ -78,7 +87,7 @@ def sweep_document(sweep: Sweep) -> dict[str, Any]:
         **{name: getattr(sweep, name) for name in ("parameters", "complete", "resumed")},
         "units": {
             "parameters": dict(zip(sweep.parameters, sweep.units, strict=True)),
-            **_units(sweep.results),
+            **units_of(sweep.results),
         },
         "points": points,
     }
@@ -93,3 +102,23 @@ def ranges_document(ranges: Ranges) -> dict[str, Any]:
     ]
     facts = {name: getattr(ranges, name) for name in ("objective", "unit", "optimum", "within", "limit")}
     return {"status": "optimal" if ranges.complete else "feasible", **facts, "sizes": sizes}
+
+
+def comparison_document(comparison: Comparison) -> dict[str, Any]:
+    def plain(record: Any, *left_out: str) -> dict[str, Any]:
+        names = attrs.fields_dict(type(record)).keys() - {"diagnostics", *left_out}
+        return attrs.asdict(record, recurse=False, filter=lambda field, _: field.name in names)
+
+    variants = {
+        name: point_document(variant.status, variant.result)
+        | plain(variant, "result")
+        | {"figure_reasons": variant.result.figure_reasons if variant.result else {}}
+        | {"diagnostics": [said.to_dict() for said in variant.diagnostics]}
+        for name, variant in comparison.variants.items()
+    }
+    head = {"status": comparison_status(comparison), **plain(comparison, "variants")}
+    return head | {"units": units_of(comparison.results), "variants": variants}
+
+
+def comparison_status(comparison: Comparison) -> str:
+    return status_of([variant.status for variant in comparison.variants.values()])

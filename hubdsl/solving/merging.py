@@ -26,8 +26,8 @@ from hubdsl.solving.time_shares import HALF
 
 def solve_merged(hub: Hub, control: Control, steps: int) -> Result:
     """The result is that of the full horizon. It proves no bound, as other sizes may do better there."""
-    if not any(component.sizes for component in hub.components.values()):
-        raise UsageError(error("merging steps serves to find sizes, and this model has no `size`"))
+    if all(size.held for component in hub.components.values() for size in component.sizes):
+        raise UsageError(error("merging steps serves to find sizes, and this model has no `size` to find"))
     program = compile_hub(hub)
     if steps >= hub.horizon.steps:
         return result_of(solve_program(program, control))
@@ -96,6 +96,8 @@ def _reporting(control: Control, stage: str, *, is_schedule: bool) -> Control:
 def _with_sizes(program: Program, design: Schedule, *, may_grow: bool) -> Program:
     lower, upper = program.problem.col_lower.copy(), program.problem.col_upper.copy()
     for size in (size for component in program.hub.components.values() for size in component.sizes):
+        if size.held:
+            continue
         ((columns, factor),) = program.expressions[size.new].terms
         lower[columns] = np.clip(design[size.new] / factor, lower[columns], upper[columns])
         if not may_grow:

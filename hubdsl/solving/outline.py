@@ -67,6 +67,10 @@ class Outline:
     shares: list[float] = attrs.field(factory=lambda: [1.0])  # each case's weight in the result's series
     goals: list[str] = attrs.field(factory=list)  # such as `minimize cost`
     remarks: list[str] = attrs.field(factory=list)  # overridden parameters, warnings and notes
+    title: str = ""
+    labels: dict[str, str] = attrs.field(factory=dict)
+    latitude: float | None = None
+    charge_owners: dict[str, list[str]] = attrs.field(factory=dict)  # the components of each named charge
     # These two take time, and are added when a result is saved or reported.
     diagram: str = ""
     matrices: list[Matrix] = attrs.field(factory=list)
@@ -78,7 +82,16 @@ def outline_of(schedule: Schedule, notes: Sequence[Diagnostic] = ()) -> Outline:
         f"`{name}` was set to {value if isinstance(value, str | int | float) else 'a series'}"
         for name, value in hub.inputs.params.items()
     ]
+    overrides = [f"the variant is `{hub.inputs.variant}`"] * bool(hub.inputs.variant) + overrides
+    owners: dict[str, dict[str, None]] = {}
+    for charge in hub.charges:
+        if charge.name and charge.owner in hub.components:
+            owners.setdefault(charge.name, {})[charge.owner] = None
     return Outline(
+        title=hub.business_case.title,
+        labels=dict(hub.business_case.labels),
+        latitude=hub.business_case.latitude,
+        charge_owners={name: list(components) for name, components in owners.items()},
         name=hub.inputs.path.name if hub.inputs.path else "",
         carriers={
             name: Bus(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, Protocol, overload
 
 import attrs
@@ -12,12 +12,15 @@ import numpy as np
 
 from hubdsl import supplied
 from hubdsl.arrays import Floats
+from hubdsl.checker.figures import figures_of
+from hubdsl.data.calendar.billing_months import Months
 from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.diagnostics import Diagnostic, ModelError, error
 from hubdsl.model.linear import Extent, Linear, Numbers
-from hubdsl.model.parts import Objective
+from hubdsl.model.parts import Charge, Objective
 from hubdsl.model.schedule import Schedule
 from hubdsl.solvers.outcome import relative_gap
+from hubdsl.solving.bills import TOP_LEVEL, by_charge_and_month, heading_of
 from hubdsl.solving.outline import Outline, outline_of
 from hubdsl.solving.remarks import APPROXIMATE_PRICES, diagnostics_of, saved_diagnostics
 from hubdsl.solving.run import Answer
@@ -26,7 +29,6 @@ if TYPE_CHECKING:
     import pandas as pd
     import plotly.graph_objects as go
 
-TOP_LEVEL = "(top level)"  # stands for the charges outside any component
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
@@ -41,6 +43,7 @@ class Case:
     objectives: dict[str, float]
     series: dict[str, Floats]
     prices: dict[str, Floats]
+    figures: dict[str, float | None] = attrs.field(factory=dict)
 
 
 class ResultMethods(Protocol):
@@ -74,6 +77,10 @@ class Result:
     solver: str = ""
     method: str = "whole"
     details: dict[str, Any] = attrs.field(factory=dict)  # what a method such as `rolling` has to add
+    figures: dict[str, float | None] = attrs.field(factory=dict)  # the mean of the cases
+    figure_reasons: dict[str, str] = attrs.field(factory=dict)  # why a figure is None
+    effects_by_charge: dict[str, dict[str, float]] = attrs.field(factory=dict)  # by name, else by component
+    effects_by_month: dict[str, dict[str, dict[str, float]]] = attrs.field(factory=dict)  # and by charge
     _horizon: Horizon
     _schedule: Schedule | None = None
     _notes: tuple[Diagnostic, ...] = ()  # on how it was solved
@@ -148,6 +155,10 @@ def _number(value: Numbers) -> float:
     return float(_tidy(value))
 
 
+def _figure(value: Numbers) -> float | None:
+    return _number(value) if np.isfinite(value) else None
+
+
 def result_of(answer: Answer) -> Result:
     schedule, hub = answer.schedule, answer.schedule.hub
     named = {goal.objective.name: goal.objective for goal in hub.goals} | dict(hub.objectives)
@@ -171,8 +182,10 @@ def result_of(answer: Answer) -> Result:
             for name in answer.prices
         },
     }
+    units["figures"] = {name: figure.unit.text for name, figure in hub.business_case.figures.items()}
+    figures, reasons = figures_of(schedule)
     by_case = {name: values for name, (values, _) in series.items()}
-    cases = _cases(schedule, named, by_case, answer.prices)
+    cases = _cases(schedule, named, by_case, answer.prices, figures)
     basis = "decisions fixed" if answer.decisions_fixed else "linear program"
     return Result(
         status="optimal" if answer.is_optimal else "feasible",
@@ -181,7 +194,11 @@ def result_of(answer: Answer) -> Result:
         gap=gap if gap is not None and np.isfinite(gap) else None,
         objectives=objectives,
         effects=_overall(schedule, hub.effects),
-        effects_by_component=_by_component(schedule),
+        effects_by_component=_parts_of_effects(schedule, lambda charge: charge.owner or TOP_LEVEL),
+        effects_by_charge=_parts_of_effects(schedule, heading_of),
+        effects_by_month=_by_month(schedule),
+        figures={name: _figure(hub.cases.share[:, 0] @ values) for name, values in figures.items()},
+        figure_reasons=reasons,
         sizes={name: float(values[-1]) for name, (values, _) in sizes.items()},
         series={name: _tidy(hub.cases.share[:, 0] @ values) for name, values in by_case.items()},
         prices={name: _tidy(hub.cases.share[:, 0] @ values) for name, values in answer.prices.items()},
@@ -238,13 +255,24 @@ def _sizes(schedule: Schedule, *, new: bool = False) -> dict[str, tuple[Numbers,
     return sizes
 
 
-def _by_component(schedule: Schedule) -> dict[str, dict[str, float]]:
+def _by_month(schedule: Schedule) -> dict[str, dict[str, dict[str, float]]]:
+    if not (months := Months.of(schedule.horizon)):
+        return {}
+    return {
+        effect: {
+            name: dict(zip(months.names, _tidy(part).tolist(), strict=True)) for name, part in parts.items()
+        }
+        for effect, parts in by_charge_and_month(schedule, months).items()
+    }
+
+
+def _parts_of_effects(schedule: Schedule, heading: Callable[[Charge], str]) -> dict[str, dict[str, float]]:
     hub = schedule.hub
     amounts: dict[str, dict[str, float]] = {name: defaultdict(float) for name in hub.effects}
     for charge in hub.charges:
         unit = hub.effects[charge.effect].unit
         weights = hub.case_weights(unit.dimension)
-        amounts[charge.effect][charge.owner or TOP_LEVEL] += (
+        amounts[charge.effect][heading(charge)] += (
             schedule.by_case(charge.amount) @ weights[:, 0] / unit.factor
         )
     return {
@@ -257,6 +285,7 @@ def _cases(
     named: Mapping[str, Objective],
     series: Mapping[str, Numbers],
     prices: Mapping[str, Numbers],
+    figures: Mapping[str, Numbers],
 ) -> tuple[Case, ...]:
     hub, cases = schedule.hub, schedule.hub.cases
     if cases.scenarios == ("",) and not cases.periods:
@@ -274,6 +303,7 @@ def _cases(
             objectives={name: float(values[case]) for name, values in objectives.items()},
             series={name: _tidy(values[case]) for name, values in series.items()},
             prices={name: _tidy(values[case]) for name, values in prices.items()},
+            figures={name: _figure(values[case]) for name, values in figures.items()},
         )
         for case in range(cases.count)
     )

@@ -11,6 +11,7 @@ from hubdsl.diagnostics import OutOfMemoryError, UsageError, error
 from hubdsl.model.hub import Hub
 from hubdsl.solvers.outcome import Control, Progress, SolverName
 from hubdsl.solving.settings import control_for
+from hubdsl.studies.comparison import Comparison
 from hubdsl.studies.compromise import RULES, choose, require_one_of
 from hubdsl.studies.records import Front, Ranges, Sweep
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
     from hubdsl.solving.executors.workers import Workers
 
-__all__ = ["Front", "Ranges", "Sweep", "choose", "pareto", "ranges", "sweep"]
+__all__ = ["Comparison", "Front", "Ranges", "Sweep", "choose", "compare", "pareto", "ranges", "sweep"]
 
 
 @OutOfMemoryError.guard()
@@ -110,6 +111,30 @@ def ranges(
 
     with _working(hub, control_for(solver, gap, time_limit, windows, progress), workers, executor) as team:
         return size_ranges(hub, within, sizes, team)
+
+
+@OutOfMemoryError.guard()
+def compare(
+    hub: Hub,
+    variants: Sequence[str] | None = None,
+    *,
+    solver: SolverName = "auto",
+    gap: float = 1e-4,
+    time_limit: float | None = None,
+    windows: bool = True,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Comparison:
+    """Solve the hub's variants, and appraise each against the first.
+
+    `variants` picks some by name. One without a solution has a status that says why. The other arguments
+    are those of `pareto`.
+    """
+    from hubdsl.studies.variants import compare_variants
+
+    with _working(hub, control_for(solver, gap, time_limit, windows, progress), workers, executor) as team:
+        return compare_variants(hub, variants, team)
 
 
 @contextmanager

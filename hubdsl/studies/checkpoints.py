@@ -89,7 +89,7 @@ def inputs_digest(hub: Hub) -> str | None:
     if any(isinstance(given, str | os.PathLike) for given in inputs.data.values()):
         return None
     tables = [(key[1:], t.headers, t.units, t.columns, t.conventions) for key, t in inputs.tables.items()]
-    return content_digest(tables, dict(inputs.data), dict(inputs.params), inputs.limits)
+    return content_digest(tables, dict(inputs.data), dict(inputs.params), inputs.limits, inputs.variant)
 
 
 @attrs.frozen

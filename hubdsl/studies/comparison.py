@@ -26,6 +26,8 @@ class Variant:
     title: str = ""  # for readers
     overrides: dict[str, str] = attrs.field(factory=dict)  # as written
     investment: float | None = None
+    grant: float | None = None  # the part of it that others pay
+    extra_investment: float | None = None  # over the baseline's, both less their grants
     running_cost: float | None = None  # a year
     saving: float | None = None  # a year
     payback: float | None = None  # years
@@ -57,6 +59,7 @@ class Comparison(Shown):
     parameters: dict[str, str] = attrs.field(factory=dict)  # those that are one number, with their units
     data_files: list[str] = attrs.field(factory=list)
     complete: bool = True  # False after the time limit or Ctrl-C
+    diagnostics: tuple[Diagnostic, ...] = ()  # warnings on yearly amounts; `notes` holds their words too
 
     @property
     def results(self) -> list[Result | None]:
@@ -69,11 +72,25 @@ class Comparison(Shown):
             StudyColumn(name, unit, [getattr(variant, name) for variant in variants])
             for name, unit in zip(MEASURES, units, strict=True)
         )
+        effects = next((result.units["effects"] for result in self.results if result), {})
+        saved, by_tonne = (
+            [
+                StudyColumn(f"{name} {words}", unit_of(unit), [getattr(v, field).get(name) for v in variants])
+                for name, unit in effects.items()
+                if any(name in getattr(variant, field) for variant in variants)
+            ]
+            for field, words, unit_of in (
+                ("effects_saved", "saved", lambda unit: f"{unit}/a"),
+                ("abatement_cost", "abatement cost", lambda _: f"{self.unit}/t"),
+            )
+        )
         return distinct(
             [
                 StudyColumn("variant", "", list(self.variants)),
                 StudyColumn("status", "", [variant.status for variant in variants]),
                 *measures,
+                *saved,
+                *by_tonne,
                 *columns_of(self.results),
             ]
         )

@@ -9,7 +9,7 @@ import attrs
 
 from hubdsl.solving.result import Result
 
-_ROW = ("status", "objective", "bound", "gap", "objectives", "effects", "sizes", "units")
+_ROW = ("status", "objective", "bound", "gap", "objectives", "effects", "sizes", "figures", "units")
 _FIELDS = attrs.fields_dict(Result)
 
 
@@ -19,7 +19,7 @@ def row_of(result: Result) -> dict[str, Any]:
 
 def deferred(row: Mapping[str, Any], make: Callable[[], Result]) -> Result:
     result = object.__new__(_Deferred)
-    for name, value in {**{name: row[name] for name in _ROW}, "_make": make}.items():
+    for name, value in {**{name: row.get(name, {}) for name in _ROW}, "_make": make}.items():
         object.__setattr__(result, name, value)
     return result
 

@@ -44,10 +44,12 @@ def distinct(columns: Iterable[StudyColumn]) -> list[StudyColumn]:
 
 
 def columns_of(results: Iterable[Result | None]) -> list[StudyColumn]:
-    """The objectives, the other effects and the sizes, one value a result."""
+    """The objectives, the other effects, the sizes and the figures, one value a result."""
     listed, columns = list(results), dict[str, StudyColumn]()
-    for kind in ("objectives", "effects", "sizes"):
-        units = {name: unit for result in listed if result for name, unit in result.units[kind].items()}
+    for kind in ("objectives", "effects", "sizes", "figures"):
+        units = {
+            name: unit for result in listed if result for name, unit in result.units.get(kind, {}).items()
+        }
         for name, unit in units.items():
             values = [getattr(result, kind).get(name) if result else None for result in listed]
             columns.setdefault(name, StudyColumn(name, unit, values))

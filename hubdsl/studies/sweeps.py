@@ -19,11 +19,8 @@ from hubdsl.compiler.build import compile_hub
 from hubdsl.diagnostics import (
     AuditError,
     Diagnostic,
-    HubError,
-    InfeasibleError,
     ModelError,
     OutOfMemoryError,
-    UnboundedError,
     UsageError,
     error,
 )
@@ -37,9 +34,9 @@ from hubdsl.solving.audit import audit
 from hubdsl.solving.cut_runs import cut_runs
 from hubdsl.solving.executors.workers import Workers
 from hubdsl.solving.result import Result, result_of
-from hubdsl.solving.run import Answer, goal_value, require_goals
-from hubdsl.solving.scenarios import solve_compiled
+from hubdsl.solving.run import Answer, require_goals
 from hubdsl.solving.time_shares import Share
+from hubdsl.studies.attempts import CUT_SHORT, Attempt, attempt_at, with_inputs
 from hubdsl.studies.checkpoints import Checkpoints, Saved, content_digest, fingerprint, inputs_digest
 from hubdsl.studies.deferred import deferred, row_of
 from hubdsl.studies.grids import CHAIN_WITH_CUTS, MOST_POINTS
@@ -59,13 +56,6 @@ class _ParameterValue(NamedTuple):
 
 
 Reading = _ParameterValue | None  # a parameter's value, if it is one number
-
-_CUT_SHORT = ("stopped", "feasible")
-_STATUSES: dict[type[HubError], str] = {
-    ModelError: "invalid",
-    InfeasibleError: "infeasible",
-    UnboundedError: "unbounded",
-}
 
 
 @attrs.frozen(eq=False)
@@ -102,7 +92,7 @@ def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints)
         if min(point, points.get(point.index, point), key=_rank) is point:
             if point.answer:
                 inputs = hub.inputs.updated(grid[point.index], {})
-                result = result_of(_with_inputs(point.answer, inputs))
+                result = result_of(with_inputs(point.answer, inputs))
                 said = (*point.diagnostics, *cut_runs(point.answer.schedule))
                 point = attrs.evolve(point, result=result, diagnostics=said)
                 seal = _save(point, grid[point.index], checkpoints, source if point.files <= files else None)
@@ -126,7 +116,7 @@ def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints)
         items = [(*item, share) for item, share in zip(left, shares, strict=True)]
         chains = [items[first : first + length] for first in range(0, len(items), length)]
         workers.run(_solve_chain, (hub, bool(checkpoints)), chains, take)
-        left = [item for item in left if item[0] in points and points[item[0]].status in _CUT_SHORT]
+        left = [item for item in left if item[0] in points and points[item[0]].status in CUT_SHORT]
     listed = [
         points.get(index) or _SweepPoint(index, "stopped", [None] * len(params))
         for index, params in enumerate(grid)
@@ -136,7 +126,7 @@ def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints)
     if not any(point.result for point in listed) and any(point.lacks_memory for point in listed):
         raise OutOfMemoryError
     is_complete = seconds == math.inf and bool(control.seconds_left())
-    is_complete |= not any(point.status in _CUT_SHORT for point in listed)
+    is_complete |= not any(point.status in CUT_SHORT for point in listed)
     if is_complete:
         checkpoints.drop_others()
     names = list(grid[0])
@@ -160,10 +150,7 @@ def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints)
 
 def _rank(point: _SweepPoint) -> tuple[bool, float]:
     """Sort key for attempts at a point; the lowest is kept."""
-    if point.answer is None:
-        return point.status in _CUT_SHORT, math.inf
-    goal = point.answer.schedule.hub.goals[0]
-    return point.status in _CUT_SHORT, goal.sign * goal_value(point.answer.schedule, goal)
+    return Attempt(point.status, point.answer).rank()
 
 
 def _chain_length(hub: Hub, points: int) -> int:
@@ -191,23 +178,15 @@ def _solve_point(
         yield point
         return
     point = attrs.evolve(point, key=fingerprint(hub) if is_saved else None)
-    try:
-        with OutOfMemoryError.guard():
-            program = compile_hub(hub)
-            answer = share.answer(
-                lambda part: solve_compiled(program, Workers(part, alone=True), explain=False),
-                program.problem,
-                control,
-            )
-    except OutOfMemoryError as failure:  # the other points may need less
-        yield attrs.evolve(point, status="failed", diagnostics=failure.diagnostics, lacks_memory=True)
-        return
-    except HubError as failure:
-        status = _STATUSES.get(type(failure), "failed" if control.seconds_left() else "stopped")
-        yield attrs.evolve(point, status=status, diagnostics=failure.diagnostics)
-        return
-    status = "optimal" if answer.is_optimal else "feasible"
-    yield attrs.evolve(point, status=status, answer=_with_inputs(answer, None))
+    attempt = attempt_at(hub, share, control)
+    said = point.diagnostics if attempt.answer else attempt.diagnostics
+    yield attrs.evolve(
+        point,
+        status=attempt.status,
+        answer=attempt.answer,
+        diagnostics=said,
+        lacks_memory=attempt.lacks_memory,
+    )
 
 
 def _checked(base: Hub, index: int, params: Params) -> tuple[Hub | None, _SweepPoint]:
@@ -219,15 +198,10 @@ def _checked(base: Hub, index: int, params: Params) -> tuple[Hub | None, _SweepP
     return analysis.hub, _SweepPoint(index, "invalid", readings, said, files=files)
 
 
-def _with_inputs(answer: Answer, inputs: Any) -> Answer:
-    """Restores the model's tables, which are left out of what a worker sends back."""
-    hub = attrs.evolve(answer.schedule.hub, inputs=inputs)
-    return attrs.evolve(answer, schedule=Schedule(hub, answer.schedule.values))
-
-
 def _reading(analysis: Analysis, name: str) -> Reading:
     bindings = (binding for binding in analysis.context.bindings if binding.name == name)
     value = next((binding.value for binding in bindings if isinstance(binding.value, Value)), None)
+    value = analysis.context.held.get(name, value)
     if value is None or not value.is_data or value.length is not None:
         return None
     numbers = np.ravel(value.linear.constant)

@@ -28,6 +28,7 @@ from hubdsl.checker.declarations.template_layers import (
     unfold,
 )
 from hubdsl.checker.declarations.variables import declare_var
+from hubdsl.checker.declarations.variants import declare_variant
 from hubdsl.checker.expressions import Evaluator
 from hubdsl.checker.families import Family
 from hubdsl.checker.functions import CallSite
@@ -44,6 +45,7 @@ from hubdsl.model.units import CURRENCIES, POWER, TIME, UnknownUnit, parse_unit
 from hubdsl.syntax import tree
 
 _RESERVED_KINDS = {*KINDS, "site", "scenario", "period"}
+_SINGLE_BLOCKS = ("sample", "plan", "appraisal", "labels")
 
 
 @attrs.define(eq=False)
@@ -51,10 +53,11 @@ class Declared:
     """What the first pass leaves for the second."""
 
     context: Context
-    singles: dict[str, Any] = attrs.field(factory=dict)  # the `time`, `sample` and `plan` statements
+    singles: dict[str, Any] = attrs.field(factory=dict)  # `time`, `title` and the top-level blocks
     group_settings: dict[str, dict[str, Written]] = attrs.field(factory=dict)
     drafts: list[Draft] = attrs.field(factory=list)
     statements: list[tuple[tree.Statement, Scope]] = attrs.field(factory=list)
+    figures: list[tree.FigureDeclaration] = attrs.field(factory=list)
     units_declared: int = 0  # components and sites
 
 
@@ -153,6 +156,10 @@ def _declare(
             _declare_family(declared, node, table, scopes)
         case tree.ComponentDeclaration():
             _declare_component(declared, node, scope, scopes)
+        case tree.Group() if node.kind.text == "variant" and "variant" not in scope.visible("templates"):
+            if scope is not context.root:
+                misplaced(node)
+            declare_variant(context, node)
         case tree.Group() if node.kind.text not in context.groups:
             _declare_site(declared, node, scope, scopes)
         case tree.Constraint():
@@ -178,13 +185,17 @@ def _declare_global(declared: Declared, node: tree.Statement) -> None:
         case tree.EvenTime() | tree.UnevenTime() | tree.DatedTime():
             _once(declared, "time", node)
         case tree.BlockStatement():
-            if node.name.text not in ("sample", "plan"):
+            if node.name.text not in _SINGLE_BLOCKS:
                 fail(
                     f"unknown block `{node.name.text}`",
                     node.name.span,
-                    did_you_mean(node.name.text, ("sample", "plan", "location")),
+                    did_you_mean(node.name.text, (*_SINGLE_BLOCKS, "location")),
                 )
             _once(declared, node.name.text, node)
+        case tree.Title():
+            _once(declared, "title", node)
+        case tree.FigureDeclaration():
+            declared.figures.append(node)
         case tree.Effects():
             for name in node.names:
                 with context.recovering():

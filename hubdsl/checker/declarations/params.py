@@ -1,7 +1,8 @@
-"""Parameters and settings: the value as written, then the caller's, then each period's and scenario's."""
+"""Parameters and settings: the value as written, then in the variant, from the caller, and by case."""
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Callable
 from typing import Any
@@ -28,6 +29,7 @@ from hubdsl.syntax.parser import parse_expression
 from hubdsl.syntax.source import make_source
 
 Conform = Callable[[Value], Value]
+Earlier = Callable[[], Value] | None  # gives the value that an override may build on; a size has none
 
 
 def declare_param(context: Context, scopes: list[Scope], node: tree.Param, given: Written | None) -> Binding:
@@ -46,9 +48,9 @@ def declare_param(context: Context, scopes: list[Scope], node: tree.Param, given
                 value = value.as_stated(unit.dimension)
             if unit and not gives_unit:  # in the body of a component, a bare number never gets a unit
                 value = value.expect(unit, f"`{node.name.text}`")
-            return _in_unit(context, value, unit, node.name, home)
+            return in_declared_unit(context, value, unit, node.name, home)
 
-        if written is None and binding.name not in context.inputs.params:
+        if written is None and not context.is_set(binding.name):
             how = (
                 "set it where the template is used"
                 if home.is_template
@@ -69,7 +71,9 @@ def declare_param(context: Context, scopes: list[Scope], node: tree.Param, given
     return binding
 
 
-def _in_unit(context: Context, value: Value, unit: Unit | None, name: tree.Word, scope: Scope) -> Value:
+def in_declared_unit(
+    context: Context, value: Value, unit: Unit | None, name: tree.Word, scope: Scope
+) -> Value:
     check_reading(value)
     if value.origin and value.origin.text == "this list":
         value = attrs.evolve(value, origin=Label(value.origin.span, f"`{name.text}`"))
@@ -114,13 +118,17 @@ def resolve(context: Context, binding: Binding, written: Written | Value | None,
             return written
         return conform(Evaluator(context, written.scope, binding)(written.value))
 
-    if binding.name in context.inputs.params:
-        value = conform(_from_caller(context, binding, as_written))
+    def replaced(given: Callable[[Earlier], Value], earlier: Earlier) -> Value:
+        value = conform(given(earlier))
         if isinstance(binding.definition, tree.Number | tree.List) and binding.definition.unit:
             value = value.expect(as_written().shown_unit, f"the value given for `{binding.name}`")
         context.broken_words |= {n.text for n in tree.walk(binding.definition) if isinstance(n, tree.Word)}
-    else:
-        value = as_written()
+        return value
+
+    latest: Earlier = None if binding.kind == "size" else as_written
+    for given in _replacements(context, binding):
+        latest = functools.partial(replaced, given, latest)
+    value = (latest or as_written)()
     for kind, groups in context.groups.items():
         base, overrides = (
             value,
@@ -131,9 +139,20 @@ def resolve(context: Context, binding: Binding, written: Written | Value | None,
             value = _merged(context, value, other, _cases_of(context, override.group))
             if kind == "scenario":
                 _warn_if_periods_hidden(context, binding, override, base, other)
-        if binding.name in context.inputs.params and groups and len(overrides) == len(groups):
+        if context.is_set(binding.name) and groups and len(overrides) == len(groups):
             _warn_if_hidden(context, binding, [override.value for override in overrides], kind)
     return value
+
+
+def _replacements(context: Context, binding: Binding) -> list[Callable[[Earlier], Value]]:
+    """The caller has the last word, unless the variant builds on the earlier value."""
+    found: list[Callable[[Earlier], Value]] = []
+    if binding.name in context.inputs.params:
+        found.append(functools.partial(_from_caller, context, binding))
+    if variant := context.in_variant(binding.name):
+        place = len(found) if variant.builds_on_earlier and binding.kind != "size" else 0
+        found.insert(place, lambda earlier: _evaluator_over(context, binding, earlier)(variant.value))
+    return found
 
 
 def _warn_if_periods_hidden(
@@ -148,9 +167,8 @@ def _warn_if_periods_hidden(
 
     periods = [o for o in context.overrides[binding.name] if o.group.kind.text == "period"]
     name = binding.name.rpartition(".")[2]
-    builds_on_it = any(isinstance(n, tree.Path) and n.text == name for n in tree.walk(scenario.value))
     is_changed = np.any(before.linear.constant != after.linear.constant)
-    if periods and is_changed and not builds_on_it and not differs_by_period(after):
+    if periods and is_changed and not scenario.builds_on_earlier and not differs_by_period(after):
         message = f"the scenario `{scenario.group.name.text}` hides what the periods set `{binding.name}` to"
         hint = f"to build on each period's value, write `{binding.name} = 120% * {name}` or the like"
         finding = warning(message, scenario.target.span.to(scenario.value.span), hint)
@@ -167,8 +185,10 @@ def _warn_if_hidden(context: Context, binding: Binding, values: list[tree.Expr],
         context.say(warning(message, binding.span))
 
 
-def _evaluator_over(context: Context, binding: Binding, earlier: Callable[[], Value]) -> Evaluator:
+def _evaluator_over(context: Context, binding: Binding, earlier: Earlier) -> Evaluator:
     """In an override, the parameter's own name is the value that it had before: `price = 2 * price`."""
+    if earlier is None:
+        return Evaluator(context, context.root)
     name = binding.name.rpartition(".")[2]
     before = Binding(binding.name, binding.kind, binding.span, earlier, binding.scope, shadows=True)
     rows = binding.scope.rows if binding.scope else {}
@@ -190,12 +210,12 @@ def _merged(context: Context, value: Value, other: Value, applies: Any) -> Value
     return like.but(linear=merged).as_long_as(longest)
 
 
-def _from_caller(context: Context, binding: Binding, as_written: Callable[[], Value]) -> Value:
+def _from_caller(context: Context, binding: Binding, earlier: Earlier) -> Value:
     given, span = context.inputs.params[binding.name], binding.span
     assert span
     if isinstance(given, str):
         node = parse_expression(make_source(given, f"<value of {binding.name}>"), context.inputs.limits)
-        return _evaluator_over(context, binding, as_written)(node)
+        return _evaluator_over(context, binding, earlier)(node)
     series = _numbers_from(context, given, binding.name, span)
     if not np.all(np.isfinite(series)):
         fail(f"the value given for `{binding.name}` is not a finite number throughout", span)

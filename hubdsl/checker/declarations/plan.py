@@ -65,10 +65,14 @@ def check_overridden_names(context: Context) -> None:
                 known = [*context.overridable, *OWN_SETTINGS[overrides[0].group.kind.text]]
                 fail(f"there is no parameter `{name}`", overrides[0].target.span, did_you_mean(name, known))
     for name in context.inputs.params:
-        if name not in context.overridable and name not in context.broken_words:
+        if (
+            name not in context.overridable
+            and name not in context.holdable
+            and name not in context.broken_words
+        ):
             with context.recovering():
                 plain = sorted(known for known in context.overridable if "." not in known)[:12]
-                hint = did_you_mean(str(name), context.overridable)
+                hint = did_you_mean(str(name), context.overridable | context.holdable)
                 hint = hint or (f"the model has {listing(plain)}" if plain else None)
                 fail(f"cannot set `{name}`: there is no such parameter", None, hint)
 

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 
+import attrs
 import numpy as np
 
 from hubdsl.checker.context import Context
 from hubdsl.checker.declarations.draft import Draft
+from hubdsl.checker.declarations.holds import hold_of
 from hubdsl.checker.declarations.setting_values import checked
 from hubdsl.checker.declarations.template_layers import Written, declare_in, only_assignments
 from hubdsl.checker.expressions import Evaluator
@@ -38,11 +40,14 @@ def declare_size(draft: Draft, scopes: list[Scope], node: tree.SizeDeclaration) 
         return draft.register(name, Variable(installed, unit, scope.path, node.span, "size"))
 
     def details() -> Size:
-        return _details(context, written, context.value_of(binding).unit, installed, new)
+        unit = context.value_of(binding).unit
+        size = _details(context, written, unit, installed, new)
+        return attrs.evolve(size, held=hold_of(context, size, unit, node.span))
 
     binding = declare_in(context, scopes, "values", node.name, "size", register)
     context.sizes[installed] = context.sizes[new] = Binding(installed.name, "size", node.span, details, scope)
     draft.sizes.append(installed)
+    context.holdable |= {installed.name, f"new({installed.name})"}
 
 
 def _details(

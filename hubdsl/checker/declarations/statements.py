@@ -14,9 +14,10 @@ from hubdsl.checker.functions import CallSite, decisions
 from hubdsl.checker.functions.groups import note_cut_groups
 from hubdsl.checker.scope import Scope
 from hubdsl.checker.values import Value, alike, common_length, fail
+from hubdsl.data.calendar.billing_months import Months
 from hubdsl.diagnostics import ModelError, Span, did_you_mean, warning
 from hubdsl.model.grouping import Grouping
-from hubdsl.model.linear import Extent, Linear
+from hubdsl.model.linear import Extent, Linear, Numbers
 from hubdsl.model.nesting import innermost_first
 from hubdsl.model.parts import Charge, Exclusion, Relation
 from hubdsl.model.units import HOUR, PLAIN, TIME, Unit, unit_for
@@ -109,7 +110,9 @@ def add_charge(context: Context, scope: Scope, node: tree.ChargeStatement) -> No
             raise ModelError
         hint = did_you_mean(name.text, effects) or f"declare it, as in `effect {name.text} in EUR`"
         fail(f"unknown effect `{name.text}`", name.span, hint)
-    unit = context.value_of(effect, name.span).unit
+    unit, heading = context.value_of(effect, name.span).unit, node.name.text.strip() if node.name else ""
+    if node.name and not heading:
+        fail("the name of this charge is empty", node.name.span)
     for term, sign in _terms(node.value, 1.0 if node.operator == "+=" else -1.0):
         with context.recovering(scope):
             value = context.fitted(Evaluator(context, scope)(term))
@@ -119,7 +122,21 @@ def add_charge(context: Context, scope: Scope, node: tree.ChargeStatement) -> No
                 isinstance(part, tree.Call) for part in tree.walk(term)
             )
             is_lump_sum = value.is_data and not (is_rate or is_derived)
-            context.charges.append(Charge(name.text, amount * sign, owner, value.span, is_rate, is_lump_sum))
+            charge = Charge(name.text, amount * sign, owner, value.span, is_rate, is_lump_sum)
+            fixed = tuple(amount * sign for amount in _by_month(context, value, is_rate))
+            details = {"name": heading, "per": None if is_rate else value.per, "is_total": value.is_total}
+            context.charges.append(attrs.evolve(charge, fixed_by_month=fixed, **details))
+
+
+def _by_month(context: Context, term: Value, is_rate: bool) -> tuple[Numbers, ...]:
+    """What the data in a term come to in each month, by case, if they vary in time or count once a group."""
+    data, weights = term.linear.constant, context.horizon.hours[None, :]
+    if term.per and not is_rate:
+        weights = term.per.is_last
+    elif np.ndim(data) < 2 or data.shape[1] == 1:
+        return ()
+    months = Months.of(context.horizon) if np.any(data) else None
+    return tuple(np.hsplit(months.sums(data * weights), len(months.names))) if months else ()
 
 
 def _amount(call: CallSite, term: Value, effect: str, unit: Unit) -> Linear:

@@ -8,6 +8,7 @@ import numpy as np
 
 from hubdsl.checker.functions.call import CallSite
 from hubdsl.checker.values import Value, alike, fail
+from hubdsl.model.business_case import Annuity
 from hubdsl.model.cases import HOURS_A_YEAR
 from hubdsl.model.linear import Linear, Numbers
 from hubdsl.model.units import DEGREE, TIME, parse_unit
@@ -19,6 +20,11 @@ def annuity(call: CallSite, interest: Value, lifetime: Value) -> Value:
     call.context.require(interest, (rate > -1) & (rate < 1), "interest must lie between −100% and 100%")
     call.context.require(lifetime, years > 0, "a lifetime must be above zero")
     yearly = np.where(rate == 0, 1 / years, rate / -np.expm1(-years * np.log1p(rate)))[()]
+    by_case = np.broadcast_arrays(np.atleast_2d(rate), np.atleast_2d(years))
+    is_steady = all(np.all(numbers == numbers[:, :1]) for numbers in by_case)
+    terms = Annuity(*(tuple(numbers[:, 0].tolist()) if is_steady else () for numbers in by_case))
+    call.context.annuities[terms] = None
+    yearly = yearly * call.context.inputs.annuity_factors.get(terms, 1.0)
     result = call.result(yearly / HOURS_A_YEAR, None, interest, lifetime)
     return result.but(dimension=TIME**-1, unit=parse_unit("1/a"))
 

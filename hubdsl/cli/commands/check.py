@@ -6,19 +6,30 @@ from hubdsl.cli.streams import say
 
 
 def check(
-    file: options.File, settings: options.Set = None, limit: options.Limit = None, json: options.Json = False
+    file: options.File,
+    settings: options.Set = None,
+    variant: options.Variant = None,
+    limit: options.Limit = None,
+    json: options.Json = False,
 ) -> None:
     """Find the mistakes in a model and its data, without solving it.
 
     Example: hubdsl check site.hub
     """
     with reporting(json):
-        hub = load_hub(file, settings, limit)
+        hub = load_hub(file, settings, limit, variant)
+        variants = list(hub.business_case.variants) if variant is None else []
+        if variants:
+            from hubdsl.studies.variants import checked_variants
+
+            checked_variants(hub, variants)
         counts = {"carrier": len(hub.carriers), "component": len(hub.components), "step": hub.horizon.steps}
         if len(hub.cases.scenarios) > 1:
             counts["scenario"] = len(hub.cases.scenarios)
         if hub.cases.periods:
             counts["period"] = len(hub.cases.periods)
+        if variants:
+            counts["variant"] = len(variants)
         if warnings := sum(diagnostic.severity == "warning" for diagnostic in hub.diagnostics):
             counts["warning"] = warnings
         if json:

@@ -18,7 +18,11 @@ Output = Annotated[
 
 
 def compile_(
-    file: options.File, output: Output = None, settings: options.Set = None, limit: options.Limit = None
+    file: options.File,
+    output: Output = None,
+    settings: options.Set = None,
+    variant: options.Variant = None,
+    limit: options.Limit = None,
 ) -> None:
     """Write the model's program for any solver, or without -o say how large it is.
 
@@ -34,7 +38,7 @@ def compile_(
             raise UsageError(
                 error(f"cannot tell the format of {output}", None, "end the name in `.lp` or `.mps`")
             )
-        hub = load_hub(file, settings, limit)
+        hub = load_hub(file, settings, limit, variant)
         require_goals(hub)
         program = compile_hub(hub)
         with asking_for_limits(program):

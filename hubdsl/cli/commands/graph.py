@@ -37,6 +37,7 @@ def graph(
     format_: Format = None,
     output: Output = None,
     settings: options.Set = None,
+    variant: options.Variant = None,
     limit: options.Limit = None,
 ) -> None:
     """Draw the hub as SVG, or write its graph for Graphviz, Mermaid or a graph editor.
@@ -54,7 +55,7 @@ def graph(
             raise UsageError(
                 error(f"{output} is the name of a model", None, "write the graph to another file")
             )
-        text = WRITERS[chosen](load_hub(file, settings, limit))
+        text = WRITERS[chosen](load_hub(file, settings, limit, variant))
         if output:
             write_text(output, text)
             remark(f"wrote {output}")

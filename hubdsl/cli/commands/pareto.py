@@ -44,6 +44,7 @@ def pareto(
         Compromise, typer.Option(help="The highest lowest grade, or the nearest to the ideal.")
     ] = Compromise.fuzzy,
     settings: options.Set = None,
+    variant: options.Variant = None,
     json: options.Json = False,
     out: options.StudyOut = None,
     format: options.Format = options.TableFormat.csv,
@@ -67,7 +68,7 @@ def pareto(
     outputs = Outputs(out, format.value, report, json)
     with reporting(json, _no_front):
         outputs.check("front")
-        hub = load_hub(file, settings, limit)
+        hub = load_hub(file, settings, limit, variant)
         outputs.check_fit(hub)
         with executor_at(scheduler, workers) as executor, showing_progress() as progress:
             front = api.pareto(

@@ -10,7 +10,7 @@ from hubdsl.api import load
 from hubdsl.cli import options
 from hubdsl.cli.outputs import Outputs
 from hubdsl.cli.progress import showing_progress
-from hubdsl.cli.shell import reporting, show
+from hubdsl.cli.shell import STUDY_EXIT_STATUSES, reporting, show
 from hubdsl.cli.workers import executor_at
 from hubdsl.diagnostics import ModelError, UsageError, error
 from hubdsl.model.hub import Hub
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 
 
 _EXAMPLE = "'price=4..8 ct/kWh step 2'"
-_EXIT_STATUSES = {"infeasible": 3, "unbounded": 3, "stopped": 4, "failed": 4}
 _MOST_TRIED = 20
 
 Vary = Annotated[
@@ -42,6 +41,7 @@ def sweep(
     file: options.File,
     vary: Vary,
     settings: options.Set = None,
+    variant: options.Variant = None,
     json: options.Json = False,
     csv: Annotated[bool, typer.Option("--csv", help="Print the table as CSV.")] = False,
     out: options.StudyOut = None,
@@ -69,7 +69,7 @@ def sweep(
             raise UsageError(error("give `--json` or `--csv`, but not both"))
         values = options.pairs(vary, "--vary", _EXAMPLE)
         outputs.check("sweep")
-        hub = _load(file, values, settings, limit)
+        hub = _load(file, values, settings, limit, variant)
         show(hub.diagnostics)
         outputs.check_fit(hub)
         with executor_at(scheduler, workers) as executor, showing_progress() as progress:
@@ -86,10 +86,16 @@ def sweep(
                 progress=progress,
             )
         outputs.hand_over(table, _as_csv if csv else sweep_text, hub.diagnostics)
-    raise typer.Exit(_EXIT_STATUSES.get(sweep_status(table), 0))
+    raise typer.Exit(STUDY_EXIT_STATUSES.get(sweep_status(table), 0))
 
 
-def _load(file: Path, values: dict[str, str], settings: list[str] | None, limit: list[str] | None) -> Hub:
+def _load(
+    file: Path,
+    values: dict[str, str],
+    settings: list[str] | None,
+    limit: list[str] | None,
+    variant: str | None,
+) -> Hub:
     """A model may lack the very value that is varied, and then be valid only at the points."""
     from hubdsl.studies.sweeps import combinations
 
@@ -98,10 +104,10 @@ def _load(file: Path, values: dict[str, str], settings: list[str] | None, limit:
         raise UsageError(error(f"`{both[0]}` is both in `--set` and in `--vary`"))
     grid = combinations(values)
     with suppress(ModelError):
-        return load(file, fixed, limits=limits)
+        return load(file, fixed, limits=limits, variant=variant)
     for params in grid[:: -max(1, len(grid) // _MOST_TRIED)]:
         try:
-            return load(file, fixed | params, limits=limits)
+            return load(file, fixed | params, limits=limits, variant=variant)
         except ModelError as failure:
             last = failure
             if not any(diagnostic.labels for diagnostic in failure.diagnostics):

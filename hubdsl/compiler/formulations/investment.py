@@ -6,12 +6,14 @@ from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, Origin, origin_of
 from hubdsl.compiler.roles import Meaning, Role
 from hubdsl.model.atoms.atom import Atom
+from hubdsl.model.held_sizes import held_values
 from hubdsl.model.linear import Extent, Linear, Symbol
 from hubdsl.model.parts import Component, Size, built_symbol
 from hubdsl.model.units import ONE
 from hubdsl.solvers.problem import NO_LIMIT
 
 _SIZES = Meaning(Role.SIZES, "{owner} can be built only in these sizes")
+_HELD = Meaning(Role.SIZES, "{owner} is held at this size")
 
 
 def emit(builder: Builder, component: Component) -> None:
@@ -22,6 +24,9 @@ def emit(builder: Builder, component: Component) -> None:
             size.installed.name, component.name, variable.span, Extent.PERIOD, variable.unit, meaning=_SIZES
         )
         new = builder.lower(Linear.of(size.new))
+        if size.held:  # only a literal program has columns for it
+            held = origin.but("held", span=size.held.span, meaning=_HELD)
+            builder.equal_zero(held, new - builder.lower(Linear({}, held_values(builder.hub)[size.new])))
         if size.module:
             count = builder.columns(origin.but("modules", unit=ONE), 1.0, integer=True)
             builder.equal_zero(origin.but("modules"), new - count * size.module)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, MutableMapping
 
 import numpy as np
 
+from hubdsl.model.held_sizes import held_values
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.nesting import spelt_out
@@ -52,7 +53,7 @@ def _tighten_vars(hub: Hub, side: Linear, known: UpperBounds, found: UpperBounds
 
 def size_upper_bounds(hub: Hub) -> UpperBounds:
     """Each size's upper bound over all periods, from the relations on sizes alone, budgets included."""
-    found: UpperBounds = {}
+    found: UpperBounds = held_values(hub)
     sides = [spelt_out(side, hub.atoms) for side in _sides(r for r in hub.relations() if not _by_step(r))]
     sides = [side for side in sides if all(symbol.extent == Extent.PERIOD for symbol in side.terms)]
     sides += _domains(hub, None)

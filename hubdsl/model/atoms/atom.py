@@ -96,6 +96,10 @@ class Atom(abc.ABC):
         """The greatest argument that it allows, if it limits its argument."""
         return None
 
+    def admits(self, at: Valuation) -> bool:
+        """Whether it allows the values that its arguments have."""
+        return True
+
     def magnitude(self, of: Magnitude, horizon: Horizon) -> float:
         """Its typical size, for scaling."""
         return max(map(of, self.arguments))

@@ -47,6 +47,10 @@ class Curve(Atom):
     def domain_end(self) -> float:
         return self.points[0][-1]
 
+    def admits(self, at: Valuation) -> bool:
+        x, places = at(self.arguments[0]), self.points[0]
+        return bool(np.all((x >= places[0]) & (x <= places[-1])))
+
     def magnitude(self, of: Magnitude, horizon: Horizon) -> float:
         heights = np.abs(self.points[1])
         mean_height = heights.sum() / max(1, np.count_nonzero(heights))

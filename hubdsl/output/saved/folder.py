@@ -87,6 +87,8 @@ def result_tables(result: Result) -> dict[str, Table]:
         "objectives": _objectives(result),
         "effects": _from_rows(("effect", "component", "value", "unit"), effects),
         "sizes": _sizes(result),
+        "figures": _figures(result),
+        "charges": _charges(result),
         "series": _by_step(result, "series", [result.series], {}),
         "prices": _by_step(result, "prices", [result.prices], {}),
         "periods": _periods(result),
@@ -138,6 +140,27 @@ def _sizes(result: Result) -> Table:
         for name in result.sizes
     ]
     return _from_rows(("period", "size", "value", "new", "unit"), rows)
+
+
+def _figures(result: Result) -> Table:
+    rows = [
+        (name, value, result.units["figures"][name], result.figure_reasons.get(name))
+        for name, value in result.figures.items()
+    ]
+    return _from_rows(("figure", "value", "unit", "reason"), rows)
+
+
+def _charges(result: Result) -> Table:
+    """By month on a dated horizon. It is left out where no charge has a name."""
+    if result.effects_by_charge in ({}, result.effects_by_component):
+        return {}
+    rows = [
+        (effect, name, month, amount, result.units["effects"][effect])
+        for effect, parts in result.effects_by_charge.items()
+        for name, whole in parts.items()
+        for month, amount in result.effects_by_month.get(effect, {}).get(name, {None: whole}).items()
+    ]
+    return _from_rows(("effect", "charge", "month", "value", "unit"), rows)
 
 
 def _periods(result: Result) -> Table:

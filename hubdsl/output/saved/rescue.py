@@ -12,12 +12,11 @@ from pathlib import Path
 from hubdsl.diagnostics import HubError, OutOfMemoryError
 from hubdsl.output.saved.folder import result_files
 from hubdsl.output.saved.manifest import write_folder
-from hubdsl.output.saved.studies import study_files
+from hubdsl.output.saved.studies import Study, study_files
 from hubdsl.solving.result import Result
-from hubdsl.studies.records import Front, Ranges, Sweep
 
 
-def rescue(subject: Result | Front | Sweep | Ranges, near: Path | None) -> Path | None:
+def rescue(subject: Result | Study, near: Path | None) -> Path | None:
     """Saves the solve in a new folder, if possible beside `near`; without tables if room is short."""
     for format in ("csv", None):
         for place in _places(near):

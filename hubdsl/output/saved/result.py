@@ -13,6 +13,7 @@ import attrs
 import numpy as np
 
 from hubdsl.data.calendar import zones
+from hubdsl.data.calendar.billing_months import is_month
 from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.diagnostics import ModelError, error
 from hubdsl.output.documents import result_document
@@ -100,7 +101,10 @@ def _horizon(hours: np.ndarray, edges: np.ndarray | None, zone: str | None) -> H
 def _result(document: Any) -> Result:
     time = fields({"hours": any_array, "edges": optional(any_array), "zone": optional(any_text)}, _horizon)
     kinds = ("objectives", "effects", "sizes", "series", "prices")
-    units = fields({"objective": any_text, **dict.fromkeys(kinds, table_of(any_text))})
+    units = fields(
+        {"objective": any_text, **dict.fromkeys(kinds, table_of(any_text))},
+        added={"figures": table_of(any_text)},
+    )
     frame = fields({"time": time, "units": units})(document)
     horizon, names = frame["time"], frame["units"]
     require(names["objectives"], "units", "objectives")
@@ -123,6 +127,14 @@ def _result(document: Any) -> Result:
         "new": tables("sizes")["sizes"],
         **tables("effects"),
     }
+    figures = {"figures": fields(dict.fromkeys(names.get("figures", ()), optional(any_magnitude)))}
+    require("figures" in document or not names.get("figures"), "figures")
+    added = {
+        **figures,
+        "figure_reasons": table_of(any_text),
+        "effects_by_charge": table_of(table_of(any_number)),
+        "effects_by_month": table_of(table_of(table_of(any_number))),
+    }
     parts = fields(
         {
             "status": among(("optimal", "feasible")),
@@ -132,15 +144,22 @@ def _result(document: Any) -> Result:
             **tables(*kinds),
             "effects_by_component": fields(dict.fromkeys(names["effects"], table_of(any_number))),
             "prices_basis": optional(any_text),
-            "cases": list_of(fields(labels | tables("effects", "objectives", "series", "prices"), Case)),
+            "cases": list_of(
+                fields(labels | tables("effects", "objectives", "series", "prices"), Case, figures)
+            ),
             "quantiles": table_of(fields(tables("effects", "objectives", "series"))),
             "periods": table_of(fields(period)),
             "solver": any_text,
             "method": any_text,
             "details": table_of(any_json),
-        }
+        },
+        added=added,
     )(document)
     parts["cases"] = tuple(parts["cases"])
+    for kind in ("effects_by_charge", "effects_by_month"):
+        require(parts.get(kind, {}).keys() in (set(), names["effects"].keys()), kind)
+    months = {tuple(by) for bill in parts.get("effects_by_month", {}).values() for by in bill.values()}
+    require(len(months) < 2 and all(map(is_month, next(iter(months), ()))), "effects_by_month")
     require(all(span["from"] < span["to"] for span in parts["periods"].values()), "periods")
     shape = max(1, len(parts["cases"])), horizon.steps
     outline = fields({"hub": lambda hub: _outline(hub, names["series"], shape)})(document)["hub"]
@@ -189,7 +208,13 @@ def _outline(value: Any, series: Iterable[str], shape: tuple[int, int]) -> Outli
             "diagram": any_text,
             "matrices": list_of(fields(matrix, Matrix)),
         },
-        added={"vars": list_of(among(series))},
+        added={
+            "vars": list_of(among(series)),
+            "title": any_text,
+            "labels": table_of(any_text),
+            "latitude": optional(number_in(-90, 90)),
+            "charge_owners": table_of(list_of(among(nodes["components"]))),
+        },
     )(value)
     require(len(rest["shares"]) == shape[0] or not rest["connections"], "shares")
     require(not rest["shares"] or math.isclose(sum(rest["shares"]), 1, abs_tol=0.01), "shares")

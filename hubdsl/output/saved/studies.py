@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import os
 from collections.abc import Callable
@@ -13,6 +14,7 @@ import attrs
 from hubdsl.diagnostics import Diagnostic, ModelError, error
 from hubdsl.output.documents import document_of, to_json
 from hubdsl.output.numbers import with_unit
+from hubdsl.output.saved.comparison import comparison_from
 from hubdsl.output.saved.folder import RESULT_FILE, read_result, result_files
 from hubdsl.output.saved.manifest import check_folder, write_folder
 from hubdsl.output.saved.points import point_files
@@ -33,48 +35,49 @@ from hubdsl.output.saved.schema import (
 from hubdsl.output.tables import Table, Writer, csv_text, table_files
 from hubdsl.paths import as_path
 from hubdsl.solving.result import Result
+from hubdsl.studies.comparison import Comparison
 from hubdsl.studies.compromise import RULES
 from hubdsl.studies.records import Front, Ranges, SizeRange, Sweep
 
-KINDS = ("front", "sweep", "ranges")
+KINDS = ("front", "sweep", "ranges", "comparison")
+Study = Front | Sweep | Ranges | Comparison
+_MORE_TABLES = {"front": ("payoff",), "comparison": ("cash_flows", "bills")}
 _STATUSES = ("optimal", "feasible", "infeasible", "unbounded", "invalid", "failed", "stopped")
 
 
-def study_table(study: Front | Sweep | Ranges) -> Table:
+def study_table(study: Study) -> Table:
     table = {with_unit(column.name, column.unit): column.values for column in study._columns()}
-    if isinstance(study, Ranges):
+    if isinstance(study, Ranges | Comparison):
         return table
     return {"point_" if "point" in table else "point": list(range(1, len(study.results) + 1)), **table}
 
 
-def study_csv(study: Front | Sweep | Ranges) -> str:
+def study_csv(study: Study) -> str:
     return csv_text(study_table(study))
 
 
 def check_study_folder(folder: str | os.PathLike[str], kind: str, format: str) -> None:
     """For before the study: raise if `write_study` would refuse the folder."""
-    tables: dict[str, Table] = {kind: {}, **({"payoff": {}} if kind == "front" else {})}
+    tables: dict[str, Table] = {name: {} for name in (kind, *_MORE_TABLES.get(kind, ()))}
     check_folder(folder, [f"{kind}.json", *table_files(tables, format, kind)])
 
 
-def write_study(study: Front | Sweep | Ranges, folder: str | os.PathLike[str], format: str = "csv") -> None:
+def write_study(study: Study, folder: str | os.PathLike[str], format: str = "csv") -> None:
     write_folder(folder, study_files(study, format, as_path(folder)))
 
 
-def study_files(
-    study: Front | Sweep | Ranges, format: str | None, folder: Path | None = None
-) -> dict[str, Writer]:
+def study_files(study: Study, format: str | None, folder: Path | None = None) -> dict[str, Writer]:
     """Without a format there are no tables. Ranges have one schedule, the optimum."""
     kind, files = type(study).__name__.lower(), dict[str, Writer]()
     if isinstance(study, Sweep):
         files = point_files(study, format, folder)
     else:
         for number, result in enumerate([study.result] if isinstance(study, Ranges) else study.results, 1):
-            files |= {
-                f"points/{number}/{name}": write for name, write in result_files(result, format).items()
-            }
+            writers = result_files(result, format) if result else {}
+            files |= {f"points/{number}/{name}": write for name, write in writers.items()}
     if format:
         more = {"payoff": _payoff_table(study)} if isinstance(study, Front) else {}
+        more |= _comparison_tables(study) if isinstance(study, Comparison) else {}
         files |= table_files({kind: study_table(study), **more}, format, kind)
     text = to_json({"format": f"hubdsl {kind}", "version": VERSION, **document_of(study)})
     return files | {f"{kind}.json": lambda path: path.write_text(text, encoding="ascii")}
@@ -86,7 +89,28 @@ def _payoff_table(front: Front) -> Table:
     return {"at its best": front.objectives, **dict(zip(headings, columns, strict=True))}
 
 
-def read_study(path: str | os.PathLike[str]) -> Front | Sweep | Ranges:
+def _comparison_tables(comparison: Comparison) -> dict[str, Table]:
+    variants, amount = comparison.variants.items(), with_unit("amount", comparison.unit)
+    rows = {
+        "cash_flows": [
+            {"variant": name, "year": year, "part": part, amount: flow}
+            for name, variant in variants
+            for part, flows in variant.cash_flow_parts.items()
+            for year, flow in enumerate(flows)
+        ],
+        "bills": [
+            {"variant": name, "charge": charge, "month": month, amount: due}
+            for name, variant in variants
+            for charge, months in variant.bill.items()
+            for month, due in months.items()
+        ],
+    }
+    return {
+        name: {key: [row[key] for row in table] for key in table[0]} for name, table in rows.items() if table
+    }
+
+
+def read_study(path: str | os.PathLike[str]) -> Study:
     """Reopen what `write_study` wrote, from the folder or its JSON file."""
     file = Path(path)
     if file.is_dir():
@@ -95,10 +119,11 @@ def read_study(path: str | os.PathLike[str]) -> Front | Sweep | Ranges:
             raise ModelError(error(f"{path} holds no saved result", None, "save one with `--out DIR`"))
         file = found[0]
     document = read_document(file)
-    readers: dict[str, Callable[..., Front | Sweep | Ranges]] = {
+    readers: dict[str, Callable[..., Study]] = {
         "hubdsl front": _front,
         "hubdsl sweep": _sweep,
         "hubdsl ranges": _ranges,
+        "hubdsl comparison": lambda saved, folder: comparison_from(saved, functools.partial(_point, folder)),
     }
     if document["format"] not in readers:
         raise ModelError(error(f"{file} holds neither a front nor a sweep"))

@@ -100,6 +100,8 @@ def _size(auditor: Auditor, size: Size) -> Iterator[AuditRule]:
         lives = [period.end - cases.periods[n].start <= size.lifetime[n] + 1e-9 for n in range(later)]
         standing[later] += new[:later] @ lives
     excesses = [np.abs(installed - standing), (size.minimum - new) * (new > 0)]
+    if size.held:
+        excesses.append(np.abs(installed - size.held.installed))
     if size.module:
         excesses.append(np.abs(new - size.module * np.round(new / size.module)))
     scale = np.max(auditor.scale(Linear.of(size.installed)))
