@@ -42,12 +42,12 @@ class Labels:
 
 
 def labels_of(shape: Outline) -> Labels:
-    return Labels(getattr(shape, "labels", {}))
+    return Labels(shape.labels)
 
 
 def title_of(shape: Outline) -> str:
     """The model's title, or else the words of its file's name."""
-    return getattr(shape, "title", "") or Labels()(shape.name.removesuffix(".hub")) or "Energy hub"
+    return shape.title or Labels()(shape.name.removesuffix(".hub")) or "Energy hub"
 
 
 def _words(name: str) -> str:

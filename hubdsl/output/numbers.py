@@ -18,7 +18,7 @@ MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
 _MOST_DECIMALS = 6
 
 
-class Written(str):
+class WrittenNumber(str):
     """A number in writing that keeps its value, for a workbook."""
 
     value: float
@@ -29,14 +29,14 @@ class Written(str):
 def written(text: str, value: float, unit: str = "", is_share: bool = False) -> str:
     if not math.isfinite(value):
         return text
-    cell = Written(text)
+    cell = WrittenNumber(text)
     cell.value, cell.unit, cell.is_share = float(value) * (abs(value) >= NOISE) + 0.0, unit, is_share
     return cell
 
 
 def in_unit(number: str, unit: str) -> str:
     text = f"{number} {unit}".strip()
-    return written(text, number.value, unit) if isinstance(number, Written) else text
+    return written(text, number.value, unit) if isinstance(number, WrittenNumber) else text
 
 
 def rounded(value: float, digits: int = 4) -> str:

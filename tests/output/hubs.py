@@ -88,6 +88,31 @@ source wood: power { flow <= 7 kW; cost += 20 ct/kWh * flow; land += 2 m2/kWh * 
 demand town: power { load = need }
 """
 
+# By hand: 10 kW cost 72 EUR a day and 100 EUR a month, or 27,480 EUR a year. 20 kW of PV give 5 kW of them.
+SHOP = """
+title "Corner shop"
+time from 2025-01-01 to 2026-01-01 step 24 h zone "America/Phoenix"
+carrier power in kW
+effect cost in EUR
+effect co2 in t
+param line = 100 kW
+source grid: power {
+  flow <= line
+  cost += 30 ct/kWh * flow as "Energy"
+  cost += 10 EUR/kW * peak(flow, per = month) as "Demand charge"
+  co2 += 500 g/kWh * flow
+}
+source pv: power { size rating in kW; flow <= 25% * rating; cost += 1000 EUR/kW * annuity(5%, 20 a) * rating }
+demand shop: power { load = 10 kW }
+figure own_share in % = total(pv.flow) / total(shop.flow)
+appraisal { years = 20; discount = 5% }
+minimize cost
+variant today { pv.rating = 0 }
+variant half { title "Half the roof"; pv.rating = 20 }
+variant lavish { pv.rating = 400 }
+variant island { pv.rating = 0; line = 0 kW }
+"""
+
 
 def street(sites, time="time 3 steps of 1 h"):
     """House k needs k kW and has half of that from its own roof; the rest comes through a feeder."""

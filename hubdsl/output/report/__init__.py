@@ -1,7 +1,7 @@
 """From a result or a study to one HTML file that needs no network, or to a workbook.
 
-`contents.py` and `studies.py` list the sections, the files beside them make each kind of chart as a plain
-plotly description, and `page.py` or `workbook/` writes it all out.
+`contents.py`, `comparison.py` and `studies.py` list the sections, the files beside them make each kind of
+chart as a plain plotly description, and `page.py` or `workbook/` writes it all out.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ import attrs
 
 from hubdsl.diagnostics import UsageError, error
 from hubdsl.files import replacing, write_text
+from hubdsl.output.report.comparison import comparison_report
 from hubdsl.output.report.contents import result_report
 from hubdsl.output.report.page import page_html
 from hubdsl.output.report.parts import Chart, Lens, Report, Section
@@ -21,10 +22,11 @@ from hubdsl.output.report.studies import front_report, ranges_report, sweep_repo
 from hubdsl.output.report.workbook.sheets import is_a_report, write_workbook
 from hubdsl.paths import check_writable
 from hubdsl.solving.result import Result
+from hubdsl.studies.comparison import Comparison
 from hubdsl.studies.records import Front, Ranges, Sweep
 from hubdsl.text import counted
 
-Subject = Result | Front | Sweep | Ranges
+Subject = Result | Comparison | Front | Sweep | Ranges
 _MOST_CHARTS = 16  # over time, in a section
 _OTHER_SUFFIXES = (".pdf", ".png", ".svg", ".docx", ".md", ".xls", ".csv", ".json", ".hub")
 
@@ -33,13 +35,15 @@ def report_of(subject: Subject) -> Report:
     match subject:
         case Result():
             return result_report(subject)
+        case Comparison():
+            return comparison_report(subject)
         case Front():
             return front_report(subject)
         case Sweep():
             return sweep_report(subject)
         case Ranges():
             return ranges_report(subject)
-    raise UsageError(error(f"a report shows a result, a front or a sweep, not a `{type(subject).__name__}`"))
+    raise UsageError(error(f"a report shows a result or a study, not a `{type(subject).__name__}`"))
 
 
 def check_report_path(path: str | os.PathLike[str]) -> None:

@@ -11,6 +11,7 @@ from hubdsl.output.labels import labels_of, title_of
 from hubdsl.output.numbers import duration_text, horizon_words, is_a_year, percent, rounded
 from hubdsl.output.pictures import pictured_outline
 from hubdsl.output.report import operation, totals, uncertainty
+from hubdsl.output.report.client.bills import result_bill_section
 from hubdsl.output.report.client.weeks import weeks_section
 from hubdsl.output.report.decisions import decisions
 from hubdsl.output.report.parts import Block, Chart, Picture, Remarks, Report, Section, Tile
@@ -48,6 +49,7 @@ def result_report(result: Result, shape: Outline | None = None) -> Report:
     sections = [
         Section("", [*size_tiles, *tables(*key_tables), *remarks(False)], key_figures.meaning(result)),
         Section("Totals", [*totals.effects(whole), *tables("effects", "objectives")], _effects_note(result)),
+        result_bill_section(whole),
         Section("The system", system_blocks(result, shape)),
         Section("Energy flows", charts(sankey)),
         *([weeks_section({"": whole})] if whole.clock.is_long else []),

@@ -25,7 +25,7 @@ _MILLISECONDS_A_DAY = 86_400_000
 def weeks_section(scenes: Mapping[str, Scene], label: Label = str) -> Section:
     """Each chart has a view for each of the scenes, the first of which is shown first."""
     lead = next(iter(scenes.values()))
-    shown = excerpts(lead.clock.horizon, getattr(lead.shape, "latitude", None))
+    shown = excerpts(lead.clock.horizon, lead.shape.latitude)
     alike = {name: scene for name, scene in scenes.items() if scene.clock.horizon == lead.clock.horizon}
     served = [flow.carrier for flow in lead.flows if flow.kind == "demand" and flow.total >= NOISE]
     carriers = list(dict.fromkeys(served or [carrier for carrier, used in by_carrier(lead.flows) if used]))

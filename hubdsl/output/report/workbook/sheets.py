@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from hubdsl.output.key_figures import Listing, Subheading
-from hubdsl.output.numbers import Written, as_written
+from hubdsl.output.numbers import WrittenNumber, as_written
 from hubdsl.output.report.parts import Block, Chart, Picture, Remarks, Report, Section, Tile
 from hubdsl.output.report.style import FAINT, GRID, SLATE
 from hubdsl.output.report.workbook.charts import CHART_ROWS, ChartData, is_drawable
@@ -71,7 +71,7 @@ def _listed(matrix: Matrix) -> Listing:
     return Listing(matrix.title, matrix.columns, rows, note=matrix.note)
 
 
-def number_format(cell: Written) -> str:
+def number_format(cell: WrittenNumber) -> str:
     """Shows the value as the page does."""
     digits = cell.split()[0].removesuffix("%")
     if "e" in digits:
@@ -134,7 +134,7 @@ class _SheetWriter:
     def cells(self, cells: Sequence[str], labels: int, **look: Any) -> None:
         for column, cell in enumerate(cells):
             look |= {"align": "left" if column < labels else "right", "valign": "top"}
-            if isinstance(cell, Written):
+            if isinstance(cell, WrittenNumber):
                 self.sheet.write_number(
                     self.row, column, cell.value, self.format(num_format=number_format(cell), **look)
                 )

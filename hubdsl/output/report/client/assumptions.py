@@ -1,0 +1,44 @@
+"""What a comparison rests on."""
+
+from __future__ import annotations
+
+from hubdsl.output.key_figures import Listing
+from hubdsl.output.numbers import as_written, horizon_words
+from hubdsl.output.report.client.lineup import Lineup
+from hubdsl.output.report.parts import Block, Remarks, Section
+
+_MOST_PARAMETERS = 60
+_METHOD = [
+    "In each variant, sizes that are not held and the operation are chosen for the model's goal, "
+    "with the loads, the weather and the prices known in advance.",
+    "The saving is the baseline's running cost less the variant's.",
+    "The payback is the extra investment over the saving.",
+    "The cash flow has the extra investment at the start, the saving at the end of each year, and "
+    "replacements as lifetimes end. The last replacement counts only for the years that are appraised.",
+    "The net present value is that cash flow, discounted. "
+    "The internal rate of return is the discount rate at which it would be zero.",
+]
+
+
+def assumptions_section(lineup: Lineup) -> Section:
+    comparison, label = lineup.comparison, lineup.label
+    terms = [[label(name), as_written(value)] for name, value in comparison.terms.items()]
+    terms += [["Simulated", horizon_words(result._horizon)] for result in lineup.results[:1]]
+    terms += [["Data", name] for name in comparison.data_files]
+    parameters = [[label(name), as_written(value)] for name, value in comparison.parameters.items()]
+    hidden = len(parameters) - _MOST_PARAMETERS
+    changes = [
+        [lineup.title(name), "; ".join(f"{label(key)}: {value}" for key, value in variant.overrides.items())]
+        for name, variant in lineup.variants.items()
+    ]
+    listings = [
+        Listing("Appraisal", [""], terms, labels=2),
+        Listing(
+            "Inputs", [""], parameters[:_MOST_PARAMETERS], note=f"{hidden:,} more are left out" * (hidden > 0)
+        ),
+        Listing(
+            "Variant", ["What it sets"], [[name, words or "Nothing"] for name, words in changes], labels=2
+        ),
+    ]
+    blocks: list[Block] = [listing for listing in listings if listing.rows]
+    return Section("Assumptions", [*blocks, Remarks("How it is worked out", _METHOD)])
