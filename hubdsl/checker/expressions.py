@@ -149,7 +149,7 @@ class Evaluator:
             fail("this is not linear: it raises a decision to a power", node.span, hint)
         return base if power == 1 else square(CallSite(self.context, self.scope, node.span, "^2"), base)
 
-    def _comparison(self, node: tree.Comparison) -> Value:
+    def _condition(self, node: tree.Condition) -> Value:
         if (holds := compared_texts(self.context, self.scope, node)) is not None:
             return Value(Linear({}, np.float64(holds)), node.span)
         operands = self.each(node.operands)

@@ -78,7 +78,7 @@ def table_of_members(context: Context, scope: Scope, name: tree.Word) -> Binding
     return table
 
 
-def compared_texts(context: Context, scope: Scope, node: tree.Comparison) -> bool | None:
+def compared_texts(context: Context, scope: Scope, node: tree.Condition) -> bool | None:
     """`list.kind == "hotel"`. None if the operands are numbers."""
     is_quoted = any(isinstance(operand, tree.String) for operand in node.operands)
     if not (is_quoted or scope.rows) or node.operators not in (("==",), ("!=",)):

@@ -108,7 +108,7 @@ class Product(Chain):
 
 
 @attrs.frozen
-class Comparison(Chain):
+class Condition(Chain):
     """`<`, `<=`, `>`, `>=`, `==` and `!=` inside an expression."""
 
 
@@ -118,7 +118,7 @@ class Logic(Chain):
 
 
 # Parentheses leave no node: they widen the span of what they hold.
-Expr = Number | List | String | Path | Column | Call | Negation | Power | Sum | Product | Comparison | Logic
+Expr = Number | List | String | Path | Column | Call | Negation | Power | Sum | Product | Condition | Logic
 
 
 @attrs.frozen

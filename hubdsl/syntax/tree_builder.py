@@ -15,7 +15,7 @@ from hubdsl.syntax.characters import describe, member_name, spelling
 _CHAINS = {
     "expr": tree.Logic,
     "conjunction": tree.Logic,
-    "comparison": tree.Comparison,
+    "comparison": tree.Condition,
     "sum": tree.Sum,
     "product": tree.Product,
     "relation": tree.RelationStatement,
