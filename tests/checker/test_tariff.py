@@ -38,7 +38,8 @@ minimize cost""")
             528 + 1500 + 500,
         ),
         (
-            "second_tier = 1 MWh; second_surcharge = 5 ct/kWh; third_tier = 3 MWh; third_surcharge = 20 ct/kWh",
+            "second_tier = 1 MWh; second_surcharge = 5 ct/kWh;"
+            "third_tier = 3 MWh; third_surcharge = 20 ct/kWh",
             "",
             528 + 0.05 * (2840 + 440) + 0.2 * 840,
         ),
