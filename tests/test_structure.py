@@ -44,7 +44,9 @@ def test_each_function_of_decisions_has_a_file_and_a_formulation():
     records = functions_of_decisions()
     files = {path.stem for path in SOURCES if path.parent.name == "atoms"} - {"__init__", "atom"}
     assert sorted(record.__module__.rpartition(".")[2] for record in records) == sorted(files)
-    assert {r for r in records if r.curvature is not Curvature.AFFINE or r.spans_steps} == set(ATOMS)
+    assert {
+        r for r in records if r.curvature is not Curvature.AFFINE or r.spans_steps or r.spans_scenarios
+    } == set(ATOMS)
 
 
 def test_no_public_name_hides_a_module():

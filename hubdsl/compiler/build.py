@@ -38,6 +38,7 @@ from hubdsl.model.atoms.atom import Atom
 from hubdsl.model.atoms.built import Built
 from hubdsl.model.atoms.curve import Curve
 from hubdsl.model.atoms.cvar import Cvar
+from hubdsl.model.atoms.delayed import Delayed
 from hubdsl.model.atoms.group_peak import GroupPeak
 from hubdsl.model.atoms.group_sum import GroupSum
 from hubdsl.model.atoms.maximum import Maximum
@@ -46,6 +47,7 @@ from hubdsl.model.atoms.moving_sum import MovingSum
 from hubdsl.model.atoms.peak import Peak
 from hubdsl.model.atoms.previous import Previous
 from hubdsl.model.atoms.product import ProductWithOn
+from hubdsl.model.atoms.scenario_mean import ScenarioMean
 from hubdsl.model.atoms.square import Square
 from hubdsl.model.held_sizes import with_sizes_as_numbers
 from hubdsl.model.hub import Hub
@@ -70,10 +72,12 @@ ATOMS: dict[type[Atom], Callable[[Builder, Any], Affine]] = {
     MovingPeak: moving.moving_peak,
     MovingSum: moving.moving_sum,
     Previous: previous.previous,
+    Delayed: previous.previous,
     Square: convex.square,
     Curve: curves.curve,
     Built: investment.built,
     Cvar: risk.cvar,
+    ScenarioMean: risk.scenario_mean,
     ProductWithOn: products.product,
 }
 _HUGE = 1e19

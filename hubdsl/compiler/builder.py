@@ -96,24 +96,30 @@ class Builder:
         lower: Numbers = 0.0,
         upper: Numbers = np.inf,
         integer: bool = False,
+        is_shared: bool = False,
     ) -> Affine:
-        """New columns in the origin's unit. The arguments and the result are in base units."""
+        """New columns in the origin's unit. The arguments and the result are in base units.
+
+        `is_shared`: the scenarios of a period have the same columns, as they do for a size.
+        """
         cases, factor, shape = self.hub.cases, origin.unit.factor, self.hub.shape(origin.extent)
-        by_period = origin.extent == Extent.PERIOD and cases.period_count > 1
+        if is_shared := is_shared or (origin.extent == Extent.PERIOD and cases.period_count > 1):
+            shape = cases.period_count, shape[1]
         step: Numbers = np.arange(self.steps) if origin.extent == Extent.STEP else WHOLE_HORIZON
         if groups := origin.per:
             shape, lower, upper = (shape[0], groups.count), groups.picked(lower), groups.picked(upper)
             is_local = np.max(groups.lasts - groups.firsts) < _LONGEST_LOCAL_GROUP
             step = groups.lasts if is_local else WHOLE_HORIZON
         index = self.assembler.add_columns(
-            (cases.period_count, 1) if by_period else shape,
+            shape,
             col_lower=lower / factor,
             col_upper=upper / factor,
             integer=integer,
             col_step=step,
             col_typical=np.clip(magnitude / factor, 1e-30, 1e30),
         )
-        index = cases.by_period(index[:, 0]) if by_period else groups.repeated(index) if groups else index
+        index = groups.repeated(index) if groups else index
+        index = np.repeat(index, len(cases.scenarios), axis=0) if is_shared else index
         self._block_at[int(index.flat[0])] = len(self.column_blocks)
         self.column_blocks.append(self._block(origin, index, "column"))
         return Affine(((index, factor),))
@@ -226,7 +232,7 @@ class Builder:
 
 
 def _is_plain_sum(atom: Atom) -> bool:
-    return atom.is_affine and not atom.spans_steps
+    return atom.is_affine and atom.symbol.extent != Extent.STEP
 
 
 def origin_of(atom: Atom) -> Origin:

@@ -108,7 +108,10 @@ def _lies_in(place: str, site: str) -> bool:
 
 
 def network_of(hub: Hub, site: str | None = None) -> Network:
-    """Seen from a site, whatever crosses its border is an input or an output."""
+    """Seen from a site, whatever crosses its border is an input or an output.
+
+    So is what enters and leaves a link with a delay, as the two belong to different steps.
+    """
     network = Network(consumers={name: [] for name in carriers_of(hub, site)})
     for name, component in hub.components.items():
         node = component_node(name)
@@ -118,7 +121,7 @@ def network_of(hub: Hub, site: str | None = None) -> Network:
         is_own = component.kind == "converter" and site is not None and _lies_in(component.site, site)
         if component.storage:
             network.stores.extend(_port_flow(hub, component, port, name) for port in inside if port.is_input)
-        elif len(ports) > 1 and (is_own or len(inside) == len(ports)):
+        elif len(ports) > 1 and (is_own or len(inside) == len(ports)) and not any(p.sent for p in ports):
             _add_conversions(network, hub, component, ports)
         else:
             for is_input in (True, False):

@@ -21,10 +21,21 @@ from hubdsl.model.units import COMMON
 from hubdsl.syntax import tree
 
 _TOP_LEVEL = (
-    *("time", "carrier", "effect", "data", "param", "constraint", "exclusive", "objective", "minimize"),
+    *(
+        "time",
+        "carrier",
+        "effect",
+        "data",
+        "param",
+        "var",
+        "constraint",
+        "exclusive",
+        "objective",
+        "minimize",
+    ),
     *("maximize", "scenario", "sample", "period", "plan", "site", "template", "import", "location"),
 )
-_IN_COMPONENTS = ("size", "ramp", "param", "exclusive")
+_IN_COMPONENTS = ("size", "var", "ramp", "param", "exclusive")
 _NAME = r"[^\W\d]\w*"
 _KEY = r"\[[^][]*\]"  # it picks a member, whose parts are those of any other
 

@@ -19,7 +19,6 @@ from hubdsl.model.settings import BLOCKS, KINDS
 from hubdsl.syntax import tree
 
 _SPECS = KINDS | BLOCKS
-_SETTING_DOCS = {name: setting.doc for spec in _SPECS.values() for name, setting in spec.settings.items()}
 
 
 def hover_text(document: Document, offset: int) -> str | None:
@@ -28,7 +27,7 @@ def hover_text(document: Document, offset: int) -> str | None:
         if binding.name.endswith(location.LABEL):
             return location.DOC
         name = binding.name.rpartition(".")[2]
-        docs = {"setting": _SETTING_DOCS, "built-in name": BUILT_IN}.get(binding.kind, {})
+        docs = {"setting": _setting_docs(document, binding), "built-in name": BUILT_IN}.get(binding.kind, {})
         doc = _SPECS[binding.kind].doc if binding.kind in _SPECS else docs.get(name, "")
         return f"{binding.kind} {binding.name}: {summary(binding)}".rstrip(": ") + f"\n\n{doc}".rstrip()
     text = document.source.text
@@ -42,6 +41,13 @@ def hover_text(document: Document, offset: int) -> str | None:
     if word in location.SETTINGS and is_in_location(document, offset):
         return location.SETTINGS[word]
     return _SPECS[word].doc if word in _SPECS else None
+
+
+def _setting_docs(document: Document, binding: Binding) -> dict[str, str]:
+    """A name such as `delay` means one thing in a link and another in a demand."""
+    kind = next((kind for _, scope, kind in document.analysis.context.bodies if scope is binding.scope), "")
+    specs = (*_SPECS.values(), *(spec for name, spec in _SPECS.items() if kind in (name, *spec.kinds)))
+    return {name: setting.doc for spec in specs for name, setting in spec.settings.items()}
 
 
 def is_in_location(document: Document, offset: int) -> bool:
@@ -72,7 +78,13 @@ def summary(binding: Binding) -> str:
     unit = value.shown_unit
     each = f", one for each `{value.per.name}`" if value.per else ", for each step" if value.length else ""
     if not value.is_data:
-        return (f"in {unit.text}" if unit.text else "a plain number" if value.per else "0 or 1") + each
+        return (
+            f"in {unit.text}"
+            if unit.text
+            else "a plain number"
+            if value.per or binding.kind == "var"
+            else "0 or 1"
+        ) + each
     numbers = np.asarray(value.linear.constant)
     if numbers.min() == numbers.max():
         return unit.show(numbers.min())

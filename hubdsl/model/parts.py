@@ -77,6 +77,12 @@ class Port:
     is_input: bool  # takes from the carrier
     flow: Linear
     way: str = ""  # `forward` or `backward` on a two-way link
+    sent: Linear | None = None  # on a link with a delay: what is sent now, to arrive here later
+
+    @property
+    def at_once(self) -> Linear:
+        """Its flow if nothing took time on the way."""
+        return self.sent or self.flow
 
 
 @attrs.frozen(eq=False)

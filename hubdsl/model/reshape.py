@@ -38,7 +38,9 @@ def reshaped(
             return item
         return regroup(item) if isinstance(item, Grouping) else item.map(changed)
 
-    return attrs.evolve(rebuilt(hub, changed), horizon=horizon, cases=cases, business_case=BusinessCase())
+    hub = rebuilt(hub, changed)
+    atoms = {symbol: atom.on_steps_of(horizon) for symbol, atom in hub.atoms.items()}
+    return attrs.evolve(hub, horizon=horizon, cases=cases, atoms=atoms, business_case=BusinessCase())
 
 
 def rebuilt(hub: Hub, change: Callable[[Any], Any]) -> Hub:

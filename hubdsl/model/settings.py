@@ -47,7 +47,17 @@ KINDS = {
     "link": Spec(
         "Carries a carrier to another site, one way (`->`) or both (`<->`).",
         ("flow", "forward", "backward"),
-        {"efficiency": Setting("share", "The share of what is sent that arrives.", 1.0, above_zero=True)},
+        {
+            "efficiency": Setting("share", "The share of what is sent that arrives.", 1.0, above_zero=True),
+            "delay": Setting("duration", "How much later what is sent arrives.", 0.0, reserved=False),
+            "initial": Setting(
+                "rate",
+                "The flow before the horizon, which is a ring without it.",
+                math.inf,
+                is_signed=True,
+                reserved=False,
+            ),
+        },
     ),
     "storage": Spec(
         "Holds a carrier from step to step.",
@@ -122,7 +132,10 @@ SIZE = {
     ),
 }
 
-VAR = {"whole": Setting("switch", "It is a whole number of its unit.", 0.0)}
+VAR = {
+    "whole": Setting("switch", "It is a whole number of its unit.", 0.0),
+    "per": Setting("duration", "It has one value in each such group of steps, as in `per = month`."),
+}
 
 RAMP = {
     "at_start": Setting("own", "The most in the first step after a start.", takes_decisions=True),

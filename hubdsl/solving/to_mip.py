@@ -64,7 +64,7 @@ class Emitted:
             raise UsageError(error(f"the hub has no variable `{name}`", None, did_you_mean(name, variables)))
         symbol, unit = variables[name].symbol, variables[name].unit
         table = self._expressions(
-            self._program.expressions[symbol] * (1 / unit.factor), hub.shape(symbol.extent)
+            (self._program.expressions[symbol] - unit.offset) * (1 / unit.factor), hub.shape(symbol.extent)
         )
         by_case = table if symbol.extent == Extent.STEP else [row[0] for row in table]
         return by_case if len(by_case) > 1 else by_case[0]

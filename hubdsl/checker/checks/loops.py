@@ -39,7 +39,7 @@ def _makers_of_energy(hub: Hub, members: list[Component], inside: set[str]) -> l
             # Water for an electrolyser is needed, but is not where the energy comes from.
             is_auxiliary = port.is_input and number > 0 and port.carrier not in inside
             if not is_auxiliary or dimension in dimensions or dimension == POWER:
-                share = port.flow * ((-1 if port.is_input else 1) / usual_factor(dimension))
+                share = port.at_once * ((-1 if port.is_input else 1) / usual_factor(dimension))
                 surplus[port.carrier] = surplus.get(port.carrier, Linear()) + share
     rows = [row for member in members if member.kind == "converter" for row in conversion_rows(hub, member)]
     rows += [(-net, False) for net in surplus.values()]

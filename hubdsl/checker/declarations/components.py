@@ -11,6 +11,7 @@ from hubdsl.checker.declarations import statements
 from hubdsl.checker.declarations.commit_block import commitment_of
 from hubdsl.checker.declarations.draft import Draft
 from hubdsl.checker.declarations.durations import hours_of
+from hubdsl.checker.declarations.links import link_ports
 from hubdsl.checker.declarations.setting_values import checked, unit_of
 from hubdsl.checker.declarations.template_layers import (
     assignment,
@@ -26,7 +27,7 @@ from hubdsl.diagnostics import ModelError, did_you_mean, listing
 from hubdsl.model.analysis.switched_terms import is_about_vars
 from hubdsl.model.linear import Extent, Linear
 from hubdsl.model.nesting import innermost_first
-from hubdsl.model.parts import Component, Exclusion, Port, Ramp, Relation, Shift, Storage
+from hubdsl.model.parts import Component, Port, Ramp, Relation, Shift, Storage
 from hubdsl.model.settings import BLOCKS, KINDS, RAMP
 from hubdsl.model.units import HOUR
 from hubdsl.syntax import tree
@@ -152,11 +153,12 @@ def _ramp(draft: Draft, node: tree.RampStatement, scope: Scope) -> Ramp:
 
 
 def _conditional(draft: Draft, relation: Relation) -> Relation:
-    """Under `commit`, a relation on the flows holds while on. Others, and those that look back, always do."""
+    """Under `commit`, a relation on the flows holds while on. Others always do, as do those that
+    look at other steps or scenarios."""
     atoms = innermost_first(
         relation.linear.terms, draft.context.atoms, lambda a: a.symbol.extent == Extent.STEP
     )
-    if relation.per or any(atom.looks_back for atom in atoms):
+    if relation.per or any(atom.looks_back or atom.spans_scenarios for atom in atoms):
         return relation
     variables = draft.context.variables
     by_step = [symbol for symbol in relation.linear.terms if symbol.extent == Extent.STEP]
@@ -174,40 +176,10 @@ def _ports(draft: Draft) -> tuple[Port, ...]:
             for path, is_input in ends
         )
     if draft.kind == "link":
-        return _link_ports(draft)
+        return link_ports(draft)
     names = ("charge", "discharge") if draft.kind == "storage" else ("flow",)
     return tuple(
         Port(n, carrier, n != "discharge" and draft.kind != "source", draft[n].linear) for n in names
-    )
-
-
-def _link_ports(draft: Draft) -> tuple[Port, ...]:
-    start, end, share = (
-        draft.carrier(),
-        draft.carrier(draft.node.outputs[0]),
-        draft["efficiency"].linear.constant,
-    )
-    if start is end:
-        fail("a link joins two different carriers", draft.node.outputs[0].span)
-    if start.unit.dimension != end.unit.dimension:
-        message = f"a link cannot turn {start.unit.text} into {end.unit.text}"
-        fail(message, draft.node.outputs[0].span, "use a `converter`")
-    if not draft.is_two_way:
-        flow = draft["flow"].linear
-        return Port("flow", start.name, True, flow), Port("arriving", end.name, False, flow * share)
-    ways = {way: draft[way].linear for way in ("forward", "backward")}
-    _define(draft, "flow", Linear.sum(ways.values()))
-    units = start.unit, start.unit
-    draft.context.exclusions.append(
-        Exclusion(tuple(ways.values()), units, draft.scope.path, draft.node.name.span)
-    )
-    return tuple(
-        port
-        for (way, flow), (sender, receiver) in zip(ways.items(), ((start, end), (end, start)), strict=True)
-        for port in (
-            Port(way, sender.name, True, flow, way),
-            Port(f"{way} arriving", receiver.name, False, flow * share, way),
-        )
     )
 
 

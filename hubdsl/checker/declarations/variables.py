@@ -6,6 +6,7 @@ from hubdsl.checker.context import Context
 from hubdsl.checker.declarations.setting_values import checked
 from hubdsl.checker.declarations.template_layers import declare_in, only_assignments
 from hubdsl.checker.expressions import Evaluator
+from hubdsl.checker.functions.groups import grouping_of
 from hubdsl.checker.scope import Scope
 from hubdsl.checker.values import Value, fail
 from hubdsl.model.linear import Extent, Linear, Symbol
@@ -14,22 +15,30 @@ from hubdsl.model.settings import BLOCKS, KINDS, VAR
 from hubdsl.model.units import ONE
 from hubdsl.syntax import tree
 
+_COLUMNS_OF_RESULTS = ("step", "step_length", "time", "scenario", "period", "quantile")
+
 
 def declare_var(context: Context, scopes: list[Scope], node: tree.VarDeclaration) -> None:
     scope = scopes[-1]
     written = only_assignments(context, node.body, scope, VAR, "a `var`")
+    if not scope.path and node.name.text in _COLUMNS_OF_RESULTS:
+        message = f"the tables of a result have a column `{node.name.text}` already"
+        fail(message, node.name.span, "choose another name")
+    evaluate = Evaluator(context, scope)
 
     def register() -> Value:
         unit = context.unit(node.unit, scope) if node.unit else ONE
         is_whole = False
         if whole := written.get("whole"):
-            value = checked(context, Evaluator(context, scope)(whole.value), "whole", VAR["whole"], unit)
+            value = checked(context, evaluate(whole.value), "whole", VAR["whole"], unit)
             is_whole = bool(value.number("`whole`"))
+        per = grouping_of(context, scope, evaluate(written["per"].value)) if "per" in written else None
         symbol = Symbol(scope.qualify(node.name.text), Extent.STEP, is_signed=True)
-        context.variables[symbol] = Variable(symbol, unit, scope.owner, node.span, "var", is_whole=is_whole)
-        celsius = 1.0 if unit.offset else None
-        steps = context.horizon.steps
-        return Value(Linear.of(symbol), node.name.span, unit.dimension, unit, steps, celsius=celsius)
+        context.variables[symbol] = Variable(
+            symbol, unit, scope.owner, node.span, "var", is_whole=is_whole, per=per
+        )
+        value = Value(Linear.of(symbol), node.name.span, unit.dimension, unit, context.horizon.steps, per=per)
+        return value.but(celsius=1.0 if unit.offset else None)
 
     declare_in(context, scopes, "values", node.name, "var", register)
 

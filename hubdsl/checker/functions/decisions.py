@@ -19,6 +19,7 @@ from hubdsl.model.atoms.expected import Expected
 from hubdsl.model.atoms.maximum import Maximum
 from hubdsl.model.atoms.peak import Peak
 from hubdsl.model.atoms.ratio import Ratio
+from hubdsl.model.atoms.scenario_mean import ScenarioMean, over_scenarios
 from hubdsl.model.atoms.square import Square
 from hubdsl.model.atoms.total import Total
 from hubdsl.model.linear import Extent, Linear, Numbers
@@ -69,7 +70,7 @@ def as_ratio(call: CallSite, x: Value) -> Value:
     """Marks a total that was divided by the horizon's length or by another total."""
     if not call.context.groups["period"] or x.is_data or x.length is not None:
         return x
-    return call.atom(Ratio, [x.linear], Extent.CASE, call.unit_of(x))
+    return call.atom(Ratio, [x.linear], Extent.CASE, call.unit_of(x)).but(celsius=x.celsius)
 
 
 def count(call: CallSite, x: Value) -> Value:
@@ -87,7 +88,7 @@ def peak(call: CallSite, x: Value) -> Value:
     if call.context.fitted(x).is_data:
         highest = np.max(np.atleast_2d(x.linear.constant), axis=1, keepdims=True)
         return x.but(linear=Linear({}, _by_case(highest)), span=call.span, length=None, origin=None)
-    return call.atom(Peak, [x.linear], Extent.CASE, call.unit_of(x), over=x.per)
+    return call.atom(Peak, [x.linear], Extent.CASE, call.unit_of(x), over=x.per).but(celsius=x.celsius)
 
 
 def maximum(call: CallSite, a: Value, b: Value, *more: Value) -> Value:
@@ -100,9 +101,11 @@ def maximum(call: CallSite, a: Value, b: Value, *more: Value) -> Value:
         if not all(np.all(np.isfinite(number)) for number in call.context.fitted(value).linear.numbers):
             fail("this is not a finite number", value.span)
     unit = call.unit_of(next(value for value in given if not value.is_data))
-    return call.atom(
-        Maximum, [value.linear for value in given], _extent(*given), unit, per=result.per
-    ).as_long_as(result)
+    return (
+        call.atom(Maximum, [value.linear for value in given], _extent(*given), unit, per=result.per)
+        .as_long_as(result)
+        .but(celsius=result.celsius)
+    )
 
 
 def _opposite(x: Value) -> Value:
@@ -173,12 +176,28 @@ def new(call: CallSite, size: Value) -> Value:
 
 
 def expected(call: CallSite, x: Value) -> Value:
-    """The mean over the scenarios, by their probabilities; totals are summed over the periods."""
-    if call.scalar(x).is_data:
+    """The mean over the scenarios, by their probabilities; totals are summed over the periods.
+
+    Of a value by step it is by step, and within each period.
+    """
+    if x.length is not None:
+        return _expected_by_step(call, call.context.fitted(x))
+    if x.is_data:
         return x.but(linear=Linear({}, np.sum(x.linear.constant * call.context.cases.share)), span=call.span)
     if x.linear.extent == Extent.ONCE:
         return x
-    return call.atom(Expected, [x.linear], Extent.ONCE, call.unit_of(x))
+    return call.atom(Expected, [x.linear], Extent.ONCE, call.unit_of(x)).but(celsius=x.celsius)
+
+
+def _expected_by_step(call: CallSite, x: Value) -> Value:
+    cases = call.context.cases
+    if x.is_data:
+        by_case = np.atleast_2d(x.linear.constant)
+        return x.but(
+            linear=Linear({}, over_scenarios(by_case, cases) if len(by_case) > 1 else by_case), span=call.span
+        )
+    mean = call.atom(ScenarioMean, [x.linear], Extent.STEP, call.unit_of(x), per=x.per)
+    return mean.as_long_as(x).but(celsius=x.celsius)
 
 
 def cvar(call: CallSite, x: Value, confidence: Value) -> Value:
@@ -189,4 +208,4 @@ def cvar(call: CallSite, x: Value, confidence: Value) -> Value:
         cases = call.context.cases
         by_case = x.linear.constant * cases.share / cases.probability
         return x.but(linear=Linear({}, tail_mean(by_case, cases, level)), span=call.span)
-    return call.atom(Cvar, [x.linear], Extent.ONCE, call.unit_of(x), level=level)
+    return call.atom(Cvar, [x.linear], Extent.ONCE, call.unit_of(x), level=level).but(celsius=x.celsius)

@@ -1,4 +1,4 @@
-"""The conditional value at risk."""
+"""Functions that span the scenarios: the conditional value at risk, and the mean in each step."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, origin_of
+from hubdsl.model.atoms.atom import Atom
 from hubdsl.model.atoms.cvar import Cvar
 from hubdsl.model.linear import Extent, Numbers
 
@@ -26,6 +27,15 @@ def cvar(builder: Builder, atom: Cvar) -> Affine:
     builder.at_most_zero(by_case.but("excess"), over_periods - threshold - excess, is_first)
     tail = (excess * (cases.probability / (1 - atom.level))).summed((cases.count, 1), 0)
     return builder.one_column(origin, threshold + tail, magnitude, lower=-np.inf)
+
+
+def scenario_mean(builder: Builder, atom: Atom) -> Affine:
+    """y_t = Σ p_s·x_(s,t), with one column for all the scenarios of a period. Its row stands in the first."""
+    cases, origin, x = builder.hub.cases, origin_of(atom), builder.lower(atom.arguments[0])
+    mean = builder.columns(origin, builder.magnitudes[atom.symbol], lower=-np.inf, is_shared=True)
+    weighted = Affine.sum(_later(x, number) * p for number, p in enumerate(cases.probabilities))
+    builder.equal_zero(origin, mean - weighted, np.arange(cases.count)[:, None] % len(cases.scenarios) == 0)
+    return mean
 
 
 def _later(affine: Affine, cases: int) -> Affine:

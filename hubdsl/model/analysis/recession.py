@@ -40,7 +40,7 @@ def skeleton(hub: Hub, linear: Linear, flows: Iterable[Symbol]) -> Linear:
 
 
 def flows_of(component: Component) -> list[Symbol]:
-    return list(dict.fromkeys(symbol for port in component.ports for symbol in port.flow.terms))
+    return list(dict.fromkeys(symbol for port in component.ports for symbol in port.at_once.terms))
 
 
 def conversion_rows(hub: Hub, component: Component) -> list[Row]:

@@ -75,6 +75,7 @@ class Atom(abc.ABC):
     is_running_maximum: ClassVar[bool] = False  # later steps can only raise it
     spans_steps: ClassVar[bool] = False  # its value in a step depends on other steps
     looks_back: ClassVar[bool] = False  # on those up to some distance before
+    spans_scenarios: ClassVar[bool] = False  # its value in a step depends on other scenarios
 
     @abc.abstractmethod
     def value(self, at: Valuation) -> Numbers:
@@ -129,6 +130,10 @@ class Atom(abc.ABC):
     def slots(self, horizon: Horizon) -> Grouping:
         """The groups, or else the steps, that it has a number for."""
         return self.per or Grouping.of_steps(horizon.steps)
+
+    def on_steps_of(self, horizon: Horizon) -> Atom:
+        """The same function where the horizon is divided into other steps."""
+        return self
 
     def case_weights(self, cases: Cases) -> Numbers:
         """What each case's argument is multiplied by, in a function of the whole plan."""

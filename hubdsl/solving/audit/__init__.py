@@ -22,7 +22,14 @@ OF_THE_HUB = (
     earlier.values,
     accounts.effects,
 )
-OF_A_COMPONENT = (features.storage, commitment.on_and_off, commitment.ramps, features.shift, features.sizes)
+OF_A_COMPONENT = (
+    features.storage,
+    commitment.on_and_off,
+    commitment.ramps,
+    features.shift,
+    features.delay,
+    features.sizes,
+)
 
 
 def audit(schedule: Schedule, magnitudes: Mapping[Symbol, float]) -> None:

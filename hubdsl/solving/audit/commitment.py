@@ -25,7 +25,7 @@ def on_and_off(auditor: Auditor, component: Component) -> Iterator[AuditRule]:
     yield AuditRule("`start` and `stop`", span, wrong, 0.0, ONE)
     for port in component.ports:
         unit = hub.carriers[port.carrier].unit
-        yield auditor.rule(f"`{port.name}` being zero while off", span, port.flow, unit, where=on < 0.5)
+        yield auditor.rule(f"`{port.name}` being zero while off", span, port.at_once, unit, where=on < 0.5)
     if np.all(wrong == 0) and np.all(np.minimum(start, stop) >= 0):
         events = zip(np.rint(start).astype(int), np.rint(stop).astype(int), strict=True)
         broken = np.stack([_broken_times(commitment, hub.step_starts, *case) for case in events], axis=1)

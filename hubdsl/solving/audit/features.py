@@ -85,6 +85,27 @@ def shift(auditor: Auditor, component: Component) -> Iterator[AuditRule]:
     yield AuditRule("the balance of shifted load", span, excess, scale, unit.times_hour())
 
 
+def delay(auditor: Auditor, component: Component) -> Iterator[AuditRule]:
+    """By each step's end, as much has arrived as had been sent by `delay` before it."""
+    schedule, hub = auditor.schedule, auditor.schedule.hub
+    edges, duration = hub.step_starts, hub.horizon.duration
+    for port in (port for port in component.ports if port.sent):
+        then = edges - float(np.max(component.settings["delay"]))
+        initial = component.settings.get("initial", np.inf)
+        totals = np.cumsum(np.pad(schedule.by_step(port.at_once) * hub.hours, ((0, 0), (1, 0))), axis=1)
+        if np.all(np.isinf(initial)):
+            rounds, within = np.divmod(then, duration)
+            due = np.diff([np.interp(within, edges, total) + rounds * total[-1] for total in totals])
+        else:
+            (gain,) = port.at_once.terms.values()
+            before = np.maximum(-initial if port.way == "backward" else initial, 0.0) * gain
+            due = np.diff([np.interp(then, edges, total) for total in totals])
+            due = due + before * np.diff(np.minimum(then, 0.0))
+        excess, scale = abs(schedule(port.flow) - due / hub.hours), auditor.scale(port.flow, port.at_once)
+        unit = hub.carriers[port.carrier].unit
+        yield AuditRule("this delay", component.place("delay"), excess, np.max(scale), unit)
+
+
 def sizes(auditor: Auditor, component: Component) -> Iterator[AuditRule]:
     for size in component.sizes:
         yield from _size(auditor, size)

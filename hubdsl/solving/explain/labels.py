@@ -142,5 +142,7 @@ def _relation(hub: Hub, relation: Relation, at: _Places) -> str:
         return f"{prefix}{verb} {names(rising + falling)}{' together' if others else ''}"
     word = "exactly" if relation.is_equation else "at most" if slopes[0] > 0 else "at least"
     suffix += ", else 0" if suffix and word != "at least" else ""
-    limit = -relation.linear.constant / np.where(slope == 0, 1.0, slope)
-    return f"{prefix}`{first.name}` is {word} {at.show(limit, hub.variables[first].unit)}{suffix}"
+    unit = hub.variables[first].unit
+    limit = -relation.linear.constant / np.where(slope == 0, 1.0, slope) - unit.offset
+    each = " a unit" if relation.while_on and component and component.variables["on"].units > 1 else ""
+    return f"{prefix}`{first.name}` is {word} {at.show(limit, unit)}{each}{suffix}"

@@ -16,6 +16,7 @@ from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.parts import Component, Goal, Variable
 from hubdsl.model.schedule import Schedule
+from hubdsl.model.units import unit_for
 from hubdsl.solving.explain.phrases import amount, case_text, joined, names, other_cases_text, steps_text
 from hubdsl.solving.explain.rays import RecessionCone
 from hubdsl.solving.explain.trials import Trials
@@ -38,13 +39,18 @@ def trades(program: Program, goal: int, trials: Trials) -> Iterator[Diagnostic]:
         if not trade.moves:
             return
         others = [
-            _columns(program, s) for s, v in program.hub.variables.items() if v.owner not in trade.owners
+            _columns(program, s) for s, v in program.hub.variables.items() if _owner(v) not in trade.owners
         ]
         alone = cone.holding(np.concatenate([np.empty(0, np.int64), *others]))
         is_all = not any(move[columns].any() for columns in others)
         everywhere = move if is_all else alone.every_gain(trials)
         yield trade.told(trade if everywhere is None else _Trade.of(program, goal, everywhere), number == 0)
         cone = cone.holding(_columns(program, trade.lead.symbol))
+
+
+def _owner(variable: Variable) -> str:
+    """A `var` outside any component stands for itself."""
+    return variable.owner or variable.symbol.name
 
 
 def _columns(program: Program, symbol: Symbol) -> Ints:
@@ -57,7 +63,7 @@ def _columns(program: Program, symbol: Symbol) -> Ints:
 class _Trade:
     program: Program
     goal: Goal
-    moves: dict[Symbol, Numbers]  # of the variables that grow, in base units
+    moves: dict[Symbol, Numbers]  # of the variables that grow, and of each `var` that moves, in base units
     gain: float  # in the goal's unit
 
     @classmethod
@@ -69,7 +75,9 @@ class _Trade:
             )
             for symbol in hub.variables
         }
-        growing = {symbol: values for symbol, values in moves.items() if np.any(values > 0)}
+        growing = {
+            s: values for s, values in moves.items() if np.any(values != 0 if s.is_signed else values > 0)
+        }
         return cls(program, hub.goals[goal], growing, float(-program.goals[goal][0] @ move))
 
     @property
@@ -78,7 +86,7 @@ class _Trade:
 
     @property
     def owners(self) -> list[str]:
-        return list(dict.fromkeys(self.hub.variables[symbol].owner for symbol in self.moves))
+        return list(dict.fromkeys(_owner(self.hub.variables[symbol]) for symbol in self.moves))
 
     @property
     def lead(self) -> Variable:
@@ -88,7 +96,7 @@ class _Trade:
         def rank(variable: Variable) -> tuple[bool, bool, bool, float]:
             columns = _columns(self.program, variable.symbol)
             moved = self.moves[variable.symbol].ravel() / variable.unit.factor
-            sizes = hub.components[variable.owner].sizes
+            sizes = hub.components[variable.owner].sizes if variable.role == "size" else ()
             is_addition = any(variable.symbol == size.new != size.installed for size in sizes)
             outlay = float(cost[columns] @ moved)
             return is_addition, variable.role != "size", variable.role != "flow", outlay
@@ -97,17 +105,26 @@ class _Trade:
 
     def told(self, everywhere: _Trade, is_first: bool) -> Diagnostic:
         hub, lead, objective = self.hub, self.lead, self.goal.objective
-        case = int(np.argmax(self.moves[lead.symbol].sum(axis=1)))
+        moved = np.abs(self.moves[lead.symbol])
+        case = int(np.argmax(moved.sum(axis=1)))
         steps = np.flatnonzero(self._activity().any(axis=0))
         if lead.role == "size":
-            unit, size = lead.unit, float(self.moves[lead.symbol].max())
+            unit, size = lead.unit, float(moved.max())
+        elif lead.role == "var":  # it is no rate, and a move of a temperature is a difference
+            unit, size = unit_for(lead.unit.dimension, [lead.unit]), float(moved.max())
         else:
-            unit, size = lead.unit.times_hour(), float(self.moves[lead.symbol][case] @ hub.horizon.hours)
+            unit, size = lead.unit.times_hour(), float(moved[case] @ hub.horizon.hours)
         share = unit.factor / size
         verb = "falls" if self.goal.sign > 0 else "rises"
         message = "the hub is unbounded: " if is_first else "besides, "
         message += f"`{objective.name}` {verb} without limit through {names(self.owners)}{everywhere._when()}"
-        message += f"; each further {amount(1, unit).removeprefix('1 ')} of `{lead.symbol.name}`"
+        portion = amount(1, unit).removeprefix("1 ")
+        if lead.role == "var":
+            message += (
+                f"; each {'fall' if self._falls else 'rise'} of `{lead.symbol.name}` by {amount(1, unit)}"
+            )
+        else:
+            message += f"; each further {portion} of `{lead.symbol.name}`"
         if len(steps) == 1 and lead.role != "size":
             message += f" in step {steps[0] + 1}{case_text(hub, case)}"
         message += f" gains {amount(self.gain * share, objective.unit)}"
@@ -115,13 +132,24 @@ class _Trade:
             message += " over the whole plan" if hub.cases.periods else " in expectation"
         if loop := self._loop():
             message += f", as the loop through {names(loop)} gives back more than it takes"
-        owners = sorted(self.owners, key=lambda name: name != lead.owner)[:_MOST_LABELS]
+        owners = sorted(self.owners, key=lambda name: name != _owner(lead))[:_MOST_LABELS]
         charges = self._charges()
-        labels = [self._label(hub.components[name], share, charges.get(name, 0.0)) for name in owners]
+        labels = [
+            self._label(hub.components[n], share, charges.get(n, 0.0)) for n in owners if n in hub.components
+        ]
+        free = (v for v in hub.vars if v.symbol in self.moves and _owner(v) in owners)
+        labels += [Label(v.span, f"`{v.symbol.name}` can take any value, of either sign") for v in free][
+            :_MOST_LABELS
+        ]
         return Diagnostic("error", message, tuple(labels), self._hint(bool(loop)))
 
+    @property
+    def _falls(self) -> bool:
+        moves = self.moves[self.lead.symbol]
+        return bool(-moves.min() > moves.max())
+
     def _activity(self) -> Numbers:
-        moving = (values > 0 for symbol, values in self.moves.items() if symbol.extent == Extent.STEP)
+        moving = (values != 0 for symbol, values in self.moves.items() if symbol.extent == Extent.STEP)
         return sum(moving, np.zeros(self.hub.shape(Extent.STEP))) > 0
 
     def _when(self) -> str:
@@ -177,7 +205,7 @@ class _Trade:
 
     def _loop(self) -> list[str]:
         """The converters that feed a sink though no source takes part."""
-        members = [self.hub.components[name] for name in self.owners]
+        members = [self.hub.components[name] for name in self.owners if name in self.hub.components]
         kinds = {member.kind for member in members}
         if "source" in kinds or "sink" not in kinds:
             return []
@@ -196,6 +224,7 @@ class _Trade:
         lead = self.lead
         usual = self.program.magnitudes[lead.symbol] / lead.unit.factor
         limit = amount(10.0 ** math.ceil(math.log10(usual) + 0.5), lead.unit)
-        line = f"constraint {lead.symbol.name.replace('.', '_')}_limit: {lead.symbol.name} <= {limit}"
+        side = f">= {amount(0, lead.unit)}" if self._falls else f"<= {limit}"
+        line = f"constraint {lead.symbol.name.replace('.', '_')}_limit: {lead.symbol.name} {side}"
         first = "check the loop's efficiencies, or state" if is_loop else "state"
-        return f"{first} the real limit of `{lead.owner}`, as in `{line}`"
+        return f"{first} the real limit of `{_owner(lead)}`, as in `{line}`"

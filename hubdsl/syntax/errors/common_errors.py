@@ -22,6 +22,7 @@ FORMS = {
     "site": "site north { … }",
     "period": "period early { … }",
     "size": "size rating in kW",
+    "var": "var air in °C",
     "ramp": "ramp flow <= 2 kW/h",
     "constraint": "constraint cap: co2 <= 5 t",
     "exclusive": "exclusive grid.flow, export.flow",

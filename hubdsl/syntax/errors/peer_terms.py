@@ -24,6 +24,7 @@ _INSTEAD = {
     "e_initial state_of_charge_initial initial_storage_level": "`initial = 1 MWh`",
     "e_cyclic cyclic_state_of_charge": "nothing: a store without `initial` is cyclic",
     "committable": "`commit {}`",
+    "maximum_uptime max_up_time": "`commit { max_up = 8 h }`",
     "min_up_time min_down_time": "`commit { min_up = 3 h; min_down = 2 h }`",
     "ramp_limit_up ramp_limit_down": "`ramp flow <= 2 MW/h`",
 }

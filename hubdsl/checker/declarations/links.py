@@ -1,0 +1,73 @@
+"""The ports of a link: what is sent each way, and what arrives of it and when."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from hubdsl.checker.declarations.draft import Draft
+from hubdsl.checker.values import fail
+from hubdsl.model.atoms.delayed import Delayed
+from hubdsl.model.lags import Lag
+from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
+from hubdsl.model.parts import Carrier, Exclusion, Port, Variable
+
+
+def link_ports(draft: Draft) -> tuple[Port, ...]:
+    start, end = draft.carrier(), draft.carrier(draft.node.outputs[0])
+    if start is end:
+        fail("a link joins two different carriers", draft.node.outputs[0].span)
+    if start.unit.dimension != end.unit.dimension:
+        message = f"a link cannot turn {start.unit.text} into {end.unit.text}"
+        fail(message, draft.node.outputs[0].span, "use a `converter`")
+    before = _flow_before(draft)
+    if not draft.is_two_way:
+        flow = draft["flow"].linear
+        return Port("flow", start.name, True, flow), _arrival(draft, "", flow, end, before)
+    forward, backward = draft["forward"].linear, draft["backward"].linear
+    draft.register("flow", attrs.evolve(draft.variables["flow"], definition=forward + backward))
+    exclusion = Exclusion(
+        (forward, backward), (start.unit, start.unit), draft.scope.path, draft.node.name.span
+    )
+    draft.context.exclusions.append(exclusion)
+    return (
+        Port("forward", start.name, True, forward, "forward"),
+        _arrival(draft, "forward", forward, end, before),
+        Port("backward", end.name, True, backward, "backward"),
+        _arrival(draft, "backward", backward, start, None if before is None else -before),
+    )
+
+
+def _flow_before(draft: Draft) -> Numbers | None:
+    """The setting `initial`; None where the horizon is a ring."""
+    initial = draft.unreserved_value("initial")
+    if initial is None or np.all(np.isinf(numbers := initial.linear.constant)):
+        return None
+    if np.any(np.isinf(numbers)):
+        fail("`initial` must be given in every scenario and period, or in none", initial.span)
+    if not (draft.is_two_way or np.all(numbers >= 0)):
+        draft.context.require(initial, numbers >= 0, "`initial` cannot be negative on a one-way link")
+    if not _delay(draft) and "delay" not in draft.written:
+        fail("`initial` is the flow before the horizon, which needs a `delay`", initial.span)
+    return numbers
+
+
+def _delay(draft: Draft) -> float:
+    value = draft.unreserved_value("delay")
+    return value.number("`delay`") if value else 0.0
+
+
+def _arrival(draft: Draft, way: str, flow: Linear, receiver: Carrier, before: Numbers | None) -> Port:
+    context, share, name = draft.context, draft["efficiency"].linear.constant, f"{way} arriving".lstrip()
+    if not (delay := _delay(draft)):
+        return Port(name, receiver.name, False, flow * share, way)
+    span = draft.node.name.span
+    arguments = [flow * share, *([] if before is None else [Linear({}, np.maximum(before, 0.0) * share)])]
+    lag = Lag.by_time(context.horizon.hours, delay, is_ring=before is None)
+    delayed = context.atom(Delayed, arguments, Extent.STEP, receiver.unit, draft.scope, span, lag=lag)
+    own = name.replace(" ", "_")
+    if (taken := draft.scope.values.get(own)) and taken.kind in ("size", "var"):
+        fail(f"in a link with a `delay`, `{own}` has a meaning already", taken.span, "choose another name")
+    symbol = Symbol(draft.scope.qualify(own), Extent.STEP)
+    variable = Variable(symbol, receiver.unit, draft.scope.path, span, "flow", receiver.name, delayed)
+    return Port(name, receiver.name, False, draft.register(own, variable).linear, way, sent=flow * share)
