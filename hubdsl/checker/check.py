@@ -16,19 +16,19 @@ from hubdsl.checker.declarations import plan, statements
 from hubdsl.checker.declarations.business_case import business_case_of
 from hubdsl.checker.declarations.components import finish_component
 from hubdsl.checker.declarations.first_pass import Declared, TooManyComponents, declare_file
+from hubdsl.checker.declarations.plural_overrides import spread_over_members
 from hubdsl.checker.declarations.tables import rows_left_out
 from hubdsl.checker.declarations.timeline import built_in_names, horizon_of
 from hubdsl.checker.declarations.variants import check_variants
 from hubdsl.checker.expressions import Evaluator
-from hubdsl.checker.families import plural_name
 from hubdsl.checker.functions import RANDOM, CallSite, decisions
-from hubdsl.checker.repeats import merged_over_rows
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.values import Value, fail
 from hubdsl.diagnostics import Diagnostic, Label, ModelError, Span, did_you_mean, error, warning
 from hubdsl.model.hub import Hub
 from hubdsl.model.inputs import Inputs
 from hubdsl.model.linear import Linear, Numbers
+from hubdsl.model.members import merged_over_rows, plural_name
 from hubdsl.model.parts import Component, Goal, Objective, Relation
 from hubdsl.syntax import tree
 
@@ -63,7 +63,7 @@ def analyse(inputs: Inputs) -> Analysis:
     diagnostics = _in_order(context)
     if hub is None or _has_errors(context):
         return Analysis(None, diagnostics, context)
-    return Analysis(attrs.evolve(hub, diagnostics=diagnostics), diagnostics, context)
+    return Analysis(attrs.evolve(hub, inputs=inputs, diagnostics=diagnostics), diagnostics, context)
 
 
 def _has_errors(context: Context) -> bool:
@@ -93,6 +93,7 @@ def _new_context(inputs: Inputs) -> Context:
 
 def _declare(context: Context, *, reduces: bool) -> Declared:
     declared = declare_file(context)
+    spread_over_members(context)
     singles = declared.singles
 
     def horizon() -> object:
@@ -163,6 +164,7 @@ def _evaluate(declared: Declared) -> Hub | None:
         context.inputs,
         vars=tuple(variable for variable in context.variables.values() if variable.role == "var"),
         business_case=business_case,
+        members=context.members,
     )
     hub = close_accounts(context, hub)
     is_whole, uses = (

@@ -11,7 +11,6 @@ from typing import Any
 import attrs
 import numpy as np
 
-from hubdsl.checker.families import RowLabel
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.trade_units import lint_unit
 from hubdsl.checker.values import Value, fail, wrong_length
@@ -23,6 +22,7 @@ from hubdsl.model.business_case import Annuity, DeclaredVariant
 from hubdsl.model.cases import Cases
 from hubdsl.model.inputs import Inputs
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
+from hubdsl.model.members import RowLabel
 from hubdsl.model.parts import Charge, Exclusion, Size, Variable
 from hubdsl.model.units import COMMON, Dimension, Unit, UnknownUnit, parse_unit, unit_for
 from hubdsl.syntax import tree

@@ -8,14 +8,7 @@ import attrs
 
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.data.cells.table import Table
-from hubdsl.diagnostics import Label
-
-
-@attrs.frozen
-class RowLabel(Label):
-    """Points at the row that a diagnostic arose in."""
-
-    name: str = ""
+from hubdsl.model.members import RowLabel
 
 
 @attrs.frozen(eq=False)
@@ -52,9 +45,3 @@ class Family(Scope):
     def each(self) -> Scope:
         """The first member's names, which all members have."""
         return next((member.compute() for member in self.members.values()), Scope(None))
-
-
-def plural_name(name: str, members: dict[str, RowLabel]) -> str:
-    """`homes.north.pv.rating` without its members' names: `homes.pv.rating`."""
-    parts = name.split(".")
-    return ".".join(part for n, part in enumerate(parts, 1) if ".".join(parts[:n]) not in members)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 
+import attrs
+
 from hubdsl.checker.cells import Cell
 from hubdsl.checker.context import Context
 from hubdsl.checker.families import Family, Row
@@ -51,6 +53,8 @@ def _member(context: Context, scope: Scope, holder: Binding | None, part: tree.W
         found = find(context, scope, holder, "members", name)
         context.value_of(found)
         return found
+    if holder and holder.kind == "family":
+        part = tree.Word(part.span, member_name(part.text))
     found = find(context, scope, holder, "members", part)
     context.value_of(found, part.span)
     return found
@@ -144,7 +148,7 @@ def maybe_text(
     source = source_of_text(context, scope, node, skip)
     if isinstance(source, Cell):
         return None if unless_number and not source.is_text else tree.String(node.span, source.text)
-    if source is None:
+    if source is None or source is skip:
         return None
     value = context.value_of(source, node.parts[-1].span if isinstance(node, tree.Path) else None)
     if isinstance(value, tree.String):
@@ -160,6 +164,9 @@ def parameter_text(context: Context, parameter: Binding, *, unless_number: bool)
     given, written = context.inputs.params.get(parameter.name), parameter.definition
     if isinstance(given, str) and (quoted := re.fullmatch(r' *"([^"]*)" *', given)):
         text: tree.String | None = tree.String(parameter.span, quoted[1])
+    elif given is None and (variant := context.in_variant(parameter.name)):
+        scope = attrs.evolve(context.root, rows=parameter.scope.rows)
+        text = maybe_text(context, scope, variant.value, unless_number, parameter)
     elif given is None:
         text = maybe_text(context, parameter.scope, written, unless_number, parameter)
     else:

@@ -36,6 +36,10 @@ Set = Annotated[
         help="Override a parameter, or hold a size: --set 'price=7 ct/kWh'. May be repeated.",
     ),
 ]
+Data = Annotated[
+    list[str] | None,
+    typer.Option("--data", metavar="NAME=FILE", help="Read a table from another file. May be repeated."),
+]
 Variant = Annotated[str | None, typer.Option(metavar="NAME", help="Take this variant of the model.")]
 Limit = Annotated[
     list[str] | None,
@@ -116,6 +120,10 @@ def limits_from(texts: list[str] | None) -> Limits:
         except (ValueError, OverflowError):
             raise UsageError(error(f"the limit `{name}` must be a number, not `{value}`")) from None
     return Limits(**raised)
+
+
+def tables_from(texts: list[str] | None) -> dict[str, Path]:
+    return {name: as_path(file) for name, file in pairs(texts, "--data", "list=houses.csv").items()}
 
 
 def params_from(texts: list[str] | None) -> dict[str, str]:

@@ -10,7 +10,7 @@ from typing import Any
 import typer
 
 from hubdsl import api
-from hubdsl.cli.options import limits_from, params_from
+from hubdsl.cli.options import limits_from, params_from, tables_from
 from hubdsl.cli.streams import remark, remark_in_colour, say
 from hubdsl.diagnostics import (
     Diagnostic,
@@ -37,8 +37,16 @@ _SEVERITY_AND_CARETS = r"\A\w+:|(?<= )\^+(?= |$)"
 _MOST_SHOWN = 50
 
 
-def load_hub(file: Path, settings: list[str] | None, limits: list[str] | None, variant: str | None) -> Hub:
-    hub = api.load(file, params_from(settings), limits=limits_from(limits), variant=variant)
+def load_hub(
+    file: Path,
+    settings: list[str] | None,
+    data: list[str] | None,
+    limits: list[str] | None,
+    variant: str | None,
+) -> Hub:
+    hub = api.load(
+        file, params_from(settings), tables_from(data), limits=limits_from(limits), variant=variant
+    )
     show(hub.diagnostics)
     return hub
 

@@ -19,6 +19,7 @@ from hubdsl.model.business_case import BusinessCase
 from hubdsl.model.cases import Cases
 from hubdsl.model.inputs import Inputs
 from hubdsl.model.linear import Extent, Numbers, Symbol
+from hubdsl.model.members import RowLabel
 from hubdsl.model.nesting import innermost_first
 from hubdsl.model.parts import Carrier, Charge, Component, Exclusion, Goal, Objective, Relation, Variable
 from hubdsl.model.units import Dimension
@@ -58,6 +59,7 @@ class Hub:
     diagnostics: tuple[Diagnostic, ...] = ()  # warnings and notes
     vars: tuple[Variable, ...] = ()  # every `var`, also those in components
     business_case: BusinessCase = attrs.field(factory=BusinessCase)
+    members: dict[str, RowLabel] = attrs.field(factory=dict)  # the sites and components that `for` has made
 
     @property
     def name(self) -> str:

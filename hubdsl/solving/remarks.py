@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from hubdsl.diagnostics import Diagnostic, note, warning
+from hubdsl.model.members import merged_over_rows
 from hubdsl.model.schedule import Schedule
 from hubdsl.solving.cut_runs import cut_runs
 
@@ -17,7 +18,7 @@ APPROXIMATE_PRICES = note(
 
 def diagnostics_of(schedule: Schedule) -> tuple[Diagnostic, ...]:
     """The model's diagnostics, and then those that only the schedule shows."""
-    return (*schedule.hub.diagnostics, *cut_runs(schedule))
+    return (*schedule.hub.diagnostics, *merged_over_rows(cut_runs(schedule), schedule.hub.members))
 
 
 def saved_diagnostics(remarks: Iterable[str]) -> tuple[Diagnostic, ...]:

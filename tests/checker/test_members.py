@@ -80,6 +80,52 @@ def test_update_replaces_the_rows(tmp_path):
     assert hubdsl.solve(hub.update(data={"fleet": tmp_path / "other.csv"})).objective == pytest.approx(6)
 
 
+SIZED = """data fleet = "f"
+source plants for fleet: power {
+  param rate in EUR/kWh = fleet.price
+  param fuel = fleet.fuel
+  size rating in kW
+  flow <= rating <= 5 kW
+  cost += rate * flow * (1 + (fuel == "oil"))
+}
+"""
+
+
+@pytest.mark.parametrize(
+    ("body", "params", "expected"),
+    [
+        ("", {"plants.rate": "2 * rate"}, 46),
+        ("", {"plants.river.rate": 0, "plants.rate": 3}, 21),
+        ("", {"plants.rating": 1, "plants.Mühle.rating": 2}, 1 + 2 + 8 + 80),
+        ("", {"plants.rating": "fleet.price * 1 kW"}, 1 + 4 + 16 + 50),
+        ("", {"plants.river.fuel": "oil"}, 28),
+        ("scenario a {}\nscenario b { plants.river.rate = 0; plants.rate = 2 * rate }", {}, (23 + 36) / 2),
+    ],
+)
+def test_an_override_without_a_member_is_for_all(body, params, expected):
+    assert cost(body, SIZED, params=params) == expected
+
+
+def test_a_later_override_for_all_replaces_the_earlier():
+    hub = hubdsl.loads(text(plants=SIZED), {"plants.rate": 1}, {"fleet": FLEET})
+    assert hubdsl.solve(hub.update({"plants.rate": 2})).objective == pytest.approx(24)
+
+
+def test_variants_and_figures():
+    body = """variant today { plants.rating = 0 }
+    variant oil { plants.fuel = "oil" }
+    figure share in % = total(sum(plants.flow)) / total(site.flow)"""
+    variants = hubdsl.compare(hubdsl.loads(text(body, SIZED), data={"fleet": FLEET}), workers=1).variants
+    found = [(variant.result.objective, variant.result.figures["share"]) for variant in variants.values()]
+    assert found == [pytest.approx((120, 0)), pytest.approx((46, 100))]
+
+
+def test_a_note_on_the_schedule_of_many_members_is_told_once():
+    plants = PLANTS.replace("flow <=", "commit { min_up = 2 h }; 1 kW <= flow <=")
+    (said,) = hubdsl.solve(hubdsl.loads(text(plants=plants), data={"fleet": FLEET})).diagnostics[-1:]
+    assert said.labels[-1].text == "in the row `river`, and likewise in `101_CT_1` and `Mühle`"
+
+
 def test_for_and_sum_stay_names():
     body = "param sum = 2\nparam for = 3\nsource sum: power { flow <= sum * for * 1 kW }\n"
     assert (

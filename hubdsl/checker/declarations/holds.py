@@ -28,7 +28,7 @@ def hold_of(context: Context, size: Size, unit: Unit, declared: Span) -> Hold | 
     name, word = names[0], tree.Word(declared, names[0])
     value = context.held[name] = resolve(
         context,
-        Binding(name, "size", declared, lambda: None),
+        Binding(name, "size", declared, lambda: None, context.sizes[size.installed].scope),
         None,
         lambda given: in_declared_unit(context, given, unit, word, context.root),
     )

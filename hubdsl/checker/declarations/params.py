@@ -187,11 +187,11 @@ def _warn_if_hidden(context: Context, binding: Binding, values: list[tree.Expr],
 
 def _evaluator_over(context: Context, binding: Binding, earlier: Earlier) -> Evaluator:
     """In an override, the parameter's own name is the value that it had before: `price = 2 * price`."""
+    rows = binding.scope.rows if binding.scope else {}
     if earlier is None:
-        return Evaluator(context, context.root)
+        return Evaluator(context, attrs.evolve(context.root, rows=rows))
     name = binding.name.rpartition(".")[2]
     before = Binding(binding.name, binding.kind, binding.span, earlier, binding.scope, shadows=True)
-    rows = binding.scope.rows if binding.scope else {}
     return Evaluator(context, Scope(context.root, values={name: before}, rows=rows))
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from hubdsl.checker.context import Context
 from hubdsl.checker.declarations.template_layers import assignment, declare_in
-from hubdsl.checker.families import Roster, Row, RowLabel, plural_name
+from hubdsl.checker.families import Roster, Row
 from hubdsl.checker.loading import named_table
 from hubdsl.checker.paths import text_of
 from hubdsl.checker.scope import Binding, Scope
@@ -19,6 +19,7 @@ from hubdsl.data.cells.table import Table, shown
 from hubdsl.data.options import parse_options
 from hubdsl.data.reading import located
 from hubdsl.diagnostics import Diagnostic, ModelError, Span, did_you_mean, error, listing, warning
+from hubdsl.model.members import RowLabel, plural_name
 from hubdsl.syntax import tree
 from hubdsl.syntax.characters import member_name
 

@@ -10,13 +10,14 @@ import numpy as np
 
 from hubdsl.checker import values
 from hubdsl.checker.context import Context
-from hubdsl.checker.families import Family, RowLabel
+from hubdsl.checker.families import Family
 from hubdsl.checker.functions.call import CallSite, Function, Unevaluated
 from hubdsl.checker.paths import Plural, holder_of, row_of
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.values import Value, fail
 from hubdsl.diagnostics import Diagnostic, ModelError
 from hubdsl.model.linear import Linear
+from hubdsl.model.members import RowLabel
 from hubdsl.syntax import tree
 
 Reference = tree.Path | tree.Column

@@ -8,6 +8,7 @@ from hubdsl.cli.streams import say
 def check(
     file: options.File,
     settings: options.Set = None,
+    data: options.Data = None,
     variant: options.Variant = None,
     limit: options.Limit = None,
     json: options.Json = False,
@@ -17,7 +18,7 @@ def check(
     Example: hubdsl check site.hub
     """
     with reporting(json):
-        hub = load_hub(file, settings, limit, variant)
+        hub = load_hub(file, settings, data, limit, variant)
         variants = list(hub.business_case.variants) if variant is None else []
         if variants:
             from hubdsl.studies.variants import checked_variants

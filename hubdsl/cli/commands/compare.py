@@ -41,6 +41,7 @@ def compare(
     file: options.File,
     variants: Variants = None,
     settings: options.Set = None,
+    data: options.Data = None,
     json: options.Json = False,
     csv: Annotated[bool, typer.Option("--csv", help="Print the table as CSV.")] = False,
     out: Out = None,
@@ -67,7 +68,7 @@ def compare(
         if json and csv:
             raise UsageError(error("give `--json` or `--csv`, but not both"))
         outputs.check("comparison")
-        hub = _load(file, settings, limit)
+        hub = _load(file, settings, options.tables_from(data), limit)
         show(hub.diagnostics)
         outputs.check_fit(hub)
         with executor_at(scheduler, workers) as executor, showing_progress() as progress:
@@ -92,18 +93,18 @@ def compare(
     raise typer.Exit(STUDY_EXIT_STATUSES.get(comparison_status(comparison), 0))
 
 
-def _load(file: Path, settings: list[str] | None, limit: list[str] | None) -> Hub:
+def _load(file: Path, settings: list[str] | None, tables: dict[str, Path], limit: list[str] | None) -> Hub:
     """A model may lack a value that each variant gives, and then be valid only in them."""
     params, limits = options.params_from(settings), options.limits_from(limit)
     try:
-        return load(file, params, limits=limits)
+        return load(file, params, tables, limits=limits)
     except ModelError:
         groups = (
             node for node in parse(read_source(file, limits), limits)[0].body if isinstance(node, tree.Group)
         )
         if not (first := next((group for group in groups if group.kind.text == "variant"), None)):
             raise
-    return load(file, params, limits=limits, variant=first.name.text)
+    return load(file, params, tables, limits=limits, variant=first.name.text)
 
 
 def _as_csv(comparison: Comparison) -> str:

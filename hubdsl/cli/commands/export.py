@@ -21,6 +21,7 @@ def compile_(
     file: options.File,
     output: Output = None,
     settings: options.Set = None,
+    data: options.Data = None,
     variant: options.Variant = None,
     limit: options.Limit = None,
 ) -> None:
@@ -38,7 +39,7 @@ def compile_(
             raise UsageError(
                 error(f"cannot tell the format of {output}", None, "end the name in `.lp` or `.mps`")
             )
-        hub = load_hub(file, settings, limit, variant)
+        hub = load_hub(file, settings, data, limit, variant)
         require_goals(hub)
         program = compile_hub(hub)
         with asking_for_limits(program):

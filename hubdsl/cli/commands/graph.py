@@ -37,6 +37,7 @@ def graph(
     format_: Format = None,
     output: Output = None,
     settings: options.Set = None,
+    data: options.Data = None,
     variant: options.Variant = None,
     limit: options.Limit = None,
 ) -> None:
@@ -55,7 +56,7 @@ def graph(
             raise UsageError(
                 error(f"{output} is the name of a model", None, "write the graph to another file")
             )
-        text = WRITERS[chosen](load_hub(file, settings, limit, variant))
+        text = WRITERS[chosen](load_hub(file, settings, data, limit, variant))
         if output:
             write_text(output, text)
             remark(f"wrote {output}")

@@ -45,6 +45,7 @@ def matrix(
     scenario: Scenario = None,
     period: Period = None,
     settings: options.Set = None,
+    data: options.Data = None,
     variant: options.Variant = None,
     json: options.Json = False,
     solver: options.Solver = options.SolverName.auto,
@@ -65,7 +66,7 @@ def matrix(
     with reporting(json):
         _refuse_clashes({"--symbols": symbols, "--linear": linear, "--solved": solved}, step)
         notation, write = (LATEX, as_latex) if format_ == MatrixFormat.latex else (TEXT, as_text)
-        hub = load_hub(file, settings, limit, variant)
+        hub = load_hub(file, settings, data, limit, variant)
         weights = case_weights(hub, scenario, period)
         if solved:
             carriers_of(hub, site), step_indices(hub, step)  # a mistake in either should not cost a solve

@@ -44,6 +44,7 @@ def pareto(
         Compromise, typer.Option(help="The highest lowest grade, or the nearest to the ideal.")
     ] = Compromise.fuzzy,
     settings: options.Set = None,
+    data: options.Data = None,
     variant: options.Variant = None,
     json: options.Json = False,
     out: options.StudyOut = None,
@@ -68,7 +69,7 @@ def pareto(
     outputs = Outputs(out, format.value, report, json)
     with reporting(json, _no_front):
         outputs.check("front")
-        hub = load_hub(file, settings, limit, variant)
+        hub = load_hub(file, settings, data, limit, variant)
         outputs.check_fit(hub)
         with executor_at(scheduler, workers) as executor, showing_progress() as progress:
             front = api.pareto(

@@ -21,6 +21,7 @@ def ranges(
         typer.Option(metavar="NAME", help="Only this size, such as pv.rating. May be repeated."),
     ] = None,
     settings: options.Set = None,
+    data: options.Data = None,
     variant: options.Variant = None,
     json: options.Json = False,
     solver: options.Solver = options.SolverName.auto,
@@ -43,7 +44,7 @@ def ranges(
         if fraction >= 1 and "%" not in within:
             hint = f"write {within}%, if you mean that"
             raise UsageError(error(f"`--within {within}` would be {100 * fraction:g}%", None, hint))
-        hub = load_hub(file, settings, limit, variant)
+        hub = load_hub(file, settings, data, limit, variant)
         with executor_at(scheduler, workers) as executor, showing_progress(hub) as progress:
             found = api.ranges(
                 hub,

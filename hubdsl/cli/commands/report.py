@@ -30,6 +30,7 @@ def report(
         Path, typer.Option("--output", "-o", metavar="FILE", parser=as_path, help="The HTML file to write.")
     ] = Path("report.html"),
     settings: options.Set = None,
+    data: options.Data = None,
     variant: options.Variant = None,
     solver: options.Solver = options.SolverName.auto,
     gap: options.Gap = 1e-4,
@@ -46,14 +47,21 @@ def report(
     with reporting():
         check_report_path(output)
         if file.is_dir() or file.suffix.lower() in (".json", *_TABLE_SUFFIXES):
-            if settings or variant or time_limit is not None or no_windows or (solver, gap) != ("auto", 1e-4):
+            if (
+                settings
+                or data
+                or variant
+                or time_limit is not None
+                or no_windows
+                or (solver, gap) != ("auto", 1e-4)
+            ):
                 hint = "give the .hub file to solve it again"
                 raise UsageError(
                     error(f"{file} is solved already, so flags for solving do not apply", None, hint)
                 )
             write_report(_saved(file), output)
         else:
-            hub = load_hub(file, settings, limit, variant)
+            hub = load_hub(file, settings, data, limit, variant)
             with showing_progress(hub) as progress:
                 result = api.solve(
                     hub,

@@ -26,6 +26,7 @@ Merge = Annotated[
 def solve(
     file: options.File,
     settings: options.Set = None,
+    data: options.Data = None,
     variant: options.Variant = None,
     json: options.Json = False,
     out: options.Out = None,
@@ -49,7 +50,7 @@ def solve(
     outputs = Outputs(out, format.value, report, json)
     with reporting(json, unsolved_document):
         outputs.check("result")
-        hub = load_hub(file, settings, limit, variant)
+        hub = load_hub(file, settings, data, limit, variant)
         outputs.check_fit(hub)
         with executor_at(scheduler, workers) as executor, showing_progress(hub) as progress:
             result = api.solve(

@@ -41,6 +41,7 @@ def sweep(
     file: options.File,
     vary: Vary,
     settings: options.Set = None,
+    data: options.Data = None,
     variant: options.Variant = None,
     json: options.Json = False,
     csv: Annotated[bool, typer.Option("--csv", help="Print the table as CSV.")] = False,
@@ -69,7 +70,7 @@ def sweep(
             raise UsageError(error("give `--json` or `--csv`, but not both"))
         values = options.pairs(vary, "--vary", _EXAMPLE)
         outputs.check("sweep")
-        hub = _load(file, values, settings, limit, variant)
+        hub = _load(file, values, settings, options.tables_from(data), limit, variant)
         show(hub.diagnostics)
         outputs.check_fit(hub)
         with executor_at(scheduler, workers) as executor, showing_progress() as progress:
@@ -93,6 +94,7 @@ def _load(
     file: Path,
     values: dict[str, str],
     settings: list[str] | None,
+    tables: dict[str, Path],
     limit: list[str] | None,
     variant: str | None,
 ) -> Hub:
@@ -104,10 +106,10 @@ def _load(
         raise UsageError(error(f"`{both[0]}` is both in `--set` and in `--vary`"))
     grid = combinations(values)
     with suppress(ModelError):
-        return load(file, fixed, limits=limits, variant=variant)
+        return load(file, fixed, tables, limits=limits, variant=variant)
     for params in grid[:: -max(1, len(grid) // _MOST_TRIED)]:
         try:
-            return load(file, fixed | params, limits=limits, variant=variant)
+            return load(file, fixed | params, tables, limits=limits, variant=variant)
         except ModelError as failure:
             last = failure
             if not any(diagnostic.labels for diagnostic in failure.diagnostics):

@@ -10,6 +10,7 @@ import attrs
 
 from hubdsl.model.hub import Hub
 from hubdsl.output.colours import carrier_colours
+from hubdsl.output.diagram.folding import folded
 from hubdsl.output.diagram.layout import Box, Point
 from hubdsl.output.diagram.plan import Arrow, Panel, Shape, plan, text_width
 from hubdsl.output.markup import escaped
@@ -30,12 +31,13 @@ class _Subject:
 
 def diagram_svg(hub: Hub, looks: Mapping[str, tuple[str, str]] | None = None) -> str:
     """`looks` gives components and carriers a label and a colour, in place of the usual."""
+    hub, looks = folded(hub, looks or {})
     carriers = tuple((name, carrier.site, carrier.unit.text) for name, carrier in hub.carriers.items())
     components = tuple(
         (name, c.kind, c.site, tuple((port.carrier, port.is_input) for port in c.ports))
         for name, c in hub.components.items()
     )
-    return _drawing(_Subject((hub.name, carriers, components), tuple((looks or {}).items()), [hub]))
+    return _drawing(_Subject((hub.name, carriers, components), tuple(looks.items()), [hub]))
 
 
 @functools.lru_cache(maxsize=1)

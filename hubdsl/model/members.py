@@ -1,4 +1,4 @@
-"""Tells a mistake that recurs in many rows of a table once, and names the rows."""
+"""The rows behind the members that `for` makes. What is said of many of them is said once."""
 
 from __future__ import annotations
 
@@ -7,11 +7,23 @@ from collections.abc import Iterable
 
 import attrs
 
-from hubdsl.checker.families import RowLabel
 from hubdsl.diagnostics import Diagnostic, Label, listing
 
 _NAMED_ROWS = 5
 _PARTICULARS = re.compile(r"`[^`]*`|-?[0-9][0-9.,e+:-]*")
+
+
+@attrs.frozen
+class RowLabel(Label):
+    """Points at the row that a diagnostic arose in."""
+
+    name: str = ""
+
+
+def plural_name(name: str, members: dict[str, RowLabel]) -> str:
+    """`homes.north.pv.rating` without its members' names: `homes.pv.rating`."""
+    parts = name.split(".")
+    return ".".join(part for n, part in enumerate(parts, 1) if ".".join(parts[:n]) not in members)
 
 
 def merged_over_rows(diagnostics: Iterable[Diagnostic], members: dict[str, RowLabel]) -> list[Diagnostic]:
