@@ -147,7 +147,7 @@ def test_python_mip_and_exports_get_the_same_program(tmp_path):
     assert handed.result().objective == approx(90 + 40)
     path = tmp_path / "hub.hub"
     path.write_text(model(body, **TWO_MONTHS))
-    assert CliRunner().invoke(app, ["export", str(path), str(tmp_path / "hub.lp")]).exit_code == 0
+    assert CliRunner().invoke(app, ["compile", str(path), "-o", str(tmp_path / "hub.lp")]).exit_code == 0
     assert read_with_highs(tmp_path / "hub.lp") == approx(90 + 40)
 
 
