@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hubdsl.data.calendar.zones import DAY, HOUR
-from hubdsl.data.cells.dates import Unreadable, parse_dates
-from hubdsl.data.cells.day_columns import DayColumns, day_columns
+from hubdsl.data.cells.dates import Parsed, Unreadable, parse_dates
+from hubdsl.data.cells.day_columns import DayColumns, columns_for_a_25th_hour, day_columns
 from hubdsl.data.cells.headers import folded, unit_of_header
 from hubdsl.data.cells.kinds import Kind, kind
 from hubdsl.data.cells.table import JOINT, Across, Table, shown
@@ -49,7 +49,8 @@ def _series_named(table: Table, name: str) -> DayColumns:
 def unrolled(table: Table, name: str, limits: Limits) -> Table:
     """A row for each cell: the other columns of its row, its interval, and its value."""
     found = _with_plain_labels(_series_named(table, name))
-    of_intervals = {column for each in day_columns(table.headers) for column in each.columns}
+    found = _in_order_of_time(table, found) or found
+    of_intervals = {column for each in (found, *day_columns(table.headers)) for column in each.columns}
     others = sorted(set(range(len(table.headers))) - of_intervals)
     count = table.rows * len(found.columns)
     check_cells(table.name, count, 0, count * (len(others) + 2), limits)
@@ -58,7 +59,7 @@ def unrolled(table: Table, name: str, limits: Limits) -> Table:
 
     labels, (next_day, ends) = found.labels, _course_of_day(found)
     cells = list(itertools.chain.from_iterable(zip(*map(table.cells, found.columns), strict=True)))
-    empty = np.fromiter((cell.strip() in ("", "-") for cell in cells), bool, count)
+    empty = np.fromiter(map(_is_empty, cells), bool, count)
     kept = np.flatnonzero(~(empty & np.tile(_is_extra(found), table.rows)))
     rows, intervals = np.divmod(kept, len(found.columns))
     made = [
@@ -91,8 +92,49 @@ def _with_plain_labels(found: DayColumns) -> DayColumns:
     step, count = (DAY + HOUR) // len(labels), len(labels)
     runs_on = any(seconds == [(n + first) * step for n in range(count)] for first in (0, 1))
     if count in _USUAL_COUNT and runs_on and seconds[-1] > DAY:
-        return DayColumns(found.columns, tuple(str(n + 1) for n in range(count)), True, "")
+        return _numbered(found.columns)
     return found
+
+
+def _numbered(columns: tuple[int, ...]) -> DayColumns:
+    return DayColumns(columns, tuple(str(n + 1) for n in range(len(columns))), True, "")
+
+
+def _in_order_of_time(table: Table, found: DayColumns) -> DayColumns | None:
+    """The columns as periods, if under the headers of 24 hours a row has an hour more or an hour less."""
+    extra = columns_for_a_25th_hour(table.headers)
+    if not extra or table.options.stamps or table.options.cumulative or not _spans_the_day(found):
+        return None
+    columns = (*found.columns, *(column for column in extra if column < len(table.headers)))
+    filled = np.array([[not _is_empty(cell) for cell in table.cells(column)] for column in columns])
+    usual, short = len(found.columns), len(found.columns) - len(extra)
+    if filled[usual:].any():
+        return _numbered(columns)
+    has_short_day = (filled[:short].all(axis=0) & ~filled[short:].any(axis=0)).any()
+    return _numbered(found.columns) if has_short_day else None
+
+
+def _spans_the_day(found: DayColumns) -> bool:
+    """Whether the labels rise evenly from the day's first interval, by its start or by its end."""
+    count = len(found.labels)
+    if found.numbered:
+        return [label.lstrip("0") for label in found.labels] == [str(n + 1) for n in range(count)]
+    parsed = _clocks(found)
+    starts, step = np.arange(count) * (DAY // count), DAY // count
+    return parsed is not None and any(
+        (parsed.start.wall % DAY == (starts + late) % DAY).all() for late in (0, step * (parsed.end is None))
+    )
+
+
+def _clocks(found: DayColumns) -> Parsed | None:
+    try:
+        return parse_dates([f"1970-01-01 {label}" for label in found.labels], None)
+    except Unreadable:  # told with the stamps, at its place
+        return None
+
+
+def _is_empty(cell: str) -> bool:
+    return cell.strip() in ("", "-")
 
 
 def _course_of_day(found: DayColumns) -> tuple[NDArray[np.bool_], bool]:
@@ -103,9 +145,7 @@ def _course_of_day(found: DayColumns) -> tuple[NDArray[np.bool_], bool]:
     next_day = np.zeros(len(found.labels), dtype=bool)
     if found.numbered:
         return next_day, min(int(re.sub(r"\D", "", label)) for label in found.labels) == 1
-    try:
-        parsed = parse_dates([f"1970-01-01 {label}" for label in found.labels], None)
-    except Unreadable:  # told with the stamps, at its place
+    if (parsed := _clocks(found)) is None:
         return next_day, False
     clocks = parsed.start.wall
     falls = np.flatnonzero(np.diff(clocks) < -HOUR)

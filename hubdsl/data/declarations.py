@@ -12,7 +12,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from hubdsl.data.cells.day_columns import is_row_a_day
+from hubdsl.data.cells.day_columns import has_row_a_day
 from hubdsl.data.cells.headers import is_amount, name_for
 from hubdsl.data.cells.numbers import column_numbers
 from hubdsl.data.cells.table import Table
@@ -101,7 +101,7 @@ def _as_one_series(table: Table, limits: Limits) -> tuple[Table, dict[str, Value
     added: dict[str, Value] = {}
     keys: list[int] = []
     with contextlib.suppress(ModelError):
-        if not table.across and is_row_a_day(table.headers) and table.options.time != ():
+        if has_row_a_day(table) and table.options.time != ():
             choices = series_across(table)
             name = choices[0].wording if len(choices) > 1 and choices[0].wording else "value"
             table, added["across"] = _with_option(table, "across", name, limits), name

@@ -12,7 +12,7 @@ from hubdsl.data.calendar import zones
 from hubdsl.data.calendar.months import month_of
 from hubdsl.data.calendar.zones import HOUR
 from hubdsl.data.cells.dates import NO_OFFSET
-from hubdsl.data.cells.day_columns import is_row_a_day
+from hubdsl.data.cells.day_columns import has_row_a_day
 from hubdsl.data.cells.numbers import column_numbers
 from hubdsl.data.cells.table import Table, shown
 from hubdsl.data.options import SEPARATORS
@@ -50,7 +50,7 @@ def describe(table: Table, zone: str | None = None) -> dict[str, Any]:
         _column(table, column, column in time_columns, skipped, marks, remarks)
         for column in range(len(table.headers))
     ]
-    if not table.across and is_row_a_day(table.headers):
+    if has_row_a_day(table):
         hint = '`across = "name"` reads its intervals as one series'
         remarks.append(note(f"{table.name} has a row a day and a column for each interval", hint=hint))
     else:

@@ -193,3 +193,26 @@ def test_zeros_in_the_skipped_hour_under_ends(tmp_path):
     content = lines(header, ("2025-03-30", 1, 2, 0, *range(3, 24)))
     day = dated("2025-03-30", "2025-03-31", zone=BERLIN)
     assert values(tmp_path, content, day, across="price") == list(range(1, 24))
+
+
+@pytest.mark.parametrize(("day", "hours"), [("2025-03-30", 23), ("2025-10-26", 25)])
+@pytest.mark.parametrize(("per_hour", "first"), [(1, 0), (1, 1), (4, 1)])
+def test_a_short_or_long_row_under_the_times_of_24_hours(tmp_path, day, hours, per_hour, first):
+    names = [f"{n // per_hour:02}:{n % per_hour * 15:02}" for n in range(first, first + 24 * per_hour)]
+    before, after = (str(dt.date.fromisoformat(day) + dt.timedelta(days=n)) for n in (-1, 1))
+    usual, changed = [*range(24 * per_hour)], [*range(hours * per_hour)]
+    content = lines("day," + ",".join(names), (before, *usual), (day, *changed))
+    horizon = dated(before, after, 1 / per_hour, BERLIN)
+    assert values(tmp_path, content, horizon, across="price") == usual + changed
+    plain_day = content.replace(day, "2025-06-14").replace(before, "2025-06-13")
+    assert ("has no hour or period" if hours == 25 else "gap") in refusal(
+        tmp_path, plain_day, DAYS, across="price"
+    )
+
+
+def test_24_houses_by_the_hour_are_no_row_a_day(tmp_path):
+    header = "time," + ",".join(f"house{n + 1}" for n in range(24))
+    rows = [(f"2025-06-13 0{hour}:00", *range(24)) for hour in range(3)]
+    assert "across" not in refusal(tmp_path, lines(header, *rows), TWO)
+    for slipped in (rows[2][:-1], (*rows[2], 9)):
+        assert "cells, not 25" in refusal(tmp_path, lines(header, *rows[:2], slipped), TWO, "house3")

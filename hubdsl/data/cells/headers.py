@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-from hubdsl.data.cells.day_columns import is_row_a_day
+from hubdsl.data.cells.day_columns import has_row_a_day
 from hubdsl.data.cells.table import Table, shown
 from hubdsl.diagnostics import Diagnostic, ModelError, did_you_mean, error, listing
 
@@ -164,7 +164,7 @@ def _unknown(table: Table, wanted: str) -> Diagnostic:
         f", and {len(table.headers) - 12} more" if names[12:] else ""
     )
     above = [line for line, cells in table.titles if folded(wanted) in map(folded, cells)]
-    if not table.across and is_row_a_day(table.headers):
+    if has_row_a_day(table):
         hint = f'it has a row a day; `across = "{shown(wanted, 100)}"` reads its intervals as one series'
     elif above:
         hint += f"; if {table.line_name(above[-1])} names the columns, say `header = {above[-1]}`"

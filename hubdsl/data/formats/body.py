@@ -16,7 +16,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from hubdsl.data.cells.day_columns import is_row_a_day
+from hubdsl.data.cells.day_columns import columns_for_a_25th_hour, is_row_a_day
 from hubdsl.data.cells.headers import unit_of_cell, unit_of_header
 from hubdsl.data.cells.kinds import VALUES, Kind, kind
 from hubdsl.data.cells.table import EXACT, JOINT, shown
@@ -238,15 +238,20 @@ def lay_out(
     _check_header(block, names, separator, warn)
 
     titles = [(n, cells) for n, cells in taken if cells and n < (header.number if header else first)]
-    pieces: list[list[str]] = [[] for _ in range(len(names) or width)]
+    count = len(names) or width
+    by_day = is_row_a_day(names, () if options.across else (line.cells for line in block.body))
+    pieces: list[list[str]] = [[] for _ in range(max(count, by_day * columns_for_a_25th_hour(names).stop))]
     known_titles = [_trimmed(cells) for _, cells in titles if not is_blank(cells)]
-    body = _Body(block, names, separator, warn, width, pieces, known_titles, is_row_a_day(names), _tag(block))
+    body = _Body(block, names, separator, warn, width, pieces, known_titles, by_day, _tag(block))
     above = [line.number for line in (header, *block.above) if line and line.number < first]
     body.read(itertools.chain((row for row in taken if row[0] > max(above, default=first - 1)), rows))
     if not body.lines:
         raise Malformed(first, "no rows of numbers were found", None)
 
-    headers = [name or f"column {n}" for n, name in enumerate(names or [""] * width, 1)]
+    if not any(piece.strip(JOINT + " ") for column in pieces[count:] for piece in column):
+        del pieces[count:]
+    headers = [name or f"column {n}" for n, name in enumerate(names + [""] * (len(pieces) - len(names)), 1)]
+    aliases = aliases and aliases + [()] * (len(pieces) - len(aliases))
     units = itertools.chain(units_in(block.units.cells if block.units else []), itertools.repeat(None))
     return {
         "headers": tuple(headers),
