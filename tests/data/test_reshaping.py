@@ -212,7 +212,9 @@ def test_a_short_or_long_row_under_the_times_of_24_hours(tmp_path, day, hours, p
 
 def test_24_houses_by_the_hour_are_no_row_a_day(tmp_path):
     header = "time," + ",".join(f"house{n + 1}" for n in range(24))
-    rows = [(f"2025-06-13 0{hour}:00", *range(24)) for hour in range(3)]
+    rows = [(f"2025-06-13 0{hour}:00", *range(24)) for hour in range(8)]
     assert "across" not in refusal(tmp_path, lines(header, *rows), TWO)
     for slipped in (rows[2][:-1], (*rows[2], 9)):
-        assert "cells, not 25" in refusal(tmp_path, lines(header, *rows[:2], slipped), TWO, "house3")
+        assert "cells, not 25" in refusal(
+            tmp_path, lines(header, *rows[:2], slipped, *rows[3:]), TWO, "house3"
+        )
