@@ -22,7 +22,7 @@ class Months:
     def of(cls, horizon: Horizon) -> Months | None:
         if (edges := horizon.edges) is None:
             return None
-        walls = zones.to_wall(edges[[0, -1]] - [0, 1], horizon.zone)
+        walls = zones.to_wall(np.array([edges[0], edges[-1] - 1]), horizon.zone)
         first, last = walls.astype("datetime64[s]").astype("datetime64[M]")
         months = np.arange(first, last + 1)
         inner = months[1:].astype("datetime64[s]").astype(np.int64)
