@@ -22,6 +22,7 @@ from hubdsl.checker.declarations.timeline import built_in_names, horizon_of
 from hubdsl.checker.declarations.variants import check_variants
 from hubdsl.checker.expressions import Evaluator
 from hubdsl.checker.functions import RANDOM, CallSite, decisions
+from hubdsl.checker.given_state import unknown_names, unmoved_tables
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.values import Value, fail
 from hubdsl.diagnostics import Diagnostic, Label, ModelError, Span, did_you_mean, error, warning
@@ -166,6 +167,7 @@ def _evaluate(declared: Declared) -> Hub | None:
         business_case=business_case,
         members=context.members,
     )
+    hub = attrs.evolve(hub, recalls=tuple(context.recalls), targets=tuple(context.targets))
     hub = close_accounts(context, hub)
     is_whole, uses = (
         not _has_errors(context),
@@ -176,6 +178,7 @@ def _evaluate(declared: Declared) -> Hub | None:
             attrs.evolve(diagnostic, labels=(*diagnostic.labels, *uses.get(owner, ())))
         )
     if is_whole:
+        context.diagnostics += [*unknown_names(context), *unmoved_tables(context)]
         context.diagnostics += unused_declarations(context, hub)
         context.diagnostics += rows_left_out(context)
         warn_of_energy_made(declared.drafts)

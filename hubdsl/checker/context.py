@@ -16,14 +16,15 @@ from hubdsl.checker.trade_units import lint_unit
 from hubdsl.checker.values import Value, fail, wrong_length
 from hubdsl.data.calendar.horizon import Horizon
 from hubdsl.data.cells.table import Table
-from hubdsl.diagnostics import Diagnostic, Label, ModelError, Span, did_you_mean
+from hubdsl.diagnostics import Diagnostic, Label, ModelError, Span, did_you_mean, warning
 from hubdsl.model.atoms.atom import Atom
 from hubdsl.model.business_case import Annuity, DeclaredVariant
 from hubdsl.model.cases import Cases
 from hubdsl.model.inputs import Inputs
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.members import RowLabel
-from hubdsl.model.parts import Charge, Exclusion, Size, Variable
+from hubdsl.model.parts import Charge, Exclusion, Relation, Size, Variable
+from hubdsl.model.state import Recall
 from hubdsl.model.units import COMMON, Dimension, Unit, UnknownUnit, parse_unit, unit_for
 from hubdsl.syntax import tree
 
@@ -91,6 +92,10 @@ class Context:
     members: dict[str, RowLabel] = attrs.field(factory=dict)  # those that `for` makes, by qualified name
     member_tables: dict[object, Table] = attrs.field(factory=dict)  # read once for all who select from them
     sums: dict[object, Value] = attrs.field(factory=dict)  # of whole columns
+    recalls: list[Recall] = attrs.field(factory=list)
+    recalled_texts: dict[str, list[tuple[Scope, Span]]] = attrs.field(factory=dict)
+    state_names: set[str] = attrs.field(factory=set)  # the entries that a state may have
+    targets: list[Relation] = attrs.field(factory=list)
     tolerates_infinity: bool = False  # inside `where` and `clip`, which may discard it
     _stacked: int = 0  # how many of `evaluating` are on Python's stack
 
@@ -192,7 +197,16 @@ class Context:
         """One number, or one for each step."""
         if value.length is not None and value.length != self.horizon.steps:
             wrong_length(value, self.horizon.steps)
+        if value.origin and self.horizon.lead and value.origin.span.source is self.inputs.file.source:
+            self._warn_if_list(value.origin.span)
         return value
+
+    def _warn_if_list(self, span: Span) -> None:
+        if span.text.startswith("["):
+            hint = "work it out from `hour`, read it from a file with stamps, or set it in each cycle"
+            self.say(
+                warning("the horizon has moved, but this list still begins at its first step", span, hint)
+            )
 
     def is_event(self, symbol: Symbol) -> bool:
         return symbol in self.variables and self.variables[symbol].role == "event"

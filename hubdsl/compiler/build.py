@@ -12,6 +12,7 @@ from hubdsl.compiler.builder import Builder, Origin
 from hubdsl.compiler.built_without_minimum import BuiltWithoutMinimum
 from hubdsl.compiler.footprint import check_footprint
 from hubdsl.compiler.formulations import (
+    allowances,
     commitment,
     convex,
     curves,
@@ -105,6 +106,7 @@ def compile_hub(hub: Hub, *, literal: bool = False) -> Program:
         commitment.close_open_flows(builder, component)
     for members in hub.exclusions:
         exclusion.emit(builder, members)
+    allowances.emit_targets(builder)
     _add_curves_of_charges(builder)
     scaled = (goal.objective.overall * (goal.sign / goal.objective.unit.factor) for goal in hub.goals)
     lowered = [builder.lower(linear, Extent.ONCE) for linear in scaled]

@@ -42,6 +42,7 @@ class Seam(enum.Enum):
     IN_EVERY_WINDOW = enum.auto()  # rows that hold in each window that has one of their columns
     ZERO_AT_END = enum.auto()  # columns that each window plans to bring to zero by its last step
     TOTAL = enum.auto()  # columns that equal a sum over steps, and the rows of the same name that say so
+    ALLOWANCE = enum.auto()  # columns by which a controller may miss a target, once it proves out of reach
     RUNNING_MAXIMUM = enum.auto()  # columns that later steps may raise, and that are not settled till then
 
 

@@ -20,6 +20,7 @@ class Grouping:
     name: str = attrs.field(default="step", eq=False)  # what `per` was given
     labels: tuple[str, ...] = attrs.field(default=(), eq=False, repr=False)  # such as `February 2025`
     cut: tuple[int, ...] = attrs.field(default=(), eq=False)  # the groups that reach beyond the horizon
+    hours_beyond: float | None = attrs.field(default=None, eq=False)  # that the last goes on for, if known
 
     @classmethod
     def of_steps(cls, steps: int) -> Grouping:

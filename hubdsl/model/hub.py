@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import functools
 from collections.abc import Iterator, Mapping
 from typing import Any, Protocol
@@ -22,6 +23,7 @@ from hubdsl.model.linear import Extent, Numbers, Symbol
 from hubdsl.model.members import RowLabel
 from hubdsl.model.nesting import innermost_first
 from hubdsl.model.parts import Carrier, Charge, Component, Exclusion, Goal, Objective, Relation, Variable
+from hubdsl.model.state import Recall
 from hubdsl.model.units import Dimension
 
 
@@ -60,6 +62,8 @@ class Hub:
     vars: tuple[Variable, ...] = ()  # every `var`, also those in components
     business_case: BusinessCase = attrs.field(factory=BusinessCase)
     members: dict[str, RowLabel] = attrs.field(factory=dict)  # the sites and components that `for` has made
+    recalls: tuple[Recall, ...] = ()  # what a controller's next cycle must know of this one
+    targets: tuple[Relation, ...] = ()  # for the groups that go on after a controller's horizon
 
     @property
     def name(self) -> str:
@@ -135,12 +139,15 @@ class Hub:
         data: Mapping[str, Any] | None = None,
         *,
         variant: str | None = None,
+        start: str | dt.date | None = None,
+        state: Mapping[str, Any] | None = None,
     ) -> Hub:
         """The same model with other parameters, held sizes or tables, or in one of its variants.
 
-        It is checked anew, but neither parsed nor read again.
+        `start` moves a dated horizon. `state`, from `Result.state`, moves it too, and says what went before.
+        The model is checked anew, but neither parsed nor read again.
         """
-        inputs = self.inputs.updated(params or {}, data or {})
+        inputs = self.inputs.updated(params or {}, data or {}).continued(start, state, params or ())
         return self._methods.check(inputs if variant is None else attrs.evolve(inputs, variant=variant))
 
     def _repr_html_(self) -> str:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import copy
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import attrs
 
 from hubdsl.data.cells.table import Table
-from hubdsl.diagnostics import Diagnostic
+from hubdsl.diagnostics import Diagnostic, UsageError, error
 from hubdsl.limits import Limits
 from hubdsl.model.business_case import Annuity
+from hubdsl.model.state import TIME
 from hubdsl.syntax import tree
 
 
@@ -38,6 +40,21 @@ class Inputs:
     tables: dict[tuple[Path, str, str], Table] = attrs.field(factory=dict)
     variant: str | None = None
     annuity_factors: Mapping[Annuity, float] = attrs.field(factory=dict)  # to see what depends on each
+    start: Any = None  # where a controller has moved the horizon to
+    state: Mapping[str, Any] | None = None
+    given_with_state: frozenset[str] = frozenset()  # the parameters that were set with the state, or after it
+
+    def continued(self, start: Any, state: Mapping[str, Any] | None, params: Iterable[str]) -> Inputs:
+        """A new state replaces the old one whole, and brings its time with it."""
+        if state is None:
+            names = self.given_with_state | frozenset(params)
+            return attrs.evolve(self, start=self.start if start is None else start, given_with_state=names)
+        if not isinstance(state, Mapping):
+            raise UsageError(error("`state` maps names to values", None, "take it from `result.state()`"))
+        start = state.get(TIME, self.start) if start is None else start
+        return attrs.evolve(
+            self, start=start, state=copy.deepcopy(dict(state)), given_with_state=frozenset(params)
+        )
 
     def updated(self, params: Mapping[str, Any], data: Mapping[str, Any]) -> Inputs:
         return attrs.evolve(self, params={**self.params, **params}, data={**self.data, **data})

@@ -128,6 +128,9 @@ class Ramp:
 class Shift:
     period: float | None
     delay: float | None
+    owed: tuple[
+        tuple[float, float], ...
+    ] = ()  # at the start: hours since each amount was moved, and the amount
 
 
 @attrs.frozen(eq=False)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from datetime import timedelta
 from typing import TYPE_CHECKING, Any, Literal, Protocol, overload
 
 import attrs
@@ -15,12 +16,14 @@ from hubdsl.arrays import Floats
 from hubdsl.checker.figures import figures_of
 from hubdsl.data.calendar.billing_months import Months
 from hubdsl.data.calendar.horizon import Horizon
-from hubdsl.diagnostics import Diagnostic, ModelError, error
+from hubdsl.diagnostics import Diagnostic, ModelError, UsageError, error
 from hubdsl.model.linear import Extent, Linear, Numbers
 from hubdsl.model.parts import Charge, Objective
 from hubdsl.model.schedule import Schedule
+from hubdsl.model.state import State
 from hubdsl.solvers.outcome import relative_gap
 from hubdsl.solving.bills import TOP_LEVEL, by_charge_and_month, heading_of
+from hubdsl.solving.next_state import state_after
 from hubdsl.solving.outline import Outline, outline_of
 from hubdsl.solving.remarks import APPROXIMATE_PRICES, diagnostics_of, saved_diagnostics
 from hubdsl.solving.run import Answer
@@ -92,6 +95,14 @@ class Result:
         if self._schedule is None:
             return saved_diagnostics(outline(self).remarks)
         return (*diagnostics_of(self._schedule), *self._notes)
+
+    def state(self, after: float | str | timedelta | None = None, scenario: str | None = None) -> State:
+        """What `Hub.update` needs to go on after the first step, or after so many hours, such as "30 min"."""
+        if self._schedule is None:
+            raise UsageError(
+                error("a saved result has no state", None, "take it before saving: it is plain JSON")
+            )
+        return state_after(self._schedule, after, scenario)
 
     def to_frame(self) -> pd.DataFrame:
         """The series and prices, one row a step, indexed by time or else by the step's number from 1."""

@@ -5,6 +5,7 @@ Whether they do is read from the matrix, so no feature of the language can be ov
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Iterator
 from concurrent.futures import Executor
@@ -24,6 +25,7 @@ from hubdsl.solvers.interrupt import with_time_to_finish
 from hubdsl.solvers.outcome import Control, NoLimitError, Outcome, Progress, relative_gap
 from hubdsl.solvers.problem import Problem
 from hubdsl.solvers.subproblem import masked_part
+from hubdsl.solving.allowances import allowances, with_least_allowances
 from hubdsl.solving.executors.workers import Workers
 from hubdsl.solving.run import (
     Answer,
@@ -57,7 +59,12 @@ def solve_hub(
     """The answer of a plain solve. Without an executor, `count` processes share the scenarios."""
     require_goals(hub)
     with Workers(control, count, executor) as workers:
-        return solve_compiled(compile_hub(hub), workers, explain=True)
+        program = compile_hub(hub)
+        if len(allowances(program)):
+            with contextlib.suppress(InfeasibleError):
+                return solve_compiled(program, workers, explain=False)
+            program = with_least_allowances(program, control)
+        return solve_compiled(program, workers, explain=True)
 
 
 def solve_compiled(program: Program, workers: Workers, *, explain: bool) -> Answer:

@@ -89,7 +89,9 @@ def inputs_digest(hub: Hub) -> str | None:
     if any(isinstance(given, str | os.PathLike) for given in inputs.data.values()):
         return None
     tables = [(key[1:], t.headers, t.units, t.columns, t.conventions) for key, t in inputs.tables.items()]
-    return content_digest(tables, dict(inputs.data), dict(inputs.params), inputs.limits, inputs.variant)
+    given = dict(inputs.data), dict(inputs.params), inputs.limits, inputs.variant
+    moved = [repr(each) for each in (inputs.start, inputs.state) if each is not None]
+    return content_digest(tables, *given, *moved)
 
 
 @attrs.frozen

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from typing import Any
 
 from hubdsl.checker.context import Context
-from hubdsl.checker.declarations import sizes
+from hubdsl.checker.declarations import measured, sizes
 from hubdsl.checker.declarations.draft import Draft
 from hubdsl.checker.declarations.params import declare_param
-from hubdsl.checker.declarations.setting_values import setting_value
+from hubdsl.checker.declarations.setting_values import checked, setting_value, unit_of
 from hubdsl.checker.declarations.template_layers import (
     declare_in,
     parameters_behind,
@@ -116,7 +116,9 @@ def _declare_variables(draft: Draft, sized: set[str]) -> None:
         *KINDS[draft.kind].variables
     ]
     for name in names:
-        is_set = name == "initial" and (name in draft.written or name in sized)
+        is_set = name == "initial" and (
+            name in draft.written or name in sized or measured.is_in_state(draft, name)
+        )
         if is_set or (name in ("forward", "backward") and not draft.is_two_way):
             continue
         word = tree.Word(draft.node.name.span, name)
@@ -163,11 +165,21 @@ def _maker(draft: Draft, name: str, port: tree.Path | None = None) -> Callable[[
 
 def _declare_setting(draft: Draft, name: str, setting: Setting) -> None:
     written = draft.written.get(name)
-    if written is None and setting.default is None:
+    is_in_state = measured.is_in_state(draft, name)
+    if written is None and setting.default is None and not is_in_state:
         return
 
+    def adjusted(value: Value) -> Value:
+        return (
+            measured.within_capacity(draft, value) if (draft.kind, name) == ("storage", "initial") else value
+        )
+
     def compute() -> Value:
-        return setting_value(draft.context, binding, setting, written, draft.carrier().unit)
+        own = draft.carrier().unit
+        if not is_in_state:
+            return setting_value(draft.context, binding, setting, written, own, adjusted)
+        value = measured.from_state(draft, binding, name, unit_of(setting, own))
+        return checked(draft.context, adjusted(value), name, setting, own)
 
     word = written.name if written else tree.Word(draft.node.name.span, name)
     home = written.scope if written else draft.scope
@@ -175,7 +187,7 @@ def _declare_setting(draft: Draft, name: str, setting: Setting) -> None:
         draft.context, draft.scopes(), "values", word, "setting", compute, scope=home
     )
     binding.yields = written is None
-    binding.definition = written.value if written else None
+    binding.definition = written.value if written and not is_in_state else None
     binding.shadows = isinstance(binding.definition, tree.Path) and binding.definition.text == name
     draft.context.overridable.add(binding.name)
 

@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from hubdsl.checker.declarations import statements
+from hubdsl.checker.declarations import measured, statements
 from hubdsl.checker.declarations.commit_block import commitment_of
 from hubdsl.checker.declarations.draft import Draft
 from hubdsl.checker.declarations.durations import hours_of
@@ -21,6 +21,7 @@ from hubdsl.checker.declarations.template_layers import (
 )
 from hubdsl.checker.declarations.unreserved_settings import unreserved_settings
 from hubdsl.checker.expressions import Evaluator
+from hubdsl.checker.given_state import latest
 from hubdsl.checker.scope import Scope
 from hubdsl.checker.values import fail
 from hubdsl.diagnostics import ModelError, did_you_mean, listing
@@ -146,6 +147,8 @@ def _ramp(draft: Draft, node: tree.RampStatement, scope: Scope) -> Ramp:
     if "initial" in limits and limits["initial"].extent == Extent.STEP:
         fail("`initial` must be one number", node.span)
     at_start, at_stop, initial = (limits.get(name) for name in ("at_start", "at_stop", "initial"))
+    if (carried := latest(context, scope, quantity)) is not None:
+        initial = Linear({}, carried)
     while_on = "commit" in draft.blocks and not is_about_vars(
         quantity.linear, context.variables, context.atoms
     )
@@ -192,11 +195,14 @@ def _features(draft: Draft, relations: list[Relation]) -> dict[str, Any]:
     if draft.kind == "demand":
         features["load"] = _load(draft)
     if draft.kind == "storage":
-        features["storage"] = _storage(draft, relations)
+        features["storage"] = measured.within_limits(draft, _storage(draft, relations), relations)
+        if not any(draft.context.variables[size] is draft.variables.get("initial") for size in draft.sizes):
+            latest(draft.context, draft.scope, draft["level"])
     if "commit" in draft.blocks:
         features["commitment"] = commitment_of(draft)
     if "shift" in draft.blocks:
-        features["shift"] = Shift(*(hours_of(draft, name, draft.get(name)) for name in ("period", "delay")))
+        period, delay = (hours_of(draft, name, draft.get(name)) for name in ("period", "delay"))
+        features["shift"] = Shift(period, delay, measured.owed_load(draft))
         if (features["shift"].period is None) == (features["shift"].delay is None):
             fail(
                 "`shift` needs either a `period` or a `delay`", draft.blocks["shift"], "as in `period = 24 h`"

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from hubdsl.checker.context import Context
-from hubdsl.checker.declarations.params import resolve
+from hubdsl.checker.declarations.params import Conform, resolve
 from hubdsl.checker.declarations.template_layers import Written
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.values import Value, fail
@@ -60,7 +60,12 @@ def checked(context: Context, value: Value, name: str, setting: Setting, own: Un
 
 
 def setting_value(
-    context: Context, binding: Binding, setting: Setting, written: Written | None, own: Unit
+    context: Context,
+    binding: Binding,
+    setting: Setting,
+    written: Written | None,
+    own: Unit,
+    adjusted: Conform = lambda value: value,
 ) -> Value:
     name, span = binding.name.rpartition(".")[2], binding.span
     assert span
@@ -70,7 +75,9 @@ def setting_value(
         given = Value.of(np.float64(setting.default), span, unit_of(setting, own))
     elif setting.measure == "state":
         given = attrs.evolve(written, scope=_with_states(written.scope, written.name))
-    return resolve(context, binding, given, lambda value: checked(context, value, name, setting, own))
+    return resolve(
+        context, binding, given, lambda value: checked(context, adjusted(value), name, setting, own)
+    )
 
 
 def _with_states(scope: Scope, name: tree.Word) -> Scope:

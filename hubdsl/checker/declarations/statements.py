@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from hubdsl.checker.context import Context
+from hubdsl.checker.declarations.open_groups import with_open_end
 from hubdsl.checker.expressions import Evaluator
 from hubdsl.checker.functions import CallSite, decisions
 from hubdsl.checker.functions.groups import note_cut_groups
@@ -49,7 +50,8 @@ def relations_of(context: Context, scope: Scope, node: tree.RelationStatement, o
         unit = context.unit_of(decision.linear, decision.dimension, decision.unit)
         side_names = (second, first) if operator == ">=" else (first, second)
         per = _groups_of_relation(context, scope, left, right)
-        relations.append(Relation(linear, operator == "=", unit, owner, span, side_names=side_names, per=per))
+        relation = Relation(linear, operator == "=", unit, owner, span, side_names=side_names, per=per)
+        relations += with_open_end(context, relation)
     return relations
 
 

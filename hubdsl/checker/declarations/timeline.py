@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+import attrs
 import numpy as np
 
 from hubdsl.checker.context import Context
@@ -11,9 +12,11 @@ from hubdsl.checker.expressions import Evaluator
 from hubdsl.checker.scope import Binding
 from hubdsl.checker.values import Value, fail
 from hubdsl.data.calendar import spans
-from hubdsl.data.calendar.horizon import Horizon, dated_horizon
-from hubdsl.diagnostics import Source, Span
+from hubdsl.data.calendar.horizon import INSTANT, Horizon, dated_horizon
+from hubdsl.data.calendar.moving import moved
+from hubdsl.diagnostics import Source, Span, warning
 from hubdsl.model.linear import Numbers
+from hubdsl.model.state import TIME
 from hubdsl.model.units import HOUR, Unit
 from hubdsl.syntax import tree
 
@@ -36,6 +39,22 @@ BUILT_IN = {
 
 
 def horizon_of(context: Context, node: tree.Time) -> Horizon:
+    """As the statement says, or moved to where a controller starts it."""
+    (horizon, step), start, state = _as_written(context, node), context.inputs.start, context.inputs.state
+    if start is None:
+        return horizon if state is None else attrs.evolve(horizon, lead=0.0)
+    horizon, written = moved(horizon, start, step, node.span), horizon
+    if state and TIME in state:
+        late = (horizon.lead or 0.0) - (moved(written, state[TIME], step, node.span).lead or 0.0)
+        if abs(late) > INSTANT:
+            when = f"{HOUR.show(abs(late))} {'before' if late > 0 else 'after'} the horizon starts"
+            hint = "its levels, ages and running totals are taken as they are; put in what has changed"
+            context.say(warning(f"the state is that of {when}", node.span, hint))
+    return horizon
+
+
+def _as_written(context: Context, node: tree.Time) -> tuple[Horizon, float]:
+    """With the length of a step, if they are even."""
     limits = context.inputs.limits
     written = node.steps if isinstance(node, tree.UnevenTime) else node.step
     length = Evaluator(context, context.root)(written).expect(HOUR, "the length of a step")
@@ -44,15 +63,15 @@ def horizon_of(context: Context, node: tree.Time) -> Horizon:
     context.require(length, (hours > SHORTEST) & (hours < _LONGEST), "a step must be of a usual length")
     if isinstance(node, tree.UnevenTime):
         limits.check("steps", np.size(hours), "steps", node.span)
-        return Horizon(np.array(hours[0], dtype=float))
+        return Horizon(np.array(hours[0], dtype=float)), 0.0
     step = length.number("the length of a step")
     if isinstance(node, tree.DatedTime):
         zone = node.zone.text if node.zone else None
-        return dated_horizon(node.start.text, node.end.text, step, zone, limits, node.span)
+        return dated_horizon(node.start.text, node.end.text, step, zone, limits, node.span), step
     limits.check("steps", node.count.value, "steps", node.count.span)
     if node.count.value < 1 or node.count.value % 1:
         fail("the number of steps must be a whole number, 1 or more", node.count.span)
-    return Horizon(np.full(int(node.count.value), step))
+    return Horizon(np.full(int(node.count.value), step)), step
 
 
 def built_in_names(context: Context) -> dict[str, Binding]:

@@ -61,7 +61,7 @@ class DailyWindow:
     @classmethod
     def over(cls, horizon: Horizon, start_hour: Numbers, clock_hours: Numbers) -> DailyWindow:
         if horizon.edges is None:
-            elapsed = np.append(0, np.cumsum(horizon.hours, dtype=np.longdouble)) * HOUR
+            elapsed = np.cumsum(np.append(horizon.lead or 0.0, horizon.hours), dtype=np.longdouble) * HOUR
             clock, edges = _clock(None, 0, 0), np.round(elapsed, _DIGITS).astype(float)
         else:
             first_day, last_day = (horizon.edges[[0, -1]] // DAY).tolist()

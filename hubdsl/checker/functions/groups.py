@@ -34,7 +34,7 @@ def grouping_of(context: Context, scope: Scope, per: Value) -> Grouping:
     if np.any(changes != changes[0]):
         fail("the groups must be the same in every scenario and period", per.span)
     groups, horizon = Grouping.of_runs(numbers[0], name), context.horizon
-    kind = spans.kind_of(horizon, numbers[0])
+    kind = spans.kind_of(horizon, numbers[0], name)
     if kind is None:
         return attrs.evolve(groups, labels=spans.stretch_labels(horizon, groups.firsts))
     cut = {
@@ -42,13 +42,14 @@ def grouping_of(context: Context, scope: Scope, per: Value) -> Grouping:
         for group, is_cut in zip((0, groups.count - 1), spans.cuts(horizon, kind), strict=True)
         if is_cut
     }
-    return attrs.evolve(groups, labels=spans.labels(horizon, kind, groups.firsts), cut=tuple(sorted(cut)))
+    labels, beyond = spans.labels(horizon, kind, groups.firsts), spans.hours_beyond(horizon, kind)
+    return attrs.evolve(groups, labels=labels, cut=tuple(sorted(cut)), hours_beyond=beyond)
 
 
 def _blocks(context: Context, scope: Scope, per: Value, name: str) -> Grouping:
     """A step belongs to the block in which it starts."""
     horizon, length = context.horizon, per.number("the length of a group")
-    edges = np.append(0.0, np.cumsum(spans.step_lengths(horizon, length)))
+    edges = np.cumsum(np.append(spans.lead(horizon, length), spans.step_lengths(horizon, length)))
     starts_in, ends_in = (edges[:-1] + INSTANT) // length, (edges[1:] - INSTANT) // length
     if np.any(ends_in > starts_in):
         message = (
@@ -57,14 +58,17 @@ def _blocks(context: Context, scope: Scope, per: Value, name: str) -> Grouping:
         hint = "a step counts wholly in the block in which it starts; choose blocks of whole steps"
         context.say(warning(message, per.span, hint), scope)
     groups = Grouping.of_runs(starts_in, name)
-    is_cut = edges[-1] + INSTANT < (starts_in[-1] + 1) * length
+    beyond = (starts_in[-1] + 1) * length - edges[-1]
+    is_cut = beyond > INSTANT
     labels = spans.stretch_labels(horizon, groups.firsts)
-    return attrs.evolve(groups, labels=labels, cut=(groups.count - 1,) * bool(is_cut))
+    return attrs.evolve(
+        groups, labels=labels, cut=(groups.count - 1,) * bool(is_cut), hours_beyond=float(beyond * is_cut)
+    )
 
 
 def note_cut_groups(context: Context, scope: Scope, groups: Grouping, span: Span) -> None:
     """Said once in a model, where its first charge or limit meets them."""
-    if not groups.cut:
+    if not groups.cut or context.inputs.state:
         return
     named = " and of ".join(groups.label(groups.firsts[group]) for group in groups.cut)
     message = f"the horizon holds only a part of {named}, which count{'s' * (len(groups.cut) == 1)} in full"

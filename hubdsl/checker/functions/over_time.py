@@ -8,6 +8,7 @@ from hubdsl.arrays import Floats
 from hubdsl.checker.functions import decisions
 from hubdsl.checker.functions.call import CallSite, Function
 from hubdsl.checker.functions.groups import grouping_of
+from hubdsl.checker.functions.history import Past, Recalled, at_least, plus
 from hubdsl.checker.values import Value, alike, fail
 from hubdsl.data.calendar import spans
 from hubdsl.data.calendar.horizon import INSTANT
@@ -67,6 +68,7 @@ def peak(
     if not (per or last or cyclic):
         return decisions.peak(call, x)
     unit, result = call.unit_of(x), call.context.fitted(x)
+    subject = Recalled.of(call, x)
     if per:
         groups = grouping_of(call.context, call.scope, per)
         if x.is_data:
@@ -74,11 +76,16 @@ def peak(
         else:
             over = x.per if x.per and x.per.lies_within(groups) else None
             result = call.atom(GroupPeak, [x.linear], Extent.STEP, unit, per=groups, over=over)
-    if window := _window(call, result, last, cyclic):
+        subject = subject.reduced("peak", per)
+        result = subject.with_peak_so_far(result.but(celsius=x.celsius), x.linear, groups)
+    window, past = _window(call, subject, result, last, cyclic)
+    if window:
         if x.is_data:
             maxima = window.maxima(_slots(call, result).picked(result.linear.constant))
-            return _data(call, maxima, result.per, x)
-        result = call.atom(MovingPeak, [result.linear], Extent.STEP, unit, per=result.per, window=window)
+            result = _data(call, maxima, result.per, x)
+        else:
+            result = call.atom(MovingPeak, [result.linear], Extent.STEP, unit, per=result.per, window=window)
+        result = at_least(call, result.but(celsius=x.celsius), past.maxima()) if past else result
     return result.but(celsius=x.celsius)
 
 
@@ -89,18 +96,25 @@ def previous(call: CallSite, x: Value, by: Value | None = None, first: Value | N
     """
     slots = _slots(call, call.context.fitted(x))
     lengths, distance = _reach(call, x, by, "by") if by else (np.ones(slots.count), 1.0)
-    lag = Lag.by_time(lengths, distance, is_ring=first is None)
+    by_time = bool(by and by.dimension == TIME and not x.per)
+    past = Recalled.of(call, x).past(x, lengths, distance, by_time, is_ring=first is None)
+    lag = Lag.by_time(lengths, distance, is_ring=first is None and past is None)
     given = [x, first] if first else [x]
     like = alike(given, "mix")
     if first and first.length is not None:
         fail("`first` must be one number", first.span, "it is the value before the horizon starts")
     celsius = next((value.celsius for value in given if value.celsius is not None), None)
+    before = first.linear if first else None
+    carried = past.earlier(before.constant if before and not before.terms else None) if past else None
+    before = Linear() if past else before  # the state takes the place of `first`, and of the ring
     if all(value.is_data for value in given):
-        numbers = lag.applied(slots.picked(x.linear.constant), first.linear.constant if first else 0.0)
-        return _data(call, numbers, x.per, like).but(celsius=celsius)
+        numbers = lag.applied(slots.picked(x.linear.constant), before.constant if before else 0.0)
+        return _data(call, numbers if carried is None else numbers + carried, x.per, like).but(
+            celsius=celsius
+        )
     unit = call.unit_of(next(value for value in given if not value.is_data))
-    result = call.atom(Previous, [value.linear for value in given], Extent.STEP, unit, per=x.per, lag=lag)
-    return result.but(celsius=celsius, repeated=x.repeated)
+    result = call.atom(Previous, [x.linear, *filter(None, [before])], Extent.STEP, unit, per=x.per, lag=lag)
+    return (result if carried is None else plus(result, carried)).but(celsius=celsius, repeated=x.repeated)
 
 
 def _slots(call: CallSite, x: Value) -> Grouping:
@@ -120,22 +134,30 @@ def _sum(
     """With both `per` and `last`, the window moves over the sums of the groups."""
     x, unit = call.context.fitted(x), call.unit_of(x).times_hour() if by_time else call.unit_of(x)
     like = x.but(dimension=unit.dimension, unit=unit if by_time else x.unit, celsius=None)
+    subject = Recalled.of(call, x)
+    if per or (x.per and by_time):
+        subject = subject.summed(per, by_time)
     if per:
-        x, by_time = _group_sum(call, like, per, unit, by_time), False
-    if not (window := _window(call, x, last, cyclic)):
-        return x
+        x, by_time = _group_sum(call, subject, like, per, unit, by_time), False
     slots, hours = _slots(call, x), call.context.horizon.hours
     weights = slots.sums(hours) if by_time else np.ones((1, slots.count))
+    # The state lists a group's amount, as it does not tell how long the group was.
+    recalled = x.but(linear=x.linear * slots.repeated(weights)) if x.per and by_time else x
+    window, past = _window(call, subject, recalled, last, cyclic)
+    if not window:
+        return x
     if x.is_data:
         sums = window.sums(slots.picked(x.linear.constant) * weights, in_full=not by_time)
-        return _data(call, sums, x.per, like)
-    terms = float(window.sums(weights, in_full=not by_time).max())
-    return call.atom(
-        MovingSum, [x.linear], Extent.STEP, unit, per=x.per, window=window, by_time=by_time, terms=terms
-    )
+        result = _data(call, sums, x.per, like)
+    else:
+        terms = float(window.sums(weights, in_full=not by_time).max())
+        result = call.atom(
+            MovingSum, [x.linear], Extent.STEP, unit, per=x.per, window=window, by_time=by_time, terms=terms
+        )
+    return plus(result, past.sums(by_time=by_time and not x.per)) if past else result
 
 
-def _group_sum(call: CallSite, x: Value, per: Value, unit: Unit, by_time: bool) -> Value:
+def _group_sum(call: CallSite, subject: Recalled, x: Value, per: Value, unit: Unit, by_time: bool) -> Value:
     groups, over = grouping_of(call.context, call.scope, per), None if by_time else x.per
     if over and not over.lies_within(groups):
         message = (
@@ -144,24 +166,30 @@ def _group_sum(call: CallSite, x: Value, per: Value, unit: Unit, by_time: bool) 
         fail(message, x.span, f"count the steps' values with `per = {groups.name}` at once")
     weights: Numbers = call.context.horizon.hours[None, :] if by_time else over.is_last if over else 1.0
     if x.is_data:
-        return _data(call, groups.sums(x.linear.constant * weights), groups, x)
-    terms = float(groups.sums(weights).mean())
-    return call.atom(
-        GroupSum, [x.linear], Extent.STEP, unit, per=groups, over=over, by_time=by_time, terms=terms
-    )
+        sums = _data(call, groups.sums(x.linear.constant * weights), groups, x)
+    else:
+        terms = float(groups.sums(weights).mean())
+        sums = call.atom(
+            GroupSum, [x.linear], Extent.STEP, unit, per=groups, over=over, by_time=by_time, terms=terms
+        )
+    return subject.with_sum_so_far(sums, x.linear * weights, groups)
 
 
-def _window(call: CallSite, x: Value, last: Value | None, cyclic: Value | None) -> MovingWindow | None:
+def _window(
+    call: CallSite, subject: Recalled, x: Value, last: Value | None, cyclic: Value | None
+) -> tuple[MovingWindow | None, Past | None]:
+    """What a state says of the time before the horizon takes the place of a cycle."""
     if last is None:
         if cyclic:
             fail("`cyclic` goes with `last`", cyclic.span, "it lets a moving window wrap round the horizon")
-        return None
+        return None, None
     is_cyclic = bool(cyclic and cyclic.expect(ONE, "`cyclic`").number("`cyclic`"))
     lengths, length = _reach(call, x, last, "last")
     call.context.require(last, length > INSTANT, "a window must be longer than zero")
     if is_cyclic and call.name != "peak" and length > lengths.sum() + INSTANT:
         fail("a cyclic window cannot be longer than the horizon", last.span)
-    return MovingWindow.of(lengths, length, is_cyclic)
+    past = subject.past(x, lengths, length, last.dimension == TIME and not x.per, is_cyclic)
+    return MovingWindow.of(lengths, length, is_cyclic and past is None), past
 
 
 def _reach(call: CallSite, x: Value, reach: Value, name: str) -> tuple[Floats, float]:

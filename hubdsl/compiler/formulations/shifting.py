@@ -7,9 +7,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, Origin
+from hubdsl.compiler.formulations.allowances import allowance
 from hubdsl.compiler.formulations.recent import recent_sum
 from hubdsl.compiler.roles import Meaning, Role, Seam
+from hubdsl.data.calendar.spans import hours_to_next
 from hubdsl.model.hub import INSTANT
 from hubdsl.model.parts import Component
 
@@ -48,11 +51,26 @@ def emit(builder: Builder, component: Component) -> None:
 
 
 def _by_period(builder: Builder, component: Component, origin: Origin, period: float) -> None:
-    """Σ Δt·(up − down) = 0 over each period."""
-    numbers = period_numbers(builder.hub.step_starts[:-1], period)
+    """Σ Δt·(up − down) = 0 over each period; in the first, what is owed at the start."""
+    lead = builder.hub.horizon.lead
+    numbers = period_numbers(builder.hub.step_starts[:-1] + (lead or 0.0), period)
     moved = builder.lower(component["up"] - component["down"]) * builder.hub.hours
     last = np.searchsorted(numbers, numbers, side="right") - 1
+    moved -= sum(amount for _, amount in _owed(component)) * (last == last[0])[None, :]
+    if lead is not None and hours_to_next(lead + builder.hub.horizon.duration, period):
+        moved += _left_open(builder, component, origin)
     builder.gathered(origin.but(seam=Seam.IN_EVERY_WINDOW), moved, last)
+
+
+def _owed(component: Component) -> tuple[tuple[float, float], ...]:
+    return component.shift.owed if component.shift else ()
+
+
+def _left_open(builder: Builder, component: Component, origin: Origin) -> Affine:
+    """What a controller leaves owed at its horizon's end, where it cannot make up for it before."""
+    magnitude = builder.magnitude(component["up"]) * float(builder.hub.hours.mean())
+    owed, ahead = (allowance(builder, origin.but(way), magnitude) for way in ("owed", "ahead"))
+    return owed - ahead
 
 
 def _by_delay(builder: Builder, component: Component, origin: Origin, delay: float) -> None:
@@ -68,11 +86,17 @@ def _by_delay(builder: Builder, component: Component, origin: Origin, delay: flo
     magnitude = builder.magnitude(component["up"]) * float(hub.hours.mean())
     account = origin.but("owed", meaning=None)
     owed = builder.columns(account.but(seam=Seam.ZERO_AT_END), magnitude, lower=-free, upper=free)
-    builder.equal_zero(account.but(span=component.place("shift")), owed - owed.earlier(steps) - down + up)
+    ages, amounts = np.reshape(_owed(component), (-1, 2)).T
+    before = owed.earlier(steps) + amounts.sum() * (np.arange(steps)[None, :] == 0)
+    if is_moving := hub.horizon.lead is not None:
+        owed += _left_open(builder, component, account)
+    builder.equal_zero(account.but(span=component.place("shift")), owed - before - down + up)
     first = np.searchsorted(hub.step_starts[:-1], hub.step_starts[1:] - delay - INSTANT)
-    if not first[:-1].any():  # every step is within reach of every other
+    if not (first[:-1].any() or is_moving):  # every step is within reach of every other
         return
-    for name, debt, moved in (("later", owed, down), ("earlier", -owed, up)):
+    may_wait = hub.step_starts[1:, None] + ages <= delay + INSTANT
+    for name, sign, moved in (("later", 1.0, down), ("earlier", -1.0, up)):
         way = origin.but(name)
         recent = recent_sum(builder, way, moved, first, magnitude, _SPELT_OUT)
-        builder.at_most_zero(way, debt - recent, is_open)
+        recent += (may_wait @ np.maximum(amounts * sign, 0.0))[None, :]
+        builder.at_most_zero(way, owed * sign - recent, is_open | is_moving)

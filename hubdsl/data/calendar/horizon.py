@@ -31,6 +31,8 @@ class Horizon:
     hours: Floats = attrs.field(converter=_floats, eq=_SAME_ARRAY, hash=False)
     edges: Seconds | None = attrs.field(default=None, eq=_SAME_ARRAY, hash=False)
     zone: str | None = None
+    # Hours by which a controller has moved it from the model's own start; None outside a controller.
+    lead: float | None = attrs.field(default=None, eq=False)
 
     @property
     def steps(self) -> int:
@@ -65,7 +67,7 @@ class Horizon:
         """The local clock at each step's start (8.5 is 08:30); an undated horizon starts at midnight."""
         if self.edges is None:
             # Rounding each edge to a millisecond keeps 48 steps of 10 min at 8, not at 7.999….
-            elapsed = np.cumsum(self.hours, dtype=np.longdouble) - self.hours
+            elapsed = np.cumsum(self.hours, dtype=np.longdouble) - self.hours + (self.lead or 0.0)
             return _floats(np.round(elapsed * HOUR, 3) % DAY) / HOUR
         return _floats(zones.to_wall(self.edges[:-1], self.zone) % DAY) / HOUR
 
@@ -88,7 +90,7 @@ class Horizon:
     def merged(self, first_steps: NDArray[np.integer]) -> Horizon:
         """Longer steps, which begin at the given steps of this horizon (rising from 0)."""
         edges = None if self.edges is None else np.append(self.edges[first_steps], self.edges[-1])
-        return Horizon(np.add.reduceat(self.hours, first_steps), edges, self.zone)
+        return Horizon(np.add.reduceat(self.hours, first_steps), edges, self.zone, self.lead)
 
 
 def dated_horizon(

@@ -10,6 +10,7 @@ from hubdsl.data.calendar.horizon import INSTANT, Floats, Horizon
 from hubdsl.data.calendar.zones import DAY, HOUR, Seconds
 
 KINDS = ("month", "day", "week", "year")
+_LONGEST_DAYS = {"day": 1, "week": 7, "month": 31, "year": 366}
 _MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
@@ -32,33 +33,51 @@ def _numbers(instants: Seconds, zone: str | None, kind: str) -> Seconds:
     return months % 12 + 1 if kind == "month" else months // 12 + 1970
 
 
+def _undated_days(horizon: Horizon) -> Floats:
+    return (np.cumsum(horizon.hours) - horizon.hours + (horizon.lead or 0.0) + INSTANT) // 24 + 1
+
+
 def numbers(horizon: Horizon, kind: str) -> Floats | None:
     """That of each step's start. Without dates there are only days, which count from 1."""
     if horizon.edges is not None:
         return _numbers(horizon.edges[:-1], horizon.zone, kind).astype(float)
-    return (np.cumsum(horizon.hours) - horizon.hours + INSTANT) // 24 + 1 if kind == "day" else None
+    return _undated_days(horizon) if kind == "day" else None
 
 
-def kind_of(horizon: Horizon, series: Floats) -> str | None:
-    """Which of the calendar's series this is, if any."""
-    known = ((kind, numbers(horizon, kind)) for kind in KINDS)
+def kind_of(horizon: Horizon, series: Floats, name: str) -> str | None:
+    """Which of the calendar's series this is, if any. On 3 March, only its name tells `day` from `month`."""
+    known = ((kind, numbers(horizon, kind)) for kind in sorted(KINDS, key=lambda kind: kind != name))
     return next((kind for kind, own in known if own is not None and np.array_equal(series, own)), None)
 
 
 def cuts(horizon: Horizon, kind: str) -> tuple[bool, bool]:
     """Whether the horizon starts, and whether it ends, in the midst of one."""
     if horizon.edges is None:
-        return False, (horizon.duration + INSTANT) % 24 > 2 * INSTANT
+        lead = horizon.lead or 0.0
+        return hours_to_next(lead, 24) > 0, hours_to_next(lead + horizon.duration, 24) > 0
     ends = horizon.edges[[0, -1]]
     at_start, at_end = _numbers(ends, horizon.zone, kind) == _numbers(ends - 1, horizon.zone, kind)
     return bool(at_start), bool(at_end)
 
 
+def hours_to_next(hours: float, length: float) -> float:
+    """Up to the next multiple of the length; 0 on one."""
+    return 0.0 if (hours + INSTANT) % length <= 2 * INSTANT else -hours % length
+
+
+def hours_beyond(horizon: Horizon, kind: str) -> float:
+    """For how long the last one goes on after the horizon's end; with dates, rounded up to whole hours."""
+    if horizon.edges is None:
+        return hours_to_next((horizon.lead or 0.0) + horizon.duration, 24)
+    later = horizon.edges[-1] + HOUR * np.arange(_LONGEST_DAYS[kind] * 24 + 2)
+    own = _numbers(np.append(horizon.edges[-1] - 1, later), horizon.zone, kind)
+    return float(np.argmax(own[1:] != own[0]))
+
+
 def labels(horizon: Horizon, kind: str, steps: Ints) -> tuple[str, ...]:
     """The names of those that the steps start in, such as `February 2025`."""
     if horizon.edges is None:
-        starts = np.cumsum(horizon.hours) - horizon.hours
-        return tuple(f"day {(start + INSTANT) // 24 + 1:.0f}" for start in starts[steps])
+        return tuple(f"day {day:.0f}" for day in _undated_days(horizon)[steps])
     days = zones.to_wall(horizon.edges[steps], horizon.zone) // DAY
     dates = (days - (days + 3) % 7 if kind == "week" else days).astype("datetime64[D]").astype(str).tolist()
     if kind == "month":
@@ -82,3 +101,13 @@ def step_lengths(horizon: Horizon, duration: float) -> Floats:
         return horizon.hours
     on_the_clock = np.diff(zones.to_wall(horizon.edges, horizon.zone))
     return horizon.hours if np.any(on_the_clock % DAY) else on_the_clock / HOUR
+
+
+def lead(horizon: Horizon, duration: float) -> float:
+    """How far a controller has moved the horizon, in the measure of `step_lengths`."""
+    hours = horizon.lead or 0.0
+    if horizon.edges is None or duration % 24 or horizon.hours.min() < 23:
+        return hours
+    return float(
+        np.diff(zones.to_wall(horizon.edges[0] - np.array([round(hours * HOUR), 0]), horizon.zone))[0] / HOUR
+    )

@@ -67,21 +67,32 @@ def shift(auditor: Auditor, component: Component) -> Iterator[AuditRule]:
         return
     hub, span, unit = auditor.schedule.hub, component.place("shift"), component.variables["up"].unit
     yield auditor.rule("`down <= load`", span, component["down"] - component.load, unit)
+    ages, owed = np.reshape(shift.owed, (-1, 2)).T  # as steps before the horizon
     up, down = (
-        np.cumsum(auditor.schedule.by_step(component[name]) * hub.hours, axis=1) for name in ("up", "down")
+        np.cumsum(np.hstack((np.tile(before, (hub.cases.count, 1)), moved * hub.hours)), axis=1)
+        for before, moved in (
+            (np.maximum(-owed, 0), auditor.schedule.by_step(component["up"])),
+            (np.maximum(owed, 0), auditor.schedule.by_step(component["down"])),
+        )
     )
-    begins = hub.step_starts[:-1]
+    begins, lead = np.append(-ages, hub.step_starts[:-1]), hub.horizon.lead
+    next_begins = hub.horizon.duration
     scale = (
         np.max(auditor.scale(component["up"] * hub.hours, component["down"] * hub.hours)) * 10
         + 1e-6 * up[:, -1:]
     )
     if shift.period:
-        ends = np.diff((begins + INSTANT) // shift.period, append=np.inf) > 0
+        clock = np.append(np.maximum(begins, 0), next_begins) + (lead or 0.0)
+        ends = np.diff((clock + INSTANT) // shift.period) > 0
+        ends[-1] |= lead is None  # a controller may leave open what goes on after its horizon
         excess = np.zeros_like(up)
         excess[:, ends] = np.abs(np.diff((up - down)[:, ends], axis=1, prepend=0.0))
     else:  # first in, first out: all that is moved by a step has arrived by the last step in its reach
         reach = np.searchsorted(begins, begins + (shift.delay or 0.0) + INSTANT) - 1
-        excess = np.maximum(down - up[:, reach], up - down[:, reach])
+        reach = np.maximum(reach, len(ages))
+        is_due = lead is None or begins + (shift.delay or 0.0) + INSTANT < next_begins
+        excess = np.maximum(down - up[:, reach], up - down[:, reach]) * is_due
+    excess = np.hstack((excess[:, : len(ages) + 1].max(axis=1, keepdims=True), excess[:, len(ages) + 1 :]))
     yield AuditRule("the balance of shifted load", span, excess, scale, unit.times_hour())
 
 

@@ -17,14 +17,14 @@ _UNPLACED = -1
 
 
 @attrs.frozen(eq=False)
-class Stretch:
+class StepRange:
     """The first and the last step of each row, or of each column."""
 
     first: Ints
     last: Ints
 
     @classmethod
-    def of(cls, blocks: Iterable[Block], count: int) -> Stretch:
+    def of(cls, blocks: Iterable[Block], count: int) -> StepRange:
         """That of its step or its group. One of the whole horizon is left unplaced."""
         first, last = np.full(count, _UNPLACED), np.full(count, _UNPLACED)
         for block in (block for block in blocks if block.extent == Extent.STEP):
@@ -38,8 +38,8 @@ class Stretch:
 class Reach:
     """A window holds the columns that it has seen and that are not settled, and the rows that have begun."""
 
-    columns: Stretch
-    rows: Stretch
+    columns: StepRange
+    rows: StepRange
     seen_from: Ints  # a column's first step, or in a ring that of the first row that refers to it
     settled_after: Ints  # once this step is kept, a column keeps its value
     is_revisable: Mask  # columns of many steps, and running maxima: they stay open while a row needs them
@@ -62,16 +62,16 @@ def _of_many_steps(blocks: Iterable[Block], count: int) -> Mask:
     return found
 
 
-def row_places(program: Program) -> tuple[Stretch, Mask]:
+def row_places(program: Program) -> tuple[StepRange, Mask]:
     """Each row's own step or group, and whether it is a row of many steps."""
     blocks, count = program.row_blocks, program.problem.rows
     is_gathered = numbers_with(blocks, Seam.IN_EVERY_WINDOW, count)
-    return Stretch.of(blocks, count), is_gathered | _of_many_steps(blocks, count)
+    return StepRange.of(blocks, count), is_gathered | _of_many_steps(blocks, count)
 
 
-def column_places(program: Program) -> Stretch:
-    own, last = Stretch.of(program.column_blocks, program.problem.columns), len(program.problem.hours) - 1
-    return Stretch(np.maximum(own.first, 0), np.where(own.last == _UNPLACED, last, own.last))
+def column_places(program: Program) -> StepRange:
+    own, last = StepRange.of(program.column_blocks, program.problem.columns), len(program.problem.hours) - 1
+    return StepRange(np.maximum(own.first, 0), np.where(own.last == _UNPLACED, last, own.last))
 
 
 def wraps(row_last: Ints, column_first: Ints) -> Mask:
@@ -100,4 +100,6 @@ def reach_of(program: Program, problem: Problem, origins: Ints) -> Reach:
         np.maximum.at(last_use, pairs, last_use[pairs[:, ::-1]])
     settled_after, needed_until = np.where(is_revisable, last_use, seen_from), last.copy()
     np.maximum.at(needed_until, row, settled_after[column])
-    return Reach(columns, Stretch(first, last), seen_from, settled_after, is_revisable, is_sum, needed_until)
+    return Reach(
+        columns, StepRange(first, last), seen_from, settled_after, is_revisable, is_sum, needed_until
+    )

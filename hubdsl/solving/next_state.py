@@ -1,0 +1,175 @@
+"""From a schedule to the state that it leaves after its first steps."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+
+from hubdsl.arrays import Floats
+from hubdsl.data.calendar.horizon import INSTANT
+from hubdsl.diagnostics import UsageError, did_you_mean, error, listing
+from hubdsl.model.hub import Hub
+from hubdsl.model.parts import Component
+from hubdsl.model.schedule import Schedule
+from hubdsl.model.state import STEPS, TIME, Recall, State, in_unit, steps_covering
+from hubdsl.model.units import HOUR
+from hubdsl.solving.settings import hours_in
+
+_DIGITS = 12  # beyond them is the noise of converting units
+_NOISE = 1e-9  # of the load that was moved
+Entry = float | list[float]
+
+
+def state_after(schedule: Schedule, after: Any, scenario: str | None) -> State:
+    hub = schedule.hub
+    if hub.cases.periods:
+        raise UsageError(error("a plan over investment periods has no one state to go on from"))
+    steps, names = _steps_in(hub, after), list(hub.cases.scenarios)
+    if scenario is not None and scenario not in names:
+        hint = did_you_mean(str(scenario), names) or (f"it has {listing(names[:8])}" if names[1:] else None)
+        raise UsageError(error(f"the model has no scenario `{scenario}`", None, hint))
+    cases = range(len(names)) if scenario is None else [names.index(scenario)]
+    first, *others = (_Executed(schedule, case, steps).entries() for case in cases)
+    for other in others:
+        for name in (name for name in first | other if not _is_same(first.get(name), other.get(name))):
+            hint = f'say which came true, as in `scenario="{names[0]}"`'
+            raise UsageError(error(f"`{name}` differs between the scenarios", None, hint))
+    return {TIME: _time(hub, steps), **first}
+
+
+def _steps_in(hub: Hub, after: Any) -> int:
+    if after is None:
+        return 1
+    hours, ends = hours_in(after, "after"), hub.step_starts[1:]
+    nearest = int(np.argmin(np.abs(ends - hours)))
+    if abs(ends[nearest] - hours) > 10 * INSTANT:
+        hint = f"the nearest ends after {HOUR.show(ends[nearest])}"
+        raise UsageError(error(f"no step of the horizon ends after {HOUR.show(hours)}", None, hint))
+    return nearest + 1
+
+
+def _time(hub: Hub, steps: int) -> str | float:
+    horizon = hub.horizon
+    if horizon.edges is None:
+        return round(float((horizon.lead or 0.0) + hub.step_starts[steps]), 9)
+    return (attrs.evolve(horizon, edges=horizon.edges[[steps, steps]]).stamps() or [])[0]
+
+
+def _is_same(one: Entry | None, other: Entry | None) -> bool:
+    if one is None or other is None or np.shape(one) != np.shape(other):
+        return False
+    return bool(np.allclose(one, other, rtol=1e-7, atol=1e-9))
+
+
+def _plain(numbers: Floats, *, is_list: bool) -> Entry:
+    short = [float(f"{number:.{_DIGITS}g}") + 0.0 for number in np.ravel(numbers)]
+    return short if is_list else short[-1]
+
+
+@attrs.frozen(eq=False)
+class _Executed:
+    """One scenario's schedule, up to the end of so many steps."""
+
+    schedule: Schedule
+    case: int
+    steps: int
+
+    def entries(self) -> dict[str, Entry]:
+        hub, found = self.schedule.hub, dict[str, Entry]()
+        for recall in hub.recalls:
+            entry = self._values(recall) if recall.kind == "values" else self._so_far(recall)
+            # Of one expression's past, the longest that any function needs is kept.
+            if entry is not None and (
+                recall.name not in found or _length(entry) > _length(found[recall.name])
+            ):
+                found[recall.name] = entry
+        for component in hub.components.values():
+            found.update((f"{component.name}.{name}", entry) for name, entry in self._of_blocks(component))
+        if longest := max(map(_length, found.values()), default=0):
+            found[STEPS] = self._hours(longest).tolist()
+        return found
+
+    def _hours(self, count: int) -> Floats:
+        """Of so many steps up to the cut."""
+        hub = self.schedule.hub
+        before = np.ravel((hub.inputs.state or {}).get(STEPS, hub.horizon.hours[0]))
+        known = np.append(before, hub.horizon.hours[: self.steps])
+        return np.append(np.full(max(count - len(known), 0), known[0]), known[-count:])
+
+    def _closed_groups(self, recall: Recall) -> int:
+        assert recall.per
+        if self.steps < recall.per.steps:
+            return int(recall.per.number[self.steps])
+        return recall.per.count - bool(recall.per.hours_beyond)
+
+    def _values(self, recall: Recall) -> Entry | None:
+        own, count = self.schedule.by_step(recall.linear)[self.case], self.steps
+        if recall.per:
+            own, count = own[recall.per.lasts], self._closed_groups(recall)
+        before = recall.before if recall.before is not None else own if recall.is_ring else np.empty(0)
+        values = np.append(before, own[:count])
+        if not len(values):
+            return None
+        needed = steps_covering(self._hours(len(values)), recall.reach) if recall.by_time else recall.reach
+        latest = values[-max(math.ceil(needed), 1) :]
+        return _plain(in_unit(latest, recall.unit), is_list=needed > 1)
+
+    def _so_far(self, recall: Recall) -> Entry | None:
+        assert recall.per
+        group = self._closed_groups(recall)
+        if group == recall.per.count or recall.per.firsts[group] == self.steps:
+            return None
+        values = self.schedule.by_step(recall.linear)[self.case, recall.per.firsts[group] : self.steps]
+        if group == 0 and recall.before is not None:
+            values = np.append(recall.before[-1], values)
+        return _plain(
+            in_unit(values.sum() if recall.kind == "sum" else values.max(), recall.unit), is_list=False
+        )
+
+    def _of_blocks(self, component: Component) -> Iterator[tuple[str, Entry]]:
+        if component.commitment:
+            yield from self._commitment(component)
+        if component.shift:
+            yield "owed", self._owed(component)
+
+    def _own(self, component: Component, name: str) -> Floats:
+        return self.schedule.by_step(component[name])[self.case, : self.steps]
+
+    def _commitment(self, component: Component) -> Iterator[tuple[str, Entry]]:
+        assert component.commitment
+        starts = self.schedule.hub.step_starts
+        switches = np.flatnonzero(self._own(component, "start") + self._own(component, "stop") > 0.5)
+        since = starts[self.steps] - (starts[switches[-1]] if len(switches) else -component.commitment.since)
+        yield "on", float(round(self._own(component, "on")[-1]))
+        if math.isfinite(since):
+            yield "since", _plain(since, is_list=False)
+
+    def _owed(self, component: Component) -> Entry:
+        """With a `delay` it is listed by the step that it stems from: the oldest is made up for first."""
+        assert component.shift
+        shift, hours = component.shift, self.schedule.hub.horizon.hours[: self.steps]
+        carried, unit = (
+            np.array([amount for _, amount in shift.owed]),
+            component.variables["up"].unit.times_hour(),
+        )
+        down, up = (
+            np.append(np.maximum(carried * sign, 0.0), self._own(component, name) * hours)
+            for name, sign in (("down", 1), ("up", -1))
+        )
+        owed = down.sum() - up.sum()
+        if abs(owed) <= _NOISE * (down.sum() + up.sum()):
+            return 0.0
+        if shift.period:
+            return _plain(owed / unit.factor, is_list=False)
+        newest_first = np.minimum(np.cumsum((down if owed > 0 else up)[::-1]), abs(owed))
+        count = int(np.searchsorted(newest_first, abs(owed) * (1 - _NOISE))) + 1
+        amounts = np.diff(newest_first[:count], prepend=0.0)[::-1]
+        return _plain(np.sign(owed) * amounts / unit.factor, is_list=True)
+
+
+def _length(entry: Entry) -> int:
+    return len(entry) if isinstance(entry, list) else 0
