@@ -1,43 +1,20 @@
-"""Sums and peaks over moving windows, in a size that does not grow with the window.
-
-The slots are cut into blocks so that each window is the end of one block and the start of the next, after
-van Herk (1992). Running sums or maxima within the blocks then give any window from two or three terms.
-"""
+"""Sums and peaks over moving windows, in a size that does not grow with the window."""
 
 from __future__ import annotations
 
-import attrs
 import numpy as np
 
 from hubdsl.arrays import Ints
 from hubdsl.compiler.affine import Affine
-from hubdsl.compiler.builder import Builder, Origin, origin_of
+from hubdsl.compiler.builder import Builder, origin_of
+from hubdsl.compiler.formulations.recent import Slots, recent_sum
 from hubdsl.compiler.roles import Seam
 from hubdsl.model.analysis.signs import is_never_negative
 from hubdsl.model.atoms.moving_peak import MovingPeak
 from hubdsl.model.atoms.moving_sum import MovingSum
-from hubdsl.model.grouping import Grouping
 from hubdsl.model.linear import Linear, Numbers
 
 _FEW_SLOTS = 12  # up to here, a term for each takes about as much as the running columns and their rows
-
-
-@attrs.frozen(eq=False)
-class _Slots:
-    """Picks slots out of expressions by step. Its arguments have one entry a slot."""
-
-    grouping: Grouping
-
-    @property
-    def own(self) -> Ints:
-        return np.arange(self.grouping.count)
-
-    def at(self, x: Affine, slots: Ints, factor: Numbers = 1.0) -> Affine:
-        steps = self.grouping.lasts[slots % self.grouping.count]
-        return x.at(steps[self.grouping.number]) * self.row(factor)
-
-    def row(self, numbers: Numbers) -> Numbers:
-        return self.grouping.repeated(numbers) if np.ndim(numbers) else numbers
 
 
 def _block_starts(first: Ints) -> Ints:
@@ -52,41 +29,23 @@ def _block_starts(first: Ints) -> Ints:
 def moving_sum(builder: Builder, atom: MovingSum) -> Affine:
     """Σ weight_s·x_s over the window, less what it leaves out of its first slot."""
     horizon, window = builder.hub.horizon, atom.window
-    slots = _Slots(atom.slots(horizon))
+    slots = Slots(atom.slots(horizon))
     x = builder.lower(atom.arguments[0]) * slots.row(atom.slot_weights(horizon))
-    whole = recent_sum(builder, origin_of(atom), x, window.first, builder.magnitudes[atom.symbol])
+    origin, magnitude = origin_of(atom), builder.magnitudes[atom.symbol]
+    is_signed = not is_never_negative(atom.arguments[0], builder.hub.atoms)
+    whole = recent_sum(builder, origin, x, window.first, magnitude, _FEW_SLOTS, is_signed=is_signed)
     is_partial = atom.by_time and window.left_out.any()
     return whole - slots.at(x, window.first, window.left_out) if is_partial else whole
 
 
-def recent_sum(builder: Builder, origin: Origin, x: Affine, first: Ints, magnitude: float) -> Affine:
-    """In each slot t, the sum of x over the slots from first[t] to t."""
-    slots = _Slots(origin.per or Grouping.of_steps(builder.steps))
-    slot, start = slots.own, _block_starts(first)
-    longest = int(np.max(slot - first)) + 1
-    if longest * len(x.terms) <= _FEW_SLOTS:
-        return Affine.sum(slots.at(x, slot - back, slot - back >= first) for back in range(longest))
-
-    def running(name: str, way: int, goes_on: Numbers) -> Affine:
-        sums = builder.columns(origin.but(name), magnitude, lower=-np.inf)
-        builder.equal_zero(origin.but(name), sums - slots.at(sums, slot - way, goes_on) - x)
-        return sums
-
-    sums, inside = running("sum", 1, slot > start), np.maximum(first, 0)
-    whole = (
-        sums + slots.at(sums, start - 1, inside < start) - slots.at(sums, inside - 1, inside > start[inside])
-    )
-    if first[0] >= 0:
-        return whole
-    return whole + slots.at(
-        running("tail", -1, (slot < slot[-1]) & (slot >= first[0] + len(slot))), first, first < 0
-    )
-
-
 def moving_peak(builder: Builder, atom: MovingPeak) -> Affine:
-    """y_t >= x_s for each slot s of the window; in a long one, through the blocks' running maxima."""
+    """y_t >= x_s for each slot s of the window.
+
+    For long ones the slots are cut into blocks, so that each window is the end of one block and the start of
+    the next, as in van Herk's algorithm. y_t then lies above the running maxima of those two parts.
+    """
     origin, first = origin_of(atom), atom.window.first
-    slots, x = _Slots(atom.slots(builder.hub.horizon)), builder.lower(atom.arguments[0])
+    slots, x = Slots(atom.slots(builder.hub.horizon)), builder.lower(atom.arguments[0])
     slot, start = slots.own, _block_starts(first)
     floor = 0.0 if is_never_negative(Linear.of(atom.symbol), builder.hub.atoms) else -np.inf
 
