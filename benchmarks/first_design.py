@@ -5,13 +5,14 @@ import signal
 import sys
 
 import hubdsl
+from hubdsl.solvers.outcome import Progress
 
 
 def main() -> None:
     file, gap = sys.argv[1:]
     is_pressed = False
 
-    def press(progress: hubdsl.Progress) -> None:
+    def press(progress: Progress) -> None:
         nonlocal is_pressed
         if progress.objective is not None and not is_pressed:
             is_pressed = True
