@@ -149,3 +149,25 @@ def test_weeks_on_hosts(trouble, caplog):
     assert ("the cluster failed" in caplog.text) == ("fails_at" in trouble)
     if not trouble:
         assert [host.weeks_sent for host in hosts] == [4, 4]
+
+
+ISLAND = """
+time 96 steps of 1 h
+carrier power in kW
+effect cost in EUR
+param sun = max(sin(2 * pi * elapsed / 96 h), 0) * (1 + sin(2 * pi * elapsed / 4 h)) / 2
+source pv: power { size rating in kW; flow <= sun * rating; cost += 5 EUR/kW * rating }
+storage cavern: power { size capacity in kWh; cost += 1 ct/kWh * capacity }
+demand town: power { load = 1 kW }
+minimize cost
+"""
+
+
+def test_a_seasonal_store_is_sized_in_few_rounds(tiny_weeks, solved_weeks):
+    sun = np.maximum(np.sin(np.arange(96) * np.pi / 48), 0) * (1 + np.sin(np.arange(96) * np.pi / 2)) / 2
+    rating = 96 / sun.sum()  # PV is so dear that none of it is spilt
+    level = np.cumsum(rating * sun - 1)
+    result = hubdsl.solve(hubdsl.loads(ISLAND), solver="highs")
+    assert result.objective == pytest.approx(5 * rating + 0.01 * np.ptp(level))
+    assert tiny_weeks[0].status == "optimal"
+    assert len(solved_weeks) < 20 * 32  # twenty rounds over its weeks

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import attrs
 import numpy as np
 
-from hubdsl.arrays import Floats
+from hubdsl.arrays import Floats, Mask
 from hubdsl.solvers.decomposition.benders.partition import Partition
 from hubdsl.solvers.decomposition.threads import SolverThreads, Verdict
-from hubdsl.solvers.edit import broken_rows, relaxed
+from hubdsl.solvers.edit import broken_rows, only_rows, relaxed
 from hubdsl.solvers.problem import WHOLE_HORIZON, Problem
 from hubdsl.solvers.subproblem import part
 
@@ -23,7 +24,8 @@ def completed(
     `problem` is the partition's, with any bounds on its sizes.
     """
     timeline, steps = partition.timeline, partition.timeline.steps
-    in_broken = (broken_rows(problem, x, tolerance) & timeline.is_local)[timeline.entry_row]
+    is_broken = broken_rows(problem, x, tolerance)
+    in_broken = (is_broken & timeline.is_local)[timeline.entry_row]
     is_timed = problem.col_step != WHOLE_HORIZON
     place = partition.col_block * steps + problem.col_step
     faults = np.zeros((partition.col_block.max() + 1, steps), dtype=bool)
@@ -37,10 +39,12 @@ def completed(
         freed = wider
     is_free = ~is_timed | freed.flat[place]
     cols = np.flatnonzero(is_free)
-    rows = np.unique(timeline.entry_row[is_free[problem.entry_col]])
+    rows = np.flatnonzero(np.bincount(timeline.entry_row[is_free[problem.entry_col]]))
     if not len(rows):
         return None
-    program = relaxed(part(problem, rows, cols, problem.cost[cols], x))
+    program = _with_bounds(
+        relaxed(part(problem, rows, cols, problem.cost[cols], x)), x[cols], ~is_broken[rows]
+    )
     options = {"primal_feasibility_tolerance": tolerance / 2, "simplex_iteration_limit": 1000 + 3 * len(cols)}
     solver = threads.call(lambda: threads.run(program, lambda solver: None, **options))
     if solver.getModelStatus() != Verdict.kOptimal:
@@ -48,3 +52,15 @@ def completed(
     whole = x.copy()
     whole[cols] = solver.getSolution().col_value
     return whole
+
+
+def _with_bounds(program: Problem, x: Floats, is_kept: Mask) -> Problem:
+    """Nearly all rows hold one size alone. Those that x keeps become bounds, which x is then within."""
+    is_bound = is_kept & (np.diff(program.row_start) == 1)
+    entries = program.row_start[:-1][is_bound]
+    cols, values = program.entry_col[entries], program.entry_value[entries]
+    ends = program.row_lower[is_bound] / values, program.row_upper[is_bound] / values
+    lower, upper = program.col_lower.copy(), program.col_upper.copy()
+    np.maximum.at(lower, cols, np.minimum(np.minimum(*ends), x[cols]))
+    np.minimum.at(upper, cols, np.maximum(np.maximum(*ends), x[cols]))
+    return attrs.evolve(only_rows(program, ~is_bound), col_lower=lower, col_upper=upper)

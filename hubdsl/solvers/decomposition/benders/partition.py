@@ -7,6 +7,7 @@ holds), followed by the *budgets*: for each linking constraint, such as a cap, t
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Sequence
 
 import attrs
 import numpy as np
@@ -89,6 +90,9 @@ class Partition:
         is_limited = np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper)
 
         self.linking = np.flatnonzero(col_week < 0)
+        # By linking column: -1 for a size, else the number of its variable, whose columns are in a row.
+        steps = problem.col_step[self.linking]
+        self.states = np.where(steps < 0, -1, np.unique(self.linking - steps, return_inverse=True)[1])
         self.master_rows = _not_implied(problem, np.flatnonzero(~has_own))
         self.linking_rows = np.flatnonzero(has_own & is_limited & (row_week < 0))
         self._col_week, self._row_week = col_week, np.where(has_own, row_week, -1)
@@ -105,6 +109,16 @@ class Partition:
                 weeks.append(self._week(cols, rows, np.unique(constraint[share]), first))
                 first += len(weeks[-1].constraints)
         return weeks
+
+    def passages(self, weeks: Sequence[Week]) -> Ints:
+        """Rows of two master variables that are one state, such as a level, before and after a week."""
+        pairs = [np.empty((0, 2), np.int64)]
+        for week in weeks:
+            shared = week.variables[: len(week.variables) - len(week.constraints)]
+            states, first, count = np.unique(self.states[shared], return_index=True, return_counts=True)
+            first = first[(count == 2) & (states >= 0)]
+            pairs.append(np.column_stack([shared[first], shared[first + 1]]))
+        return np.concatenate(pairs)
 
     def _week(self, cols: Ints, rows: Ints, constraints: Ints, first_budget: int) -> Week:
         problem, budgets = self.problem, np.arange(len(constraints))

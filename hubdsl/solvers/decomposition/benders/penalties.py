@@ -45,6 +45,16 @@ class Penalties:
     def of_constraints(self) -> Floats:
         return self.values[2 * self._weeks :]
 
+    def at_seams(self, by_penalty: Floats) -> Floats:
+        """The part for each week's seams, as a view."""
+        return by_penalty[1 : 2 * self._weeks : 2]
+
+    def with_dear_seams(self) -> Floats:
+        """The values, with slack at a seam dearer than slack inside a week."""
+        values = self.values
+        self.at_seams(values)[:] *= RISE / _AT_SEAMS
+        return values
+
     def kinds(self, week: int, constraints: Ints) -> Ints:
         """Where a week's kinds of slack stand among the values."""
         return np.append([2 * week, 2 * week + 1], 2 * self._weeks + constraints)

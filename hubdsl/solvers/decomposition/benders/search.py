@@ -55,7 +55,6 @@ class DesignSearch:
         lower[linking], upper[linking] = box.col_lower, box.col_upper
         self.problem = attrs.evolve(problem, col_lower=lower, col_upper=upper)
         self.limits = self.master.limits(box)
-        self._is_level = np.pad(box.col_step >= 0, (0, self.master.size - box.columns))
         self.x: Floats | None = None
         self.objective, self.bound = math.inf, -math.inf
         self._proof: Proposal | None = None
@@ -122,9 +121,9 @@ class DesignSearch:
         constraints = self.master.budget_constraints
         usual = (np.bincount(constraints, budgets) / np.maximum(np.bincount(constraints), 1))[constraints]
         linking = np.where(self.box.col_step < 0, _FIRST_RADIUS * np.maximum(sizes, 0.5), _FIRST_SEAM_RADIUS)
-        return TrustRegion(
-            np.append(linking, _FIRST_BUDGET_RADIUS * np.maximum(np.maximum(budgets, usual), 1.0))
-        )
+        shares = _FIRST_BUDGET_RADIUS * np.maximum(np.maximum(budgets, usual), 1.0)
+        changes = np.full(len(self.master.passages), _FIRST_SEAM_RADIUS)
+        return TrustRegion(np.concatenate([linking, shares, changes]), self.weeks.partition.states)
 
     def _merit(self, trial: Trial) -> float:
         return trial.cost + float(self.penalties.values @ trial.slack)
@@ -147,7 +146,9 @@ class DesignSearch:
         if self.x is not None and self.objective < self._merit(self.centre):
             self.centre = self.weeks.trial_of(self.x)
         self.master.set_penalties(self.penalties.of_constraints)
-        return self.master.minimise(*self.region.around(self.centre.values, *self.limits), margins)
+        return self.master.minimise(
+            *self.region.around(self.master.coordinates(self.centre.values), *self.limits), margins
+        )
 
     def _propose(self, rounds: int) -> Proposal | None:
         """The next point to try, once the solution, the bound and the penalties are brought up to date."""
@@ -185,14 +186,15 @@ class DesignSearch:
     def _widened(self, proposal: Proposal, wanted: float) -> Proposal | None:
         """In a region that is wide enough to promise so much, if a few widenings do."""
         for _ in range(_MOST_WIDENINGS):
-            if self._promise(proposal) >= wanted or not self.region.widen(
-                proposal.values - self.centre.values
-            ):
+            if self._promise(proposal) >= wanted or not self.region.widen(self._way_to(proposal)):
                 break
             if (wider := self._within_region()) is None:
                 return None
             proposal = wider
         return proposal
+
+    def _way_to(self, proposal: Proposal) -> Floats:
+        return self.master.coordinates(proposal.values - self.centre.values)
 
     def _promise(self, proposal: Proposal) -> float:
         return self._merit(self.centre) - proposal.objective
@@ -219,9 +221,13 @@ class DesignSearch:
         centre = self.centre
         if centre is not self._completed and centre.cost < self.objective and not self._is_over():
             self._completed = centre
-            self.offer(
-                completed(self.weeks.partition, self.problem, centre.x, _TOLERANCE, self.weeks.threads)
-            )
+            self._offer_completed(centre.x)
+            # A few steps cannot empty a store that a week has left full.
+            if self.x is None and self.penalties.at_seams(centre.slack).any():
+                self._offer_completed(self.weeks.with_tight_seams(centre))
+
+    def _offer_completed(self, x: Floats) -> None:
+        self.offer(completed(self.weeks.partition, self.problem, x, _TOLERANCE, self.weeks.threads))
 
     def _step(self, proposal: Proposal) -> bool:
         """Try the proposal, or what the weeks that most often object leave of it. False if a solve fails."""
@@ -243,14 +249,14 @@ class DesignSearch:
         self._surprise = self._surprise / max(2 * self._surprise.sum(), 1e-12) + errors / max(
             errors.sum(), 1e-12
         )
-        trial = self.weeks.joined(proposal.values, found)
+        trial, step = self.weeks.joined(proposal.values, found), self._way_to(proposal)
         self._take(trial)
         gain = merit - self._merit(trial)
         promise, self._honest_promise = min(merit - proposal.objective, self._honest_promise), math.inf
-        self.region.learn(proposal.values - self.centre.values, gain / max(promise, self._rounding))
+        self.region.learn(step, gain / max(promise, self._rounding))
         if gain > 0:
             self.centre = trial
-            self.region.follow(trial.values, self._is_level)
+            self.region.follow(trial.values)
         return True
 
     def _outcome(self) -> Outcome:

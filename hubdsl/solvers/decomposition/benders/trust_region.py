@@ -1,17 +1,17 @@
-"""A box around the best point, with a radius for each variable."""
+"""A box around the best point, with a radius for each master variable and each weekly change of a state."""
 
 from __future__ import annotations
 
 import attrs
 import numpy as np
 
-from hubdsl.arrays import Floats, Mask
+from hubdsl.arrays import Floats, Ints, Mask
 
 # A step's success is its gain as a share of the gain that the cuts promised. Above each success, the
 # factors on the radius of a variable that the box held back: if it kept its heading, and if it turned.
 _FACTORS = ((0.7, 2.5, 1.1), (0.3, 1.7, 0.8), (0.0, 1.2, 0.6), (-1.0, 1.0, 1.0), (-np.inf, 0.7, 0.7))
 _WIDEN = 1.5
-_OF_A_LEVEL = 0.1  # the least radius of a level, as a share of the highest
+_OF_A_LEVEL = 0.5  # the least radius of a level, as a share of its store's highest
 
 
 @attrs.define(eq=False)
@@ -20,6 +20,7 @@ class TrustRegion:
     sense of a variable's scale. Short steps keep each week's pivots few."""
 
     radius: Floats
+    states: Ints  # as in `Partition`
     success: float = 0.0  # of the last step
     _heading: Floats | float = 0.0
 
@@ -34,11 +35,12 @@ class TrustRegion:
         self.radius = self.radius * np.where(at_edge, np.where(turned, back, onward), 1.0)
         self.success = success
 
-    def follow(self, centre: Floats, is_level: Mask) -> None:
-        """A seasonal store's levels must move together, and one small radius would hold them all."""
-        self.radius = np.maximum(
-            self.radius, _OF_A_LEVEL * np.abs(centre[is_level]).max(initial=0) * is_level
-        )
+    def follow(self, centre: Floats) -> None:
+        """A seasonal store's levels must move far, and only the radii of their changes keep them in line."""
+        levels = np.flatnonzero(self.states >= 0)
+        states, highest = self.states[levels], np.zeros(self.states.max(initial=0) + 1)
+        np.maximum.at(highest, states, np.abs(centre[levels]))
+        self.radius[levels] = np.maximum(self.radius[levels], _OF_A_LEVEL * highest[states])
 
     def widen(self, step: Floats) -> bool:
         """Give way where the box holds a step back. False if it does so nowhere."""

@@ -83,16 +83,27 @@ class Weeks:
 
     def evaluate(self, values: Floats, numbers: Ints) -> dict[int, Evaluation] | None:
         """Solve these weeks and give their cuts to the master. None if one of them has no optimum."""
-        prices = self.penalties.values
-        requests = [
-            WeekRequest(k, values[week.variables], prices[self.penalties.kinds(k, week.constraints)])
-            for k in sorted(numbers.tolist())
-            for week in [self.weeks[k]]
-        ]
+        requests = self._requests(values, numbers, self.penalties.values)
         answers = self._pool.evaluate(requests)
         found = {request.week: answer for request, answer in zip(requests, answers, strict=True) if answer}
         self.master.add([Cut.touching(r.week, r.values, found[r.week]) for r in requests if r.week in found])
         return found if len(found) == len(requests) else None
+
+    def with_tight_seams(self, trial: Trial) -> Floats:
+        """The trial's schedule, with each week that missed its levels at a seam made to meet them."""
+        missed = np.flatnonzero(self.penalties.at_seams(trial.slack))
+        requests, x = self._requests(trial.values, missed, self.penalties.with_dear_seams()), trial.x.copy()
+        for request, answer in zip(requests, self._pool.evaluate(requests), strict=True):
+            if answer:
+                x[self.weeks[request.week].cols] = answer.x
+        return x
+
+    def _requests(self, values: Floats, numbers: Ints, prices: Floats) -> list[WeekRequest]:
+        return [
+            WeekRequest(k, values[week.variables], prices[self.penalties.kinds(k, week.constraints)])
+            for k in sorted(numbers.tolist())
+            for week in [self.weeks[k]]
+        ]
 
     def trial_of(self, solution: Floats) -> Trial:
         problem = self.partition.problem
