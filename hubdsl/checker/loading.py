@@ -18,8 +18,6 @@ from hubdsl.syntax import tree
 from hubdsl.syntax.parser import parse
 from hubdsl.syntax.source import read_source
 
-LIBRARY = Path(__file__).parent.parent / "library"
-
 
 def parsed_inputs(source: Source, folder: Path, limits: Limits, **more: Any) -> Inputs:
     file, diagnostics = parse(source, limits)
@@ -28,12 +26,12 @@ def parsed_inputs(source: Source, folder: Path, limits: Limits, **more: Any) -> 
 
 def imported_file(inputs: Inputs, name: tree.Word, folder: Path) -> ImportedFile:
     if (folder, name.text) not in inputs.imports:
-        is_library = name.text.isidentifier()
-        path = _library_file(name) if is_library else _permitted(inputs, name, folder)
-        source = read_source(path, inputs.limits, name.span)
-        if is_library:
-            source = Source(f"<{name.text}>", source.text)
-        file, diagnostics = parse(source, inputs.limits)
+        if name.text.isidentifier():
+            hint = did_you_mean(name.text, ["library"])
+            hint = hint or f'a file of your own needs its suffix: "{name.text}.hub"'
+            raise ModelError(error(f"hubdsl ships no library called `{name.text}`", name.span, hint))
+        path = _permitted(inputs, name, folder)
+        file, diagnostics = parse(read_source(path, inputs.limits, name.span), inputs.limits)
         inputs.imports[folder, name.text] = ImportedFile(
             file, tuple(diagnostics), Path(os.path.realpath(path))
         )
@@ -73,11 +71,3 @@ def _permitted(inputs: Inputs, name: tree.Word, folder: Path) -> Path:
 
 def _refusal(message: str, span: Span) -> ModelError:
     return ModelError(error(message, span))
-
-
-def _library_file(name: tree.Word) -> Path:
-    shipped = {path.stem: path for path in LIBRARY.glob("*.hub")}
-    if name.text not in shipped:
-        hint = did_you_mean(name.text, shipped) or f'a file of your own needs its suffix: "{name.text}.hub"'
-        raise ModelError(error(f"hubdsl ships no library called `{name.text}`", name.span, hint))
-    return shipped[name.text]

@@ -1,6 +1,10 @@
+import re
+
 import pytest
 from pytest import approx
 
+import hubdsl
+from hubdsl.checker.declarations.library import FOLDER
 from tests.support import errors_in, model, solved
 
 START = 'import "library"\n'
@@ -116,3 +120,32 @@ def test_a_vehicle_on_a_night_shift(solver):
 def test_an_efficiency_without_its_percent_sign_is_refused():
     (error,) = errors_in(model(HEAT + "boiler b: gas -> heat { rating = 9 kW; efficiency = 90 }"))
     assert error.labels[-1].span.text == "boiler b"
+
+
+NAMES = [
+    name
+    for path in FOLDER.glob("*.hub")
+    for name in re.findall(r"(?m)^template \w+ (\w+)", path.read_text("utf-8"))
+]
+
+
+def test_a_models_own_names_win_over_the_librarys():
+    """Each name as a template, in a site too, and as a component and a parameter."""
+    body = "".join(
+        f"""template demand {name}: c {{ load = 1 kW }}; param {name} = 2 kW; {name} {name}: power {{}}
+        demand more_{name}: power {{ load = {name} }}\n"""
+        for name in NAMES
+    )
+    assert solved("highs", START + body).objective == approx(2 * 3 * len(NAMES))
+    body = "site s { template demand battery: c { load = 1 kW }; battery b: power {} }"
+    assert solved("highs", START + body).objective == approx(2)
+
+
+def test_the_librarys_templates_build_on_its_own():
+    body = HEAT + "template source chiller: c {}\nabsorption_chiller c: gas -> heat { rating = 9 kW }"
+    assert solved("highs", body).series["c.gas"] == approx([9 / 0.7] * 2)
+
+
+def test_only_the_files_that_are_used_are_parsed():
+    hub = hubdsl.loads(model(START + "battery b: power { capacity = 4 kWh }"))
+    assert [imported.path.name for imported in hub.inputs.imports.values()] == ["stores.hub"]

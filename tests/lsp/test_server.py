@@ -106,7 +106,7 @@ def test_diagnostics_come_and_go_while_typing(editor):
 def test_an_error_in_an_imported_template_is_shown_at_its_use(editor):
     (found,) = editor.type(TEXT + "wind mill: power { rating = 1 kW }")
     assert found.range.start == types.Position(10, 0)
-    assert found.related_information[0].location.uri.endswith("library.hub")
+    assert found.related_information[0].location.uri.endswith("library/generators.hub")
 
 
 @pytest.mark.parametrize(
@@ -150,7 +150,7 @@ def test_definition_here_and_in_the_library(editor):
     editor.type(TEXT.replace("+= price", "+= pr|ice"))
     assert editor.ask("definition", types.DefinitionParams, editor.cursor).range.start == types.Position(5, 6)
     editor.type(TEXT.replace("battery", "bat|tery"))
-    assert editor.ask("definition", types.DefinitionParams, editor.cursor).uri.endswith("library.hub")
+    assert editor.ask("definition", types.DefinitionParams, editor.cursor).uri.endswith("library/stores.hub")
 
 
 def test_outline(editor):

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from hubdsl.checker.declarations.draft import Draft
+from hubdsl.checker.declarations.library import is_from_library
 from hubdsl.diagnostics import ModelError, warning
 from hubdsl.model.linear import Numbers
 from hubdsl.model.units import PLAIN, parse_unit
@@ -27,7 +28,7 @@ _HYDROGEN = {"kWh/kg": 33.3, "kWh/Nm3": 2.99, "kWh/m3": 2.7}
 def warn_of_energy_made(drafts: Iterable[Draft]) -> None:
     for draft in drafts:
         template = draft.layers[-1].node
-        if template.span.source.name != "<library>" or template.name.text not in _CHECKS:
+        if not is_from_library(template.span) or template.name.text not in _CHECKS:
             continue
         with draft.context.recovering(), np.errstate(all="ignore"):
             for is_so, what, hint in _CHECKS[template.name.text](draft):

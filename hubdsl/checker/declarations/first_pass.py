@@ -15,6 +15,7 @@ from hubdsl.checker.context import Context
 from hubdsl.checker.declarations import plan
 from hubdsl.checker.declarations.component_names import declare_component
 from hubdsl.checker.declarations.draft import Draft
+from hubdsl.checker.declarations.library import declare_library
 from hubdsl.checker.declarations.location_block import declare_location
 from hubdsl.checker.declarations.params import declare_param
 from hubdsl.checker.declarations.tables import declare_table
@@ -84,6 +85,9 @@ def _with_imports(
     for statement in file.body:
         if not isinstance(statement, tree.Import):
             yield statement
+            continue
+        if statement.file.text == "library":
+            declare_library(context)
             continue
         imported = None
         with context.recovering():
