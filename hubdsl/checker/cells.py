@@ -15,7 +15,7 @@ from hubdsl.data.cells.headers import find_column
 from hubdsl.data.cells.numbers import column_numbers
 from hubdsl.data.cells.table import Table, shown
 from hubdsl.data.reading import located
-from hubdsl.diagnostics import Diagnostic, ModelError, Span, warning
+from hubdsl.diagnostics import Diagnostic, ModelError, Span, did_you_mean, warning
 from hubdsl.model.linear import Linear
 from hubdsl.model.units import PLAIN, Unit, UnknownUnit, parse_unit
 from hubdsl.syntax import tree
@@ -44,6 +44,17 @@ class Cell:
     def is_text(self) -> bool:
         with located(self.span):
             return members.is_text(self.table, self.row, self.column)
+
+    def warn_if_never(self, context: Context, wanted: tree.String) -> None:
+        """A text that no row has is probably misspelt."""
+        if not wanted.text or members.rows_with(self.table, self.column, wanted.text, is_exact=True):
+            return
+
+        def said() -> Diagnostic:
+            hint = did_you_mean(wanted.text, set(members.texts(self.table, self.column)))
+            return warning(f"no row has `{shown(wanted.text)}` in this column", wanted.span, hint)
+
+        context.say(self.table.remembered(("never", self.column, wanted.span), said))
 
     def value(self, context: Context) -> Value:
         with located(self.span):

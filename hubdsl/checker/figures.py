@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import ChainMap
 from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import suppress
 
 import attrs
 import numpy as np
@@ -10,6 +12,7 @@ import numpy as np
 from hubdsl.checker.context import Context
 from hubdsl.checker.expressions import Evaluator
 from hubdsl.checker.functions import FUNCTIONS
+from hubdsl.checker.functions.members import scopes_of_terms
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.values import Value, check_reading, fail
 from hubdsl.diagnostics import ModelError
@@ -54,7 +57,9 @@ def result_expression(
     """With a stand-in for its value. `figure` gives the stand-in of a name that is another figure."""
     paths = (path for path in tree.walk(node) if isinstance(path, tree.Path))
     figures: dict[tree.Expr, Value] = {path: value for path in paths if (value := figure(path))}
-    parts = dict(_linear_parts(context, node, figures))
+    parts: dict[tree.Expr, Value] = {}
+    node = _with_sums_spelt_out(context, context.root, node, figures, parts)
+    parts |= dict(_linear_parts(context, context.root, node, ChainMap(figures, parts)))
     stand_ins = {part: _as_data(value, np.float64(_STAND_IN)) for part, value in parts.items()}
     value = _OnData(context, context.root, known=stand_ins | figures)(node)
     if value.length is not None:
@@ -72,15 +77,58 @@ def result_expression(
     return ResultExpression(node, parts, shown), value.but(unit=shown)
 
 
+def _with_sums_spelt_out(
+    context: Context,
+    scope: Scope,
+    node: tree.Expr,
+    figures: dict[tree.Expr, Value],
+    parts: dict[tree.Expr, Value],
+) -> tree.Expr:
+    """A `sum` that is not linear becomes its terms. Their linear parts get names of their own in `parts`."""
+    if not (isinstance(node, tree.Call) and node.function.text == "sum" and len(node.arguments) == 1):
+        return _with_operands(node, lambda each: _with_sums_spelt_out(context, scope, each, figures, parts))
+    with suppress(ModelError):
+        Evaluator(context, scope)(node)
+        return node
+    terms = []
+    for inner in scopes_of_terms(context, scope, node.arguments[0]):
+        term, names = _with_sums_spelt_out(context, inner, node.arguments[0], figures, parts), {}
+        for part, value in _linear_parts(context, inner, term, ChainMap(figures, parts)):
+            names[part] = tree.Path(part.span, (tree.Word(part.span, f"#{len(parts)}"),))
+            parts[names[part]] = value
+        terms.append(_renamed(term, names))
+    return tree.Sum(node.span, tuple(terms), ("+",) * (len(terms) - 1)) if terms else node
+
+
+def _renamed(node: tree.Expr, names: Mapping[tree.Expr, tree.Expr]) -> tree.Expr:
+    return names.get(node) or _with_operands(node, lambda operand: _renamed(operand, names))
+
+
+def _with_operands(node: tree.Expr, change: Callable[[tree.Expr], tree.Expr]) -> tree.Expr:
+    match node:
+        case tree.Chain():
+            return attrs.evolve(node, operands=tuple(map(change, node.operands)))
+        case tree.Call():
+            keywords = tuple((name, change(value)) for name, value in node.keywords)
+            return attrs.evolve(node, arguments=tuple(map(change, node.arguments)), keywords=keywords)
+        case tree.Negation():
+            return attrs.evolve(node, operand=change(node.operand))
+        case tree.Power():
+            return attrs.evolve(node, base=change(node.base), exponent=change(node.exponent))
+        case tree.List():
+            return attrs.evolve(node, items=tuple(map(change, node.items)))
+    return node
+
+
 def _linear_parts(
-    context: Context, node: tree.Expr, figures: Collection[tree.Expr]
+    context: Context, scope: Scope, node: tree.Expr, figures: Collection[tree.Expr]
 ) -> Iterator[tuple[tree.Expr, Value]]:
     if node in figures:
         return
     operands = _operands(node)
     if not any(isinstance(inner, tree.Path) and inner in figures for inner in tree.walk(operands)):
         try:
-            yield node, Evaluator(context, context.root)(node)
+            yield node, Evaluator(context, scope)(node)
             return
         except ModelError:  # if it is wrong also as data, that will be told
             if not operands:
@@ -88,7 +136,7 @@ def _linear_parts(
             if isinstance(node, tree.Call) and not _works_on_data_alone(node):
                 raise
     for operand in operands:
-        yield from _linear_parts(context, operand, figures)
+        yield from _linear_parts(context, scope, operand, figures)
 
 
 def _works_on_data_alone(call: tree.Call) -> bool:

@@ -10,10 +10,9 @@ from hubdsl.checker.names import find
 from hubdsl.checker.paths import cell_in, holder_of, maybe_text, picked, source_of_text, table_and_header
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.values import Value, fail
-from hubdsl.data import members
 from hubdsl.data.cells.table import shown
 from hubdsl.data.time.align import column_values
-from hubdsl.diagnostics import Label, ModelError, Span, did_you_mean, warning
+from hubdsl.diagnostics import Label, ModelError, Span, did_you_mean
 from hubdsl.model.atoms.effect import EffectSum
 from hubdsl.model.linear import Extent, Linear, Symbol
 from hubdsl.model.parts import Carrier
@@ -89,12 +88,8 @@ def compared_texts(context: Context, scope: Scope, node: tree.Condition) -> bool
     if left is None or right is None:
         return None
     for one, other in (node.operands, node.operands[::-1]):
-        cell = source_of_text(context, scope, one) if isinstance(other, tree.String) and other.text else None
-        if isinstance(cell, Cell) and not members.rows_with(
-            cell.table, cell.column, other.text, is_exact=True
-        ):
-            hint = did_you_mean(other.text, set(members.texts(cell.table, cell.column)[:100]))
-            context.say(warning(f"no row has `{shown(other.text)}` in this column", other.span, hint))
+        if isinstance(other, tree.String) and isinstance(cell := source_of_text(context, scope, one), Cell):
+            cell.warn_if_never(context, other)
     return (left.text == right.text) == (node.operators == ("==",))
 
 

@@ -110,7 +110,7 @@ def table_and_header(context: Context, scope: Scope, node: tree.Column) -> tuple
     name = node.table.parts[-1]
     is_unknown = name.text == node.table.text and not scope.find("members", name.text, name.span)
     if is_unknown and scope.find("values", name.text, name.span):
-        hint = "a value stands for all steps, so it takes no index"
+        hint: str | None = "a value stands for all steps, so it takes no index"
         fail(f"`{name.text}` is no table, and has no parts", node.header.span, hint)
     holder = _member(context, scope, holder_of(context, scope, node.table.parts[:-1], name), name)
     if holder.kind != "table":

@@ -120,6 +120,51 @@ def test_variants_and_figures():
     assert found == [pytest.approx((120, 0)), pytest.approx((46, 100))]
 
 
+def test_a_grant_for_each_member():
+    body = """data fleet = "f"
+    site homes for fleet {
+      source pv: power { size rating in kW; flow <= rating <= 1 kW
+        cost += 100 EUR/kW * annuity(0%, 10 a) * rating }
+    }
+    variant today { homes.pv.rating = 0 }
+    variant solar {}
+    appraisal { years = 10; discount = 0%; homes.pv.grant = GRANT; homes.river.pv.grant = 0% }"""
+    hubs = (
+        hubdsl.loads(text(plants=body.replace("GRANT", g)), data={"fleet": FLEET}) for g in ("0%", "30 EUR")
+    )
+    without, granted = (hubdsl.compare(hub, workers=1).variants["solar"].npv for hub in hubs)
+    assert granted - without == pytest.approx(60)
+
+
+def test_a_figure_may_sum_what_is_not_linear():
+    body = """param kind = "gas"
+    figure mean_price in EUR/kWh = sum(plants.cost / total(plants.flow)) / sum(fleet.price > 0)
+    figure shares = sum((fleet.fuel == kind) * total(plants.flow) / total(sum(plants.flow)))"""
+    result = hubdsl.solve(hubdsl.loads(text(body), data={"fleet": FLEET}))
+    assert result.figures == pytest.approx({"mean_price": 7 / 3, "shares": 7 / 12})
+
+
+def test_units_and_a_delay_from_cells(solver):
+    """Two units of 3 kW make what `far` needs in the second hour, an hour earlier."""
+    body = """data fleet = "f"; carrier near, far in kW
+    source plants for fleet: near { flow = 3 kW; commit { units = fleet.units }; cost += 1 EUR * start }
+    link pipes for fleet: near -> far { delay = fleet.delay }
+    demand town: far { load = [0, 6, 0] kW }"""
+    hub = hubdsl.loads(
+        model(body, need=[0, 0, 0]), data={"fleet": {"n": ["a"], "units": [2], "delay [min]": [60]}}
+    )
+    assert list(hubdsl.solve(hub, solver=solver).series["plants.a.on"]) == [2, 0, 0]
+
+
+def test_a_sum_of_groups(solver):
+    """Each plant gives at most 3 kWh a day, and all peaks of a day add up to 0.5 kW."""
+    body = "constraint c: sum(peak(plants.flow, per = day)) <= 0.5 kW"
+    plants = PLANTS.replace("flow <=", "total(flow, per = day) <= 3 kWh; flow <=")
+    source = model(plants + body, price=10, need=[1, 0, 0, 1], time="4 steps of 12 h")
+    result = hubdsl.solve(hubdsl.loads(source, data={"fleet": FLEET}), solver=solver)
+    assert result.objective == pytest.approx(2 * (3 + 6 + 60))
+
+
 def test_a_note_on_the_schedule_of_many_members_is_told_once():
     plants = PLANTS.replace("flow <=", "commit { min_up = 2 h }; 1 kW <= flow <=")
     (said,) = hubdsl.solve(hubdsl.loads(text(plants=plants), data={"fleet": FLEET})).diagnostics[-1:]

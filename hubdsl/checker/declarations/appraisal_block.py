@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from hubdsl.checker.context import Context
+from hubdsl.checker.declarations.plural_overrides import plural_meanings
 from hubdsl.checker.expressions import Evaluator
 from hubdsl.checker.figures import result_expression
 from hubdsl.checker.values import Value, fail
@@ -46,8 +47,10 @@ def terms_of(context: Context, block: tree.BlockStatement, figure: Figure) -> Ap
                 )
             value, text = _setting(context, name, node, figure)
             written[f"{name} of {charge or owner}" if charge or owner else name] = text
-            if name in _BY_CHARGE:
-                given[name] += (Provision(value, statement.span, charge, owner),)
+            if owner and (members := plural_meanings(context, _owners(context)).get(owner)):
+                given[name] += tuple(Provision(value, statement.span, "", member) for member in members)
+            elif name in _BY_CHARGE:  # first, so that it wins over one for all members
+                given[name] = (Provision(value, statement.span, charge, owner), *given[name])
             else:
                 given[name] = value
     return AppraisalTerms(**given, written=written)
@@ -78,9 +81,13 @@ def _target(context: Context, target: tree.Path | tree.Column) -> tuple[str, str
     if isinstance(target, tree.Column):
         _require_known(context, target, charge, {c.name for c in context.charges if c.name}, "is named")
     elif owner:
-        owners = {account.rpartition(".")[0] for c in context.charges for account in c.accounts[1:]}
-        _require_known(context, target, owner, owners, "belongs to")
+        owners = _owners(context)
+        _require_known(context, target, owner, {*owners, *plural_meanings(context, owners)}, "belongs to")
     return name, charge, owner
+
+
+def _owners(context: Context) -> set[str]:
+    return {account.rpartition(".")[0] for charge in context.charges for account in charge.accounts[1:]}
 
 
 def _require_known(context: Context, target: tree.Expr, name: str, known: set[str], verb: str) -> None:

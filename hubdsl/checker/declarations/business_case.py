@@ -83,7 +83,9 @@ def _labels(context: Context, block: tree.BlockStatement) -> dict[str, str]:
 
 def _one_number(binding: Binding) -> str | None:
     value = binding.value
-    if binding.kind != "parameter" or value is None or not value.is_data or value.length is not None:
+    if binding.kind != "parameter" or not isinstance(value, Value):
+        return None
+    if not value.is_data or value.length is not None:
         return None
     numbers = np.ravel(value.linear.constant)
     return value.shown_unit.show(numbers[0]) if np.all(numbers == numbers[0]) else None

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import attrs
 
-from hubdsl.checker.context import Context
+from hubdsl.checker.context import Context, Override
 
 _Given = TypeVar("_Given")
 
@@ -20,11 +20,11 @@ def spread_over_members(context: Context) -> None:
     named = itertools.chain(context.overrides, context.inputs.params, *context.variant_overrides.values())
     if not context.members or known.issuperset(named):
         return
-    meanings = _plural_meanings(context, known)
+    meanings = plural_meanings(context, known)
     context.inputs = attrs.evolve(context.inputs, params=_spread(context.inputs.params, meanings))
     for variant, overrides in context.variant_overrides.items():
         context.variant_overrides[variant] = _spread(overrides, meanings)
-    by_group = defaultdict[str, dict](dict)  # type: ignore[type-arg]
+    by_group = defaultdict[str, dict[str, Override]](dict)
     for name, own in context.overrides.items():
         for override in own:
             by_group[override.group.name.text][name] = override
@@ -34,7 +34,7 @@ def spread_over_members(context: Context) -> None:
             context.overrides.setdefault(name, []).append(override)
 
 
-def _plural_meanings(context: Context, known: set[str]) -> dict[str, list[str]]:
+def plural_meanings(context: Context, known: set[str]) -> dict[str, list[str]]:
     """Each name with one or more of its members left out, and the names that it stands for."""
     meanings = defaultdict(list)
     for name in sorted(known):

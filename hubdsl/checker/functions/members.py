@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
@@ -29,12 +30,8 @@ def sum_over_members(call: CallSite, x: Unevaluated) -> Value:
     To add over time, use `total`.
     """
     context, references = call.context, list(_references(x.node))
-    scope = call.scope
-    # In a member's body or another `sum`, an expression with no plural left ranges over its table anew.
+    scope = _released(context, call.scope, references)
     if not (plurals := _plurals(context, scope, references)):
-        scope = _released(context, scope, references)
-        plurals = _plurals(context, scope, references)
-    if not plurals:
         x.value()  # its own mistakes come first
         hint = "to add over time, did you mean `total`?"
         if call.name in scope.visible("values"):
@@ -45,16 +42,29 @@ def sum_over_members(call: CallSite, x: Unevaluated) -> Value:
     key = (plurals[0].binding, x.node) if is_column else None
     if key in context.sums:
         return attrs.evolve(context.sums[key], span=call.span)
-    total = _added(call, list(_terms(context, scope, x, references, (), [])))
+    terms = []
+    faults: list[list[Diagnostic]] = []
+    for inner, rows in _scopes(context, scope, references, (), []):
+        try:
+            terms.append(x.value(inner))
+        except ModelError as failure:
+            faults.append([attrs.evolve(said, labels=(*said.labels, *rows)) for said in failure.diagnostics])
+    if faults:
+        raise ModelError(*itertools.chain(*faults))
+    total = _added(call, terms)
     if key:
         context.sums[key] = total
     return total
 
 
-def _added(call: CallSite, terms: list[Value | ModelError]) -> Value:
-    if failures := [term for term in terms if isinstance(term, ModelError)]:
-        raise ModelError(*(fault for failure in failures for fault in failure.diagnostics))
-    addends = [term for term in terms if isinstance(term, Value)]
+def scopes_of_terms(context: Context, scope: Scope, x: tree.Expr) -> list[Scope]:
+    """For each term of `sum(x)`, the scope in which `x` is that term. None if it names no plural."""
+    references = list(_references(x))
+    found = _scopes(context, _released(context, scope, references), references, (), [])
+    return [inner for inner, rows in found if rows]
+
+
+def _added(call: CallSite, addends: list[Value]) -> Value:
     if not addends:
         return Value(Linear({}, np.float64(0)), call.span, is_bare_zero=True)
     total = values.add(addends, [1.0] * len(addends), call.span, call.context.known_steps)
@@ -66,23 +76,18 @@ def _added(call: CallSite, terms: list[Value | ModelError]) -> Value:
     )
 
 
-def _terms(
+def _scopes(
     context: Context,
     scope: Scope,
-    x: Unevaluated,
     references: list[Reference],
     rows: tuple[RowLabel, ...],
     outer: list[Plural],
-) -> Iterator[Value | ModelError]:
-    """A term for each member; where members have members, for each of those."""
-    try:
-        if not (plurals := _plurals(context, scope, references)):
-            yield x.value(scope)
-            return
-        table = _one_table(plurals, outer)
-    except ModelError as failure:
-        yield ModelError(*(_in_rows(fault, rows) for fault in failure.diagnostics))
+) -> Iterator[tuple[Scope, tuple[RowLabel, ...]]]:
+    """One for each member, with its rows; where members have members, one for each of those."""
+    if not (plurals := _plurals(context, scope, references)):
+        yield scope, rows
         return
+    table = _one_table(plurals, outer)
     families = [plural.binding for plural in plurals if plural.binding.kind != "table"]
     for row in context.value_of(table).rows:
         inner = attrs.evolve(
@@ -90,11 +95,7 @@ def _terms(
             rows={**scope.rows, table: row},
             summed={**scope.summed, **dict.fromkeys(families, row.name)},
         )
-        yield from _terms(context, inner, x, references, (row.label, *rows), plurals)
-
-
-def _in_rows(fault: Diagnostic, rows: tuple[RowLabel, ...]) -> Diagnostic:
-    return attrs.evolve(fault, labels=(*fault.labels, *rows))
+        yield from _scopes(context, inner, references, (row.label, *rows), plurals)
 
 
 def _one_table(plurals: list[Plural], outer: list[Plural]) -> Binding:
@@ -124,7 +125,9 @@ def _plurals(context: Context, scope: Scope, references: list[Reference]) -> lis
 
 
 def _released(context: Context, scope: Scope, references: list[Reference]) -> Scope:
-    """The scope without the innermost row that the expression uses."""
+    """In a member's body or another `sum`, what has no plural left takes its innermost table anew."""
+    if not scope.rows or _plurals(context, scope, references):
+        return scope
     for table in reversed(scope.rows):
         rows = {other: row for other, row in scope.rows.items() if other is not table}
         summed = {family: name for family, name in scope.summed.items() if _table(family) is not table}
