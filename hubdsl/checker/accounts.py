@@ -231,7 +231,13 @@ class _Books:
         return attrs.evolve(relation, linear=outlays.as_limited(linear, dimension))
 
     def goal(self, goal: Goal) -> Goal:
-        rest, outlays = self.outlays.split(goal.objective.by_case)
+        """A goal is an expected value anyway, so its terms are taken out of `expected`."""
+        linear, written = goal.objective.by_case, self.context.atoms
+        for symbol, factor in goal.objective.by_case.terms.items():
+            atom = written.get(symbol)
+            if atom and atom.is_affine and atom.weighing is Weighing.WHOLE_PLAN and np.size(factor) == 1:
+                linear = linear.without(symbol) + atom.arguments[0] * factor
+        rest, outlays = self.outlays.split(linear)
         return attrs.evolve(goal, objective=self.objective(goal.objective), rest=rest, outlays=tuple(outlays))
 
     def objective(self, objective: Objective) -> Objective:

@@ -43,7 +43,6 @@ def with_sizes_as_numbers(hub: Hub) -> Hub:
     return attrs.evolve(
         hub,
         components={name: _defined(component, numbers) for name, component in hub.components.items()},
-        atoms={symbol: atom for symbol, atom in hub.atoms.items() if symbol not in known},
         constraints=(*hub.constraints, *_excluded(hub)),
         exclusions=tuple(
             attrs.evolve(exclusion, members=tuple(m for m, _ in pairs), units=tuple(u for _, u in pairs))

@@ -58,6 +58,8 @@ def curve(builder: Builder, atom: Curve) -> Affine:
 
 
 def _unit_of(builder: Builder, x: Linear) -> Unit:
+    if not x.terms:  # it is of a held size
+        return ONE
     symbol, value = next(iter(x.terms.items()))
     unit = (builder.hub.variables.get(symbol) or builder.hub.atoms[symbol]).unit
     return (

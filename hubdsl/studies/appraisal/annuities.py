@@ -21,6 +21,7 @@ _NUDGE = (
     2.0**-10
 )  # too small to upset a condition on the data, and large enough to show a power or a quotient
 _ROUNDING = 1e-8  # of a charge; dividing by the nudge magnifies that of the arithmetic
+_CANCELLED = 1e-11  # of all charges, for one whose terms cancel
 
 
 class NotAppraisable(Exception):
@@ -43,6 +44,7 @@ def annuity_parts(schedule: Schedule, goal: int) -> dict[Annuity, Numbers]:
 
     parts = {annuity: change({annuity: 1 + _NUDGE}) for annuity in annuities}
     noise = _ROUNDING * (np.abs(amounts) + sum(map(np.abs, parts.values())))
+    noise += _CANCELLED * np.abs(amounts).sum(axis=0)
     misfit = np.abs(change(dict.fromkeys(annuities, 1 - _NUDGE)) + sum(parts.values())) > noise
     if misfit.any():
         line = ledger_of(schedule.hub, schedule.hub.goals[goal])[int(np.argmax(misfit.any(axis=1)))]

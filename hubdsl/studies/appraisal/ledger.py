@@ -7,12 +7,13 @@ from collections import defaultdict
 import attrs
 import numpy as np
 
-from hubdsl.model.atoms.atom import Atom, Weighing
+from hubdsl.model.atoms.atom import Weighing
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Linear, Numbers, Symbol
 from hubdsl.model.parts import Charge, Goal, Outlay, part_symbol
 
-REST_OF_GOAL = "Other terms"  # the heading of what a goal holds besides effects
+# The headings of what a goal holds besides effects.
+_REST_OF_GOAL, _RISK_PREMIUM = "Other terms", "Risk premium"
 
 
 @attrs.frozen(eq=False)
@@ -37,9 +38,6 @@ def ledger_of(hub: Hub, goal: Goal) -> list[LedgerLine]:
     weights: dict[Symbol, Numbers] = {}
     lines: list[LedgerLine] = []
 
-    def is_sum(atom: Atom) -> bool:
-        return atom.is_account or (atom.is_affine and atom.weighing is Weighing.WHOLE_PLAN)
-
     def has_outlays(symbol: Symbol) -> bool:
         return part_symbol(symbol, "paid") in hub.atoms
 
@@ -48,7 +46,7 @@ def ledger_of(hub: Hub, goal: Goal) -> list[LedgerLine]:
         for symbol, factor in charge.rest.terms.items():
             atom = hub.atoms.get(symbol)
             is_money = atom is not None and atom.unit.dimension.is_money and not charge.name
-            if atom and is_sum(atom) and (is_money or not charge.effect or has_outlays(symbol)):
+            if atom and atom.is_account and (is_money or not charge.effect or has_outlays(symbol)):
                 weights[symbol] = weights.get(symbol, 0.0) + factor * weight
             else:
                 kept[symbol] = factor
@@ -57,15 +55,20 @@ def ledger_of(hub: Hub, goal: Goal) -> list[LedgerLine]:
             fixed = tuple(amount * weight for amount in charge.fixed_by_month)
             lines.append(LedgerLine(charge, Linear(kept, charge.rest.constant) * weight, outlays, fixed))
 
-    whole = Charge("", Linear(), "", goal.span, outlays=goal.outlays, rest=goal.rest, name=REST_OF_GOAL)
-    enter(whole, goal.sign / goal.objective.unit.factor)
+    whole = Charge("", Linear(), "", goal.span, outlays=goal.outlays, rest=goal.rest, name=_REST_OF_GOAL)
+    weight = goal.sign / goal.objective.unit.factor
+    for symbol, factor in goal.rest.terms.items():
+        risk = hub.atoms.get(symbol)
+        if risk and risk.weighing is Weighing.WHOLE_PLAN and not hub.cases.periods:
+            premium = (
+                Linear.of(symbol) - risk.arguments[0]
+            ) * factor  # what `cvar` adds to the expected value
+            charge = Charge("", premium, "", risk.span, rest=premium, name=_RISK_PREMIUM)
+            lines.append(LedgerLine(charge, premium * weight, (), ()))
+            whole = attrs.evolve(whole, rest=whole.rest.without(symbol) + risk.arguments[0] * factor)
+    enter(whole, weight)
     for atom in reversed(list(hub.atoms.values())):  # each before those inside it
-        if (weight := weights.pop(atom.symbol, None)) is None:
-            continue
-        if atom.is_account:
+        if atom.symbol in weights:
             for charge in charges[atom.symbol.name]:
-                enter(charge, weight)
-        else:  # `expected`, whose argument holds the weights of the cases
-            inner = atom.arguments[0] * (1 / hub.case_weights(atom.unit.dimension))
-            enter(attrs.evolve(whole, rest=inner, outlays=()), np.sum(weight * hub.cases.share))
+                enter(charge, weights[atom.symbol])
     return lines
