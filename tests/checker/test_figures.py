@@ -29,7 +29,8 @@ def test_a_figure_is_any_arithmetic_on_the_result(figure, value, unit):
 
 
 def test_a_figure_without_a_value_has_its_reason(solver, tmp_path):
-    body = "figure x = cost / total(grid.flow)\nfigure y = 2 * x\nfigure z = ln(cost / 1 EUR)\nfigure w = 1 / need"
+    body = """figure x = cost / total(grid.flow); figure y = 2 * x
+    figure z = ln(cost / 1 EUR); figure w = 1 / need"""
     solved(solver, body).save(tmp_path)
     result = hubdsl.load_result(tmp_path)
     assert result.figures == dict.fromkeys("xyzw")

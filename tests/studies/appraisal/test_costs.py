@@ -49,7 +49,8 @@ def test_an_annuity_that_is_no_plain_factor_gives_no_figure():
 
 def test_scenarios_give_expected_values(solver):
     scenarios = """param life = 20 a
-    scenario dear { probability = 25%; price = 2 * price; life = 10 a }; scenario usual { probability = 75% }"""
+    scenario dear { probability = 25%; price = 2 * price; life = 10 a }
+    scenario usual { probability = 75% }"""
     text = solar(scenarios, "cost += 1 EUR/W * annuity(5%, life) * rating")
     variant = compared(text, solver).variants["solar"]
     assert (variant.investment, variant.saving) == approx((20_000, 1.25 * 13_140))
