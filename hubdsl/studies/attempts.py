@@ -33,7 +33,7 @@ _STATUSES: dict[type[HubError], str] = {
 
 
 @attrs.frozen(eq=False)
-class Attempt:
+class SolveAttempt:
     status: str
     answer: Answer | None = None  # without the model's tables, which a worker need not send back
     diagnostics: tuple[Diagnostic, ...] = ()  # why there is no answer
@@ -47,7 +47,7 @@ class Attempt:
         return self.status in CUT_SHORT, goal.sign * goal_value(self.answer.schedule, goal)
 
 
-def attempt_at(hub: Hub, share: Share, control: Control) -> Attempt:
+def attempt_at(hub: Hub, share: Share, control: Control) -> SolveAttempt:
     try:
         with OutOfMemoryError.guard():
             program = compile_hub(hub)
@@ -57,11 +57,11 @@ def attempt_at(hub: Hub, share: Share, control: Control) -> Attempt:
                 control,
             )
     except OutOfMemoryError as failure:  # the others may need less
-        return Attempt("failed", None, failure.diagnostics, lacks_memory=True)
+        return SolveAttempt("failed", None, failure.diagnostics, lacks_memory=True)
     except HubError as failure:
         status = _STATUSES.get(type(failure), "failed" if control.seconds_left() else "stopped")
-        return Attempt(status, None, failure.diagnostics)
-    return Attempt("optimal" if answer.is_optimal else "feasible", with_inputs(answer, None))
+        return SolveAttempt(status, None, failure.diagnostics)
+    return SolveAttempt("optimal" if answer.is_optimal else "feasible", with_inputs(answer, None))
 
 
 def with_inputs(answer: Answer, inputs: Any) -> Answer:

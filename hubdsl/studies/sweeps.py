@@ -36,7 +36,7 @@ from hubdsl.solving.executors.workers import Workers
 from hubdsl.solving.result import Result, result_of
 from hubdsl.solving.run import Answer, require_goals
 from hubdsl.solving.time_shares import Share
-from hubdsl.studies.attempts import CUT_SHORT, Attempt, attempt_at, with_inputs
+from hubdsl.studies.attempts import CUT_SHORT, SolveAttempt, attempt_at, with_inputs
 from hubdsl.studies.checkpoints import Checkpoints, Saved, content_digest, fingerprint, inputs_digest
 from hubdsl.studies.deferred import deferred, row_of
 from hubdsl.studies.grids import CHAIN_WITH_CUTS, MOST_POINTS
@@ -150,7 +150,7 @@ def run_sweep(hub: Hub, values: Any, workers: Workers, checkpoints: Checkpoints)
 
 def _rank(point: _SweepPoint) -> tuple[bool, float]:
     """Sort key for attempts at a point; the lowest is kept."""
-    return Attempt(point.status, point.answer).rank()
+    return SolveAttempt(point.status, point.answer).rank()
 
 
 def _chain_length(hub: Hub, points: int) -> int:

@@ -18,7 +18,7 @@ from hubdsl.solving.run import require_goals
 from hubdsl.solving.time_shares import Share
 from hubdsl.studies.appraisal.measures import Appraised, appraised, measures_against, money_goal, own_measures
 from hubdsl.studies.appraisal.terms import check_terms, notes_on, shared_terms
-from hubdsl.studies.attempts import CUT_SHORT, Attempt, attempt_at
+from hubdsl.studies.attempts import CUT_SHORT, SolveAttempt, attempt_at
 from hubdsl.studies.comparison import MEASURES, Comparison, Variant
 
 _WITHOUT_SCHEDULE = {
@@ -104,12 +104,12 @@ def _as_note(doubt: Diagnostic) -> str:
     return f"`{' '.join(span.text.split())}`: {doubt.message}."
 
 
-def _solve_all(hubs: dict[str, Hub], workers: Workers) -> dict[str, Attempt]:
-    attempts, control = dict[str, Attempt](), workers.control
+def _solve_all(hubs: dict[str, Hub], workers: Workers) -> dict[str, SolveAttempt]:
+    attempts, control = dict[str, SolveAttempt](), workers.control
 
-    def take(found: tuple[str, Attempt]) -> None:
+    def take(found: tuple[str, SolveAttempt]) -> None:
         name, attempt = found
-        attempts[name] = min(attempt, attempts.get(name, attempt), key=Attempt.rank)
+        attempts[name] = min(attempt, attempts.get(name, attempt), key=SolveAttempt.rank)
         control.report(Progress("variants", done=len(attempts), total=len(hubs)))
 
     control.report(Progress("variants", done=0, total=len(hubs)))
@@ -119,10 +119,10 @@ def _solve_all(hubs: dict[str, Hub], workers: Workers) -> dict[str, Attempt]:
         seconds = shares[0].seconds(control)
         workers.run(_solve, None, [(n, hubs[n], share) for n, share in zip(left, shares, strict=True)], take)
         left = [name for name in left if name in attempts and attempts[name].status in CUT_SHORT]
-    return {name: attempts.get(name, Attempt("stopped")) for name in hubs}
+    return {name: attempts.get(name, SolveAttempt("stopped")) for name in hubs}
 
 
-def _solve(_: None, item: tuple[str, Hub, Share], control: Control) -> Iterator[tuple[str, Attempt]]:
+def _solve(_: None, item: tuple[str, Hub, Share], control: Control) -> Iterator[tuple[str, SolveAttempt]]:
     name, hub, share = item
     yield name, attempt_at(hub, share, control)
 
@@ -130,7 +130,7 @@ def _solve(_: None, item: tuple[str, Hub, Share], control: Control) -> Iterator[
 def _variant(
     hub: Hub,
     name: str,
-    attempts: dict[str, Attempt],
+    attempts: dict[str, SolveAttempt],
     books: dict[str, Appraised],
     baseline: str,
     terms: AppraisalTerms,
