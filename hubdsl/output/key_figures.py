@@ -48,6 +48,7 @@ class Listing:
     labels: int = 1
     total: list[str] | None = None
     note: str = ""
+    is_wide: bool | None = None  # takes a page's whole width; by default, if it has many columns
 
 
 class Subheading(str):

@@ -40,9 +40,19 @@ class Labels:
         owner, _, own = name.rpartition(".")
         return f"{self.inside(owner)} {_words(own)}" if owner and own.isidentifier() else _words(name)
 
+    def in_prose(self, sentence: str) -> str:
+        """A message's `names` as labels, and its other code in quotation marks."""
+
+        def quoted(found: re.Match[str]) -> str:
+            is_name = all(part.isidentifier() for part in found[1].split("."))
+            return f"“{self(found[1]) if is_name or found[1] == TOP_LEVEL else found[1]}”"
+
+        return re.sub("`([^`]+)`", quoted, sentence)
+
 
 def labels_of(shape: Outline) -> Labels:
-    return Labels(shape.labels)
+    """The name of a charge is a reader's text already."""
+    return Labels({name: name for name in shape.charge_owners if name not in shape.components} | shape.labels)
 
 
 def title_of(shape: Outline) -> str:

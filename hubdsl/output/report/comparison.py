@@ -83,7 +83,7 @@ def _solver_listing(lineup: Lineup) -> Listing:
         ", ".join(filter(None, (outline(result).name, key_figures.extent(result, outline(result)))))
         for result in lineup.results[:1]
     )
-    return Listing("Variant", ["Status", "Goal", "Proof", "Method"], rows, labels=5, note=note)
+    return Listing("Variant", ["Status", "Goal", "Proof", "Method"], rows, labels=5, note=note, is_wide=True)
 
 
 def _remarks(lineup: Lineup) -> Iterator[Remarks]:

@@ -7,7 +7,7 @@ const withArrays = (_, value) => (value?.array === undefined ? value : { ...shar
 const [NARROW, SANKEY_WIDTH, GUTTER] = [480, 680, 8]; // pixels
 const isPrinting = () => document.body.classList.contains("printing");
 // Low charts pack a page tightly. Those with a line for each name need their height, up to a page.
-const printedHeight = ([first], height) => Math.min(height, first?.type === "sankey" || first?.orientation ? 1300 : 320);
+const printedHeight = ([first], height) => Math.min(height, first?.type === "sankey" || first?.orientation ? 1300 : 300);
 
 async function draw(chart, view = chart.dataset.view ?? "0") {
   const plot = chart.querySelector(".plot");

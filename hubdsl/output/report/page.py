@@ -23,9 +23,8 @@ _MOST_TABS = 5
 _MOST_ROWS = 2000
 _NARROW_COLUMNS, _NARROW_PICTURE = 4, 820
 _USUAL_HEIGHT = 320
-_ROWS_KEPT_TOGETHER = (
-    14  # on one printed page; a longer table would leave too much of the page before it empty
-)
+_ROWS_KEPT_TOGETHER = 14  # in print; a longer table would leave too much of the page before it empty
+_ROWS_UNROLLED = 40  # on a screen; a longer table scrolls within its card
 
 
 @attrs.define
@@ -126,7 +125,8 @@ def _card(block: Block, report: Report, arrays: _Arrays) -> str:
         case Chart():
             return _chart(block, report, arrays)
         case Listing():
-            is_wide, content = len(block.headings) > _NARROW_COLUMNS, listing_html(block, _MOST_ROWS)
+            is_wide = len(block.headings) > _NARROW_COLUMNS if block.is_wide is None else block.is_wide
+            content = listing_html(block, _MOST_ROWS)
         case Matrix():
             is_wide, content = len(block.columns) > _NARROW_COLUMNS, matrix_html(block)
         case Picture():
@@ -136,8 +136,13 @@ def _card(block: Block, report: Report, arrays: _Arrays) -> str:
         case Remarks():
             items = "".join(f"<li>{escaped(line)}</li>" for line in block.lines)
             is_wide, content = False, f"<h3>{escaped(block.title)}</h3><ul>{items}</ul>"
-    is_long = isinstance(block, Listing) and len(block.rows) > _ROWS_KEPT_TOGETHER
-    kind = "card" + " wide" * is_wide + " long" * is_long
+    rows = len(block.rows) if isinstance(block, Listing | Matrix) else 0
+    kind = (
+        "card"
+        + " wide" * is_wide
+        + " long" * (rows > _ROWS_KEPT_TOGETHER)
+        + " endless" * (rows > _ROWS_UNROLLED)
+    )
     return f'<div class="{kind}"><div class="scroll" tabindex="0">{content}</div></div>'
 
 

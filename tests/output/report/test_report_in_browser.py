@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import hubdsl
-from tests.output.hubs import EVERYTHING, TRADE_OFF, street
+from tests.output.hubs import EVERYTHING, SHOP, TRADE_OFF, street
 from tests.support import model
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
@@ -84,8 +84,8 @@ def test_hostile_text_stays_text(show, tmp_path):
     assert page.title() == page.inner_text("h1") == HOSTILE
     assert page.locator("main a").count() == 0
     assert page.locator("img").count() == 1
-    assert page.text_content("[data-name='effects'] .xtitle") == f"cost{HOSTILE} [EUR{HOSTILE}]"
-    assert f"south.town{HOSTILE}" in page.text_content("[data-name='sankey'] .plot")
+    assert page.text_content("[data-name='effects'] .xtitle") == f"Cost{HOSTILE} [EUR{HOSTILE}]"
+    assert f"South town{HOSTILE}" in page.text_content("[data-name='sankey'] .plot")
 
 
 def test_choosing_a_site(show):
@@ -116,6 +116,20 @@ def test_the_amounts_of_negative_and_long_bars_are_whole(show):
     page.set_viewport_size({"width": 420, "height": 800})
     chart = page.locator("[data-name='effects'] .plot")
     chart.scroll_into_view_if_needed()
-    for amount in ("-765.6", "123,456,789"):
+    for amount in ("-766", "123,456,789"):
         label, frame = chart.locator(".ytick text", has_text=amount).bounding_box(), chart.bounding_box()
         assert frame["x"] <= label["x"] < label["x"] + label["width"] <= frame["x"] + frame["width"]
+
+
+def test_a_comparison_on_a_phone_and_on_paper(show):
+    page = show(hubdsl.compare(hubdsl.loads(SHOP.replace("30 ct", "3000 EUR")), solver="highs", workers=1))
+    page.set_viewport_size({"width": 340, "height": 700})
+    page.evaluate("fitTables()")
+    assert page.evaluate("document.documentElement.scrollWidth") == 340
+    cut = (
+        "(boxes) => boxes.filter((box) => box.scrollWidth > box.clientWidth + 1).map((box) => box.innerText)"
+    )
+    assert page.locator(".scroll, .tile, td").evaluate_all(cut) == []
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.locator("button:visible, select:visible, nav:visible, .modebar:visible").count() == 0
+    page.locator("[data-name='bill after'] text", has_text="Demand charge").wait_for()

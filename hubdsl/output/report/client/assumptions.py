@@ -8,13 +8,15 @@ from hubdsl.output.report.client.lineup import Lineup
 from hubdsl.output.report.parts import Block, Remarks, Section
 
 _MOST_PARAMETERS = 60
+_TERMS = {"years": "Years appraised", "discount": "Discount rate"}
 _METHOD = [
     "In each variant, sizes that are not held and the operation are chosen for the model's goal, "
     "with the loads, the weather and the prices known in advance.",
     "The saving is the baseline's running cost less the variant's.",
     "The payback is the extra investment over the saving.",
     "The cash flow has the extra investment at the start, the saving at the end of each year, and "
-    "replacements as lifetimes end. The last replacement counts only for the years that are appraised.",
+    "replacements as lifetimes end. The last replacement counts only for the years that are appraised. "
+    "Rising prices, grants and tax count where the appraisal names them.",
     "The net present value is that cash flow, discounted. "
     "The internal rate of return is the discount rate at which it would be zero.",
 ]
@@ -22,7 +24,7 @@ _METHOD = [
 
 def assumptions_section(lineup: Lineup) -> Section:
     comparison, label = lineup.comparison, lineup.label
-    terms = [[label(name), as_written(value)] for name, value in comparison.terms.items()]
+    terms = [[_TERMS.get(name) or label(name), as_written(value)] for name, value in comparison.terms.items()]
     terms += [["Simulated", horizon_words(result._horizon)] for result in lineup.results[:1]]
     terms += [["Data", name] for name in comparison.data_files]
     parameters = [[label(name), as_written(value)] for name, value in comparison.parameters.items()]
@@ -37,7 +39,10 @@ def assumptions_section(lineup: Lineup) -> Section:
             "Inputs", [""], parameters[:_MOST_PARAMETERS], note=f"{hidden:,} more are left out" * (hidden > 0)
         ),
         Listing(
-            "Variant", ["What it sets"], [[name, words or "Nothing"] for name, words in changes], labels=2
+            "Variant",
+            ["What it sets"],
+            [[name, words or "The model as it stands"] for name, words in changes],
+            labels=2,
         ),
     ]
     blocks: list[Block] = [listing for listing in listings if listing.rows]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -45,7 +45,7 @@ def summed_by_name(amounts: Mapping[str, float], names: Mapping[str, str]) -> di
 
 
 def bill_figures(scene: Scene, bills: Mapping[str, Bill], quantity: str, unit: str) -> dict[str, Figure]:
-    """Stacked months, with one scale and the same colours. A bill of a single month needs no chart."""
+    """Stacked months, with one scale and one legend. A bill of a single month needs no chart."""
     months = sorted({month for bill in bills.values() for amounts in bill.values() for month in amounts})
     weights = ({c: sum(map(abs, amounts.values())) for c, amounts in bill.items()} for bill in bills.values())
     names = charge_names(scene, weights, MOST_DRAWN)
@@ -64,7 +64,6 @@ def bill_figures(scene: Scene, bills: Mapping[str, Bill], quantity: str, unit: s
         traces = [
             {"type": "bar", "name": text(scene.label(name)), "y": row.tolist(), "marker": look, **common}
             for (name, look), row in zip(looks.items(), amounts, strict=True)
-            if np.abs(row).max() >= NOISE
         ]
         dots = {"type": "scatter", "mode": "markers", "marker": {"color": style.INK, "size": 6}}
         traces.append({**dots, "name": "Total", "y": amounts.sum(axis=0).tolist(), **common})
@@ -87,16 +86,17 @@ def _looks(scene: Scene, names: Mapping[str, str]) -> dict[str, dict[str, Any]]:
     overview, owners = overview_names(scene.shape)[1], defaultdict(set)
     for charge, name in names.items():
         owners[name] |= {overview.get(o, o) for o in scene.shape.charge_owners.get(charge, [charge])}
-    used, looks = Counter[str](), {}
+    kin = defaultdict(list)
     for name, own in owners.items():
-        colour = scene.colour_of(*own) if len(own) == 1 else style.SLATE
-        turn, shade = divmod(used[colour], len(_SHADES))
-        looks[name] = {
-            "color": style.shade(colour, _SHADES[shade]),
-            "pattern": {"shape": style.hatching(turn)},
+        kin[scene.colour_of(*own) if len(own) == 1 else style.SLATE].append(name)
+    return {
+        name: {
+            "color": style.shade(colour, _SHADES[number % len(_SHADES)]),
+            "pattern": {"shape": style.hatching(number // len(_SHADES))},
         }
-        used[colour] += 1
-    return looks
+        for colour, charges in kin.items()
+        for number, name in enumerate(charges)
+    }
 
 
 def result_bill_section(scene: Scene) -> Section:

@@ -17,6 +17,7 @@ from hubdsl.studies.comparison import Variant
 _COLOURS = ("#1b7f79", "#b3541e", "#5b4b9e", "#8a7a12", "#a8326e", "#52606d")
 _DASHES = ("dash", "dot", "dashdot")
 _MOST_YEAR_TICKS = 12
+_FEW_PARTS = 3  # that fit into half a page's width
 
 
 def _with_cash_flow(lineup: Lineup) -> dict[str, Variant]:
@@ -47,7 +48,14 @@ def cash_flow_section(lineup: Lineup) -> Section:
     years = max(len(variant.cash_flow) for variant in variants.values()) - 1
     tick = next((step for step in (1, 2, 5) if years <= step * _MOST_YEAR_TICKS), 10)
     x = axis("years after the investment", range=[0, years], dtick=tick, showgrid=False, zeroline=False)
-    view = figure(traces, x, axis(with_unit("gain so far", money)), hovermode="x unified", showlegend=True)
+    view = figure(
+        traces,
+        x,
+        axis(with_unit("gain so far", money), nticks=10),
+        height=360,
+        hovermode="x unified",
+        showlegend=True,
+    )
     chart = Chart(
         "cash flow", "Cumulative cash flow", {"Cumulative": view}, note="not discounted", is_wide=True
     )
@@ -67,9 +75,16 @@ def _years(lineup: Lineup, name: str, variant: Variant) -> Listing:
         for part, amounts in variant.cash_flow_parts.items()
         if max(map(abs, amounts)) >= NOISE
     }
-    columns = [[*amounts, sum(amounts)] for amounts in (*parts.values(), variant.cash_flow)]
-    columns.append([*itertools.accumulate(variant.cash_flow), sum(variant.cash_flow)])
+    flow = variant.cash_flow
+    columns = [[amount or None for amount in (*amounts, sum(amounts))] for amounts in parts.values()]
+    columns += [[*flow, sum(flow)], [*itertools.accumulate(flow), sum(flow)]]
     cells, count = evened(itertools.chain(*zip(*columns, strict=True))), len(columns)
     years = [*(rounded(year) for year in range(len(variant.cash_flow))), "Total"]
     *rows, total = ([year, *cells[n * count : (n + 1) * count]] for n, year in enumerate(years))
-    return Listing(f"{lineup.title(name)}: year", [*parts, "Net", "Cumulative"], rows, total=total)
+    return Listing(
+        f"{lineup.title(name)}: year",
+        [*parts, "Net", "Cumulative"],
+        rows,
+        total=total,
+        is_wide=len(parts) > _FEW_PARTS,
+    )

@@ -47,7 +47,8 @@ def lineup_of(comparison: Comparison) -> Lineup:
 
     order = dict.fromkeys([max(solved, key=merit), *solved] if solved else [])
     scenes = {name: scenes_of(solved[name], outline(solved[name]))[0] for name in order}
-    return Lineup(comparison, Labels(comparison.labels), scenes)
+    given = {name: words for scene in scenes.values() for name, words in scene.label.given.items()}
+    return Lineup(comparison, Labels(given | comparison.labels), scenes)
 
 
 def gain(result: Result) -> float:

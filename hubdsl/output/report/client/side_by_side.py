@@ -6,6 +6,8 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
+import attrs
+
 from hubdsl.output.flows import overview_names, overview_sizes
 from hubdsl.output.key_figures import Listing, Subheading, span_words, unserved_loads
 from hubdsl.output.numbers import evened, percent, with_unit, years_text
@@ -50,11 +52,11 @@ def comparison_section(lineup: Lineup) -> Section:
         if group and heading:
             rows.append([Subheading(heading), *[""] * len(lineup.variants)])
         rows += group
-    blocks: list[Block] = [*by_variant("Variant", lineup, rows)]
+    blocks: list[Block] = [attrs.evolve(table, is_wide=True) for table in by_variant("Variant", lineup, rows)]
     if reasons := list(_reasons(lineup)):
         blocks.append(Remarks("Where a number is missing", reasons))
     if lineup.comparison.notes:
-        blocks.append(Remarks("Bear in mind", lineup.comparison.notes))
+        blocks.append(Remarks("Bear in mind", list(map(lineup.label.in_prose, lineup.comparison.notes))))
     return Section("Comparison", blocks, f"Savings are against “{lineup.title(lineup.comparison.baseline)}”.")
 
 
@@ -190,4 +192,4 @@ def _reasons(lineup: Lineup) -> Iterator[str]:
             holders[", ".join(measures), reason].append(name)
     for (what, reason), names in holders.items():
         who = ", ".join(f"“{lineup.title(name)}”" for name in names)
-        yield f"{who}{f', {what}' * bool(what)}: {reason}."
+        yield f"{who}{f', {what}' * bool(what)}: {lineup.label.in_prose(reason)}."

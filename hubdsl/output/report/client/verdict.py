@@ -9,6 +9,7 @@ from hubdsl.output.numbers import NOISE, percent, rounded, years_text
 from hubdsl.output.report.client.lineup import Lineup, gain
 from hubdsl.output.report.parts import Tile
 from hubdsl.studies.comparison import Variant
+from hubdsl.text import counted
 
 _DOUBTFUL = 0.02  # of a saving; a smaller doubt is less than that of any price
 _MOST_NAMED = 3
@@ -77,5 +78,7 @@ def _warnings(lineup: Lineup) -> Iterator[Tile]:
     yield from tile("Without a solution", unsolved, "the reason is under the comparison")
     doubtful = [n for n, v in variants.items() if v.status == "feasible" or is_in_doubt(v, _DOUBTFUL)]
     yield from tile("Not proven best", doubtful, "the saving is uncertain")
+    if warnings := {d.message for r in lineup.results for d in r.diagnostics if d.severity == "warning"}:
+        yield Tile("Model", counted(len(warnings), "warning"), note="see under Solver", is_warning=True)
     if not lineup.comparison.complete:
         yield Tile("Study", "unfinished", note="variants are missing, or not proven", is_warning=True)

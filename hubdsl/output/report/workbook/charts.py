@@ -152,4 +152,15 @@ def _axis(asked: dict[str, Any], places: int, has_bars: bool) -> dict[str, Any]:
             look["min"], look["max"] = (
                 end / _MILLISECONDS_A_DAY + _DAYS_BEFORE_1970 for end in asked["range"]
             )
+    elif "range" in asked and not (places and has_bars):
+        look |= _round_scale(*asked["range"])
     return look
+
+
+def _round_scale(low: float, high: float) -> dict[str, float]:
+    """Charts that share a range keep sharing it. A spreadsheet counts its ticks from the lower end."""
+    if high <= low:
+        return {}
+    power = 10.0 ** math.floor(math.log10((high - low) / _MOST_TICKS))
+    tick = next(step * power for step in (1, 2, 5, 10, 20) if high - low <= step * power * _MOST_TICKS)
+    return {"min": math.floor(low / tick) * tick, "max": math.ceil(high / tick) * tick, "major_unit": tick}

@@ -143,6 +143,8 @@ class _SheetWriter:
                     self.row, column, printable(cell), self.format(text_wrap=True, **look)
                 )
             self.widths[column] = max(self.widths.get(column, _NARROWEST), min(_WIDEST, width(cell) + 3))
+        if (lines := math.ceil((max(map(width, cells)) + 3) / _WIDEST)) > 1:
+            self.sheet.set_row(self.row, _LINE_HEIGHT * lines)
         self.row += 1
 
     def paragraph(self, words: str, **look: Any) -> None:
