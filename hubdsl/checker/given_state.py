@@ -65,7 +65,7 @@ def recalled(context: Context, recall: Recall, span: Span) -> Floats | None:
         if recall.by_time:
             count = steps_covering(past_hours(context, max(count, 1)), recall.reach)
         before = np.full(max(count, 1), before)
-    context.recalls.append(attrs.evolve(recall, before=before))
+    context.recalls.append(recall if before is None else attrs.evolve(recall, before=before))
     return before
 
 

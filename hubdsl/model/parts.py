@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Literal
 
 import attrs
+import numpy as np
 
 from hubdsl.diagnostics import Span
 from hubdsl.model.cases import Lifetime
@@ -78,6 +79,7 @@ class Port:
     flow: Linear
     way: str = ""  # `forward` or `backward` on a two-way link
     sent: Linear | None = None  # on a link with a delay: what is sent now, to arrive here later
+    under_way: Numbers | None = None  # sent before the horizon, by the step it arrives in; None in a ring
 
     @property
     def at_once(self) -> Linear:
@@ -105,6 +107,12 @@ class Commitment:
     since: float  # hours that the initial state has lasted
     units: int = 1
     max_up: float = math.inf
+    ages: tuple[float, ...] = ()  # each unit's own `since`, those that run first, if a state tells them apart
+
+    def initial_ages(self, *, is_on: bool, default: float | None = None) -> Numbers:
+        """Of the units that are on at the start, or off; the oldest first. `default` stands for `since`."""
+        ages = np.array(self.ages or [self.since if default is None else default] * self.units)
+        return np.sort(ages[: self.initially_on] if is_on else ages[self.initially_on :])[::-1]
 
     @property
     def run_so_far(self) -> float:

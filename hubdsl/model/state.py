@@ -32,7 +32,7 @@ class Recall:
     reach: float = 1.0  # of the values: so many steps or groups, or hours
     by_time: bool = False
     is_ring: bool = False  # without a state, the horizon's end stands for its past
-    before: Floats | None = None  # what this horizon was given, oldest first
+    before: Floats | None = None  # what this horizon was given, oldest first; perhaps by case
 
 
 def steps_covering(hours: Floats, reach: float) -> int:

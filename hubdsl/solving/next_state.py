@@ -87,10 +87,12 @@ class _Executed:
                 recall.name not in found or _length(entry) > _length(found[recall.name])
             ):
                 found[recall.name] = entry
-        for component in hub.components.values():
-            found.update((f"{component.name}.{name}", entry) for name, entry in self._of_blocks(component))
+        for component in (component for component in hub.components.values() if component.shift):
+            found[f"{component.name}.owed"] = self._owed(component)
         if longest := max(map(_length, found.values()), default=0):
             found[STEPS] = self._hours(longest).tolist()
+        for component in (component for component in hub.components.values() if component.commitment):
+            found.update((f"{component.name}.{name}", entry) for name, entry in self._commitment(component))
         return found
 
     def _hours(self, count: int) -> Floats:
@@ -111,6 +113,7 @@ class _Executed:
         if recall.per:
             own, count = own[recall.per.lasts], self._closed_groups(recall)
         before = recall.before if recall.before is not None else own if recall.is_ring else np.empty(0)
+        before = before[min(self.case, len(before) - 1)] if before.ndim == 2 else before
         values = np.append(before, own[:count])
         if not len(values):
             return None
@@ -130,23 +133,26 @@ class _Executed:
             in_unit(values.sum() if recall.kind == "sum" else values.max(), recall.unit), is_list=False
         )
 
-    def _of_blocks(self, component: Component) -> Iterator[tuple[str, Entry]]:
-        if component.commitment:
-            yield from self._commitment(component)
-        if component.shift:
-            yield "owed", self._owed(component)
-
     def _own(self, component: Component, name: str) -> Floats:
         return self.schedule.by_step(component[name])[self.case, : self.steps]
 
     def _commitment(self, component: Component) -> Iterator[tuple[str, Entry]]:
+        """The unit that has been on or off longest is the next to switch. No `since` is just long enough."""
         assert component.commitment
-        starts = self.schedule.hub.step_starts
-        switches = np.flatnonzero(self._own(component, "start") + self._own(component, "stop") > 0.5)
-        since = starts[self.steps] - (starts[switches[-1]] if len(switches) else -component.commitment.since)
-        yield "on", float(round(self._own(component, "on")[-1]))
-        if math.isfinite(since):
-            yield "since", _plain(since, is_list=False)
+        commitment, edges = component.commitment, self.schedule.hub.step_starts
+        starts, stops = (np.rint(self._own(component, name)).astype(int) for name in ("start", "stop"))
+        ages = []
+        for is_on, begun, ended, enough in (
+            (True, starts, stops, commitment.min_up),
+            (False, stops, starts, commitment.min_down),
+        ):
+            before = np.nan_to_num(commitment.initial_ages(is_on=is_on), posinf=enough)
+            ages.append(
+                edges[self.steps] - np.append(-before, np.repeat(edges[: self.steps], begun))[ended.sum() :]
+            )
+        yield "on", float(len(ages[0]))
+        if commitment.units:
+            yield "since", _plain(np.concatenate(ages), is_list=commitment.units > 1)
 
     def _owed(self, component: Component) -> Entry:
         """With a `delay` it is listed by the step that it stems from: the oldest is made up for first."""

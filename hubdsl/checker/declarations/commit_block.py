@@ -8,6 +8,7 @@ import attrs
 
 from hubdsl.checker.declarations.draft import Draft
 from hubdsl.checker.declarations.durations import hours_of
+from hubdsl.checker.given_state import given
 from hubdsl.checker.values import fail
 from hubdsl.diagnostics import note
 from hubdsl.model.parts import Commitment
@@ -30,6 +31,7 @@ def commitment_of(draft: Draft) -> Commitment:
         math.inf if since is None else since,
         units,
         hours_of(draft, "max_up", draft.unreserved_value("max_up")) or math.inf,
+        _ages(draft, units),
     )
     if (longest := draft.unreserved_value("max_up")) and math.isfinite(commitment.max_up):
         if commitment.max_up < commitment.min_up:
@@ -41,6 +43,17 @@ def commitment_of(draft: Draft) -> Commitment:
             hint = "say how long it has been on at the start, as in `since = 2 h`"
             draft.context.say(note(message, longest.span, hint), draft.scope)
     return commitment
+
+
+def _ages(draft: Draft, units: int) -> tuple[float, ...]:
+    """A state may list `since` unit by unit."""
+    name, span = draft.scope.qualify("since"), draft.blocks["commit"]
+    ages = given(draft.context, name, HOUR, span)
+    if ages is None or ages.ndim == 0:
+        return ()
+    if len(ages) != units:
+        fail(f"the state's `{name}` must be one number, or one for each of the {units} units", span)
+    return tuple(ages.tolist())
 
 
 def _units(draft: Draft) -> int:

@@ -6,6 +6,8 @@ import attrs
 import numpy as np
 
 from hubdsl.checker.declarations.draft import Draft
+from hubdsl.checker.functions.call import CallSite
+from hubdsl.checker.functions.history import Recalled
 from hubdsl.checker.values import fail
 from hubdsl.model.atoms.delayed import Delayed
 from hubdsl.model.lags import Lag
@@ -57,12 +59,25 @@ def _delay(draft: Draft) -> float:
     return value.number("`delay`") if value else 0.0
 
 
+def _under_way(draft: Draft, name: str, delay: float, initial: Numbers | None) -> Numbers | None:
+    """The flow sent before the horizon, by the step in which it arrives: a state's, or else `initial`."""
+    hours, sent = draft.context.horizon.hours, draft[name]
+    early, stated = Lag.by_time(hours, delay, is_ring=False).before, None
+    if initial is not None:
+        stated = np.atleast_2d(initial)
+        stated = np.broadcast_to(stated, (len(stated), len(hours)))[:, early > 0]
+    call = CallSite(draft.context, draft.scope, draft.node.name.span, "delay")
+    past = Recalled.of(call, sent).past(sent, hours, delay, True, initial is None, stated)
+    return initial if past is None else np.maximum(past.earlier(None), 0.0) / np.where(early > 0, early, 1.0)
+
+
 def _arrival(draft: Draft, way: str, flow: Linear, receiver: Carrier, before: Numbers | None) -> Port:
     context, share, name = draft.context, draft["efficiency"].linear.constant, f"{way} arriving".lstrip()
     if not (delay := _delay(draft)):
         return Port(name, receiver.name, False, flow * share, way)
     span = draft.node.name.span
-    arguments = [flow * share, *([] if before is None else [Linear({}, np.maximum(before, 0.0) * share)])]
+    before = _under_way(draft, way or "flow", delay, None if before is None else np.maximum(before, 0.0))
+    arguments = [flow * share, *([] if before is None else [Linear({}, before * share)])]
     lag = Lag.by_time(context.horizon.hours, delay, is_ring=before is None)
     delayed = context.atom(Delayed, arguments, Extent.STEP, receiver.unit, draft.scope, span, lag=lag)
     own = name.replace(" ", "_")
@@ -70,4 +85,12 @@ def _arrival(draft: Draft, way: str, flow: Linear, receiver: Carrier, before: Nu
         fail(f"in a link with a `delay`, `{own}` has a meaning already", taken.span, "choose another name")
     symbol = Symbol(draft.scope.qualify(own), Extent.STEP)
     variable = Variable(symbol, receiver.unit, draft.scope.path, span, "flow", receiver.name, delayed)
-    return Port(name, receiver.name, False, draft.register(own, variable).linear, way, sent=flow * share)
+    return Port(
+        name,
+        receiver.name,
+        False,
+        draft.register(own, variable).linear,
+        way,
+        sent=flow * share,
+        under_way=before,
+    )

@@ -48,7 +48,8 @@ def from_state(draft: Draft, binding: Binding, setting: str, unit: Unit) -> Valu
         if source.name in context.inputs.given_with_state:
             message = f"the state's `{name}` is used here, and not the value given for `{source.name}`"
             context.say(warning(message, span, f'put the measurement into the state, as `"{name}"`'))
-    return Value(Linear({}, np.ravel(numbers)[-1]), span, unit.dimension, unit)
+    number = np.min(numbers) if setting == "since" else np.ravel(numbers)[-1]  # of the latest unit, or step
+    return Value(Linear({}, number), span, unit.dimension, unit)
 
 
 def owed_load(draft: Draft) -> tuple[tuple[float, float], ...]:

@@ -14,7 +14,7 @@ from hubdsl.model.grouping import Grouping
 from hubdsl.model.lags import Lag, MovingWindow
 from hubdsl.model.linear import Linear, Numbers
 from hubdsl.model.state import Recall
-from hubdsl.model.units import Unit
+from hubdsl.model.units import HOUR, Unit
 
 _SHORTEST_DAY = 23  # hours
 
@@ -72,9 +72,18 @@ class Recalled:
         unit = attrs.evolve(self.unit, offset=0.0)
         return self.reduced("total", per, unit.times_hour()) if by_time else self.reduced("count", per, unit)
 
-    def past(self, x: Value, lengths: Floats, reach: float, by_time: bool, is_ring: bool) -> Past | None:
+    def past(
+        self,
+        x: Value,
+        lengths: Floats,
+        reach: float,
+        by_time: bool,
+        is_ring: bool,
+        stated: Floats | None = None,
+    ) -> Past | None:
+        """`stated` is what the model itself says of the steps before, which a state replaces."""
         context, name = self.call.context, self.name + " before" * bool(x.per)
-        recall = Recall(name, x.linear, self.unit, "values", x.per, reach, by_time, is_ring)
+        recall = Recall(name, x.linear, self.unit, "values", x.per, reach, by_time, is_ring, stated)
         if (values := recalled(context, recall, self.call.span)) is None:
             return None
         hours = past_hours(context, len(values))
@@ -93,6 +102,16 @@ class Recalled:
         if so_far is None:
             return peaks
         return at_least(self.call, peaks, np.where(np.arange(groups.count) == 0, so_far[-1], -np.inf))
+
+
+def whole_group_factors(call: CallSite, groups: Grouping) -> Numbers:
+    """What a group's hours in the horizon are multiplied by to give all its hours so far."""
+    hours = call.context.horizon.hours[None, :]
+    recall = Recall(f"total(1, per = {groups.name})", Linear({}, hours), HOUR, "sum", groups)
+    so_far = recalled(call.context, recall, call.span)
+    return (
+        1.0 if so_far is None else 1 + so_far[-1] / groups.sums(hours)[0, 0] * (groups.number == 0)[None, :]
+    )
 
 
 def _by_step(x: Value, by_slot: Floats) -> Numbers:

@@ -8,7 +8,7 @@ from hubdsl.arrays import Floats
 from hubdsl.checker.functions import decisions
 from hubdsl.checker.functions.call import CallSite, Function
 from hubdsl.checker.functions.groups import grouping_of
-from hubdsl.checker.functions.history import Past, Recalled, at_least, plus
+from hubdsl.checker.functions.history import Past, Recalled, at_least, plus, whole_group_factors
 from hubdsl.checker.values import Value, alike, fail
 from hubdsl.data.calendar import spans
 from hubdsl.data.calendar.horizon import INSTANT
@@ -139,6 +139,8 @@ def _sum(
         subject = subject.summed(per, by_time)
     if per:
         x, by_time = _group_sum(call, subject, like, per, unit, by_time), False
+    elif x.per and by_time:
+        x = x.but(linear=x.linear * whole_group_factors(call, x.per))
     slots, hours = _slots(call, x), call.context.horizon.hours
     weights = slots.sums(hours) if by_time else np.ones((1, slots.count))
     # The state lists a group's amount, as it does not tell how long the group was.

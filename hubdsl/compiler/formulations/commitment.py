@@ -14,7 +14,7 @@ from hubdsl.compiler.roles import Meaning, Occurrence, Role
 from hubdsl.model.analysis.recession import flows_of, open_flows
 from hubdsl.model.analysis.upper_bounds import flow_upper_bounds
 from hubdsl.model.hub import INSTANT
-from hubdsl.model.linear import Linear
+from hubdsl.model.linear import Linear, Numbers
 from hubdsl.model.parts import Commitment, Component
 from hubdsl.model.units import HOUR
 from hubdsl.solvers.problem import NO_LIMIT
@@ -39,12 +39,11 @@ def emit(builder: Builder, component: Component) -> None:
     begins = builder.hub.step_starts[:-1]
     before = on.earlier(builder.steps) + float(commitment.initially_on) * (begins[None, :] == 0)
     builder.equal_zero(origin.but("switching"), on - before - start + stop)
-    units, running = commitment.units, commitment.initially_on
     rules = (
-        ("min_up", commitment.min_up, start, on, running),
-        ("min_down", commitment.min_down, stop, -on + units, units - running),
+        ("min_up", commitment.min_up, start, on),
+        ("min_down", commitment.min_down, stop, -on + commitment.units),
     )
-    for name, hours, event, state, initially in rules:
+    for name, hours, event, state in rules:
         if builder.is_literal or not hours:
             builder.at_most_zero(origin.but(name), event - state)
         if not hours:
@@ -52,21 +51,26 @@ def emit(builder: Builder, component: Component) -> None:
         stated = origin.but(name, span=component.place(name), meaning=_MEANINGS[name])
         first = np.searchsorted(begins, begins - hours + INSTANT, side="right")
         first = np.minimum(first, np.arange(builder.steps))
-        carried = initially * (begins[None, :] + commitment.since < hours - INSTANT)
+        carried = _younger(commitment.initial_ages(is_on=name == "min_up"), hours - INSTANT - begins)
         events = recent_sum(builder, stated, event, first, 1.0, _SPELT_OUT)
-        builder.at_most_zero(stated, events + carried * 1.0 - state)
+        builder.at_most_zero(stated, events + carried - state)
     if np.isfinite(commitment.max_up):
         stated = origin.but("max_up", span=component.place("max_up"), meaning=_MEANINGS["max_up"])
         _longest_run(builder, commitment, stated, on, start)
+
+
+def _younger(ages: Numbers, limits: Numbers) -> Numbers:
+    """For each step, how many of the ages are below its limit."""
+    return np.searchsorted(ages[::-1], limits)[None, :] * 1.0
 
 
 def _longest_run(builder: Builder, commitment: Commitment, origin: Origin, on: Affine, start: Affine) -> None:
     """on_t <= Σ starts at most max_up before the end of step t. Of like units, the oldest stops first."""
     begins, ends = builder.hub.step_starts[:-1], builder.hub.step_starts[1:]
     first = np.searchsorted(begins, ends - commitment.max_up - INSTANT)
-    may_go_on = ends[None, :] + commitment.run_so_far <= commitment.max_up + INSTANT
+    ages = commitment.initial_ages(is_on=True, default=commitment.run_so_far)
     starts = recent_sum(builder, origin, start, first, 1.0, _SPELT_OUT)
-    builder.at_most_zero(origin, on - starts - may_go_on * float(commitment.initially_on))
+    builder.at_most_zero(origin, on - starts - _younger(ages, commitment.max_up + INSTANT - ends))
 
 
 def close_open_flows(builder: Builder, component: Component) -> None:

@@ -114,7 +114,12 @@ def _single(component: Component, number: int) -> Component:
     return attrs.evolve(
         component,
         variables={name: attrs.evolve(variable, units=1) for name, variable in component.variables.items()},
-        commitment=attrs.evolve(component.commitment, units=1, initially_on=int(number < running)),
+        commitment=attrs.evolve(
+            component.commitment,
+            units=1,
+            initially_on=int(number < running),
+            ages=component.commitment.ages[number : number + 1],
+        ),
         ramps=tuple(ramps),
     )
 

@@ -38,21 +38,23 @@ def _broken_times(commitment: Commitment, edges: Numbers, starts: Numbers, stops
 
     The unit that has been on or off longest is the next to switch, which keeps the times if any order does.
     """
-    steps, running = len(starts), commitment.initially_on
+    steps = len(starts)
     started, stopped = (np.repeat(np.arange(steps), events) for events in (starts, stops))
 
-    def spells(initial: int, age: float, begun: Numbers, ended: Numbers) -> tuple[Numbers, Numbers]:
+    def spells(ages: Numbers, begun: Numbers, ended: Numbers) -> tuple[Numbers, Numbers]:
         """How long each lasts, and the step that follows it."""
-        begins = np.concatenate((np.full(initial, -age), edges[begun]))
+        begins = np.concatenate((-ages, edges[begun]))
         after = np.concatenate((ended, np.full(len(begins), steps)))[: len(begins)]
         return edges[after] - begins, after
 
     broken = np.zeros((3, steps + 1))
-    lasted, after = spells(running, commitment.since, started, stopped)
+    lasted, after = spells(commitment.initial_ages(is_on=True), started, stopped)
     broken[0, after[lasted < commitment.min_up - INSTANT]] = 1
-    lasted, after = spells(commitment.units - running, commitment.since, stopped, started)
+    lasted, after = spells(commitment.initial_ages(is_on=False), stopped, started)
     broken[1, after[lasted < commitment.min_down - INSTANT]] = 1
-    lasted, after = spells(running, commitment.run_so_far, started, stopped)
+    lasted, after = spells(
+        commitment.initial_ages(is_on=True, default=commitment.run_so_far), started, stopped
+    )
     broken[2, after[lasted > commitment.max_up + INSTANT] - 1] = 1
     return broken[:, :steps]  # a spell that the horizon cuts, or one that ends before it, breaks nothing
 

@@ -102,14 +102,13 @@ def delay(auditor: Auditor, component: Component) -> Iterator[AuditRule]:
     edges, duration = hub.step_starts, hub.horizon.duration
     for port in (port for port in component.ports if port.sent):
         then = edges - float(np.max(component.settings["delay"]))
-        initial = component.settings.get("initial", np.inf)
         totals = np.cumsum(np.pad(schedule.by_step(port.at_once) * hub.hours, ((0, 0), (1, 0))), axis=1)
-        if np.all(np.isinf(initial)):
+        if port.under_way is None:
             rounds, within = np.divmod(then, duration)
             due = np.diff([np.interp(within, edges, total) + rounds * total[-1] for total in totals])
         else:
             (gain,) = port.at_once.terms.values()
-            before = np.maximum(-initial if port.way == "backward" else initial, 0.0) * gain
+            before = port.under_way * gain
             due = np.diff([np.interp(then, edges, total) for total in totals])
             due = due + before * np.diff(np.minimum(then, 0.0))
         excess, scale = abs(schedule(port.flow) - due / hub.hours), auditor.scale(port.flow, port.at_once)
