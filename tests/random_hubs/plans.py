@@ -71,7 +71,11 @@ def add_size(plan, name, unit, body, *, is_limited=False):
         return value
 
     longest = max(map(len, plan.years))
-    lifetime = setting("lifetime", "a", [None, longest, longest + 2, 15])
+    if rng.random() < 0.5:
+        lives = plan.by_period(f"{name}_life", "a", [longest, longest + 2, 15])
+        settings.append(f"lifetime = {name}_life")
+    else:
+        lives = [setting("lifetime", "a", [None, longest, longest + 2, 15])] * len(plan.years)
     existing = setting("existing", unit, [0, 0, 2, 5])
     retires = existing and setting("retires", "", [None, plan.first + 2, plan.years[-1][0]])
     module, minimum = setting("module", unit, [0, 0, 0, 3]), setting("minimum", unit, [0, 0, 4])
@@ -84,7 +88,7 @@ def add_size(plan, name, unit, body, *, is_limited=False):
             program.equal(amount, program.variable(60, whole=True) * module)
     standing = []
     for period, years in enumerate(plan.years):
-        alive = [p for p in range(period + 1) if lifetime is None or years[-1] < plan.years[p][0] + lifetime]
+        alive = [p for p in range(period + 1) if lives[p] is None or years[-1] < plan.years[p][0] + lives[p]]
         standing.append(
             sum((new[p] for p in alive), NOTHING) + existing * (not retires or years[-1] < retires)
         )
@@ -99,7 +103,7 @@ def add_size(plan, name, unit, body, *, is_limited=False):
 
     def charge(effect, text, amounts):
         body.append(f"{effect} += {text}")
-        plan.outlays[effect] += [(period, amount, lifetime) for period, amount in enumerate(amounts)]
+        plan.outlays[effect] += [(period, amount, lives[period]) for period, amount in enumerate(amounts)]
 
     prices, free = plan.by_period(f"{name}_price", f"EUR/{unit}", [200, 900, 2500]), rng.choice([0, 0, 1])
     amounts = [(amount - free) * price for amount, price in zip(new, prices, strict=True)]
