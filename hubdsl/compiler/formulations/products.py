@@ -39,7 +39,7 @@ def _switches(builder: Builder, on: Variable) -> list[Affine]:
         size = BYTES_A_COLUMN * on.units * math.prod(builder.hub.shape(Extent.STEP))
         check_memory(size, f"a binary for each of {on.units:,} units", on.span, "give the size as a number")
         origin = Origin(f"{on.symbol.name}.at_least", on.owner, on.span)
-        switches = [builder.binaries(origin.but(name=symbol.name)) for symbol in symbols]
+        switches = [builder.binaries(origin.but(str(k + 1))) for k in range(on.units)]
         builder.known.update(zip(symbols, switches, strict=True))
         builder.equal_zero(origin, count - Affine.sum(switches))
         for earlier, later in itertools.pairwise(switches):
