@@ -9,7 +9,8 @@ from lsprotocol.types import CompletionItem
 from lsprotocol.types import CompletionItemKind as Kind
 
 from hubdsl.checker.families import Family
-from hubdsl.checker.functions import FUNCTIONS, signature
+from hubdsl.checker.functions import FUNCTIONS, optional_arguments, signature
+from hubdsl.checker.functions.over_time import ARGUMENTS
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.site_data import location
 from hubdsl.checker.site_data.standard_profiles import HEAT_KINDS, POWER_KINDS
@@ -72,11 +73,23 @@ def completions(document: Document, offset: int) -> list[CompletionItem]:
         return [CompletionItem(name, kind=Kind.Property, documentation=doc) for name, doc in OPTIONS.items()]
     names = list(_bindings([*scope.visible("values").items(), *scope.visible("members").items()]))
     if not re.fullmatch(r"\s*\w*", statement):
+        names += _arguments(statement)
         return names + [
             CompletionItem(name, kind=Kind.Function, detail=signature(name), documentation=function_doc(name))
             for name in FUNCTIONS
         ]
     return list({item.label: item for item in (*names, *_openers(scope, kind))}.values())
+
+
+def _arguments(statement: str) -> Iterator[CompletionItem]:
+    """After a comma in a call, the arguments that can be named."""
+    closed = 1
+    while closed:
+        statement, closed = re.subn(r"\([^()]*\)|\[[^][]*\]", "", statement)
+    call = re.search(rf"({_NAME})\([^([]*, *\w*$", statement)
+    for name in optional_arguments(call[1]) if call and call[1] in FUNCTIONS else ():
+        doc = ARGUMENTS.get(name)
+        yield CompletionItem(name, kind=Kind.Property, insert_text=f"{name} = ", documentation=doc)
 
 
 def _body_at(document: Document, offset: int) -> tuple[Scope, str]:

@@ -10,6 +10,7 @@ import numpy as np
 from hubdsl.checker.declarations.timeline import BUILT_IN
 from hubdsl.checker.families import Family
 from hubdsl.checker.functions import FUNCTIONS, signature
+from hubdsl.checker.functions.over_time import ARGUMENTS
 from hubdsl.checker.scope import Binding
 from hubdsl.checker.site_data import location
 from hubdsl.checker.values import Value
@@ -38,6 +39,8 @@ def hover_text(document: Document, offset: int) -> str | None:
     word = found[0]
     if word in FUNCTIONS and text.startswith("(", found.end()):
         return f"{signature(word)}\n\n{function_doc(word)}"
+    if word in ARGUMENTS and text[start : found.start()].rstrip().endswith(","):
+        return ARGUMENTS[word]
     if word in location.SETTINGS and is_in_location(document, offset):
         return location.SETTINGS[word]
     return _SPECS[word].doc if word in _SPECS else None

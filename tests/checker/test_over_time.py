@@ -97,6 +97,18 @@ def test_a_step_that_lies_in_two_blocks_gets_a_warning():
     ]
 
 
+def test_a_step_that_lies_in_two_days_gets_a_warning():
+    for time in ("3 steps of 16 h", "from 2025-03-03 to 2025-03-05 step 16 h"):
+        ((severity, message),) = remarks("cost += mean(1 EUR, per = day)", time)
+        assert severity == "warning" and message.startswith("step 2") and message.endswith("the next day")
+
+
+def test_a_group_is_named_by_what_per_stands_for_and_not_by_its_numbers():
+    time, body = "from 2025-03-03 to 2025-03-04 step 12 h", "param p = {}\ncost += mean(1 EUR, per = p)"
+    assert remarks(body.format("day"), time) == remarks(body.format("[3, 3]"), time) == []
+    assert "March 2025" in remarks(body.format("month"), time)[0][1]
+
+
 def test_a_models_own_names_win():
     body = """param day = 2; param week = 3 kW; param year = 5; param per = 1; param last = 1
 sink previous: power { flow = day * week * year * per * last }"""

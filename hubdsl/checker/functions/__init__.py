@@ -21,7 +21,7 @@ from hubdsl.checker.values import Value, fail
 from hubdsl.diagnostics import did_you_mean
 from hubdsl.syntax import tree
 
-__all__ = ["FUNCTIONS", "CallSite", "apply", "signature"]
+__all__ = ["FUNCTIONS", "CallSite", "apply", "optional_arguments", "signature"]
 
 FUNCTIONS = {
     **over_time.FUNCTIONS,
@@ -61,6 +61,10 @@ RANDOM = frozenset({"normal", "uniform", "weibull", "beta"})
 
 def _parameters(name: str) -> list[inspect.Parameter]:
     return list(inspect.signature(FUNCTIONS[name].implementation).parameters.values())[1:]
+
+
+def optional_arguments(name: str) -> list[str]:
+    return [p.name for p in _parameters(name) if p.default is not p.empty]
 
 
 def signature(name: str) -> str:

@@ -22,6 +22,13 @@ from hubdsl.model.lags import Lag, MovingWindow
 from hubdsl.model.linear import Extent, Linear, Numbers
 from hubdsl.model.units import ONE, PLAIN, TIME, Unit
 
+ARGUMENTS = {
+    "per": "One number for each `day`, `week`, `month` or `year`, block of a duration, or run of a series.",
+    "last": "A moving window that ends with the present step: a duration, or a number of steps or groups.",
+    "cyclic": "If true, a moving window goes on from the horizon's end, and is not cut at its start.",
+    "by": "How far back: a duration, or a number of steps or groups. By default one.",
+    "first": "The value before the horizon. Without it the horizon is a ring.",
+}
 _UNEVEN = 0.1  # of a group; by so much may a duration miss a whole number of them, as months differ
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from hubdsl.arrays import Ints
+from hubdsl.arrays import Ints, Mask
 from hubdsl.data.calendar import zones
 from hubdsl.data.calendar.horizon import INSTANT, Floats, Horizon
 from hubdsl.data.calendar.zones import DAY, HOUR, Seconds
@@ -44,10 +44,13 @@ def numbers(horizon: Horizon, kind: str) -> Floats | None:
     return _undated_days(horizon) if kind == "day" else None
 
 
-def kind_of(horizon: Horizon, series: Floats, name: str) -> str | None:
-    """Which of the calendar's series this is, if any. On 3 March, only its name tells `day` from `month`."""
-    known = ((kind, numbers(horizon, kind)) for kind in sorted(KINDS, key=lambda kind: kind != name))
-    return next((kind for kind, own in known if own is not None and np.array_equal(series, own)), None)
+def straddles(horizon: Horizon, kind: str) -> Mask:
+    """The steps that end in a later one than they start in."""
+    if horizon.edges is None:
+        return (np.cumsum(horizon.hours) + (horizon.lead or 0.0) - INSTANT) // 24 + 1 > _undated_days(horizon)
+    return _numbers(horizon.edges[:-1], horizon.zone, kind) != _numbers(
+        horizon.edges[1:] - 1, horizon.zone, kind
+    )
 
 
 def cuts(horizon: Horizon, kind: str) -> tuple[bool, bool]:

@@ -51,7 +51,7 @@ def test_a_delay_agrees_with_explicit_moves(solver, always_running, seed):
     draw = random.Random(seed)
     hours = [draw.choice([0.5, 1, 1, 2]) for _ in range(14)]
     price, load = ([draw.randint(0, 9) for _ in hours] for _ in range(2))
-    delay = [0, 1, 2, 3.5, 5, 8, 13, 99][seed]
+    delay = [0, 1, 2, 3.5, 5, 8, 13, 99][seed % 8]
     body = f"demand flexible: power {{ load = {load} kW; shift {{ delay = {delay} h; up <= 4 kW }} }}"
     result = solved(solver, body, price=price, time=f"steps {hours} h")
     assert result.objective == approx(cheapest_moves(hours, price, load, delay, 4))
