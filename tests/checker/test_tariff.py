@@ -69,6 +69,14 @@ def test_what_is_not_set_adds_nothing_to_the_program():
     assert (compile_hub(hub).problem.columns, hub.diagnostics) == (4, ())
 
 
+def test_a_models_own_tariff_and_month_keep_their_meaning():
+    own = "template source tariff: power { param price; cost += 2 * price * flow }"
+    assert hubdsl.solve(site("price = 10 ct/kWh", own)).objective == approx(2 * 528)
+    hub = site("price = month * 1 ct/kWh; standing_charge = 1 EUR", "param month = 10")
+    assert hubdsl.solve(hub).objective == approx(528 + 2)
+    assert "January 2025" in hub.diagnostics[0].message
+
+
 def test_an_undated_horizon_names_its_own_bills():
     hub = site("price = 0 ct/kWh; demand_charge = 1 EUR/kW; billing = 2 d", time="4 steps of 1 d")
     assert hubdsl.solve(hub).objective == approx(140)

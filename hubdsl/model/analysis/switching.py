@@ -63,7 +63,7 @@ class _TimesOn:
             return Linear.of(product)
         if atom and atom.is_switched_inside:
             self.atoms[product] = attrs.evolve(
-                atom, symbol=product, arguments=tuple(map(self, atom.arguments))
+                atom, symbol=product, arguments=tuple(map(self, atom.arguments)), per=None
             )
         else:
             factors, unit = (Linear.of(symbol), Linear.of(self.on)), (variable or self.hub.atoms[symbol]).unit

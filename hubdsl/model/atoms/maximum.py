@@ -27,4 +27,4 @@ class Maximum(Atom):
 
     @property
     def is_switched_inside(self) -> bool:
-        return self.symbol.extent == Extent.STEP and self.per is None
+        return self.symbol.extent == Extent.STEP

@@ -51,4 +51,4 @@ class Square(Atom):
 
     @property
     def is_switched_inside(self) -> bool:
-        return self.symbol.extent == Extent.STEP and self.per is None
+        return self.symbol.extent == Extent.STEP

@@ -97,6 +97,14 @@ def test_such_relations_hold_while_a_committed_component_is_off(relation, cost, 
     assert solved(solver, body, need=[0, 0, 0]).objective == approx(cost)
 
 
+def test_a_limit_that_a_group_sets_on_a_flow_is_switched_with_it(solver):
+    body = """sink s: power {
+  commit {}; cost -= [1, -1, 1, 1] EUR/kWh * flow
+  1 kW <= flow <= min(mean(site.flow, per = month) / 10, 5 kW); flow <= 9 kW
+}"""
+    assert solved(solver, body, **TWO_MONTHS).series["s.flow"] == approx([5, 0, 3, 3])
+
+
 def test_monthly_charges_recur_in_a_plan_and_are_weighed_by_scenario(solver):
     body = f"""{DEMAND_CHARGE}
 scenario low {{ probability = 25%; need = [1, 0, 1, 0] }}
