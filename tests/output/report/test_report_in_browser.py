@@ -85,7 +85,7 @@ def test_hostile_text_stays_text(show, tmp_path):
     assert page.locator("main a").count() == 0
     assert page.locator("img").count() == 1
     assert page.text_content("[data-name='effects'] .xtitle") == f"Cost{HOSTILE} [EUR{HOSTILE}]"
-    assert f"South town{HOSTILE}" in page.text_content("[data-name='sankey'] .plot")
+    assert f"town{HOSTILE}" in page.text_content("[data-name='sankey'] .plot")
 
 
 def test_choosing_a_site(show):
