@@ -10,7 +10,7 @@ import pytest
 from typer.testing import CliRunner
 
 import hubdsl
-from hubdsl.checker.declarations import plan, timeline
+from hubdsl.checker.declarations import appraisal_block, plan, timeline
 from hubdsl.checker.functions import FUNCTIONS
 from hubdsl.cli import COMMANDS, app
 from hubdsl.data.options import OPTIONS
@@ -81,6 +81,7 @@ def test_every_name_of_the_language_and_the_interfaces_is_documented():
         *(name for spec in specs for name in (*spec.settings, *spec.variables)),
         *(name for own in plan.OWN_SETTINGS.values() for name in own),
         *(*settings.SIZE, *settings.RAMP, *FUNCTIONS, *timeline.BUILT_IN, *OPTIONS),
+        *appraisal_block.SETTINGS,
         *(*COMMANDS, *hubdsl.__all__, *attrs.fields_dict(hubdsl.Limits)),
     }
     text = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)

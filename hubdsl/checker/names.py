@@ -41,7 +41,9 @@ def _unknown(context: Context, scope: Scope, table: str, name: tree.Word) -> NoR
     if name.text in context.broken_words:
         raise ModelError
     hint = did_you_mean(name.text, scope.visible(table))
-    if table == "values":
+    if table == "values" and any(b.kind == "figure" and b.name == name.text for b in context.bindings):
+        hint = "a figure is worked out after the solve, so only other figures can use it"
+    elif table == "values":
         hint = (scope.owner and _block_hint(name.text)) or _other_meaning(scope, name.text, hint)
     elif table == "carriers":
         hint = hint or f"declare it: `carrier {name.text} in kW`"

@@ -12,29 +12,18 @@ from hubdsl.checker.families import Family
 from hubdsl.checker.functions import FUNCTIONS, optional_arguments, signature
 from hubdsl.checker.functions.over_time import ARGUMENTS
 from hubdsl.checker.scope import Binding, Scope
-from hubdsl.checker.site_data import location
 from hubdsl.checker.site_data.standard_profiles import HEAT_KINDS, POWER_KINDS
 from hubdsl.data.options import OPTIONS
-from hubdsl.lsp.describe import function_doc, is_in_location, summary
+from hubdsl.lsp.describe import function_doc, settings_at, summary
 from hubdsl.lsp.document import Document
 from hubdsl.model.settings import BLOCKS, KINDS
 from hubdsl.model.units import COMMON
 from hubdsl.syntax import tree
 
 _TOP_LEVEL = (
-    *(
-        "time",
-        "carrier",
-        "effect",
-        "data",
-        "param",
-        "var",
-        "constraint",
-        "exclusive",
-        "objective",
-        "minimize",
-    ),
-    *("maximize", "scenario", "sample", "period", "plan", "site", "template", "import", "location"),
+    *("time", "carrier", "effect", "data", "param", "var", "constraint", "exclusive", "objective"),
+    *("minimize", "maximize", "scenario", "sample", "period", "plan", "site", "template", "import"),
+    *("location", "figure", "variant", "appraisal", "title", "labels"),
 )
 _IN_COMPONENTS = ("size", "var", "ramp", "param", "exclusive")
 _NAME = r"[^\W\d]\w*"
@@ -66,14 +55,14 @@ def completions(document: Document, offset: int) -> list[CompletionItem]:
         members = scope.visible("members").items()
         sites = [(name, b) for name, b in members if b.kind in ("site", "family") or b.lists_members]
         return list(_bindings([*scope.visible("carriers").items(), *sites]))
-    if is_in_location(document, offset) and "=" not in statement:
-        settings = location.SETTINGS.items()
+    if (settings := settings_at(document, offset).items()) and "=" not in statement:
         return [CompletionItem(name, kind=Kind.Property, documentation=doc) for name, doc in settings]
     if _is_in_data_body(document, offset):
         return [CompletionItem(name, kind=Kind.Property, documentation=doc) for name, doc in OPTIONS.items()]
     names = list(_bindings([*scope.visible("values").items(), *scope.visible("members").items()]))
     if not re.fullmatch(r"\s*\w*", statement):
         names += _arguments(statement)
+        names += _words(["as"] * bool(re.search(r"[-+]=.*\S +\w*$", statement)), Kind.Keyword)
         return names + [
             CompletionItem(name, kind=Kind.Function, detail=signature(name), documentation=function_doc(name))
             for name in FUNCTIONS

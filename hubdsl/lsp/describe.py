@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import inspect
 import re
+from collections.abc import Mapping
 
 import numpy as np
 
+from hubdsl.checker.declarations import appraisal_block
 from hubdsl.checker.declarations.timeline import BUILT_IN
 from hubdsl.checker.families import Family
 from hubdsl.checker.functions import FUNCTIONS, signature
@@ -20,6 +22,14 @@ from hubdsl.model.settings import BLOCKS, KINDS
 from hubdsl.syntax import tree
 
 _SPECS = KINDS | BLOCKS
+_KEYWORD_DOCS = {
+    "figure": "Any arithmetic on the result, worked out after the solve.",
+    "variant": "Other values for parameters and settings, and held sizes. See `hubdsl compare`.",
+    "appraisal": "The terms of the cash flow from which `compare` works out NPV and IRR.",
+    "title": "What readers are told that the model or variant is called.",
+    "labels": "What the report calls the model's names.",
+    "as": "Names a charge, for the bill.",
+}
 
 
 def hover_text(document: Document, offset: int) -> str | None:
@@ -41,8 +51,8 @@ def hover_text(document: Document, offset: int) -> str | None:
         return f"{signature(word)}\n\n{function_doc(word)}"
     if word in ARGUMENTS and text[start : found.start()].rstrip().endswith(","):
         return ARGUMENTS[word]
-    if word in location.SETTINGS and is_in_location(document, offset):
-        return location.SETTINGS[word]
+    if doc := settings_at(document, offset).get(word) or _KEYWORD_DOCS.get(word):
+        return doc
     return _SPECS[word].doc if word in _SPECS else None
 
 
@@ -53,9 +63,11 @@ def _setting_docs(document: Document, binding: Binding) -> dict[str, str]:
     return {name: setting.doc for spec in specs for name, setting in spec.settings.items()}
 
 
-def is_in_location(document: Document, offset: int) -> bool:
+def settings_at(document: Document, offset: int) -> Mapping[str, str]:
+    """Those of the `location` or `appraisal` block around a place, with their docs."""
     blocks = (node for node in tree.walk(document.file.body) if isinstance(node, tree.BlockStatement))
-    return any(b.name.text == "location" and b.name.span.end < offset < b.span.end for b in blocks)
+    name = next((b.name.text for b in blocks if b.name.span.end < offset < b.span.end), "")
+    return {"location": location.SETTINGS, "appraisal": appraisal_block.SETTINGS}.get(name, {})
 
 
 def function_doc(name: str) -> str:
@@ -79,6 +91,8 @@ def summary(binding: Binding) -> str:
     if not isinstance(value, Value):
         return ""
     unit = value.shown_unit
+    if binding.kind == "figure":
+        return f"in {unit.text}" if unit.text else "a plain number"
     each = f", one for each `{value.per.name}`" if value.per else ", for each step" if value.length else ""
     if not value.is_data:
         return (

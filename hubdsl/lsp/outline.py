@@ -21,6 +21,7 @@ _KINDS: dict[type, SymbolKind] = {
     tree.Template: SymbolKind.Class,
     tree.Constraint: SymbolKind.Operator,
     tree.ObjectiveDeclaration: SymbolKind.Function,
+    tree.FigureDeclaration: SymbolKind.Number,
 }
 
 

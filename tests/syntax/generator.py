@@ -117,6 +117,9 @@ class Generator:
             lambda: f"constraint {name}:{self.relation()}",
             lambda: f"exclusive {self.path()},{self.path()}",
             lambda: f"objective {name} = {self.expression()}",
+            lambda: f"figure {name} in {unit} = {self.expression()}",
+            lambda: f'{name} += {self.expression()} as "a # b"',
+            lambda: 'title "a; b"',
             lambda: f"minimize {paths()}",
             self.relation,
         ]

@@ -129,7 +129,7 @@ def _add_cash_flow(
         reasons["npv"] = "`appraisal` does not give the `years`"
         reasons.setdefault("irr", reasons["npv"])
         return
-    own, others = (_cash_flow(each, terms, terms.years) for each in (books, base))
+    own, others = (_cash_flow(each, terms.years) for each in (books, base))
     parts = {name: np.array(list(map(_difference, own[name], others[name]))) for name in own}
     flows = np.sum(list(parts.values()), axis=0)
     found["cash_flow"] = list(map(_tidy, flows))
@@ -149,12 +149,12 @@ def _add_cash_flow(
         reasons["irr"] = "no rate makes the NPV zero" if found["saving"] > 0 else "it saves nothing"
 
 
-def _cash_flow(books: Appraised, shared: AppraisalTerms, years: int) -> dict[str, Floats]:
+def _cash_flow(books: Appraised, years: int) -> dict[str, Floats]:
     assert books.costs
     periods, starts = books.hub.cases.periods, np.arange(years)[:, None]
     edges = np.array([0.0, *(period.end - periods[0].start for period in periods)] if periods else [0, years])
     in_periods = np.diff(np.clip(edges - starts, 0.0, 1.0), axis=1)
-    terms = attrs.evolve(books.hub.business_case.terms, residual=shared.residual)
+    terms = books.hub.business_case.terms
     return cash_flow_parts(books.costs.purchases, books.costs.running, in_periods, terms)
 
 

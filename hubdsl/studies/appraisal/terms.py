@@ -52,8 +52,7 @@ def shared_terms(hub: Hub, purchases: Sequence[Purchase]) -> AppraisalTerms:
     if discount is None and len(interests) == 1:
         (discount,) = interests
         written["discount"] = f"{100 * discount:.6g}%, as in {source}"
-    residual = bool(periods) if terms.residual is None else terms.residual
-    return attrs.evolve(terms, years=years, discount=discount, residual=residual, written=written)
+    return attrs.evolve(terms, years=years, discount=discount, written=written)
 
 
 def notes_on(hub: Hub, terms: AppraisalTerms, purchases: Sequence[Purchase]) -> Iterator[str]:

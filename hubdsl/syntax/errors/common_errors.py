@@ -27,6 +27,9 @@ FORMS = {
     "constraint": "constraint cap: co2 <= 5 t",
     "exclusive": "exclusive grid.flow, export.flow",
     "objective": "objective top = peak(grid.flow)",
+    "figure": "figure share in % = total(pv.flow) / total(site.flow)",
+    "variant": "variant today { pv.rating = 0 }",
+    "title": 'title "Solar roof"',
     "minimize": "minimize cost",
     "maximize": "maximize profit",
 }
