@@ -96,6 +96,7 @@ class Context:
     recalled_texts: dict[str, list[tuple[Scope, Span]]] = attrs.field(factory=dict)
     state_names: set[str] = attrs.field(factory=set)  # the entries that a state may have
     targets: list[Relation] = attrs.field(factory=list)
+    missed: set[Span] = attrs.field(factory=set)  # a hint searches all names, so only the first row gets one
     tolerates_infinity: bool = False  # inside `where` and `clip`, which may discard it
     _stacked: int = 0  # how many of `evaluating` are on Python's stack
 

@@ -86,7 +86,7 @@ def name_and_unit(context: Context, scope: Scope, x: Value) -> tuple[str, Unit]:
     unit = x.shown_unit if x.is_data else context.unit_of(x.linear, x.dimension, x.unit)
     if x.is_data and np.ndim(constant) == 0 and constant == 1 and x.unit is None:
         return "1", unit
-    name = f"{scope.path}({' '.join(x.span.text.split())})"
+    name = f"{scope.path}({' '.join(x.span.text.split())})" + "".join(f" for {row}" for row in scope.term)
     places = context.recalled_texts.setdefault(name, [])  # the same text means another thing in a template
     number = next((n for n, (at, span) in enumerate(places) if at is scope or span == x.span), len(places))
     places[number : number + 1] = [(scope, x.span)]

@@ -10,7 +10,9 @@ from hubdsl.checker.names import find
 from hubdsl.checker.paths import cell_in, holder_of, maybe_text, picked, source_of_text, table_and_header
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.values import Value, fail
+from hubdsl.data.cells.headers import find_column
 from hubdsl.data.cells.table import shown
+from hubdsl.data.reading import located
 from hubdsl.data.time.align import column_values
 from hubdsl.diagnostics import Label, ModelError, Span, did_you_mean
 from hubdsl.model.atoms.effect import EffectSum
@@ -98,8 +100,12 @@ def _column(context: Context, scope: Scope, table: Binding, header: str, span: S
         return cell.value(context)
     loaded = context.value_of(table)
     try:
+        if scope.rows and span in context.missed:
+            with located(span):
+                find_column(loaded, header, suggests=False)
         aligned = column_values(loaded, header, context.horizon, span)
     except ModelError as failure:  # a fault of the whole file is told at the first column that meets it
+        context.missed.add(span)
         told = {diagnostic.message for diagnostic in context.diagnostics}
         raise ModelError(*(fault for fault in failure.diagnostics if fault.message not in told)) from None
     for diagnostic in aligned.diagnostics:

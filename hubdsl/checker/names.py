@@ -30,11 +30,16 @@ def find(
         return inside[name.text]
     if name.text in context.broken_words:
         raise ModelError
+    message = f"the {holder.kind} `{holder.name}` has no `{name.text}`"
+    if holder.kind == "family" and scope.rows:
+        if name.span in context.missed:
+            fail(message, name.span)
+        context.missed.add(name.span)
     hint = _block_hint(name.text) or did_you_mean(name.text, inside)
     if holder.kind == "family":
         hint = hint or did_you_mean(name.text, context.value_of(holder).each.members)
     hint = hint or (f"it has {listing(list(inside)[:12])}" if inside else None)
-    fail(f"the {holder.kind} `{holder.name}` has no `{name.text}`", name.span, hint)
+    fail(message, name.span, hint)
 
 
 def _unknown(context: Context, scope: Scope, table: str, name: tree.Word) -> NoReturn:

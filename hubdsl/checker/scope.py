@@ -47,6 +47,7 @@ class Scope:
     labels: dict[str, Binding] = attrs.field(factory=dict)  # constraints, scenarios and periods
     rows: dict[Binding, Any] = attrs.field(factory=dict)  # by table: the row whose cells its columns mean
     summed: dict[Binding, str] = attrs.field(factory=dict)  # by family: the member that a `sum` has come to
+    term: tuple[str, ...] = ()  # the rows that the sums around it have come to
 
     def qualify(self, name: str) -> str:
         return f"{self.path}.{name}" if self.path else name

@@ -165,6 +165,13 @@ def test_a_sum_of_groups(solver):
     assert result.objective == pytest.approx(2 * (3 + 6 + 60))
 
 
+def test_a_controllers_state_keeps_the_terms_of_a_sum_apart():
+    body = "constraint c: sum(previous(2 * plants.flow, first = 0 kW)) <= 99 kW"
+    source = model(PLANTS + body, price=10, need=12, time="from 2025-01-01 to 2025-01-02 step 12 h")
+    state = hubdsl.solve(hubdsl.loads(source, data={"fleet": FLEET})).state()
+    assert [state[f"(2 * plants.flow) for {name}"] for name in ("river", "Mühle")] == [10, 4]
+
+
 def test_a_note_on_the_schedule_of_many_members_is_told_once():
     plants = PLANTS.replace("flow <=", "commit { min_up = 2 h }; 1 kW <= flow <=")
     (said,) = hubdsl.solve(hubdsl.loads(text(plants=plants), data={"fleet": FLEET})).diagnostics[-1:]
@@ -303,6 +310,7 @@ def test_a_cell_serves_as_a_text():
         ("constraint c: grid.flow <= fleet.rating * 1 kW", "no one row is meant"),
         ("constraint c: sum(grid.flow) <= 1 kW", "did you mean `total`"),
         ("constraint c: plants.rivr.flow <= 1 kW", "did you mean `river`"),
+        ("constraint c: sum(fleet.price * plants.rivr.flow) <= 1 kW", "did you mean `river`"),
         ("constraint c: plants.river <= 1 kW", "name a part of it"),
         ("constraint c: sum(fleet.fuel) <= 1", "holds `none`, where a number"),
         ("constraint c: price[t] <= 1", "takes no index"),

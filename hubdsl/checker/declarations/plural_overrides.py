@@ -21,7 +21,11 @@ def spread_over_members(context: Context) -> None:
     if not context.members or known.issuperset(named):
         return
     meanings = plural_meanings(context, known)
-    context.inputs = attrs.evolve(context.inputs, params=_spread(context.inputs.params, meanings))
+    context.inputs = attrs.evolve(
+        context.inputs,
+        params=_spread(context.inputs.params, meanings),
+        given_with_state=frozenset(_spread(dict.fromkeys(context.inputs.given_with_state), meanings)),
+    )
     for variant, overrides in context.variant_overrides.items():
         context.variant_overrides[variant] = _spread(overrides, meanings)
     by_group = defaultdict[str, dict[str, Override]](dict)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -118,14 +119,20 @@ def _roster(table: Table, only: dict[str, Any], place: Span) -> Roster:
         for value in wanted:
             found = members.rows_with(table, column, value, is_exact=isinstance(value, _FromCell))
             if not found and not isinstance(value, _FromCell):
-                known = list(dict.fromkeys(map(shown, members.texts(table, column))))
-                hint = did_you_mean(str(value), known) or f"it has {listing(known[:12])}"
+                hint = table.remembered(
+                    ("like", column, value), functools.partial(_like, table, column, value)
+                )
                 fail(f"no row has `{shown(str(value))}` in column `{header}` of {table.name}", span, hint)
             rows.update(found)
         (by_cell if any(isinstance(value, _FromCell) for value in wanted) else written).append(rows)
     kept = sorted(set.intersection(*by_cell, *written)) if only else range(table.rows)
     shared = (sorted(set.intersection(*written)) if written else range(table.rows)) if by_cell else ()
     return Roster(table, _named_rows(table, list(kept), place), shared)
+
+
+def _like(table: Table, column: int, value: str | float) -> str:
+    known = list(dict.fromkeys(map(shown, members.texts(table, column))))
+    return did_you_mean(str(value), known) or f"it has {listing(known[:12])}"
 
 
 def _row(table: Table, index: int) -> Row:

@@ -94,6 +94,7 @@ def _scopes(
             scope,
             rows={**scope.rows, table: row},
             summed={**scope.summed, **dict.fromkeys(families, row.name)},
+            term=(*scope.term, row.name),
         )
         yield from _scopes(context, inner, references, (row.label, *rows), plurals)
 
@@ -111,7 +112,7 @@ def _one_table(plurals: list[Plural], outer: list[Plural]) -> Binding:
 
 
 def _plurals(context: Context, scope: Scope, references: list[Reference]) -> list[Plural]:
-    found = []
+    found, missed = [], set(context.missed)
     for reference in references:
         try:
             parts = reference.table.parts if isinstance(reference, tree.Column) else reference.parts[:-1]
@@ -120,7 +121,7 @@ def _plurals(context: Context, scope: Scope, references: list[Reference]) -> lis
         except Plural as plural:
             found.append(plural)
         except ModelError:  # told when the expression is evaluated
-            continue
+            context.missed &= missed
     return found
 
 

@@ -113,7 +113,7 @@ _LIKENESSES: tuple[tuple[Callable[[str], str], Callable[[str], str]], ...] = (
 )
 
 
-def find_column(table: Table, wanted: str) -> int:
+def find_column(table: Table, wanted: str, *, suggests: bool = True) -> int:
     """By its header, else by another line of its header, else as `column_6` by its place in the file."""
     for by_alias in (False, True):
         for level, (of_wanted, _) in enumerate(_LIKENESSES):
@@ -125,7 +125,10 @@ def find_column(table: Table, wanted: str) -> int:
     places = list(table.across.kept if table.across else range(len(table.headers)))
     if (found := re.fullmatch(r"column([0-9]{1,9})", _squeezed(wanted))) and int(found[1]) - 1 in places:
         return places.index(int(found[1]) - 1)
-    raise ModelError(_unknown(table, wanted), *table.diagnostics)
+    hint = _suggestion(table, wanted) if suggests else None
+    raise ModelError(
+        error(f"{table.name} has no column `{shown(wanted, 100)}`", hint=hint), *table.diagnostics
+    )
 
 
 def name_for(table: Table, column: int) -> str:
@@ -156,7 +159,7 @@ def _several(table: Table, wanted: str, matches: list[int]) -> Diagnostic:
     )
 
 
-def _unknown(table: Table, wanted: str) -> Diagnostic:
+def _suggestion(table: Table, wanted: str) -> str:
     names = [shown(header, 100) for header in table.headers[:2000]]
     begun = [name for name in names if wanted.strip() and _squeezed(name).startswith(_squeezed(wanted))]
     hint = f"did you mean {listing(begun[:4], 'or')}?" if begun else did_you_mean(wanted[:100], names)
@@ -172,4 +175,4 @@ def _unknown(table: Table, wanted: str) -> Diagnostic:
         hint += "; no header was found, so name its line with `header = N`"
     elif table.encoding and not table.encoding.startswith("utf") and not wanted.isascii():
         hint += f'; the file was read as {table.encoding}, which `encoding = "..."` changes'
-    return error(f"{table.name} has no column `{shown(wanted, 100)}`", hint=hint)
+    return hint
