@@ -78,4 +78,5 @@ def note_cut_groups(context: Context, scope: Scope, groups: Grouping, span: Span
     message = f"the horizon holds only a part of {named}, which count{'s' * (len(groups.cut) == 1)} in full"
     if not any(said.message == message for said in context.diagnostics):
         hint = f"a charge or limit with `per = {groups.name}` is not scaled down to the part"
+        hint += ", and recurs with each horizon of the plan" * bool(context.groups["period"])
         context.say(note(message, span, hint), scope)
