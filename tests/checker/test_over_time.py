@@ -53,6 +53,7 @@ def test_values(expression, time, values):
         ("objective o = count([1, 2, 3, 3] * peak(grid.flow, per = month))", "varies within January"),
         ("constraint c: mean(grid.flow, per = day) <= mean(grid.flow, per = month)", "cannot combine"),
         ("objective o = count(count(peak(grid.flow, per = week), per = month))", "do not each lie in one"),
+        ("constraint c: peak([1, 1, 3, 1], per = month) <= 2", "does not hold in February 2025"),
         ("minimize peak(grid.flow, per = month)", "one number for the horizon"),
         ("cost -= 1 EUR/kW * peak(grid.flow, per = month)", "not convex"),
         ("cost -= 1 EUR/kWh * peak(grid.flow, last = 2 d)", "not convex"),

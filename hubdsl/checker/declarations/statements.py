@@ -87,7 +87,11 @@ def _assert(
             side.shown_unit.show(np.broadcast_to(side.linear.constant, np.shape(is_wrong))[is_wrong].flat[0])
             for side in (left, right)
         ]
-        message = f"this does not hold{context.where(is_wrong)}: its sides are {shown[0]} and {shown[1]}"
+        where = context.where(is_wrong)
+        if groups := common_length((left, right), context.known_steps).per:
+            case, step = np.argwhere(is_wrong)[0]
+            where = " in " + ", ".join(filter(None, (groups.label(step), context.cases.label(case))))
+        message = f"this does not hold{where}: its sides are {shown[0]} and {shown[1]}"
         fail(message, span, "it holds no decision, so it is a condition on the data")
 
 
@@ -126,13 +130,14 @@ def add_charge(context: Context, scope: Scope, node: tree.ChargeStatement) -> No
             is_lump_sum = value.is_data and not (is_rate or is_derived)
             charge = Charge(name.text, amount * sign, owner, value.span, is_rate, is_lump_sum)
             fixed = tuple(amount * sign for amount in _by_month(context, value, is_rate))
-            details = {"name": heading, "per": None if is_rate else value.per, "is_total": value.is_total}
-            context.charges.append(attrs.evolve(charge, fixed_by_month=fixed, **details))
+            charge = attrs.evolve(charge, name=heading, per=None if is_rate else value.per)
+            context.charges.append(attrs.evolve(charge, fixed_by_month=fixed, is_total=value.is_total))
 
 
 def _by_month(context: Context, term: Value, is_rate: bool) -> tuple[Numbers, ...]:
     """What the data in a term come to in each month, by case, if they vary in time or count once a group."""
-    data, weights = term.linear.constant, context.horizon.hours[None, :]
+    data = term.linear.constant
+    weights: Numbers = context.horizon.hours[None, :]
     if term.per and not is_rate:
         weights = term.per.is_last
     elif np.ndim(data) < 2 or data.shape[1] == 1:
