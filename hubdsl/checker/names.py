@@ -46,7 +46,8 @@ def _unknown(context: Context, scope: Scope, table: str, name: tree.Word) -> NoR
     if name.text in context.broken_words:
         raise ModelError
     hint = did_you_mean(name.text, scope.visible(table))
-    if table == "values" and any(b.kind == "figure" and b.name == name.text for b in context.bindings):
+    figures = (node for node in context.inputs.file.body if isinstance(node, tree.FigureDeclaration))
+    if table == "values" and name in (figure.name for figure in figures):
         hint = "a figure is worked out after the solve, so only other figures can use it"
     elif table == "values":
         hint = (scope.owner and _block_hint(name.text)) or _other_meaning(scope, name.text, hint)

@@ -64,6 +64,8 @@ def test_scenarios_build_on_a_variant():
         ("appraisal { pv.grant = 5% }", "no charge belongs to `pv`", "pv.grant"),
         ('appraisal { escalation["Gas"] = 5% }', "no charge is named `Gas`", 'escalation["Gas"]'),
         ("labels { grid = 2 }", "only lines", "grid = 2"),
+        ('title = "a"', "not declared", "title"),
+        ("cost += 1 EUR as Fee", "needs double quotes", "as"),
         ('title "a"; title "b"', "one `title`", 'title "b"'),
         ('cost += 1 EUR as " "', "is empty", '" "'),
     ],

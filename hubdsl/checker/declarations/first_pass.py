@@ -44,6 +44,7 @@ from hubdsl.model.parts import Carrier
 from hubdsl.model.settings import BLOCKS, KINDS
 from hubdsl.model.units import CURRENCIES, POWER, TIME, UnknownUnit, parse_unit
 from hubdsl.syntax import tree
+from hubdsl.syntax.errors.common_errors import FORMS
 
 _RESERVED_KINDS = {*KINDS, "site", "scenario", "period"}
 _SINGLE_BLOCKS = ("sample", "plan", "appraisal", "labels")
@@ -240,6 +241,7 @@ def _stray_relation(node: tree.RelationStatement, scope: Scope) -> None:
     if sides := assignment(node):
         name = sides[0].text
         hint = did_you_mean(name, scope.values) if scope.site else None
+        hint = f"write `{FORMS[name]}`" if name in ("title", "figure") else hint
         fail(
             f"`{name}` is not declared by this",
             sides[0].span,

@@ -13,9 +13,9 @@ from hubdsl.model.cases import HOURS_A_YEAR
 from hubdsl.model.grouping import Grouping
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear
-from hubdsl.model.parts import Charge
+from hubdsl.model.parts import Charge, Goal, Objective
 from hubdsl.model.schedule import Schedule
-from hubdsl.model.units import PLAIN
+from hubdsl.studies.appraisal.ledger import ledger_of
 
 _LEAP_YEAR = HOURS_A_YEAR + 24
 _GROUPS_A_YEAR = {"day": 365, "week": 365 / 7, "month": 12, "year": 1}
@@ -83,18 +83,18 @@ def doubt_about(hub: Hub, charge: Charge, amount: Linear, *, is_investment: bool
 
 def yearly_effects(schedule: Schedule) -> dict[str, float | None]:
     """Those that are not money, in their units. None where a horizon's amount does not tell a year's."""
-    hub, found = schedule.hub, dict[str, float | None]()
-    horizons = float(np.sum(hub.case_weights(PLAIN)))
-    for name, effect in hub.effects.items():
-        if effect.unit.dimension.is_money:
-            continue
-        charges = [charge for charge in hub.charges if charge.effect == name]
-        if is_scaled(hub) and not all(grows_with_time(hub, charge, charge.rest) for charge in charges):
-            found[name] = None
-            continue
-        weights = hub.case_weights(PLAIN)[:, 0] / horizons / effect.unit.factor
-        found[name] = sum(
-            float(schedule.by_case(charge.amount) @ weights) * repeats_a_year(hub, charge)
-            for charge in charges
+    effects = schedule.hub.effects.items()
+    return {name: _yearly(schedule, effect) for name, effect in effects if not effect.unit.dimension.is_money}
+
+
+def _yearly(schedule: Schedule, effect: Objective) -> float | None:
+    hub, cases = schedule.hub, schedule.cases
+    years, total = sum(period.end - period.start for period in cases.periods), 0.0
+    for line in ledger_of(hub, Goal(effect, 1.0, effect.span, rest=effect.by_case)):
+        if is_scaled(hub) and not grows_with_time(hub, line.charge, line.amount):
+            return None
+        total += float(schedule.by_case(line.amount) @ cases.share[:, 0]) * repeats_a_year(hub, line.charge)
+        total += sum(
+            float(schedule.by_case(o.amount) @ cases.probability[:, 0]) / years for o in line.outlays
         )
-    return found
+    return total

@@ -67,6 +67,7 @@ COMMON_TIME_ERRORS = (
     ),
 )
 COMMON_ERRORS = (
+    CommonError("[-+]=.*", r"as\b", "a charge's name needs double quotes", 'write `as "Demand charge"`', ""),
     CommonError(r"^\w+ +\w+ +for *", "", "a table's name is missing after `for`", _FOR_HINT, ""),
     CommonError(r"^\w+ +\w+ +for +\w+ *", r"\.|in\b", "`for` takes only the name of a table", _FOR_HINT, ""),
     CommonError(r"^\w+ +\w+ +for +\w+ *", "", "expected `:` or `{` after the table", _FOR_HINT, ""),

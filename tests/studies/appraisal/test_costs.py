@@ -148,6 +148,19 @@ def test_a_horizon_is_scaled_to_a_year_charge_by_charge(charge, time, cost, warn
     assert warned in warnings and bool(warned) == bool(warnings)
 
 
+def test_a_charge_on_another_effect_is_scaled_as_that_effects_charges_are():
+    body = """effect fees in EUR; fees += mean(10 EUR, per = month) + 1 EUR/d
+    cost += fees; cost += 20% * fees as "VAT"; variant only {}"""
+    variant = compared(model(body, time="from 2025-02-01 to 2025-03-01 step 1 d")).variants["only"]
+    assert variant.running_costs == approx({"(top level)": 485, "VAT": 97})
+
+
+def test_a_plans_one_off_emissions_are_spread_over_its_years():
+    more = f"{PLAN}\neffect co2 in t; co2 += 400 g/kWh * grid.flow"
+    variant = solar_variant(more, "co2 += 1 t/kW * new(rating)", "2 steps of 12 h")
+    assert variant.effects_saved == approx({"co2": 17.52 - 1})
+
+
 def test_a_price_on_a_size_without_an_annuity_is_pointed_out():
     comparison = compared(solar(charge="cost += 100 EUR/kW * rating"))
     assert comparison.variants["solar"].running_costs["pv"] == approx(2000)
