@@ -2,7 +2,10 @@
 
 import datetime as dt
 import json
+import pickle
 import random
+import re
+import runpy
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -11,7 +14,7 @@ import pytest
 from pytest import approx
 
 import hubdsl
-from tests.support import model, seeds
+from tests.support import ROOT, model, seeds
 
 BERLIN = 'from 2025-01-01 to 2025-01-01 04:00 step 1 h zone "Europe/Berlin"'
 CLOCK = "demand clock: power { load = hour * 1 kW }"
@@ -289,3 +292,18 @@ def test_scenarios_that_disagree_must_be_chosen_from():
     ):
         with pytest.raises(hubdsl.UsageError, match=words):
             result.state(**arguments)
+
+
+def test_a_long_run_does_not_keep_each_cycles_data():
+    body = 'data d = "home_synthetic.csv"\ndemand d2: power { load = d.load * 1 kW }'
+    hub = hubdsl.loads(model(body, time=BERLIN.replace("01-01", "03-29")), files=ROOT / "examples")
+    sizes = []
+    for hour in range(12):
+        hub = hub.update(start=f"2025-03-31 {hour:02}:00")
+        sizes.append(len(pickle.dumps(hub.inputs.tables)))
+    assert sizes[-1] - sizes[8] < sizes[1] - sizes[0]
+
+
+def test_the_home_example_has_the_car_ready_at_seven(capsys):
+    runpy.run_path(str(ROOT / "examples" / "home.py"))
+    assert re.search(r"2025-03-30T07:00:00\+02:00 .* car 40.0 kWh", capsys.readouterr().out)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import attrs
 import numpy as np
 
@@ -65,8 +67,15 @@ class Recalled:
         return cls(call, *name_and_unit(call.context, call.scope, x))
 
     def reduced(self, function: str, per: Value | None, unit: Unit | None = None) -> Recalled:
-        grouped = f", per = {' '.join(per.span.text.split())}" if per else ""
+        grouped = f", per = {self._name_of(per)}" if per else ""
         return Recalled(self.call, f"{function}({self.name}{grouped})", unit or self.unit)
+
+    def _name_of(self, per: Value) -> str:
+        """`month`, `6 h`, or a parameter by its full name, as two templates may use one word."""
+        scope, text = self.call.scope, " ".join(per.span.text.split())
+        if binding := next((at.values[text] for at in scope.outwards() if text in at.values), None):
+            return binding.name
+        return text if re.fullmatch(r"[\d.]+ ?\w+", text) else f"{scope.path}({text})"
 
     def summed(self, per: Value | None, by_time: bool) -> Recalled:
         unit = attrs.evolve(self.unit, offset=0.0)
@@ -104,10 +113,10 @@ class Recalled:
         return at_least(self.call, peaks, np.where(np.arange(groups.count) == 0, so_far[-1], -np.inf))
 
 
-def whole_group_factors(call: CallSite, groups: Grouping) -> Numbers:
+def whole_group_factors(call: CallSite, name: str, groups: Grouping) -> Numbers:
     """What a group's hours in the horizon are multiplied by to give all its hours so far."""
     hours = call.context.horizon.hours[None, :]
-    recall = Recall(f"total(1, per = {groups.name})", Linear({}, hours), HOUR, "sum", groups)
+    recall = Recall(f"{name} hours", Linear({}, hours), HOUR, "sum", groups)
     so_far = recalled(call.context, recall, call.span)
     return (
         1.0 if so_far is None else 1 + so_far[-1] / groups.sums(hours)[0, 0] * (groups.number == 0)[None, :]

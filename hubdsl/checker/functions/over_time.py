@@ -147,7 +147,7 @@ def _sum(
     if per:
         x, by_time = _group_sum(call, subject, like, per, unit, by_time), False
     elif x.per and by_time:
-        x = x.but(linear=x.linear * whole_group_factors(call, x.per))
+        x = x.but(linear=x.linear * whole_group_factors(call, subject.name, x.per))
     slots, hours = _slots(call, x), call.context.horizon.hours
     weights = slots.sums(hours) if by_time else np.ones((1, slots.count))
     # The state lists a group's amount, as it does not tell how long the group was.

@@ -46,8 +46,8 @@ def example(name: Name = None, folder: Folder = Path()) -> None:
 
 
 def _files_of(model: Path) -> list[str]:
-    """The model, and the tables and models that it names."""
-    names = [model.name]
+    """The model, the script of the same name if it has one, and the tables and models that it names."""
+    names = [file.name for file in (model, model.with_suffix(".py")) if file.exists()]
     for node in tree.walk(parse(read_source(model, Limits()))[0].body):
         if isinstance(node, tree.Data):
             names.append(node.file.text)

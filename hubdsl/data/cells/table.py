@@ -20,6 +20,7 @@ JOINT = "\0"
 # Stands before a number that was stored as a number, so that its point cannot be a thousands mark.
 EXACT = "\x01"
 Column = str | Floats
+_LATELY = 8  # one model may read a table on a few horizons: by steps, by days, and finer for the sun
 _Result = TypeVar("_Result")
 
 
@@ -108,6 +109,15 @@ class Table:
         if key not in self._memory:
             self._memory[key] = work()
         return self._memory[key]
+
+    def lately_remembered(self, kind: str, key: Hashable, work: Callable[[], _Result]) -> _Result:
+        """Keeps only the latest few of this kind, as a controller asks for another horizon in each cycle."""
+        latest: dict[Hashable, _Result] = self.remembered(kind, dict)
+        if key not in latest:
+            latest[key] = work()
+        for old in list(latest)[:-_LATELY]:
+            latest.pop(old, None)
+        return latest[key]
 
     def cells(self, column: int, count: int | None = None) -> list[str]:
         count = self.rows if count is None else min(count, self.rows)

@@ -43,8 +43,8 @@ def by_stamp(
 ) -> tuple[Floats, list[Diagnostic]]:
     assert horizon.edges is not None
     edges, unit = horizon.edges, numbers.unit or table.units[column]
-    key = "match", horizon.zone, edges.tobytes(), holds
-    match = table.remembered(key, lambda: _match(table, horizon, edges, holds))
+    key = horizon.zone, edges.tobytes(), holds
+    match = table.lately_remembered("match", key, lambda: _match(table, horizon, edges, holds))
     intervals = match.intervals
     remarks = [*intervals.diagnostics, *_check_skipped(table, numbers, match.own, edges)]
     resampling = match.resampling

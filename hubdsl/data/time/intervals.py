@@ -44,8 +44,9 @@ class Intervals:
 
 def row_intervals(table: Table, zone: str | None, edges: Seconds, holds: Holds = "rates") -> Intervals:
     """For a horizon in `zone` whose first step has these `edges`. A row with no neighbour lasts as long."""
-    key = "intervals", zone, int(edges[0]), int(edges[1]), holds
-    return table.remembered(key, lambda: _intervals(table, zone, key[2], key[3] - key[2], holds))
+    at, lone = int(edges[0]), int(edges[1] - edges[0])
+    key = zone, at // (24 * HOUR), lone, holds  # the start only tells which of the zone's rules apply
+    return table.lately_remembered("intervals", key, lambda: _intervals(table, zone, at, lone, holds))
 
 
 def _intervals(table: Table, horizon_zone: str | None, at: int, lone: int, holds: Holds) -> Intervals:

@@ -237,6 +237,9 @@ FEATURES = [
     "sink o: power { cost += 9 EUR/kWh * abs(total(flow, per = 4 h) - previous(total(flow, per = 4 h))) }\n"
     "constraint some: total(o.flow) >= 2 kWh",
     "source p: power { cost += 1 EUR/kWh^2 * total(flow, per = 3 h)^2 }",
+    "source q: power { 1 kW <= flow <= 2 kW; commit { units = 2; min_up = 2 h; max_up = 3 h } }",
+    "carrier far in kW; source well: far { flow <= hour * 0.2 kW }; link r: far -> power { delay = 90 min }",
+    "source s: power { var hired in kW { per = 4 h }; flow <= hired; cost += 5 EUR/kW * hired }",
     "scenario low { need = need / 2 }; scenario high {}",
 ]
 
