@@ -25,7 +25,8 @@ class SpeltOut:
 
 def with_entries(problem: Problem, rows: Ints, columns: Ints, values: Floats, **bounds: Floats) -> Problem:
     """The problem with other rows, given as entries in any order, a `row_lower` and a `row_upper`."""
-    rows, columns, values = entries(Affine(((columns[None, :], values[None, :]),)), rows[None, :])
+    if len(rows):
+        rows, columns, values = entries(Affine(((columns[None, :], values[None, :]),)), rows[None, :])
     lower, upper = bounds["row_lower"], bounds["row_upper"]
     starts = np.concatenate(([0], np.cumsum(np.bincount(rows, minlength=len(lower)))))
     return attrs.evolve(
