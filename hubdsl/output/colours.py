@@ -19,11 +19,11 @@ _CUSTOMARY = {
 _SPARE = ("#17a2b0", "#cc79a7", "#4d6a7f", "#a3a11b", "#8e1f4f", "#3d4fc4", "#f07c4a", "#1f6b45")
 # Any two of these are easily told apart. A component whose name tells gets the customary one.
 _FOR_COMPONENTS = {
-    "#2f6db5": "grid|import|netz",
+    "#2f6db5": "grid|import|utility|netz",
     "#f2b701": "pv|solar|sun|roof",
-    "#11a579": "bat|akku",
+    "#11a579": "bat|bess|akku",
     "#d1453b": "boiler|kessel",
-    "#7f3c8d": "chp|engine|bhkw",
+    "#7f3c8d": "chp|engine|genset|bhkw",
     "#4fc3e8": "pump|^hp$|wind",
     "#f58231": "tank|buffer",
     "#8c613c": "gas|fuel",

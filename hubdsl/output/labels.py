@@ -12,7 +12,10 @@ from hubdsl.solving.outline import Outline
 
 _GENERAL_CHARGES = "General charges"
 _ABBREVIATIONS = {
-    **{word: word.upper() for word in ("pv", "chp", "hp", "ev", "cop", "hvac", "dhw", "lng", "ac", "dc")},
+    **{
+        word: word.upper()
+        for word in ("pv", "chp", "hp", "ev", "cop", "hvac", "dhw", "lng", "ac", "dc", "bess")
+    },
     "co2": "CO₂",
     "nox": "NOx",
     "bat": "battery",

@@ -22,7 +22,7 @@ from hubdsl.solving.result import Result, outline
 from hubdsl.text import counted
 
 _MOST_CHARTS = 3  # that a study shows unasked
-_MOST_ROWS = 30
+_MOST_ROWS = 40
 _OPENING = '<div class="tex2jax_ignore mathjax_ignore">'  # or two `$` in units would enclose a formula
 
 

@@ -17,7 +17,7 @@ def test_a_model_is_solved_with_the_usual_flags(hubdsl, tmp_path):
     assert hubdsl("report site.hub --set gas_price=10ct/kWh --solver highs -o a.html").exit_code == 0
     page = (tmp_path / "a.html").read_text(encoding="utf-8")
     assert "<b>19</b> EUR" in page
-    assert "`gas_price` was set to 10ct/kWh" in page
+    assert "“Gas price” was set to 10ct/kWh" in page
 
 
 @pytest.mark.parametrize(

@@ -96,6 +96,9 @@ class _Plane:
                 legend.append((shown, plain(trace["name"])))
         for side in "xy":
             self._axis(side)
+        low, high = self.axes.get_ylim()
+        if low < 0 < high and not self.categories["y"] and self.layout.get("yaxis", {}).get("zeroline", True):
+            self.axes.axhline(0, color=style.SLATE, linewidth=0.6, zorder=0.6)
         for shape in self.layout.get("shapes", ()):
             self.axes.axhline(shape["y0"], **_line(shape))
         if legend and self.layout.get("showlegend", len(legend) > 1):

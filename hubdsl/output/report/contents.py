@@ -41,6 +41,9 @@ def result_report(result: Result, shape: Outline | None = None) -> Report:
     def remarks(are_notes: bool) -> list[Block]:
         """Overrides and warnings bear on the figures; notes are for the modeller."""
         lines = [line for line in shape.remarks if line.startswith("note: ") == are_notes]
+        lines = [
+            line if line.startswith(("note: ", "warning: ")) else whole.label.in_prose(line) for line in lines
+        ]
         return [Remarks("About the model", lines)] if lines else []
 
     size_tiles = _size_tiles(result, shape)

@@ -63,6 +63,10 @@ def shade(colour: str, amount: float) -> str:
     return "#" + bytes(round(c + (goal - c) * abs(amount)) for c in _channels(colour)).hex()
 
 
+def is_light(colour: str) -> bool:
+    return sum(_channels(colour)) > 3 * 170  # a paler shade would fade into the white ground
+
+
 def faded(colour: str, opacity: float) -> str:
     return "rgba({},{},{},{})".format(*_channels(colour), opacity)
 

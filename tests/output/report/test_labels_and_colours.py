@@ -32,6 +32,10 @@ def test_names_become_words(name, label):
     assert Labels({"roof": "PV on the roof"})(name) == label
 
 
+def test_a_message_gets_labels_for_its_names_and_keeps_its_code():
+    assert Labels().in_prose("`bat.capacity` in `total(pv.flow)`") == "“Battery capacity” in “total(pv.flow)”"
+
+
 def test_a_report_speaks_of_no_name_with_a_dot_and_ends_with_the_solver():
     store = "storage bat: power { size capacity in kWh; cost += 1 EUR/kWh/a * capacity }\ncost += 5 EUR"
     report = report_of(result_of(model(store, price=[1, 9])))

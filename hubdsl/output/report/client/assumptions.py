@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from hubdsl.output.key_figures import Listing
-from hubdsl.output.numbers import as_written, horizon_words
+from hubdsl.output.key_figures import Label, Listing
+from hubdsl.output.numbers import as_written, horizon_words, percent
 from hubdsl.output.report.client.lineup import Lineup
 from hubdsl.output.report.parts import Block, Remarks, Section
+from hubdsl.solving.result import Result
+from hubdsl.text import counted
 
-_MOST_PARAMETERS = 60
+_MOST_PARAMETERS, _MOST_SCENARIOS = 60, 8
 _TERMS = {"years": "Years appraised", "discount": "Discount rate"}
 _METHOD = [
-    "In each variant, sizes that are not held and the operation are chosen for the model's goal, "
+    "In each variant, the operation and the sizes that it leaves open are chosen for the model's goal, "
     "with the loads, the weather and the prices known in advance.",
     "The saving is the baseline's running cost less the variant's.",
-    "The payback is the extra investment over the saving.",
-    "The cash flow has the extra investment at the start, the saving at the end of each year, and "
-    "replacements as lifetimes end. The last replacement counts only for the years that are appraised. "
-    "Rising prices, grants and tax count where the appraisal names them.",
+    "The payback is the extra investment over the saving, without discount, rising prices or tax.",
+    "The cash flow has the extra investment at the start, and the saving at the end of each year. Plant "
+    "that is bought later counts only for the years that are appraised. Rising prices, grants and tax "
+    "count where the appraisal names them.",
     "The net present value is that cash flow, discounted. "
     "The internal rate of return is the discount rate at which it would be zero.",
 ]
@@ -26,18 +28,18 @@ def assumptions_section(lineup: Lineup) -> Section:
     comparison, label = lineup.comparison, lineup.label
     terms = [[_TERMS.get(name) or label(name), as_written(value)] for name, value in comparison.terms.items()]
     terms += [["Simulated", horizon_words(result._horizon)] for result in lineup.results[:1]]
+    terms += [row for result in lineup.results[:1] for row in _cases(result, label)]
     terms += [["Data", name] for name in comparison.data_files]
     parameters = [[label(name), as_written(value)] for name, value in comparison.parameters.items()]
     hidden = len(parameters) - _MOST_PARAMETERS
+    note = "those of the baseline" + f"; {hidden:,} more are left out" * (hidden > 0)
     changes = [
         [lineup.title(name), "; ".join(f"{label(key)}: {value}" for key, value in variant.overrides.items())]
         for name, variant in lineup.variants.items()
     ]
     listings = [
         Listing("Appraisal", [""], terms, labels=2),
-        Listing(
-            "Inputs", [""], parameters[:_MOST_PARAMETERS], note=f"{hidden:,} more are left out" * (hidden > 0)
-        ),
+        Listing("Inputs", [""], parameters[:_MOST_PARAMETERS], note=note),
         Listing(
             "Variant",
             ["What it sets"],
@@ -47,3 +49,13 @@ def assumptions_section(lineup: Lineup) -> Section:
     ]
     blocks: list[Block] = [listing for listing in listings if listing.rows]
     return Section("Assumptions", [*blocks, Remarks("How it is worked out", _METHOD)])
+
+
+def _cases(result: Result, label: Label) -> list[list[str]]:
+    rows = [
+        [f"Period “{label(name)}”", f"{p['from']:g} to {p['to']:g}"] for name, p in result.periods.items()
+    ]
+    scenarios = {case.scenario: case.probability for case in result.cases if case.scenario}
+    if len(scenarios) > _MOST_SCENARIOS:
+        return [*rows, ["Uncertainty", counted(len(scenarios), "scenario")]]
+    return rows + [[f"Probability of “{label(name)}”", percent(share)] for name, share in scenarios.items()]

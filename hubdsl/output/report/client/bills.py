@@ -91,7 +91,9 @@ def _looks(scene: Scene, names: Mapping[str, str]) -> dict[str, dict[str, Any]]:
         kin[scene.colour_of(*own) if len(own) == 1 else style.SLATE].append(name)
     return {
         name: {
-            "color": style.shade(colour, _SHADES[number % len(_SHADES)]),
+            "color": style.shade(
+                colour, _SHADES[number % len(_SHADES)] * (-0.7 if style.is_light(colour) else 1)
+            ),
             "pattern": {"shape": style.hatching(number // len(_SHADES))},
         }
         for colour, charges in kin.items()

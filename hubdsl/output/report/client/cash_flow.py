@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import textwrap
 from typing import Any
 
 from hubdsl.output.key_figures import Listing
@@ -17,6 +18,7 @@ from hubdsl.studies.comparison import Variant
 _COLOURS = ("#1b7f79", "#b3541e", "#5b4b9e", "#8a7a12", "#a8326e", "#52606d")
 _DASHES = ("dash", "dot", "dashdot")
 _MOST_YEAR_TICKS = 12
+_LEGEND_LETTERS = 36  # that fit on a phone
 _FEW_PARTS = 3  # that fit into half a page's width
 
 
@@ -38,7 +40,7 @@ def cash_flow_section(lineup: Lineup) -> Section:
             {
                 "type": "scatter",
                 "mode": "lines",
-                "name": text(lineup.title(name)),
+                "name": "<br>".join(map(text, textwrap.wrap(lineup.title(name), _LEGEND_LETTERS))),
                 "x": list(range(len(variant.cash_flow))),
                 "y": list(itertools.accumulate(variant.cash_flow)),
                 "line": line,

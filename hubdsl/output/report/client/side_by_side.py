@@ -19,7 +19,7 @@ from hubdsl.studies.comparison import Variant
 
 Row = list[str]
 MISSING = "–"
-_MOST_ABREAST = 6  # variants in one table, which then still fits on paper
+_MOST_ABREAST = 8  # variants in one table, which then still fits on paper
 _NOTICEABLE = 1e-3  # of a saving
 _MEASURES = {
     "investment": "Investment",
@@ -31,7 +31,7 @@ _MEASURES = {
 }
 _OWN_MEASURES = ("investment", "grant", "running_cost")  # the others are against the baseline
 _STATUSES = {
-    "optimal": "best",
+    "optimal": "found",
     "feasible": "not proven best",
     "infeasible": "not possible",
     "unbounded": "unbounded",

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from hubdsl.output.numbers import NOISE, percent, rounded, years_text
+from hubdsl.output.numbers import NOISE, duration_text, is_a_year, percent, rounded, years_text
 from hubdsl.output.report.client.lineup import Lineup, gain
 from hubdsl.output.report.parts import Tile
 from hubdsl.studies.comparison import Variant
@@ -38,7 +38,9 @@ def _best(lineup: Lineup) -> Iterator[Tile]:
         heading = "Investment" if best.extra_investment == best.investment else "Extra investment"
         yield Tile(heading, rounded(best.extra_investment), money, "after grants" * bool(best.grant))
     if best.saving is not None:
-        yield Tile("Saving", rounded(best.saving), f"{money} a year", saving_doubt(best, _DOUBTFUL))
+        scaled = f"scaled from {duration_text(result._horizon)}" * (not is_a_year(result._horizon))
+        note = "; ".join(filter(None, (saving_doubt(best, _DOUBTFUL), scaled)))
+        yield Tile("Saving", rounded(best.saving), f"{money} a year", note)
     if best.payback is not None:
         yield Tile("Payback", years_text(best.payback), "years")
     if best.npv is not None:

@@ -112,9 +112,9 @@ def test_one_result_shows_its_figures_and_its_bill():
 
 
 def test_many_variants_take_several_tables():
-    more = "".join(f"variant v{k} {{ pv.rating = {k} }}\n" for k in range(1, 5))
+    more = "".join(f"variant v{k} {{ pv.rating = {k} }}\n" for k in range(1, 7))
     tables = blocks_of(compared(SHOP + more), "Comparison", Listing)
-    assert [table.headings for table in tables][1:] == [["V1", "V2", "V3", "V4"]]
+    assert [table.headings for table in tables][1:] == [["V2", "V3", "V4", "V5", "V6"]]
 
 
 def test_a_comparison_of_which_nothing_is_solved_still_has_a_report(shop, tmp_path):
