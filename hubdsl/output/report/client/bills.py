@@ -83,7 +83,7 @@ def _month_names(months: list[str]) -> list[str]:
 
 def _looks(scene: Scene, names: Mapping[str, str]) -> dict[str, dict[str, Any]]:
     """A charge has the colour of its component, and a grey if it has none or several."""
-    overview, owners = overview_names(scene.shape)[1], defaultdict(set)
+    overview, owners = overview_names(scene.shape)[1], defaultdict[str, set[str]](set)
     for charge, name in names.items():
         owners[name] |= {overview.get(o, o) for o in scene.shape.charge_owners.get(charge, [charge])}
     kin = defaultdict(list)

@@ -18,6 +18,7 @@ from hubdsl.solving.result import Result, outline
 from hubdsl.studies.comparison import Variant
 
 Row = list[str]
+Amounts = Mapping[tuple[str, str], float | None]  # by name and unit
 MISSING = "–"
 _MOST_ABREAST = 8  # variants in one table, which then still fits on paper
 _NOTICEABLE = 1e-3  # of a saving
@@ -112,26 +113,23 @@ def _money_rows(lineup: Lineup) -> Iterator[Row]:
 
 
 def _rows_of(
-    lineup: Lineup, amounts_of: Callable[[Result], Mapping[str, float | None]], absent: float | None = None
+    lineup: Lineup, amounts_of: Callable[[Result], Amounts], words: str = "", absent: float | None = None
 ) -> Iterator[Row]:
-    """A row for each heading that some variant has."""
+    """A row for each name that some variant has."""
     tables = [amounts_of(result) if result else None for result in lineup.comparison.results]
-    for heading in dict.fromkeys(heading for table in tables for heading in table or ()):
-        yield from _row(
-            heading, evened((None if table is None else table.get(heading, absent) for table in tables), 3)
-        )
+    for name, unit in dict.fromkeys(key for table in tables for key in table or ()):
+        amounts = (None if table is None else table.get((name, unit), absent) for table in tables)
+        yield from _row(with_unit(lineup.label(name) + words, unit), evened(amounts, 3))
 
 
 def _size_rows(lineup: Lineup) -> Iterator[Row]:
-    def sizes(result: Result) -> dict[str, float | None]:
-        groups = overview_sizes(result, outline(result))
-        words = ", in the last period" * bool(result.periods)
+    def sizes(result: Result) -> Amounts:
         return {
-            with_unit(lineup.label(name) + words, unit): sum(result.sizes[size] for size in members)
-            for name, (unit, _, members) in groups.items()
+            (name, unit): sum(result.sizes[size] for size in members)
+            for name, (unit, _, members) in overview_sizes(result, outline(result)).items()
         }
 
-    return _rows_of(lineup, sizes)
+    return _rows_of(lineup, sizes, ", in the last period" * any(result.periods for result in lineup.results))
 
 
 def _effect_rows(lineup: Lineup) -> Iterator[Row]:
@@ -144,7 +142,7 @@ def _effect_rows(lineup: Lineup) -> Iterator[Row]:
         if is_appraised and name == goal:
             continue
         span = f" {span_words(lead)}" * (name in lead.effects)
-        totals = (r and (r.objectives | r.effects).get(name) for r in lineup.comparison.results)
+        totals = ((r.objectives | r.effects).get(name) if r else None for r in lineup.comparison.results)
         yield from _row(with_unit(label(name), unit + span), evened(totals, 3))
         saved = [
             v.effects_saved.get(name) if n in lineup.challengers else None for n, v in lineup.variants.items()
@@ -155,19 +153,19 @@ def _effect_rows(lineup: Lineup) -> Iterator[Row]:
 
 
 def _unserved_rows(lineup: Lineup) -> Iterator[Row]:
-    def totals(result: Result) -> dict[str, float | None]:
+    def totals(result: Result) -> Amounts:
         shape, span = outline(result), span_words(result) if not result.periods else "in a mean horizon"
-        names, sums = overview_names(shape)[1], defaultdict[str, float](float)
+        names, sums = overview_names(shape)[1], defaultdict[tuple[str, str], float](float)
         for name, (total, _, bus) in unserved_loads(result, shape).items():
-            sums[with_unit(lineup.label(names[name]), f"{bus.amount_unit} {span}")] += total
-        return dict(sums)
+            sums[names[name], f"{bus.amount_unit} {span}"] += total
+        return sums
 
     return _rows_of(lineup, totals, absent=0.0)
 
 
 def _figure_rows(lineup: Lineup) -> Iterator[Row]:
-    def figures(result: Result) -> dict[str, float | None]:
-        return {with_unit(lineup.label(n), result.units["figures"][n]): v for n, v in result.figures.items()}
+    def figures(result: Result) -> Amounts:
+        return {(name, result.units["figures"][name]): value for name, value in result.figures.items()}
 
     return _rows_of(lineup, figures)
 

@@ -111,6 +111,12 @@ def test_one_result_shows_its_figures_and_its_bill():
     assert "Own share" in page_html(report_of(result))
 
 
+def test_figures_with_one_label_keep_their_rows():
+    twins = compared(SHOP + 'figure a = 1\nfigure b = 2\nlabels { a = "Same"; b = "Same" }')
+    rows = blocks_of(twins, "Comparison", Listing)[0].rows
+    assert [row[1] for row in rows if row[0] == "Same"] == ["1", "2"]
+
+
 def test_many_variants_take_several_tables():
     more = "".join(f"variant v{k} {{ pv.rating = {k} }}\n" for k in range(1, 7))
     tables = blocks_of(compared(SHOP + more), "Comparison", Listing)
