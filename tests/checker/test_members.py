@@ -318,6 +318,7 @@ def test_a_cell_serves_as_a_text():
         ("sink s for fleet: fleet.fuel", "unknown carrier `none`"),
         ("sink s for fleet: power { param p = fleet.fuel; flow <= p * 1 kW }", "`p` is the text `none`"),
         ("sink s for fleet: power { flow <= plants.flow }", "plants[fleet.name].flow"),
+        ("hose s for fleet {}\nconstraint c: sum(s.pv.flow) <= 0", "no template"),
         ("scenario s for fleet {}", "no scenarios"),
         ("site s for fleet { sink river: power }\nconstraint c: sum(s.river.cost) <= 0", "both a member"),
     ],

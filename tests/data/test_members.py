@@ -8,6 +8,7 @@ from hubdsl.data import members
 from hubdsl.data.options import Options
 from hubdsl.data.reading import read_table
 from hubdsl.limits import Limits
+from tests.data.formats.test_downloads import ods
 
 
 def read(path, **options):
@@ -79,6 +80,12 @@ def test_no_line_is_left_out_without_a_warning(table, end, more, said):
 def test_refusals(table, text, said):
     with pytest.raises(hubdsl.ModelError, match=said):
         table(text)
+
+
+def test_an_ods_workbook(tmp_path):
+    (tmp_path / "t.ods").write_bytes(ods())
+    found = read(tmp_path / "t.ods")
+    assert [members.number(found, row, 1) for row in range(found.rows)] == [1.234, 2.234]
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "parquet", "csv.gz"])

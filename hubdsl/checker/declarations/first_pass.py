@@ -260,7 +260,8 @@ def _declare_family(
     table = table_of_members(context, scope, name)
     rows = context.value_of(table, name.span).rows
     family = Family(scope, scope.qualify(node.name.text), scope.site, table=table)
-    declare_in(context, scopes, "members", node.name, "family", lambda: family)
+    binding = declare_in(context, scopes, "members", node.name, "family", lambda: family)
+    binding.has_failed = True  # until it has all its members
     for row in rows:
         context.members[family.qualify(row.name)] = row.label
         around = Scope(scope, family.path, scope.site, "", (row.label, *scope.uses), scope.is_template)
@@ -270,6 +271,7 @@ def _declare_family(
             _declare_site(declared, member, around, [family])
         else:
             _declare_component(declared, member, around, [family])
+    binding.has_failed = False
 
 
 def _declare_component(
