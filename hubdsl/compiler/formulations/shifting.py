@@ -13,6 +13,7 @@ from hubdsl.compiler.formulations.allowances import allowance
 from hubdsl.compiler.formulations.recent import recent_sum
 from hubdsl.compiler.roles import Meaning, Role, Seam
 from hubdsl.data.calendar.spans import hours_to_next
+from hubdsl.model.analysis.signs import is_never_negative
 from hubdsl.model.hub import INSTANT
 from hubdsl.model.parts import Component
 
@@ -33,7 +34,7 @@ def emit(builder: Builder, component: Component) -> None:
         return
     origin = Origin(component.name, component.name, component.span, unit=component.variables["flow"].unit)
     load = builder.lower(component.load)
-    if "unmet" in component.variables or not component.load.is_non_negative:
+    if "unmet" in component.variables or not is_never_negative(component.load, builder.hub.atoms):
         builder.at_most_zero(origin.but("served"), -builder.lower(component["flow"]))
     if shift := component.shift:
         builder.at_most_zero(

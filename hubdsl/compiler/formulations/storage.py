@@ -9,6 +9,7 @@ from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, Origin
 from hubdsl.compiler.roles import Meaning, Occurrence, Role
 from hubdsl.diagnostics import ModelError, error
+from hubdsl.model.analysis.signs import is_never_negative
 from hubdsl.model.linear import Extent, Linear
 from hubdsl.model.parts import Component, Storage
 from hubdsl.solvers.problem import NO_LIMIT
@@ -73,7 +74,7 @@ def _initial_level(builder: Builder, component: Component, store: Storage, origi
     meaning = Meaning(Role.LIMIT, _initial_phrase, Role.DYNAMICS)
     stated = origin.but("initial", span=component.place("initial"), meaning=meaning)
     is_first = np.arange(builder.steps)[None, :] == 0
-    if not store.initial.is_non_negative:
+    if not is_never_negative(store.initial, builder.hub.atoms):
         builder.at_most_zero(stated, -initial, is_first)
     if store.capacity is not None and (store.initial.terms or store.capacity.terms):
         builder.at_most_zero(stated, initial - builder.lower(store.capacity), is_first)
