@@ -62,6 +62,8 @@ def _unknown(context: Context, scope: Scope, table: str, name: tree.Word) -> NoR
 def _block_hint(name: str) -> str | None:
     if name == "capacity":
         return "a store needs `capacity = …`, or `size capacity in kWh`"
+    if name == "arriving":
+        return "only a result has it; in a link, write `previous(efficiency * flow, by = delay)`"
     for block, spec in BLOCKS.items():
         if name in spec.variables:
             return f"`{name}` exists only in a component that has a `{block} {{ }}` block"

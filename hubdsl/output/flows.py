@@ -131,9 +131,10 @@ def flows_of(result: Result, shape: Outline, *, overview: bool = False) -> list[
 def _inner_links(shape: Outline, carriers: dict[str, str], components: dict[str, str]) -> dict[str, str]:
     """The links that lead from a carrier to itself once sites are added up, each with that carrier.
 
-    What passes them was counted where it was made, so only their loss is a flow.
+    What passes them was counted where it was made, so only their loss is a flow. With a delay, what
+    is sent and what arrives differ in each step by more than that.
     """
-    ends = defaultdict(set)
+    ends, delayed = defaultdict(set), {components.get(name) for name in shape.delayed_links}
     for port in shape.connections:
         if shape.components[port.component].kind == "link" and port.component in components:
             ends[components[port.component]].add((carriers[port.carrier], port.is_input))
@@ -141,7 +142,7 @@ def _inner_links(shape: Outline, carriers: dict[str, str], components: dict[str,
         link: carrier
         for link, ports in ends.items()
         for carrier, _ in ports
-        if ports == {(carrier, True), (carrier, False)}
+        if ports == {(carrier, True), (carrier, False)} and link not in delayed
     }
 
 

@@ -75,6 +75,13 @@ class Outline:
     diagram: str = ""
     matrices: list[Matrix] = attrs.field(factory=list)
 
+    @property
+    def delayed_links(self) -> set[str]:
+        """Only with a delay has what arrives through a link a series of its own."""
+        sent = {port.series for port in self.connections if port.is_input}
+        ports = (port for port in self.connections if port.series not in sent)
+        return {port.component for port in ports if self.components[port.component].kind == "link"}
+
 
 def outline_of(schedule: Schedule, notes: Sequence[Diagnostic] = ()) -> Outline:
     hub = schedule.hub

@@ -137,7 +137,8 @@ def commitment(scene: Scene) -> Iterator[Chart]:
             "zmax": 100 * max(1.0, float(row.max())),
             "colorscale": [[0, style.GRID], [1, scene.colour_of(name)]],
             "showscale": False,
-            "hovertemplate": f"{labels[place]}: on %{{z:.0f}}%<extra></extra>",
+            "hovertemplate": f"{labels[place]}: on %{{z:.0f}}%"
+            + (" of one unit<extra></extra>" if row.max() > 1 else "<extra></extra>"),
         }
         for place, (name, row) in enumerate(zip(shown, rows, strict=True))
     ]

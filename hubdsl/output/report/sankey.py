@@ -142,11 +142,10 @@ def _close_balance(graph: nx.DiGraph, scene: Scene, flows: list[Flow], totals: d
         is_gain = given > taken
         others = [port for port in unseen if port.is_input == is_gain]
         role = f"rest of {node.role} {node.label}"
-        rest = (
-            SankeyNode(role, "Surroundings", _GAIN_COLOUR)
-            if is_gain
-            else SankeyNode(role, "Losses", _LOSS_COLOUR)
-        )
+        gain, loss = "Surroundings", "Losses"
+        if first.kind == "link" and (is_gain or first.component in scene.shape.delayed_links):
+            gain, loss = "Sent before the start", "Lost or under way"
+        rest = SankeyNode(role, gain, _GAIN_COLOUR) if is_gain else SankeyNode(role, loss, _LOSS_COLOUR)
         if others:  # a carrier in another unit, or at another site
             names = ", ".join(scene.label(port.carrier) for port in others)
             rest = SankeyNode(

@@ -118,13 +118,11 @@ class _Trade:
         verb = "falls" if self.goal.sign > 0 else "rises"
         message = "the hub is unbounded: " if is_first else "besides, "
         message += f"`{objective.name}` {verb} without limit through {names(self.owners)}{everywhere._when()}"
-        portion = amount(1, unit).removeprefix("1 ")
         if lead.role == "var":
-            message += (
-                f"; each {'fall' if self._falls else 'rise'} of `{lead.symbol.name}` by {amount(1, unit)}"
-            )
+            way = "fall" if self._falls(lead) else "rise"
+            message += f"; each {way} of `{lead.symbol.name}` by {amount(1, unit)}"
         else:
-            message += f"; each further {portion} of `{lead.symbol.name}`"
+            message += f"; each further {amount(1, unit).removeprefix('1 ')} of `{lead.symbol.name}`"
         if len(steps) == 1 and lead.role != "size":
             message += f" in step {steps[0] + 1}{case_text(hub, case)}"
         message += f" gains {amount(self.gain * share, objective.unit)}"
@@ -138,15 +136,16 @@ class _Trade:
             self._label(hub.components[n], share, charges.get(n, 0.0)) for n in owners if n in hub.components
         ]
         free = (v for v in hub.vars if v.symbol in self.moves and _owner(v) in owners)
-        labels += [Label(v.span, f"`{v.symbol.name}` can take any value, of either sign") for v in free][
-            :_MOST_LABELS
-        ]
+        labels += [self._label_of_var(variable) for variable in free][:_MOST_LABELS]
         return Diagnostic("error", message, tuple(labels), self._hint(bool(loop)))
 
-    @property
-    def _falls(self) -> bool:
-        moves = self.moves[self.lead.symbol]
+    def _falls(self, variable: Variable) -> bool:
+        moves = self.moves[variable.symbol]
         return bool(-moves.min() > moves.max())
+
+    def _label_of_var(self, variable: Variable) -> Label:
+        side = "lower" if self._falls(variable) else "upper"
+        return Label(variable.span, f"`{variable.symbol.name}` has no {side} limit")
 
     def _activity(self) -> Numbers:
         moving = (values != 0 for symbol, values in self.moves.items() if symbol.extent == Extent.STEP)
@@ -224,7 +223,7 @@ class _Trade:
         lead = self.lead
         usual = self.program.magnitudes[lead.symbol] / lead.unit.factor
         limit = amount(10.0 ** math.ceil(math.log10(usual) + 0.5), lead.unit)
-        side = f">= {amount(0, lead.unit)}" if self._falls else f"<= {limit}"
+        side = f">= {amount(0, lead.unit)}" if self._falls(lead) else f"<= {limit}"
         line = f"constraint {lead.symbol.name.replace('.', '_')}_limit: {lead.symbol.name} {side}"
         first = "check the loop's efficiencies, or state" if is_loop else "state"
         return f"{first} the real limit of `{_owner(lead)}`, as in `{line}`"

@@ -102,3 +102,9 @@ def test_a_model_keeps_its_own_names():
 )
 def test_errors(settings, message):
     assert message in errors_in(model(pipe(settings)))[0].message
+
+
+@pytest.mark.parametrize(("initial", "label"), [(0, "Lost or under way"), (9, "Sent before the start")])
+def test_the_sankey_tells_what_the_horizon_cuts(initial, label):
+    result = solved("highs", pipe(f"flow = 4 kW; delay = 1 h; initial = {initial} kW"))
+    assert label in result.plot("sankey").to_json()

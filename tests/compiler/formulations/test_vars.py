@@ -1,6 +1,7 @@
 """`var`, and `expected` by step. Unless a test says otherwise there are two steps of an hour."""
 
 import pytest
+from pygments.token import Keyword, Name
 from pytest import approx
 
 import hubdsl
@@ -8,6 +9,9 @@ from hubdsl.compiler.build import compile_hub
 from hubdsl.solvers.backends.cbc_model import CbcModel
 from hubdsl.solvers.explicit import explicit
 from hubdsl.solving.export import write_program
+from hubdsl.syntax.formatter.format import format_source
+from hubdsl.syntax.highlight import HubLexer
+from hubdsl.syntax.source import make_source
 from tests.support import errors_in, model, solved
 
 PAY = "cost += 1 EUR/h * "
@@ -32,6 +36,14 @@ SPREAD = "scenario low { probability = 75% }\nscenario high { probability = 25%;
         ("var x in MW { whole = true }\nconstraint c: x >= 1 kW\ncost += 1 EUR/MWh * x", 2),
         (f"var x {{ per = 2 h }}\nconstraint c: x >= [-2, -3]\n{PAY}x", -4),
         ("var x { per = 2 h; whole = true }\nconstraint c: x >= [1.5, 0]\ncost += 3 EUR * x", 6),
+        (
+            "demand d: power { var x in kW; x >= -5 kW; load = mean(x); cost += 1 EUR/kWh * x }",
+            0,
+        ),
+        (
+            "storage s: power { var x in kWh; level <= 5 kWh; initial = mean(x); cost += x * 9 EUR/kWh/h }",
+            0,
+        ),
         (f"site a {{ var x; constraint c: x >= -1 }}\n{PAY}a.x", -2),
         (f"template sink t: c {{ var x; x >= -1 }}\nt s: power {{ {PAY}x }}", -2),
     ],
@@ -148,3 +160,14 @@ def test_the_mean_by_step_is_within_each_period(solver):
     cases = solved(solver, SPREAD + periods + body, need=[2, 0]).cases
     for name in "xy":
         assert [case.series[name] for case in cases] == [approx([3, 0])] * 2 + [approx([6, 12])] * 2
+
+
+def test_the_formatter_and_the_highlighter_know_it():
+    assert (
+        format_source(make_source("var  a\nvar b in °C{whole=true}", "m"))
+        == "var a\nvar b in °C { whole = true }\n"
+    )
+    assert [kind for kind, word in HubLexer().get_tokens("var a\nvar += 1") if word == "var"] == [
+        Keyword.Declaration,
+        Name,
+    ]
