@@ -19,7 +19,7 @@ from hubdsl.checker.declarations.first_pass import Declared, TooManyComponents, 
 from hubdsl.checker.declarations.plural_overrides import spread_over_members
 from hubdsl.checker.declarations.tables import rows_left_out
 from hubdsl.checker.declarations.timeline import built_in_names, horizon_of
-from hubdsl.checker.declarations.variants import check_variants
+from hubdsl.checker.declarations.variants import check_variants, drop_hidden_params
 from hubdsl.checker.expressions import Evaluator
 from hubdsl.checker.functions import RANDOM, CallSite, decisions
 from hubdsl.checker.given_state import unknown_names, unmoved_tables
@@ -95,6 +95,7 @@ def _new_context(inputs: Inputs) -> Context:
 def _declare(context: Context, *, reduces: bool) -> Declared:
     declared = declare_file(context)
     spread_over_members(context)
+    drop_hidden_params(context)
     singles = declared.singles
 
     def horizon() -> object:

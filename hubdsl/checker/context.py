@@ -76,6 +76,7 @@ class Context:
     held: dict[str, Value] = attrs.field(factory=dict)
     variants: dict[str, DeclaredVariant] = attrs.field(factory=dict)
     variant_overrides: dict[str, dict[str, Override]] = attrs.field(factory=dict)  # by variant and name
+    hidden_params: tuple[str, ...] = ()
     annuities: dict[Annuity, None] = attrs.field(factory=dict)  # an ordered set
     diagnostics: list[Diagnostic] = attrs.field(factory=list)
     broken_words: set[str] = attrs.field(factory=set)

@@ -51,9 +51,8 @@ def hover_text(document: Document, offset: int) -> str | None:
         return f"{signature(word)}\n\n{function_doc(word)}"
     if word in ARGUMENTS and text[start : found.start()].rstrip().endswith(","):
         return ARGUMENTS[word]
-    if doc := settings_at(document, offset).get(word) or _KEYWORD_DOCS.get(word):
-        return doc
-    return _SPECS[word].doc if word in _SPECS else None
+    own = {**_KEYWORD_DOCS, **settings_at(document, offset)}
+    return own.get(word) or (_SPECS[word].doc if word in _SPECS else None)
 
 
 def _setting_docs(document: Document, binding: Binding) -> dict[str, str]:

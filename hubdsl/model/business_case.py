@@ -26,7 +26,6 @@ class DeclaredVariant:
     span: Span
     title: str
     overrides: Mapping[str, str]  # as written
-    replaces: frozenset[str]  # those of them that do not build on the earlier value
 
 
 class Annuity(NamedTuple):
@@ -52,7 +51,7 @@ class AppraisalTerms:
     discount: float | None = None
     tax: float = 0.0
     depreciation: float | None = None  # years; each investment's lifetime by default
-    residual: bool | None = None
+    residual: bool = False
     escalation: tuple[Provision, ...] = ()
     plant_escalation: tuple[Provision, ...] = ()
     grant: tuple[Provision, ...] = ()
@@ -69,3 +68,4 @@ class BusinessCase:
     annuities: tuple[Annuity, ...] = ()
     parameters: Mapping[str, str] = attrs.field(factory=dict)  # those of the top level that are one number
     latitude: float | None = None
+    hidden_params: tuple[str, ...] = ()  # the caller's values that the variant in force has set aside

@@ -39,6 +39,7 @@ class Inputs:
     imports: dict[tuple[Path, str], ImportedFile] = attrs.field(factory=dict)
     tables: dict[tuple[Path, str, str], Table] = attrs.field(factory=dict)
     variant: str | None = None
+    variant_goes_first: bool = False  # as in a comparison: what it sets, `params` do not
     annuity_factors: Mapping[Annuity, float] = attrs.field(factory=dict)  # to see what depends on each
     start: Any = None  # where a controller has moved the horizon to
     state: Mapping[str, Any] | None = None

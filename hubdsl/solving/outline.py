@@ -88,6 +88,7 @@ def outline_of(schedule: Schedule, notes: Sequence[Diagnostic] = ()) -> Outline:
     overrides = [
         f"`{name}` was set to {value if isinstance(value, str | int | float) else 'a series'}"
         for name, value in hub.inputs.params.items()
+        if name not in hub.business_case.hidden_params
     ]
     overrides = [f"the variant is `{hub.inputs.variant}`"] * bool(hub.inputs.variant) + overrides
     owners: dict[str, dict[str, None]] = {}

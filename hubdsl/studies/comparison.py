@@ -72,7 +72,7 @@ class Comparison(Shown):
             StudyColumn(name, unit, [getattr(variant, name) for variant in variants])
             for name, unit in zip(MEASURES, units, strict=True)
         )
-        effects = next((result.units["effects"] for result in self.results if result), {})
+        effects: dict[str, str] = next((result.units["effects"] for result in self.results if result), {})
         saved, by_tonne = (
             [
                 StudyColumn(f"{name} {words}", unit_of(unit), [getattr(v, field).get(name) for v in variants])

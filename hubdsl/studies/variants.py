@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import attrs
 
 from hubdsl.checker.check import check
-from hubdsl.diagnostics import Diagnostic, ModelError, UsageError, error, note
+from hubdsl.diagnostics import Diagnostic, ModelError, UsageError, error, listing, note
 from hubdsl.model.business_case import AppraisalTerms
 from hubdsl.model.hub import Hub
 from hubdsl.model.schedule import Schedule
@@ -50,7 +50,7 @@ def compare_variants(hub: Hub, names: Sequence[str] | None, workers: Workers) ->
         variants={name: _variant(hub, name, attempts, books, baseline, terms) for name in hubs},
         unit=first.goals[money_goal(first) or 0].objective.unit.text,
         terms=dict(terms.written),
-        notes=[*notes_on(first, terms, purchases), *map(_as_note, doubts), *_on_hidden_values(hub, hubs)],
+        notes=[*notes_on(first, terms, purchases), *map(_as_note, doubts), *_on_hidden_values(hubs)],
         title=case.title,
         labels=dict(case.labels),
         parameters=dict(first.business_case.parameters),
@@ -77,26 +77,19 @@ def checked_variants(hub: Hub, names: Sequence[str]) -> dict[str, Hub]:
 
 def _variant_of(hub: Hub, name: str) -> Hub:
     """What the caller has set changes the model, and the variants depart from that."""
-    declared = hub.business_case.variants.get(name)
-    replaced = {_size_in(target) for target in declared.replaces} if declared else set()
-    params = {key: value for key, value in hub.inputs.params.items() if _size_in(key) not in replaced}
     try:
-        return check(attrs.evolve(hub.inputs, params=params, variant=name))
+        return check(attrs.evolve(hub.inputs, variant=name, variant_goes_first=True))
     except ModelError as failure:
         errors = (said for said in failure.diagnostics if said.severity == "error")
-        raise ModelError(
-            *errors, note(f"this is in the variant `{name}`", declared and declared.span)
-        ) from None
+        where = note(f"this is in the variant `{name}`", hub.business_case.variants[name].span)
+        raise ModelError(*errors, where) from None
 
 
-def _size_in(target: str) -> str:
-    return target.removeprefix("new(").removesuffix(")")
-
-
-def _on_hidden_values(hub: Hub, hubs: dict[str, Hub]) -> Iterator[str]:
-    for key in hub.inputs.params:
-        if hiding := [name for name, variant in hubs.items() if key not in variant.inputs.params]:
-            yield f"The value given for `{key}` does not apply where a variant sets it: {', '.join(hiding)}."
+def _on_hidden_values(hubs: dict[str, Hub]) -> Iterator[str]:
+    for name, variant in hubs.items():
+        if hidden := variant.business_case.hidden_params:
+            shown = listing(hidden[:4]) + " and others" * (len(hidden) > 4)
+            yield f"The variant {name} keeps its own value for {shown}."
 
 
 def _as_note(doubt: Diagnostic) -> str:

@@ -105,7 +105,15 @@ def test_without_a_baseline_a_variant_keeps_its_own_costs():
 def test_what_the_caller_sets_changes_the_model_and_not_the_variants():
     comparison = compared(solar("variant free {}"), params={"pv.rating": 10, "price": 0.6})
     assert [variant.saving for variant in comparison.variants.values()] == approx([0, 26_280, 13_140])
-    assert "today, solar" in comparison.notes[-1]
+    assert "solar keeps its own value for `pv.rating`" in comparison.notes[-1]
+
+
+def test_a_variant_keeps_its_own_value_for_one_member_of_many():
+    body = """data list = "list.csv"
+    source pv for list: power { size rating in kW; flow <= rating }
+    variant one { pv.a.rating = 0 }; variant none { new(pv.rating) = 0 }"""
+    hub = hubdsl.loads(model(body), {"pv.rating": 3}, {"list": {"name": ["a", "b"]}})
+    assert [list(r.sizes.values()) for r in hubdsl.compare(hub, workers=1).results] == [[0, 3], [0, 0]]
 
 
 def test_variants_must_share_their_terms():

@@ -31,10 +31,10 @@ MOST_YEARS = 200  # the IRR is a root of a polynomial of this degree
 Figure = Callable[[tree.Path], Value | None]
 
 
-def terms_of(context: Context, block: tree.BlockStatement, figure: Figure) -> AppraisalTerms:
-    given: dict[str, Any] = dict.fromkeys(_BY_CHARGE, ())
+def terms_of(context: Context, block: tree.BlockStatement | None, figure: Figure) -> AppraisalTerms:
+    given: dict[str, Any] = {**dict.fromkeys(_BY_CHARGE, ()), "residual": bool(context.groups["period"])}
     seen, written = dict[tuple[str, str, str], tree.Expr](), dict[str, str]()
-    for statement in block.body:
+    for statement in block.body if block else ():
         with context.recovering():
             target, node = _sides(statement)
             name, charge, owner = key = _target(context, target)

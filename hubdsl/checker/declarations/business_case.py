@@ -15,7 +15,7 @@ from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.site_data.location import location_of
 from hubdsl.checker.values import Value, fail
 from hubdsl.diagnostics import Label, did_you_mean, warning
-from hubdsl.model.business_case import AppraisalTerms, BusinessCase, ResultExpression
+from hubdsl.model.business_case import BusinessCase, ResultExpression
 from hubdsl.syntax import tree
 
 
@@ -50,10 +50,11 @@ def business_case_of(
         _labels(context, singles["labels"]) if "labels" in singles else {},
         figures,
         context.variants,
-        terms_of(context, singles["appraisal"], figure) if "appraisal" in singles else AppraisalTerms(),
+        terms_of(context, singles.get("appraisal"), figure),
         tuple(context.annuities),
         {name: text for name, binding in context.root.values.items() if (text := _one_number(binding))},
         latitude,
+        context.hidden_params,
     )
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import attrs
+
 from hubdsl.checker.context import Context, Override
 from hubdsl.checker.values import fail
 from hubdsl.diagnostics import Label, UsageError, did_you_mean, error, listing
@@ -31,7 +33,6 @@ def declare_variant(context: Context, group: tree.Group) -> None:
         name.span,
         titles[0].text.text if titles else "",
         {target: " ".join(override.value.span.text.split()) for target, override in overrides.items()},
-        frozenset(target for target, override in overrides.items() if not override.builds_on_earlier),
     )
 
 
@@ -49,6 +50,21 @@ def _override(group: tree.Group, statement: tree.Statement) -> tuple[str, Overri
             return f"new({size.text})", Override(group, size, value)
     hint = "write `name = value`; to limit a size, limit it by a parameter and set that"
     fail("a variant only sets parameters and settings, and holds sizes", statement.span, hint)
+
+
+def drop_hidden_params(context: Context) -> None:
+    """In a comparison, what the variant sets outright hides the caller's value."""
+    if not context.inputs.variant_goes_first:
+        return
+
+    def subject(target: str) -> str:
+        return target.removeprefix("new(").removesuffix(")")
+
+    inputs, overrides = context.inputs, context.variant_overrides.get(context.inputs.variant or "", {})
+    hidden = {subject(target) for target, override in overrides.items() if not override.builds_on_earlier}
+    params = {name: value for name, value in inputs.params.items() if subject(name) not in hidden}
+    context.hidden_params = tuple(name for name in inputs.params if name not in params)
+    context.inputs = attrs.evolve(inputs, params=params)
 
 
 def check_variants(context: Context) -> None:
