@@ -61,7 +61,7 @@ def emit(builder: Builder, component: Component) -> None:
 
 def _younger(ages: Numbers, limits: Numbers) -> Numbers:
     """For each step, how many of the ages are below its limit."""
-    return np.searchsorted(ages[::-1], limits)[None, :] * 1.0
+    return np.atleast_2d(np.searchsorted(ages[::-1], limits)) * 1.0
 
 
 def _longest_run(builder: Builder, commitment: Commitment, origin: Origin, on: Affine, start: Affine) -> None:

@@ -7,12 +7,13 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from hubdsl.arrays import Floats, Ints, Mask
+from hubdsl.arrays import Ints, Mask
 from hubdsl.compiler.program import Block
 from hubdsl.compiler.roles import Role
 from hubdsl.diagnostics import Label
 from hubdsl.model.parts import Variable
-from hubdsl.solvers.edit import only_rows, row_sums
+from hubdsl.solvers.edit import only_rows
+from hubdsl.solving.rolling.reach import rows_with
 from hubdsl.solving.rolling.window import Roller
 
 _MOST_VALUES = 3  # in one label
@@ -30,7 +31,7 @@ def carried_into(roller: Roller, first: int, end: int) -> Iterator[CarriedIn]:
     whole, reach = roller.whole, roller.reach
     is_settled = reach.settled_after < first
     crosses = (reach.rows.first < end) & (reach.rows.last >= first)
-    crosses &= row_sums(whole, is_settled[whole.entry_col] * 1.0) > 0
+    crosses &= rows_with(whole, is_settled[whole.entry_col])
     for block in roller.program.row_blocks:
         rows = crosses & np.isin(roller.spelt_out.origins, block.index)
         if rows.any():
@@ -103,7 +104,7 @@ def _value(roller: Roller, column: int) -> str:
     return f"{name} was {amount} {'after' if variable and variable.role == 'level' else 'in'} {when}"
 
 
-def _variable_of(roller: Roller, index: Ints | Floats) -> Variable | None:
+def _variable_of(roller: Roller, index: Ints) -> Variable | None:
     """The variable whose own columns these are."""
     for symbol, variable in roller.program.hub.variables.items():
         terms = roller.program.expressions[symbol].terms

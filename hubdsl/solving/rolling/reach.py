@@ -55,6 +55,11 @@ def numbers_with(blocks: Iterable[Block], seam: Seam, count: int) -> Mask:
     return found
 
 
+def rows_with(problem: Problem, entries: Mask) -> Mask:
+    """The rows that have one of these entries."""
+    return np.bincount(problem.entry_row()[entries], minlength=problem.rows) > 0
+
+
 def _of_many_steps(blocks: Iterable[Block], count: int) -> Mask:
     found = np.zeros(count, dtype=bool)
     for block in (block for block in blocks if block.per or block.extent != Extent.STEP):

@@ -9,6 +9,7 @@ from hubdsl.arrays import Floats, Ints, Mask
 from hubdsl.solvers.edit import row_maxima, row_sums
 from hubdsl.solvers.problem import Problem
 from hubdsl.solvers.reformulations.bounds import greatest_terms
+from hubdsl.solving.rolling.reach import rows_with
 from hubdsl.solving.rolling.totals import with_entries
 
 
@@ -43,7 +44,7 @@ def left_to_later_steps(
     now, later = row_sums(part, can_give * is_open), row_sums(part, can_give * is_later)
     owed = np.sign(need) * np.maximum(np.sign(need) * (need - settled), 0.0)
     counted_on = owed * later / np.where(later > 0, now + later, 1.0)
-    is_count = row_sums(part, ~part.integer[part.entry_col] | (value % 1 != 0)) == 0
+    is_count = ~rows_with(part, ~part.integer[part.entry_col] | (value % 1 != 0))
     counted_on = np.clip(np.where(is_count, np.round(counted_on), counted_on), least, most)
     return counted_on, Leeway(counted_on - least, most - counted_on)
 

@@ -15,7 +15,7 @@ from hubdsl.model.linear import Extent
 from hubdsl.solvers.edit import only_entries, only_rows, row_sums
 from hubdsl.solvers.problem import NO_LIMIT, WHOLE_HORIZON, Problem
 from hubdsl.solvers.reformulations.bounds import propagated
-from hubdsl.solving.rolling.reach import Reach, numbers_with, reach_of
+from hubdsl.solving.rolling.reach import Reach, numbers_with, reach_of, rows_with
 from hubdsl.solving.rolling.targets import Leeway, left_to_later_steps
 from hubdsl.solving.rolling.totals import SpeltOut, spell_out_totals, with_entries
 
@@ -118,7 +118,7 @@ class Roller:
         row, column, reach = part.entry_row(), part.entry_col, self.reach
         outside = part.activity(np.where(is_settled & ~is_inside, self.x, 0.0))
         is_later, leeway = ~(is_inside | is_settled)[column], Leeway(np.zeros(part.rows), np.zeros(part.rows))
-        slack = np.where(row_sums(part, is_inside[column] * 1.0) == 0, _ROUNDING * np.abs(outside), 0.0)
+        slack = np.where(rows_with(part, is_inside[column]), 0.0, _ROUNDING * np.abs(outside))
         if is_later.any():
             is_open = is_inside[column] & (reach.columns.last[column] < reach.rows.last[rows][row])
             later, leeway = left_to_later_steps(part, outside, is_open, is_later, self.implied)
@@ -172,11 +172,11 @@ class Roller:
         row, column, value = whole.entry_row(), whole.entry_col, whole.entry_value
         is_of_a_step = reach.columns.first[column] > reach.rows.first[row]
         is_of_a_step |= reach.columns.last[column] < reach.rows.last[row]
-        can_rise, can_fall = (row_sums(whole, is_of_a_step * (value * sign > 0.0)) > 0 for sign in (1, -1))
+        can_rise, can_fall = (rows_with(whole, is_of_a_step & (value * sign > 0)) for sign in (1, -1))
         is_owed = (can_rise & np.isfinite(whole.row_lower)) | (can_fall & np.isfinite(whole.row_upper))
         binds_later = self.is_zero_at_end | (reach.seen_from < reach.columns.first)
         binds_later = binds_later[column] | (reach.is_revisable[column] & ~reach.is_sum[row])
-        return (reach.is_sum & is_owed) | (row_sums(whole, binds_later * 1.0) > 0)
+        return (reach.is_sum & is_owed) | rows_with(whole, binds_later)
 
 
 def _with_bounds(problem: Problem, lower: Floats, upper: Floats) -> Problem:
