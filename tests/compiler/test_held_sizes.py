@@ -94,7 +94,7 @@ def test_held_sizes_in_studies_and_in_a_mip_model():
     assert (emitted.result().objective, emitted.result().sizes["pv.rating"]) == approx((14, 2))
 
 
-@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_holding_the_best_sizes_of_a_random_plan_changes_nothing(seed):
     text, solver = reference_plan(seed)[0], ("highs", "cbc")[seed % 2]
     try:

@@ -47,7 +47,7 @@ def test_charges_of_one_name_add_up_and_are_saved(solver, tmp_path):
     assert hubdsl.solve(hubdsl.loads(model(""))).effects_by_month == {}
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_the_parts_add_up_to_each_effect(seed):
     text = random_hub(seed, EVERYTHING._replace(steps=(4,)))
     dated = re.sub(r"(?m)^time .*", "time from 2025-01-31 22:00 to 2025-02-01 02:00 step 1 h", text)

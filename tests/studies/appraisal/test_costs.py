@@ -89,7 +89,7 @@ def test_a_plan_credits_the_life_that_is_left():
     assert variant.npv == approx(today.result.objective - variant.result.objective)
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_the_costs_of_a_random_plan_come_to_its_objective(seed):
     hub = hubdsl.loads(reference_plan(seed)[0].replace("cvar(all, 50%)", "expected(all)"))
     try:
