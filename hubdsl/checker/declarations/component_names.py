@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -34,6 +35,7 @@ _BINARIES = {"on": "state", "charging": "state", "discharging": "state", "start"
 def declare_component(context: Context, node: tree.ComponentDeclaration, parent: Scope) -> Draft:
     draft = Draft(context, unfold(context, node, parent, KINDS))
     _check_ports(draft)
+    _declare_carriers_of_ports(draft)
     sized = {
         s.name.text for layer in draft.layers for s in layer.node.body if isinstance(s, tree.SizeDeclaration)
     }
@@ -75,6 +77,15 @@ def _check_ports(draft: Draft) -> None:
         if counts != (len(draft.node.inputs), len(draft.node.outputs)) or node.arrow != draft.node.arrow:
             message = f"the template `{node.name.text}` connects `{span.text}`; give it as many carriers"
             fail(message, draft.node.inputs[0].span, None, Label(span, "the template's ports"))
+
+
+def _declare_carriers_of_ports(draft: Draft) -> None:
+    """In a template, a port's name stands for the carrier that it is connected to."""
+    for layer in draft.layers[1:]:
+        formals, actuals = (node.inputs + node.outputs for node in (layer.node, draft.node))
+        for formal, actual in zip(formals, actuals, strict=True):
+            name, compute = formal.parts[-1].text, functools.partial(draft.carrier, actual)
+            layer.scope.carriers[name] = Binding(name, "carrier", formal.span, compute, draft.scope)
 
 
 def _sort_body(draft: Draft, depth: int, settings: set[str], sized: set[str]) -> list[tree.Statement]:

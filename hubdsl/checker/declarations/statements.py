@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Iterator
+from typing import NoReturn
 
 import attrs
 import numpy as np
@@ -25,13 +27,13 @@ from hubdsl.model.units import HOUR, PLAIN, TIME, Unit, unit_for
 from hubdsl.syntax import tree
 
 _INSTEAD = {"<": "<=", ">": ">=", "==": "="}
+_COMMENT = re.compile(r"[ \t]*#[ \t]*(\S.*)")
 
 
 def relations_of(context: Context, scope: Scope, node: tree.RelationStatement, owner: str) -> list[Relation]:
     for operator in node.operators:
-        if operator not in ("=", "<=", ">="):
-            hint = f"write `{_INSTEAD[operator]}`" if operator in _INSTEAD else None
-            fail(f"a relation is written with `=`, `<=` or `>=`, not with `{operator}`", node.span, hint)
+        if operator not in ("=", "<=", ">=", "<", ">"):
+            _refuse_operator(operator, node)
     sides = [context.fitted(side) for side in Evaluator(context, scope).each(node.operands)]
     if like := next((side for side in sides if not (side.cell_unit or side.is_bare_zero)), None):
         sides = [side.as_stated(like.dimension) for side in sides]
@@ -41,11 +43,13 @@ def relations_of(context: Context, scope: Scope, node: tree.RelationStatement, o
     for (left, right), (first, second), operator in zip(
         itertools.pairwise(sides), names, node.operators, strict=True
     ):
-        linear = right.linear - left.linear if operator == ">=" else left.linear - right.linear
+        linear = right.linear - left.linear if operator in (">=", ">") else left.linear - right.linear
         span = left.span.to(right.span)
         if left.is_data and right.is_data:
-            _assert(context, left, right, linear, operator == "=", span)
+            _assert(context, left, right, linear, operator, _reason(scope, node))
             continue
+        if operator in _INSTEAD:
+            _refuse_operator(operator, node)
         decision = right if left.is_data else left
         unit = context.unit_of(decision.linear, decision.dimension, decision.unit)
         side_names = (second, first) if operator == ">=" else (first, second)
@@ -53,6 +57,15 @@ def relations_of(context: Context, scope: Scope, node: tree.RelationStatement, o
         relation = Relation(linear, operator == "=", unit, owner, span, side_names=side_names, per=per)
         relations += with_open_end(context, relation)
     return relations
+
+
+def _refuse_operator(operator: str, node: tree.RelationStatement) -> NoReturn:
+    hint = f"write `{_INSTEAD[operator]}`" if operator in _INSTEAD else None
+    fail(
+        f"a relation is written with `=`, `<=` or `>=`, not with `{operator}`",
+        node.span,
+        _as_setting(node) or hint,
+    )
 
 
 def _groups_of_relation(context: Context, scope: Scope, left: Value, right: Value) -> Grouping | None:
@@ -76,12 +89,26 @@ def _name_of(side: tree.Expr) -> str:
     return ""
 
 
-def _assert(
-    context: Context, left: Value, right: Value, excess: Linear, is_equation: bool, span: Span
-) -> None:
+def _as_setting(node: tree.RelationStatement) -> str | None:
+    """`days = weekday <= 5` is a chain of relations, but is meant to set `days`."""
+    name, first, *rest = node.operands
+    if not (rest and node.operators[0] == "=" and isinstance(name, tree.Path)):
+        return None
+    return f"to set `{name.text}` to a condition, write `{name.text} = ({first.span.to(rest[-1].span).text})`"
+
+
+def _reason(scope: Scope, condition: tree.RelationStatement) -> str:
+    """A template's author tells its users why a condition must hold in a comment behind it."""
+    comment = _COMMENT.match(condition.span.source.text, condition.span.end) if scope.is_template else None
+    usual = _as_setting(condition) or "it holds no decision, so it is a condition on the data"
+    return comment[1] if comment else usual
+
+
+def _assert(context: Context, left: Value, right: Value, excess: Linear, operator: str, hint: str) -> None:
     """A relation without a decision states what the data must be like."""
     tolerance = 1e-9 * np.maximum(np.abs(left.linear.constant), np.abs(right.linear.constant))
-    is_wrong = (np.abs(excess.constant) if is_equation else excess.constant) > tolerance
+    missed_by = np.abs(excess.constant) if operator == "=" else excess.constant
+    is_wrong = missed_by >= -tolerance if operator in ("<", ">") else missed_by > tolerance
     if np.any(is_wrong):
         shown = [
             side.shown_unit.show(np.broadcast_to(side.linear.constant, np.shape(is_wrong))[is_wrong].flat[0])
@@ -92,7 +119,7 @@ def _assert(
             case, step = np.argwhere(is_wrong)[0]
             where = " in " + ", ".join(filter(None, (groups.label(step), context.cases.label(case))))
         message = f"this does not hold{where}: its sides are {shown[0]} and {shown[1]}"
-        fail(message, span, "it holds no decision, so it is a condition on the data")
+        fail(message, left.span.to(right.span), hint)
 
 
 def _terms(node: tree.Expr, sign: float) -> Iterator[tuple[tree.Expr, float]]:

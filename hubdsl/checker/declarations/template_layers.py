@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 
 from hubdsl.checker.context import Context
+from hubdsl.checker.declarations.library import is_from_library
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.values import fail
 from hubdsl.diagnostics import Label, ModelError, did_you_mean, listing
@@ -46,7 +47,8 @@ def unfold(context: Context, node: Any, parent: Scope, kinds: Collection[str]) -
         if use in outer.scope.uses:
             fail(f"the template `{pattern.name.text}` uses itself", use.span)
         context.inputs.limits.check("nesting", len(outer.scope.uses), "templates inside each other", use.span)
-        layers.append(Layer(pattern, Scope(home, uses=(use, *outer.scope.uses), is_template=True, **place)))
+        uses = outer.scope.uses if is_from_library(use.span) else (use, *outer.scope.uses)
+        layers.append(Layer(pattern, Scope(home, uses=uses, is_template=True, **place)))
     context.bodies += [(layer.node.span, layer.scope, layers[-1].node.kind.text) for layer in layers]
     return layers
 

@@ -10,11 +10,14 @@ from hubdsl.checker.functions import (
     decisions,
     irradiance,
     members,
+    networks,
     numbers,
     over_time,
     profiles,
     randomness,
+    runs,
     weather,
+    windows,
 )
 from hubdsl.checker.functions.call import CallSite, Function, Unevaluated
 from hubdsl.checker.values import Value, fail
@@ -54,7 +57,10 @@ FUNCTIONS = {
     **daily.FUNCTIONS,
     **irradiance.FUNCTIONS,
     **members.FUNCTIONS,
+    **networks.FUNCTIONS,
     **profiles.FUNCTIONS,
+    **runs.FUNCTIONS,
+    **windows.FUNCTIONS,
 }
 RANDOM = frozenset({"normal", "uniform", "weibull", "beta"})
 

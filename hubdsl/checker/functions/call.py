@@ -14,7 +14,7 @@ from hubdsl.data.calendar.zones import Seconds
 from hubdsl.diagnostics import Span
 from hubdsl.model.atoms.atom import Atom
 from hubdsl.model.linear import Extent, Linear, Numbers
-from hubdsl.model.units import Dimension, Unit, parse_unit
+from hubdsl.model.units import ONE, Dimension, Unit, parse_unit
 from hubdsl.syntax import tree
 
 
@@ -32,6 +32,10 @@ class CallSite:
             return value.data(what)
         wanted = parse_unit(unit) if unit else Unit("", 1.0, Dimension())
         return value.expect(wanted, what).data(what) / wanted.factor
+
+    def switch(self, value: Value | None, name: str) -> bool:
+        """An optional argument that is true or false, and false without it."""
+        return bool(value and value.expect(ONE, f"`{name}`").number(f"`{name}`"))
 
     def result(self, numbers: Numbers, like: Value | None, *arguments: Value | None) -> Value:
         """Data in the unit of `like`, as long as the arguments are."""

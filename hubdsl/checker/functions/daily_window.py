@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Iterator
 
 import attrs
 import numpy as np
@@ -57,24 +58,29 @@ class DailyWindow:
     edges: Floats  # of the steps, in one row
     opens: Numbers
     lasts: Numbers
+    days_off: Numbers = 0.0  # by step: a window that would open in it stays shut
 
     @classmethod
-    def over(cls, horizon: Horizon, start_hour: Numbers, clock_hours: Numbers) -> DailyWindow:
+    def over(
+        cls, horizon: Horizon, start_hour: Numbers, clock_hours: Numbers, days_off: Numbers = 0.0
+    ) -> DailyWindow:
         if horizon.edges is None:
             elapsed = np.cumsum(np.append(horizon.lead or 0.0, horizon.hours), dtype=np.longdouble) * HOUR
             clock, edges = _clock(None, 0, 0), np.round(elapsed, _DIGITS).astype(float)
         else:
             first_day, last_day = (horizon.edges[[0, -1]] // DAY).tolist()
             clock, edges = _clock(horizon.zone, first_day, last_day), (horizon.edges - first_day * DAY) * 1.0
-        return cls(clock, edges[None, :], start_hour * HOUR, clock_hours * HOUR)
+        return cls(clock, edges[None, :], start_hour * HOUR, clock_hours * HOUR, days_off)
 
     def openings(self) -> Numbers:
         """How often it opens in each step. On an edge, that counts in the step before."""
-        return self._day(self.edges[:, 1:]) - self._day(self.edges[:, :-1])
+        first, last = self._day(self.edges[:, :-1]), self._day(self.edges[:, 1:])
+        return last - first - sum(is_shut * (day > first) for day, is_shut, _ in self._shut())
 
     def progress(self) -> Numbers:
         """The share of the latest window that has passed at each step's end."""
-        return self._progress(self.edges[:, 1:])
+        ends = self.edges[:, 1:]
+        return np.maximum(self._progress(ends), self._is_shut(self._day(ends)))
 
     def share(self) -> Numbers:
         """Of each step, that it is open."""
@@ -82,10 +88,40 @@ class DailyWindow:
 
     def hours(self) -> Numbers:
         """The true length of the window that each step touches; of several, a weighted mean."""
-        windows = self.openings() + self.progress() - self._progress(self.edges[:, :-1])
-        time_open, latest = self._time_open(), self._length(self._day(self.edges[:, 1:]))
-        is_mixed = (self.openings() > 0) & (time_open > 0)
+        starts, ends = self.edges[:, :-1], self.edges[:, 1:]
+        days = self._day(ends) - self._day(starts)
+        windows = days + self._progress(ends) - self._progress(starts)
+        windows = windows - sum(is_shut * part for _, is_shut, part in self._shut())
+        time_open, latest = self._time_open(), self._length(self._day(ends))
+        is_mixed = (days > 0) & (time_open > 0)
         return np.where(is_mixed, time_open / np.where(is_mixed, windows, 1), latest) / HOUR
+
+    def next_to_close(self) -> tuple[Numbers, Numbers, Numbers]:
+        """From each step's start: to the opening and the close of the next to close, and the close after."""
+        starts = self.edges[:, :-1]
+        day = self._day(starts) + (self._progress(starts) >= 1)
+        closing, following = (self._opening(each) + self._length(each) for each in (day, day + 1))
+        return self._opening(day) - starts, closing - starts, following - starts
+
+    def _is_shut(self, day: Numbers) -> Numbers:
+        """A day before the horizon is taken to be like that a week later, or else like the first step."""
+        if not np.any(self.days_off):
+            return 0.0
+        edges, opening, next_week = self.edges[0], self._opening(day), self._opening(day + 7)
+        opening = np.where((opening < edges[0]) & (next_week < edges[-1]), next_week, opening)
+        steps = np.clip(np.searchsorted(edges, opening, side="right") - 1, 0, len(edges) - 2)
+        return np.take_along_axis(*np.broadcast_arrays(np.atleast_2d(self.days_off), steps), axis=1)
+
+    def _shut(self) -> Iterator[tuple[Numbers, Numbers, Numbers]]:
+        """The first, second, … day of each step, whether it is off, and its window's share in the step."""
+        starts, ends = self.edges[:, :-1], self.edges[:, 1:]
+        first, last = self._day(starts), self._day(ends)
+        for days in range(int(np.max(last - first)) + 1) if np.any(self.days_off) else ():
+            day = np.minimum(first + days, last)
+            before, after = (
+                np.clip((t - self._opening(day)) / self._length(day), 0, 1) for t in (starts, ends)
+            )
+            yield day, self._is_shut(day) * (first + days <= last), after - before
 
     def _opening(self, day: Numbers) -> Numbers:
         return self.clock.reaches(np.round(day * DAY + self.opens, _DIGITS))
@@ -112,4 +148,5 @@ class DailyWindow:
         else:
             whole = (last - first) * self._length(first)
         parts = self._progress(ends) * self._length(last) - self._progress(starts) * self._length(first)
-        return np.round(whole + parts, _DIGITS)
+        shut = sum(is_shut * part * self._length(day) for day, is_shut, part in self._shut())
+        return np.round(whole + parts - shut, _DIGITS)

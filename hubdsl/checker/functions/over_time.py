@@ -20,7 +20,7 @@ from hubdsl.model.atoms.previous import Previous
 from hubdsl.model.grouping import Grouping
 from hubdsl.model.lags import Lag, MovingWindow
 from hubdsl.model.linear import Extent, Linear, Numbers
-from hubdsl.model.units import ONE, PLAIN, TIME, Unit
+from hubdsl.model.units import PLAIN, TIME, Unit
 
 ARGUMENTS = {
     "per": "One number for each `day`, `week`, `month` or `year`, block of a duration, or run of a series.",
@@ -96,11 +96,17 @@ def peak(
     return result.but(celsius=x.celsius)
 
 
-def previous(call: CallSite, x: Value, by: Value | None = None, first: Value | None = None) -> Value:
+def previous(
+    call: CallSite, x: Value, by: Value | None = None, first: Value | None = None, cyclic: Value | None = None
+) -> Value:
     """The value a step or a group before, or `by` so much earlier.
 
-    Before the horizon it is `first`. Without that, the horizon is a ring.
+    Before the horizon it is `first`. Without that, or with `cyclic = true`, the horizon is a ring.
     """
+    if call.switch(cyclic, "cyclic"):
+        first = None
+    elif cyclic and first is None:
+        fail("without a ring, `previous` needs the value before the horizon", cyclic.span, "give it `first`")
     slots = _slots(call, call.context.fitted(x))
     lengths, distance = _reach(call, x, by, "by") if by else (np.ones(slots.count), 1.0)
     by_time = bool(by and by.dimension == TIME and not x.per)
@@ -192,7 +198,7 @@ def _window(
         if cyclic:
             fail("`cyclic` goes with `last`", cyclic.span, "it lets a moving window wrap round the horizon")
         return None, None
-    is_cyclic = bool(cyclic and cyclic.expect(ONE, "`cyclic`").number("`cyclic`"))
+    is_cyclic = call.switch(cyclic, "cyclic")
     lengths, length = _reach(call, x, last, "last")
     call.context.require(last, length > INSTANT, "a window must be longer than zero")
     if is_cyclic and call.name != "peak" and length > lengths.sum() + INSTANT:

@@ -35,7 +35,9 @@ def moved(horizon: Horizon, start: Any, step_hours: float, span: Span | None) ->
     return Horizon(np.diff(edges) / HOUR, edges, horizon.zone, float(first - horizon.edges[0]) / HOUR)
 
 
-def instant_of(start: Any, zone: str | None, span: Span | None) -> int:
+def instant_of(
+    start: Any, zone: str | None, span: Span | None, refusal: str = "the horizon cannot start"
+) -> int:
     """In whole seconds. A time without an offset is on the horizon's clock."""
     moment = start.astype("datetime64[s]").item() if isinstance(start, np.datetime64) else start
     if isinstance(moment, str):
@@ -45,7 +47,7 @@ def instant_of(start: Any, zone: str | None, span: Span | None) -> int:
         moment = dt.datetime.combine(moment, dt.time())
     if not (isinstance(moment, dt.datetime) and moment.year < _LAST_YEAR):  # pandas' NaT has no year
         hint = 'give a `datetime`, or a text such as "2025-01-31 07:10" or "2025-01-31T07:10+01:00"'
-        _fail(f"the horizon cannot start at `{start}`, which is not a date and time", span, hint)
+        _fail(f"{refusal} at `{start}`, which is not a date and time", span, hint)
     if moment.utcoffset() is not None:
         return math.floor(moment.timestamp())
     wall = (dt.datetime(*moment.timetuple()[:6]) - _EPOCH) // dt.timedelta(seconds=1)
