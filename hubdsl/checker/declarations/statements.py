@@ -18,7 +18,7 @@ from hubdsl.checker.functions.groups import note_cut_groups
 from hubdsl.checker.scope import Scope
 from hubdsl.checker.values import Value, alike, common_length, fail
 from hubdsl.data.calendar.billing_months import Months
-from hubdsl.diagnostics import ModelError, Span, did_you_mean, warning
+from hubdsl.diagnostics import ModelError, did_you_mean, warning
 from hubdsl.model.grouping import Grouping
 from hubdsl.model.linear import Extent, Linear, Numbers
 from hubdsl.model.nesting import innermost_first
