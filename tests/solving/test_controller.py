@@ -147,11 +147,11 @@ def cycle_text(body, first):
     return model(body, price=price, need=need, time=time)
 
 
-@pytest.mark.parametrize("seed", seeds(len(FEATURES)))
+@pytest.mark.parametrize("seed", seeds(len(FEATURES) // 2))
 def test_going_on_from_a_state_gives_the_rest_of_the_whole_schedule(seed):
     """Bellman's principle: no information is lost at the cut, and none is made up."""
     draw, solver = random.Random(seed), ("highs", "cbc")[seed % 2]
-    parts = {FEATURES[seed % len(FEATURES)], draw.choice(FEATURES)}
+    parts = {*FEATURES[2 * seed : 2 * seed + 2]} or {*draw.sample(FEATURES, 2)}
     body = "\n".join(["sink dump: power { cost += 0.01 EUR/kWh * flow }", *sorted(parts)])
     first, state, kept, plans = 0, {}, [], []
     while first < STEPS:
