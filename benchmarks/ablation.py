@@ -42,10 +42,6 @@ def _typical_sizes(timeline: Any, threads: object) -> np.ndarray:
     return np.where(timeline.problem.col_step < 0, timeline.problem.col_typical, 0.0)
 
 
-def _no_passages(partition: object, weeks: object) -> np.ndarray:
-    return np.empty((0, 2), np.int64)
-
-
 _BENDERS, _SEARCH = f"{_PACKAGE}.benders", f"{_PACKAGE}.milp.window_search.WindowSearch"
 PARTS = {
     "sample": Part(
@@ -57,11 +53,8 @@ PARTS = {
     "completion": Part(
         "completing a schedule that has slack", "three_sites", f"{_BENDERS}.search.completed", _nothing
     ),
-    "changes": Part(
-        "a radius for a level's weekly change",
-        "seasonal",
-        f"{_BENDERS}.partition.Partition.passages",
-        _no_passages,
+    "levels": Part(
+        "a wide radius for a full store's levels", "seasonal", f"{_BENDERS}.trust_region._OF_A_LEVEL", 0.0
     ),
     "cuts": Part(
         "cuts kept from point to point", "front", f"{_BENDERS}.weeks.Weeks.lessons", _nothing, points=4

@@ -61,15 +61,6 @@ class Master:
         for sign in (1.0, -1.0):
             self._add_columns(self._capped, sign, 1.0, 0.0)
         self._slacks = np.arange(self.size + len(weeks), self._highs.getNumCol(), dtype=np.int32)
-        self.passages = partition.passages(weeks)
-        count, self._first_cut = len(self.passages), self.own.rows + len(self.passages)
-        self._changes, free = np.arange(self.own.rows, self._first_cut), np.full(count, math.inf)
-        starts, cols = np.arange(0, 2 * count, 2, dtype=np.int32), self.passages.ravel().astype(np.int32)
-        self._highs.addRows(count, -free, free, 2 * count, starts, cols, np.tile([-1.0, 1.0], count))
-
-    def coordinates(self, values: Floats) -> Floats:
-        """The master variables, and then each state's change over each week."""
-        return np.append(values, np.diff(values[self.passages]))
 
     def _add_columns(self, rows: Ints, value: float, cost: float, lower: float) -> None:
         ones, starts = np.ones(len(rows)), np.arange(len(rows), dtype=np.int32)
@@ -109,13 +100,13 @@ class Master:
             cut.idle += 1
         old = np.flatnonzero([cut.idle > _MOST_IDLE_ROUNDS for cut in self.cuts])
         if len(old):
-            self._highs.deleteRows(len(old), (self._first_cut + old).astype(np.int32))
+            self._highs.deleteRows(len(old), (self.own.rows + old).astype(np.int32))
             self.cuts = [cut for cut in self.cuts if cut.idle <= _MOST_IDLE_ROUNDS]
 
     def minimise(self, lower: Floats, upper: Floats, margins: Floats | float = 0.0) -> Proposal | None:
-        """Within these bounds on the coordinates, and this far inside the linking constraints."""
+        """Within these bounds on the master variables, and this far inside the linking constraints."""
         solver, rows = self._highs, self._capped
-        self._bound(solver, lower, upper)
+        solver.changeColsBounds(self.size, np.arange(self.size, dtype=np.int32), lower, upper)
         margins = np.minimum(margins, (self.own.row_upper - self.own.row_lower)[rows] / 2)
         highs.bound_rows(solver, rows, self.own.row_lower[rows] + margins, self.own.row_upper[rows] - margins)
         if self._run(solver) not in (Verdict.kOptimal, Verdict.kUnbounded, Verdict.kTimeLimit):
@@ -124,15 +115,11 @@ class Master:
         if solver.getModelStatus() != Verdict.kOptimal:
             return None
         solution = solver.getSolution()
-        x = np.array(solution.col_value)
-        duals, _, multipliers = np.split(solution.row_dual, [self.own.rows, self._first_cut])
+        x, (duals, multipliers) = np.array(solution.col_value), np.split(solution.row_dual, [self.own.rows])
         proof = [(self.cuts[k], float(multipliers[k])) for k in np.flatnonzero(multipliers > 0)]
         for cut, _ in proof:
             cut.idle = 0
-        values, costs = (
-            np.clip(x[: self.size], lower[: self.size], upper[: self.size]),
-            x[self.size : self.size + len(self._weeks)],
-        )
+        values, costs = np.clip(x[: self.size], lower, upper), x[self.size : self.size + len(self._weeks)]
         return Proposal(values, costs, solver.getObjectiveValue(), duals, proof)
 
     def minimise_whole_numbers(self, box: Problem, gap: float) -> tuple[float, Floats | None]:
@@ -142,7 +129,7 @@ class Master:
             solver, {"output_flag": False, "threads": 1, "mip_rel_gap": gap, "mip_abs_gap": 1e-9}
         )
         solver.passModel(self._highs.getLp())
-        self._bound(solver, *self.limits(box))
+        solver.changeColsBounds(self.size, np.arange(self.size, dtype=np.int32), *self.limits(box))
         highs.bound_rows(
             solver,
             self._capped,
@@ -155,14 +142,9 @@ class Master:
         return solver.getInfo().mip_dual_bound, np.array(solver.getSolution().col_value[:count])
 
     def limits(self, box: Problem) -> tuple[Floats, Floats]:
-        """The bounds of the coordinates, given those of the linking columns."""
-        free = np.full(len(self.budget_constraints) + len(self.passages), math.inf)
+        """The bounds of the master variables, given those of the linking columns."""
+        free = np.full(len(self.budget_constraints), math.inf)
         return np.append(box.col_lower, -free), np.append(box.col_upper, free)
-
-    def _bound(self, solver: highspy.Highs, lower: Floats, upper: Floats) -> None:
-        size = self.size
-        solver.changeColsBounds(size, np.arange(size, dtype=np.int32), lower[:size], upper[:size])
-        highs.bound_rows(solver, self._changes, lower[size:], upper[size:])
 
     def nearest(self, wanted: Floats, box: Problem) -> Outcome:
         """The linking columns that keep to the master's own rows and differ least from those wanted."""

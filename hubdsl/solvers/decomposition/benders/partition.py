@@ -7,7 +7,6 @@ holds), followed by the *budgets*: for each linking constraint, such as a cap, t
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Sequence
 
 import attrs
 import numpy as np
@@ -109,16 +108,6 @@ class Partition:
                 weeks.append(self._week(cols, rows, np.unique(constraint[share]), first))
                 first += len(weeks[-1].constraints)
         return weeks
-
-    def passages(self, weeks: Sequence[Week]) -> Ints:
-        """Rows of two master variables that are one state, such as a level, before and after a week."""
-        pairs = [np.empty((0, 2), np.int64)]
-        for week in weeks:
-            shared = week.variables[: len(week.variables) - len(week.constraints)]
-            states, first, count = np.unique(self.states[shared], return_index=True, return_counts=True)
-            first = first[(count == 2) & (states >= 0)]
-            pairs.append(np.column_stack([shared[first], shared[first + 1]]))
-        return np.concatenate(pairs)
 
     def _week(self, cols: Ints, rows: Ints, constraints: Ints, first_budget: int) -> Week:
         problem, budgets = self.problem, np.arange(len(constraints))

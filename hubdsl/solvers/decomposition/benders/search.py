@@ -122,8 +122,7 @@ class DesignSearch:
         usual = (np.bincount(constraints, budgets) / np.maximum(np.bincount(constraints), 1))[constraints]
         linking = np.where(self.box.col_step < 0, _FIRST_RADIUS * np.maximum(sizes, 0.5), _FIRST_SEAM_RADIUS)
         shares = _FIRST_BUDGET_RADIUS * np.maximum(np.maximum(budgets, usual), 1.0)
-        changes = np.full(len(self.master.passages), _FIRST_SEAM_RADIUS)
-        return TrustRegion(np.concatenate([linking, shares, changes]), self.weeks.partition.states)
+        return TrustRegion(np.append(linking, shares), self.weeks.partition.states)
 
     def _merit(self, trial: Trial) -> float:
         return trial.cost + float(self.penalties.values @ trial.slack)
@@ -146,9 +145,7 @@ class DesignSearch:
         if self.x is not None and self.objective < self._merit(self.centre):
             self.centre = self.weeks.trial_of(self.x)
         self.master.set_penalties(self.penalties.of_constraints)
-        return self.master.minimise(
-            *self.region.around(self.master.coordinates(self.centre.values), *self.limits), margins
-        )
+        return self.master.minimise(*self.region.around(self.centre.values, *self.limits), margins)
 
     def _propose(self, rounds: int) -> Proposal | None:
         """The next point to try, once the solution, the bound and the penalties are brought up to date."""
@@ -194,7 +191,7 @@ class DesignSearch:
         return proposal
 
     def _way_to(self, proposal: Proposal) -> Floats:
-        return self.master.coordinates(proposal.values - self.centre.values)
+        return proposal.values - self.centre.values
 
     def _promise(self, proposal: Proposal) -> float:
         return self._merit(self.centre) - proposal.objective

@@ -1,4 +1,4 @@
-"""A box around the best point, with a radius for each master variable and each weekly change of a state."""
+"""A box around the best point, with a radius for each variable."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ class TrustRegion:
         self.success = success
 
     def follow(self, centre: Floats) -> None:
-        """A seasonal store's levels must move far, and only the radii of their changes keep them in line."""
+        """A seasonal store's levels must move far and together, and one small radius would hold them all."""
         levels = np.flatnonzero(self.states >= 0)
         states, highest = self.states[levels], np.zeros(self.states.max(initial=0) + 1)
         np.maximum.at(highest, states, np.abs(centre[levels]))
