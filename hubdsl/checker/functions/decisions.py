@@ -23,6 +23,7 @@ from hubdsl.model.atoms.scenario_mean import ScenarioMean, over_scenarios
 from hubdsl.model.atoms.square import Square
 from hubdsl.model.atoms.total import Total
 from hubdsl.model.linear import Extent, Linear, Numbers
+from hubdsl.model.nesting import inner_symbols, innermost_first
 from hubdsl.model.parts import built_symbol
 from hubdsl.model.units import ONE, TIME
 
@@ -31,6 +32,15 @@ def _extent(*values: Value) -> Extent:
     if any(value.length is not None for value in values):
         return Extent.STEP
     return max(value.linear.extent for value in values)
+
+
+def _celsius(call: CallSite, like: Value, *arguments: Value) -> float | None:
+    """A function of a `var` in °C is a temperature too. Other decisions do not say what scale they are on."""
+    if like.celsius is None:
+        return None
+    symbols = [symbol for value in (like, *arguments) for symbol in value.linear.terms]
+    inner = (s for atom in innermost_first(symbols, call.context.atoms) for s in inner_symbols(atom))
+    return like.celsius if any(symbol.is_signed for symbol in (*symbols, *inner)) else None
 
 
 def _by_case(numbers: Numbers) -> Numbers:
@@ -70,7 +80,7 @@ def as_ratio(call: CallSite, x: Value) -> Value:
     """Marks a total that was divided by the horizon's length or by another total."""
     if not call.context.groups["period"] or x.is_data or x.length is not None:
         return x
-    return call.atom(Ratio, [x.linear], Extent.CASE, call.unit_of(x)).but(celsius=x.celsius)
+    return call.atom(Ratio, [x.linear], Extent.CASE, call.unit_of(x)).but(celsius=_celsius(call, x))
 
 
 def count(call: CallSite, x: Value) -> Value:
@@ -88,7 +98,9 @@ def peak(call: CallSite, x: Value) -> Value:
     if call.context.fitted(x).is_data:
         highest = np.max(np.atleast_2d(x.linear.constant), axis=1, keepdims=True)
         return x.but(linear=Linear({}, _by_case(highest)), span=call.span, length=None, origin=None)
-    return call.atom(Peak, [x.linear], Extent.CASE, call.unit_of(x), over=x.per).but(celsius=x.celsius)
+    return call.atom(Peak, [x.linear], Extent.CASE, call.unit_of(x), over=x.per).but(
+        celsius=_celsius(call, x)
+    )
 
 
 def maximum(call: CallSite, a: Value, b: Value, *more: Value) -> Value:
@@ -104,7 +116,7 @@ def maximum(call: CallSite, a: Value, b: Value, *more: Value) -> Value:
     return (
         call.atom(Maximum, [value.linear for value in given], _extent(*given), unit, per=result.per)
         .as_long_as(result)
-        .but(celsius=result.celsius)
+        .but(celsius=_celsius(call, result, *given))
     )
 
 
@@ -186,7 +198,7 @@ def expected(call: CallSite, x: Value) -> Value:
         return x.but(linear=Linear({}, np.sum(x.linear.constant * call.context.cases.share)), span=call.span)
     if x.linear.extent == Extent.ONCE:
         return x
-    return call.atom(Expected, [x.linear], Extent.ONCE, call.unit_of(x)).but(celsius=x.celsius)
+    return call.atom(Expected, [x.linear], Extent.ONCE, call.unit_of(x)).but(celsius=_celsius(call, x))
 
 
 def _expected_by_step(call: CallSite, x: Value) -> Value:
@@ -197,7 +209,7 @@ def _expected_by_step(call: CallSite, x: Value) -> Value:
             linear=Linear({}, over_scenarios(by_case, cases) if len(by_case) > 1 else by_case), span=call.span
         )
     mean = call.atom(ScenarioMean, [x.linear], Extent.STEP, call.unit_of(x), per=x.per)
-    return mean.as_long_as(x).but(celsius=x.celsius)
+    return mean.as_long_as(x).but(celsius=_celsius(call, x))
 
 
 def cvar(call: CallSite, x: Value, confidence: Value) -> Value:
@@ -208,4 +220,6 @@ def cvar(call: CallSite, x: Value, confidence: Value) -> Value:
         cases = call.context.cases
         by_case = x.linear.constant * cases.share / cases.probability
         return x.but(linear=Linear({}, tail_mean(by_case, cases, level)), span=call.span)
-    return call.atom(Cvar, [x.linear], Extent.ONCE, call.unit_of(x), level=level).but(celsius=x.celsius)
+    return call.atom(Cvar, [x.linear], Extent.ONCE, call.unit_of(x), level=level).but(
+        celsius=_celsius(call, x)
+    )

@@ -125,6 +125,7 @@ def test_errors(body, message):
     "body",
     [
         "param var = 2\ncost += var * 1 EUR",
+        "cost += 1 EUR/K * peak(2 °C - curve(grid.flow, [0, 1] kW, [0, 1] °C))",
         "source var: power { cost += 2 EUR }",
         "template sink var: c { cost += 2 EUR }\nvar s: power {}",
         "template site var { param fee = 1 EUR; cost += fee }\nvar north { fee = 2 EUR }",
