@@ -218,6 +218,8 @@ def _declare_statement(draft: Draft, depth: int, statement: tree.Statement) -> N
         outer = draft.scope.values.get(name)
         if depth and outer and outer.kind == "size":  # the user of the template lets the solver choose it
             scopes[-1].declare("values", name, outer)
+            for between in scopes[1:-1]:
+                between.values.setdefault(name, outer)
         else:
             given = draft.written.get(name)
             declare_param(

@@ -9,14 +9,16 @@ import numpy as np
 from hubdsl.arrays import Floats
 from hubdsl.checker.functions.call import CallSite, Function, Unevaluated
 from hubdsl.checker.functions.daily_window import DailyWindow
-from hubdsl.checker.paths import maybe_text
+from hubdsl.checker.paths import maybe_text, source_of_text
+from hubdsl.checker.scope import Binding
 from hubdsl.checker.values import Value, fail
 from hubdsl.data.calendar import zones
 from hubdsl.data.calendar.horizon import INSTANT
 from hubdsl.data.calendar.moving import instant_of
-from hubdsl.diagnostics import Label, note, warning
+from hubdsl.diagnostics import Label, Span, note, warning
 from hubdsl.model.linear import Linear, Numbers
 from hubdsl.model.units import HOUR, PLAIN, TIME
+from hubdsl.syntax import tree
 
 _CLOCK_TIME = re.compile(r" *([0-9]{1,2}):([0-5][0-9]) *")
 _FORMS = 'write a clock hour such as 7.5, a date and time such as "2025-01-31 07:30", or a time such as 31 h'
@@ -89,7 +91,7 @@ def _window(call: CallSite, opens: Unevaluated, closes: Unevaluated) -> tuple[Fl
     start, end = _moment(call, opens), _moment(call, closes)
     if end.dimension == PLAIN and start.dimension == PLAIN:
         seconds = _daily(call, start, end)
-    elif end.dimension == TIME and (start.dimension == TIME or start.is_bare_zero):
+    elif end.dimension == TIME and start.dimension == TIME:
         seconds = _single(call, start, end)
     else:
         message = "a window's ends must both be clock hours, or both be single instants"
@@ -100,16 +102,16 @@ def _window(call: CallSite, opens: Unevaluated, closes: Unevaluated) -> tuple[Fl
 
 def _moment(call: CallSite, written: Unevaluated) -> Value:
     """A plain clock hour, or a time from the start that the model's text gives its horizon."""
-    horizon = call.context.horizon
+    horizon, span = call.context.horizon, _place_written(call, written.node)
     if text := maybe_text(call.context, call.scope, written.node, unless_number=True):
         if clock := _CLOCK_TIME.fullmatch(text.text):
-            return Value.of(np.float64(int(clock[1]) + int(clock[2]) / 60), text.span)
+            return Value.of(np.float64(int(clock[1]) + int(clock[2]) / 60), span)
         if not horizon.dated:
-            fail(f"`{text.text}` is no clock time, and the horizon has no dates", text.span, _FORMS)
-        instant = instant_of(text.text, horizon.zone, text.span, "a window cannot open or close")
+            fail(f"`{text.text}` is no clock time, and the horizon has no dates", span, _FORMS)
+        instant = instant_of(text.text, horizon.zone, span, "a window cannot open or close")
         hours = (instant - call.dated_edges()[0]) / zones.HOUR + (horizon.lead or 0.0)
-        return Value.of(np.float64(hours), text.span, HOUR)
-    value = written.value()
+        return Value.of(np.float64(hours), span, HOUR)
+    value = written.value().but(span=span)
     value.data("the end of a window")
     if value.dimension not in (PLAIN, TIME):
         fail(f"this is {value.described}, and so no time", value.span, _FORMS)
@@ -118,6 +120,19 @@ def _moment(call: CallSite, written: Unevaluated) -> Value:
             "this must be one number", value.span, "for other hours on other days, declare one load for each"
         )
     return value
+
+
+def _place_written(call: CallSite, node: tree.Expr) -> Span:
+    """Where a value was given, which templates may have passed on under other names."""
+    scope, parameter = call.scope, None
+    while isinstance(found := source_of_text(call.context, scope, node, parameter), Binding):
+        call.context.value_of(found)  # refuses a cycle of definitions
+        if not (found.definition and found.scope):
+            break
+        node, scope, parameter = found.definition, found.scope, found
+        if call.context.is_set(found.name):
+            break
+    return node.span
 
 
 def _daily(call: CallSite, start: Value, end: Value) -> tuple[Numbers, Numbers]:
