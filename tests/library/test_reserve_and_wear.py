@@ -5,6 +5,7 @@ import random
 import pytest
 from pytest import approx
 
+import hubdsl
 from tests.library.support import AUTUMN, SPRING, controlled, loaded, refusal, scenarios, solved
 from tests.support import seeds
 
@@ -22,6 +23,13 @@ def test_a_plant_must_run_to_hold_reserve(solver):
     body = """power_plant p: power { rating = 10 kW; least_load = 4 kW; cost += 3 EUR/kWh * flow }
       constraint held: p.reserve_up >= [0, 6, 0] kW; constraint lowered: p.reserve_down >= [0, 0, 1] kW"""
     assert solved(solver, body, need=[9, 9, 9]).series["p.flow"] == approx([0, 4, 5])
+
+
+def test_reserve_costs_a_plant_no_more_binaries():
+    """A `var` that is zero while off needs no product with `on`, whose relaxation is weak."""
+    plain = "source p: power { 4 kW <= flow <= 10 kW; commit {} }"
+    hubs = loaded(plain), loaded("power_plant p: power { rating = 10 kW; least_load = 4 kW }")
+    assert len({hubdsl.to_mip(hub).model.num_int for hub in hubs}) == 1
 
 
 @pytest.mark.parametrize("kind", ["generator", "power_plant"])

@@ -51,12 +51,23 @@ class _TimesOn:
         has_constant = np.any(linear.constant)
         return Linear.sum([*parts, Linear({self.on: linear.constant})] if has_constant else parts)
 
+    def _is_zero_while_off(self, symbol: Symbol) -> bool:
+        """As `0 <= reserve <= 5 kW * on` makes it. Of like units, a `var` is read per running unit."""
+        limits = (r.linear for r in self.component.relations if not r.while_on)
+        slopes = [
+            limit.terms[symbol]
+            for limit in limits
+            if limit.terms.keys() - {self.on} == {symbol} and not np.any(limit.constant)
+        ]
+        is_pinned = all(any(np.all(slope * way > 0) for slope in slopes) for way in (1, -1))
+        return is_pinned and self.component.variables["on"].units == 1
+
     def _symbol(self, symbol: Symbol) -> Linear:
         variable, atom = self.hub.variables.get(symbol), self.hub.atoms.get(symbol)
         is_own = variable and variable.owner == self.component.name and variable.role != "var"
         if is_own and symbol.extent == Extent.STEP:
             return Linear() if variable is self.component.variables["stop"] else Linear.of(symbol)
-        if atom and atom.gate == self.on:
+        if (atom and atom.gate == self.on) or (variable and self._is_zero_while_off(symbol)):
             return Linear.of(symbol)
         product = Symbol(f"{symbol.name}.times.{self.on.name}", Extent.STEP)
         if product in self.atoms:
