@@ -33,3 +33,9 @@ def test_by_scenario_rolled_and_on_uneven_steps(solver):
     body = "param free = (day == 2)" + scenarios("", "free = false") + car("departure_share = 0", "free")
     result = solved(solver, body, time="steps [9 h, 15 h, 20 h, 28 h]", roll="48h")
     assert [case.effects["cost"] for case in result.cases] == approx([20 * 1, 60])
+
+
+@pytest.mark.parametrize("own", ["param days_at_home = 2\n{car} }}", "{car}; param days_at_home = 2 }}"])
+def test_a_models_own_days_at_home_keep_their_meaning(own):
+    body = own.format(car="vehicle car: power { capacity = 99 kWh; trip = days_at_home * 9 kWh")
+    assert solved("highs", body, time="4 steps of 6 h").objective == approx(20)

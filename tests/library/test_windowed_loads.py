@@ -1,5 +1,6 @@
 """Appliances and charging sessions."""
 
+import datetime as dt
 import random
 
 import numpy as np
@@ -195,3 +196,23 @@ def test_wrong_parameters(body, words):
 )
 def test_windows_that_the_horizon_has_no_place_for(body, time, words):
     assert words in refusal(body, time=time)
+
+
+@pytest.mark.parametrize("leaves", ["2025-01-06 12:00", dt.datetime(2025, 1, 6, 11, tzinfo=dt.UTC)])
+def test_a_program_sets_the_departure(leaves):
+    body = car(('"2025-01-06 06:00"', '"2025-01-07 00:00"'))
+    hub = loaded(body, price=[1, 3, 2, 2], time='from 2025-01-06 to 2025-01-07 step 6 h zone "Europe/Berlin"')
+    assert hubdsl.solve(hub.update({"car.departure": leaves})).objective == approx(30)
+
+
+def test_a_single_window_stays_where_it_is_when_a_controller_moves_on():
+    steps = controlled(loaded(washer(("1 h", "3 h")), time="3 steps of 1 h"), cycles=5)
+    assert steps["washer.flow"] == approx([0, 2, 1, 0, 0])
+
+
+def test_energy_and_days_by_scenario():
+    body = "param kwh = [1, 2, 3, 4] kWh; param goes = true" + scenarios(
+        "", "kwh = 2 * kwh; goes = (day == 2)"
+    )
+    result = solved("highs", body + car((0, 12), "days = goes", energy="kwh"), time="4 steps of 12 h")
+    assert [case.effects["cost"] for case in result.cases] == approx([1 + 3, 6])

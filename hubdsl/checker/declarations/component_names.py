@@ -9,6 +9,7 @@ from typing import Any
 from hubdsl.checker.context import Context
 from hubdsl.checker.declarations import measured, sizes
 from hubdsl.checker.declarations.draft import Draft
+from hubdsl.checker.declarations.library import gives_way
 from hubdsl.checker.declarations.params import declare_param
 from hubdsl.checker.declarations.setting_values import checked, setting_value, unit_of
 from hubdsl.checker.declarations.template_layers import (
@@ -19,6 +20,7 @@ from hubdsl.checker.declarations.template_layers import (
 )
 from hubdsl.checker.declarations.unreserved_settings import declare_unreserved_settings
 from hubdsl.checker.declarations.variables import declare_var, refuse_name_of_the_kind
+from hubdsl.checker.expressions import Evaluator
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.values import Value, fail
 from hubdsl.diagnostics import Label, Span, did_you_mean, listing
@@ -216,7 +218,10 @@ def _declare_statement(draft: Draft, depth: int, statement: tree.Statement) -> N
     elif isinstance(statement, tree.Param):
         name = statement.name.text
         outer = draft.scope.values.get(name)
-        if depth and outer and outer.kind == "size":  # the user of the template lets the solver choose it
+        if outer and statement.value and gives_way(statement):
+            default = functools.partial(Evaluator(draft.context, scopes[-1]), statement.value)
+            scopes[-1].declare("values", name, Binding(name, "parameter", statement.name.span, default))
+        elif depth and outer and outer.kind == "size":  # the user of the template lets the solver choose it
             scopes[-1].declare("values", name, outer)
             for between in scopes[1:-1]:
                 between.values.setdefault(name, outer)

@@ -18,6 +18,8 @@ from hubdsl.syntax.parser import parse
 FOLDER = Path(__file__).resolve().parents[2] / "library"
 _TEMPLATE_NAME = re.compile(r"^template \w+ (\w+)", re.MULTILINE)
 _SOURCE_PREFIX = "<library>/"
+# Parameters that a template has gained since its release. A model may be using their names.
+_ADDED_PARAMETERS = frozenset({"days_at_home"})
 
 
 def declare_library(context: Context) -> None:
@@ -38,6 +40,11 @@ def declare_library(context: Context) -> None:
 
 def is_from_library(span: Span) -> bool:
     return span.source.name.startswith(_SOURCE_PREFIX)
+
+
+def gives_way(parameter: tree.Param) -> bool:
+    """Whether it keeps its default where a component declares something of the same name."""
+    return parameter.name.text in _ADDED_PARAMETERS and is_from_library(parameter.span)
 
 
 @functools.cache

@@ -110,7 +110,8 @@ class DailyWindow:
         edges, opening, next_week = self.edges[0], self._opening(day), self._opening(day + 7)
         opening = np.where((opening < edges[0]) & (next_week < edges[-1]), next_week, opening)
         steps = np.clip(np.searchsorted(edges, opening, side="right") - 1, 0, len(edges) - 2)
-        return np.take_along_axis(*np.broadcast_arrays(np.atleast_2d(self.days_off), steps), axis=1)
+        days_off, steps = np.broadcast_arrays(self.days_off, steps)
+        return np.take_along_axis(days_off, steps, axis=1)
 
     def _shut(self) -> Iterator[tuple[Numbers, Numbers, Numbers]]:
         """The first, second, … day of each step, whether it is off, and its window's share in the step."""

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from hubdsl.arrays import Floats
 from hubdsl.checker import values
 from hubdsl.checker.functions.call import CallSite, Function
 from hubdsl.checker.functions.over_time import previous
@@ -35,7 +36,7 @@ def run_profile(
     phases = np.linspace(0, length, entries.shape[1] + 1)
     done = np.pad(np.cumsum(entries * np.diff(phases), axis=1), ((0, 0), (1, 0)))
 
-    def done_after(age: np.ndarray) -> np.ndarray:
+    def done_after(age: Floats) -> Floats:
         return np.array([np.interp(age, phases, of_a_case) for of_a_case in done])
 
     most_steps = math.ceil(length / hours.min())

@@ -78,7 +78,7 @@ def later(call: CallSite, x: Value, by: Value, cyclic: Value | None = None) -> V
     instants = np.atleast_2d(ends - hours + ahead - INSTANT)
     instants = instants % ends[-1] if call.switch(cyclic, "cyclic") else instants
     steps = np.minimum(np.searchsorted(ends, instants), len(hours) - 1)
-    picked = np.take_along_axis(*np.broadcast_arrays(np.atleast_2d(numbers), steps), axis=1)
+    picked = np.take_along_axis(np.atleast_2d(numbers), steps, axis=1)
     return x.but(linear=Linear({}, picked), span=call.span, length=len(hours), origin=None)
 
 
