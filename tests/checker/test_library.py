@@ -149,3 +149,9 @@ def test_the_librarys_templates_build_on_its_own():
 def test_only_the_files_that_are_used_are_parsed():
     hub = hubdsl.loads(model(START + "battery b: power { capacity = 4 kWh }"))
     assert [imported.path.name for imported in hub.inputs.imports.values()] == ["stores.hub"]
+
+
+def test_a_temperature_of_a_bare_zero_gets_a_warning():
+    body = HEAT + "heat_pump p: power -> heat { rating = 9 kW; source_temperature = 0 }"
+    (said,) = hubdsl.loads(model(body)).diagnostics
+    assert said.severity == "warning" and "absolute zero" in said.message

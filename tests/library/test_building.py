@@ -94,6 +94,7 @@ def test_a_controller_goes_on_from_the_temperature_reached():
         ({"lowest": "[20, 25] °C"}, "in step 2: its sides are 25 °C and 24 °C"),
         ({"discomfort_price": "0 EUR/K/h"}, "nothing keeps the building warm"),
         ({"initial": "20 K"}, "write it in °C"),
+        ({"outdoor": "0"}, "write it in °C"),
         ({"initial": "20"}, "needs a unit"),
     ],
 )

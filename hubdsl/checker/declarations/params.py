@@ -47,6 +47,11 @@ def declare_param(context: Context, scopes: list[Scope], node: tree.Param, given
             if unit and given:
                 value = value.as_stated(unit.dimension)
             if unit and not gives_unit:  # in the body of a component, a bare number never gets a unit
+                if value.is_bare_zero and unit.offset:
+                    message = f"without a unit, this sets `{node.name.text}` to absolute zero"
+                    context.say(
+                        warning(message, value.span, f"write `0 {unit.text}`, or `0 K` if that is meant")
+                    )
                 value = value.expect(unit, f"`{node.name.text}`")
             return in_declared_unit(context, value, unit, node.name, home)
 
