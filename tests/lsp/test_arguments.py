@@ -19,7 +19,7 @@ def at(line):
     ("line", "named"),
     [
         ("param x = peak(max(grid.flow, [1, 2] kW), p|", {"per", "last", "cyclic"}),
-        ("param x = peak(previous(grid.flow, |", {"by", "first"}),
+        ("param x = peak(previous(grid.flow, |", {"by", "first", "cyclic"}),
         ("param x = peak(|", set()),
     ],
 )

@@ -142,7 +142,8 @@ def pvgis_hourly(light, slope=0):
 
 
 def dwd(light):
-    rows = (f"1;{t:%Y%m%d%H};1;{r.dhi * 0.36:.4f};{r.ghi * 0.36:.4f};eor" for t, r in light.iterrows())
+    by_end = light.shift(freq="1h")  # the stamps of its solar data mark ends
+    rows = (f"1;{t:%Y%m%d%H};1;{r.dhi * 0.36:.4f};{r.ghi * 0.36:.4f};eor" for t, r in by_end.iterrows())
     return ["STATIONS_ID;MESS_DATUM;QN_592;FD_LBERG;FG_LBERG;eor", *rows]
 
 

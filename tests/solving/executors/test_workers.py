@@ -15,7 +15,7 @@ from hubdsl.diagnostics import OutOfMemoryError, error
 from hubdsl.solvers.outcome import Control
 from hubdsl.solving.executors import spawned, workers
 from hubdsl.solving.executors.workers import Workers
-from hubdsl.studies import sweeps
+from hubdsl.studies import attempts
 from tests.solving.executors.tasks import meet, refuse_elsewhere, standing, starve_elsewhere, wait_for
 from tests.studies.hubs import TWO_TIERS
 
@@ -139,14 +139,14 @@ def test_an_executors_lack_of_memory_is_named(loss):
 
 
 def test_a_point_without_memory_is_named_and_the_others_are_kept(monkeypatch):
-    compile_hub = sweeps.compile_hub
+    compile_hub = attempts.compile_hub
 
     def starving(hub):
         if hub.inputs.params["need"] > 1:
             raise MemoryError
         return compile_hub(hub)
 
-    monkeypatch.setattr(sweeps, "compile_hub", starving)
+    monkeypatch.setattr(attempts, "compile_hub", starving)
     table = hubdsl.sweep(hubdsl.loads(TWO_TIERS), {"need": [1, 2]}, workers=1)
     assert table.statuses == ["optimal", "failed"]
     assert "not enough memory" in table.diagnostics[1][0].message
