@@ -66,12 +66,6 @@ PARTS = {
         _nothing,
         change=("minimize cost", "minimize cost, co2"),
     ),
-    "price": Part(
-        "a price in place of one cap",
-        "../shifting",
-        f"{_PACKAGE}.warm_start._WarmProgram.approach_cap",
-        _nothing,
-    ),
     "operation": Part(
         "operating the relaxation's design first", "committed", f"{_SEARCH}.operate_design", _nothing
     ),
@@ -118,9 +112,7 @@ def main() -> None:
             seconds.append(taken)
         ratio = f"{'over ' * bool(short)}{seconds[1] / seconds[0]:.1f}"
         without = f"{seconds[1]:.1f}" + (f", stopped with {short}" if short else "")
-        print(
-            f"| {part.title} | {Path(part.hub).name} | {seconds[0]:.1f} | {without} | {ratio} |", flush=True
-        )
+        print(f"| {part.title} | {part.hub} | {seconds[0]:.1f} | {without} | {ratio} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from hubdsl.arrays import Floats
-from hubdsl.solvers.decomposition.linking_constraints import LinkingConstraints
+from hubdsl.solvers.decomposition.milp.linking_constraints import LinkingConstraints
 from hubdsl.solvers.decomposition.milp.window_search import WindowSearch
 from hubdsl.solvers.decomposition.timeline import Timeline
 

@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 
 from hubdsl.arrays import Floats
-from hubdsl.solvers.decomposition.linking_constraints import LinkingConstraints
 from hubdsl.solvers.decomposition.milp.lagrange import Lagrangian
+from hubdsl.solvers.decomposition.milp.linking_constraints import LinkingConstraints
 from hubdsl.solvers.decomposition.relaxation import Relaxation
 from hubdsl.solvers.decomposition.repair import fractional
 from hubdsl.solvers.decomposition.threads import TOLERANCE, SolverThreads

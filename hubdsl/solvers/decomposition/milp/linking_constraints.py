@@ -32,19 +32,13 @@ class LinkingConstraints:
     def __len__(self) -> int:
         return len(self.indices)
 
-    def cost_at(self, prices: Floats) -> Floats:
-        """The cost of each column, with what it pays for its part in these rows."""
-        rows = self.rows
-        charges = np.bincount(
-            rows.entry_col, rows.entry_value * prices[rows.entry_row()], self._problem.columns
-        )
-        return self._problem.cost - charges
-
     def priced(self, prices: Floats) -> Problem:
         """The program with a price in place of each of these rows, but for a constant."""
-        lower, upper = self._problem.row_lower.copy(), self._problem.row_upper.copy()
+        problem, rows = self._problem, self.rows
+        charges = np.bincount(rows.entry_col, rows.entry_value * prices[rows.entry_row()], problem.columns)
+        lower, upper = problem.row_lower.copy(), problem.row_upper.copy()
         lower[self.indices], upper[self.indices] = -np.inf, np.inf
-        return attrs.evolve(self._problem, cost=self.cost_at(prices), row_lower=lower, row_upper=upper)
+        return attrs.evolve(problem, cost=problem.cost - charges, row_lower=lower, row_upper=upper)
 
     def leftover(self, prices: Floats, x: Floats) -> Floats:
         """The limit less what x uses: the direction in which the prices should move."""
