@@ -8,6 +8,7 @@ import re
 import attrs
 
 from hubdsl.data.calendar.zone_words import StatedZone, zone_in
+from hubdsl.data.calendar.zones import HOUR, offset_text
 from hubdsl.data.cells.headers import END_PHRASE, VALUE_NAME, unit_of_cell
 from hubdsl.data.cells.table import Table
 
@@ -22,6 +23,13 @@ _ABOUT_ZONES = re.compile(
 _PLAINLY_A_ZONE = re.compile(r"\b(?:UTC|GMT|MES?Z)\b|(?i:\b(?:universal|prevailing|standard) time\b)")
 _A_MOMENT = re.compile(r"(?<![-+0-9])[0-9]{1,2}:[0-9]{2}|[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{2,4}")
 _ABOUT_THE_EXPORT = re.compile(r"generated|created|exported|downloaded|updated|erstellt|exportiert", re.I)
+_ZONE_LABEL = re.compile(
+    r"\W*(?:(?:time[ _]?zone|zeitzone|tz)(?:[ _]offset)?"
+    r"|(?:utc|gmt)[ _]?offset|offset (?:to|from) (?:utc|gmt))"
+    r"(?: ?[(\[]\w+[)\]])? ?[:=,;][ ,;]*(?P<zone>[^ ,;].*?)[ ,;]*",
+    re.I,
+)
+_OFFSET = re.compile(r"(?P<sign>[-+]?)(?P<hours>[0-9]{1,5}(?:[.,][0-9]+)?)(?::(?P<minutes>[0-5][0-9]))? ?h?")
 _ABOUT_STARTS = re.compile(r"\b(?:start|begin|anfang|d[eé]but|in[ií]cio|not\b|nicht\b)", re.I)
 
 
@@ -53,7 +61,10 @@ def with_statements(table: Table) -> Table:
     )
     legend = _legend(table, lines)
     units = tuple(unit or legend.get(header) for header, unit in zip(table.headers, table.units, strict=True))
-    return attrs.evolve(table, units=units, stated_zone=stated, states_ends=ends)
+    mention = (
+        None if stated else next(filter(None, map(_zone_mentioned_in, (*lines, *title_lines(table)))), None)
+    )
+    return attrs.evolve(table, units=units, stated_zone=stated, zone_mention=mention, states_ends=ends)
 
 
 def _zone_stated_in(line: str) -> StatedZone | None:
@@ -68,6 +79,21 @@ def _zone_stated_in(line: str) -> StatedZone | None:
     # As in "local time, not UTC" and "offset to UTC".
     beside = re.search(r"\b(?:lo[ck]al|orts|offset|differen|not\b|nicht\b)", line, re.I)
     return None if beside and zone == StatedZone("UTC") and "_time in" not in line else zone
+
+
+def _zone_mentioned_in(line: str) -> tuple[str, StatedZone | None] | None:
+    """A zone that may be the place's, or that of a date in the title, and not the stamps'."""
+    if _ABOUT_THE_EXPORT.search(line):
+        return None
+    if label := _ZONE_LABEL.fullmatch(line[:200]):
+        if offset := _OFFSET.fullmatch(label["zone"]):
+            hours = float(offset["hours"].replace(",", ".")) + float(offset["minutes"] or 0) / 60
+            seconds = round(hours * HOUR) * (-1 if offset["sign"] == "-" else 1)
+            return line, StatedZone("UTC" + offset_text(seconds)) if hours <= 14 else None
+        return None if re.search("lo[ck]al|orts", label["zone"], re.I) else (line, None)
+    bracketed = re.findall(r"[(\[]([^()\[\]]{3,40})[)\]]", line)
+    zone = next(filter(None, map(zone_in, bracketed)), None)
+    return (line, zone) if zone and zone.name else None
 
 
 def _legend(table: Table, lines: list[str]) -> dict[str, str | None]:

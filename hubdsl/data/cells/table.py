@@ -76,6 +76,7 @@ class Table:
     across: Across | None = None
     conventions: Conventions = Conventions()
     stated_zone: StatedZone | None = None  # by a line above or below the table
+    zone_mention: tuple[str, StatedZone | None] | None = None  # such a line that leaves it open, and its zone
     states_ends: bool = False  # such a line says that stamps mark ends
     diagnostics: tuple[Diagnostic, ...] = ()
 

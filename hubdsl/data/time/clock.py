@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import attrs
 import numpy as np
 
@@ -10,7 +12,7 @@ from hubdsl.data.calendar.months import month_of, month_start
 from hubdsl.data.calendar.zone_words import StatedZone, abbreviation_in
 from hubdsl.data.calendar.zones import HOUR, Seconds
 from hubdsl.data.cells.dates import NO_OFFSET, Parsed
-from hubdsl.data.cells.table import Table
+from hubdsl.data.cells.table import Table, shown
 from hubdsl.data.time.stamps import Stamps
 from hubdsl.data.time.summer_time import keeps_summer_time, near_uneven_stamps, numbers_in_row
 from hubdsl.diagnostics import Diagnostic, ModelError, note, warning
@@ -52,10 +54,24 @@ def read_clock(
 
 def _about_unknown_zone(table: Table, stamps: Stamps, zone: str, at: int) -> list[Diagnostic]:
     word = next(filter(None, (abbreviation_in(table.headers[column]) for column in stamps.columns)), None)
-    if word is None or word in zones.abbreviations(zone, at):
+    named = None
+    if word is None and table.zone_mention and not _says_local(table, stamps):
+        word, named = table.zone_mention
+    own = {*zones.abbreviations(zone, at), zone.rpartition("/")[2]}
+    if word is None or (not named and own & set(re.findall(r"\w+", word))):
         return []
-    message = f"the stamps in {table.name} are read in {zone}, as `{word}` does not settle their zone"
-    return [warning(message, hint='the option `zone = "..."` names it')]
+    wall = stamps.parsed.start.wall
+    if named and (zones.offsets(wall, named.name) == zones.offsets(wall, zone)).all():
+        return []
+    message = f"the stamps in {table.name} are read in {zone}, as `{shown(word)}` does not settle their zone"
+    hint = (
+        f'say `zone = "{named.name}"` or `zone = "{zone}"`' if named else 'the option `zone = "..."` names it'
+    )
+    return [warning(message, hint=hint)]
+
+
+def _says_local(table: Table, stamps: Stamps) -> bool:
+    return "local" in table.headers[stamps.columns[0]].lower()
 
 
 def _check_without_zone(table: Table, stamps: Stamps, remarks: list[Diagnostic]) -> None:

@@ -51,7 +51,7 @@ def _counted(
     filled = np.ones(table.rows, dtype=bool)
     if table.across and len(changes):
         filled = np.array([cell.strip() not in ("", "-") for cell in table.cells(len(table.headers) - 1)])
-    skips_a_number, extra_rows = False, []
+    skips_a_number, has_spring, extra_rows = False, False, []
     for day in changes:
         rows, length = numbering.days == days[day], ends[day] - begins[day]
         numbers = distinct(numbering.ends[rows & filled])
@@ -60,11 +60,14 @@ def _counted(
         if reach != DAY and (numbering.runs_on or reach > DAY or (length < DAY and unbroken)):
             offset[rows], in_day[rows] = days[day] - begins[day], numbering.ends[rows] <= length
         skips_a_number |= bool(length < DAY and reach == DAY and not unbroken)
+        has_spring |= bool(length < DAY)
         extra_rows += np.flatnonzero(rows & filled & (numbering.ends > DAY))[:1].tolist() * bool(length > DAY)
-    if skips_a_number and extra_rows and numbering.lengths is None:
-        message = "hour 25 is read as the day's last, though the numbers follow the clock in spring"
+    is_open = not has_spring and not table.conventions.publisher
+    if (skips_a_number or is_open) and extra_rows and numbering.lengths is None:
+        message = "hour 25 is read as the day's last"
+        message += ", though the numbers follow the clock in spring" * skips_a_number
         hint = "if it is the repeated hour, give it that hour's number and an X, such as `2X`"
-        remarks.append(table.remark("warning", message, extra_rows[0], None, hint))
+        remarks.append(table.remark("note" if is_open else "warning", message, extra_rows[0], None, hint))
     return offset, in_day
 
 

@@ -20,7 +20,7 @@ from hubdsl.diagnostics import ModelError
 _PERIODS = (HOUR, 1800, 900, 600, 300)  # the lengths in use, in seconds
 _NAMED_PERIODS = {r"^sett|settlement|half|^sp$": 1800, r"quarter|viertel|^ptu$|^isp$": 900}
 _MOST_PERIODS = (DAY + HOUR) // min(_PERIODS)
-_MARKED_HOUR = re.compile(r"(?:he?)? ?([0-9]{1,3}) ?(?:a|(b|x|\*|dst))?", re.I)
+_MARKED_HOUR = re.compile(r"(?:he?)? ?([0-9]{1,3}) ?(?:(a)|(b|x|\*|dst))?", re.I)
 
 
 @attrs.frozen(eq=False)
@@ -196,7 +196,9 @@ def _marked_numbers(table: Table, column: int, highest: int) -> tuple[Seconds, N
         cells = table.cells(column)
         read = {cell: _MARKED_HOUR.fullmatch(cell.strip()) for cell in set(cells)}
         numbers = np.array([int(found[1]) if found else highest + 1 for found in map(read.get, cells)])
-        repeated = np.array([bool(found and found[2]) for found in map(read.get, cells)])
+        # `2A` comes before a `2B`, and otherwise after a `2`.
+        mark = 3 if any(found and found[3] for found in read.values()) else 2
+        repeated = np.array([bool(found and found[mark]) for found in map(read.get, cells)])
         if numbers.max() > highest:
             raise _senseless(table, int(np.argmax(numbers)), column)
     else:

@@ -163,3 +163,12 @@ def test_hour_25_is_in_doubt_where_spring_skips_a_number(tmp_path):
 
     assert autumn(range(1, 24)) == ([1, 2, 3, 4, 5], False)
     assert autumn([1, 2, *range(4, 25)]) == ([1, 2, 3, 4, 5], True)
+    assert autumn([]) == ([1, 2, 3, 4, 5], True)
+
+
+@pytest.mark.parametrize("marks", [("2", "2A"), ("2A", "2B")])
+def test_a_marked_hour_has_its_place_wherever_its_row_stands(tmp_path, marks):
+    hours = [0, 1, *marks, *range(3, 24)]
+    rows = [("2025-10-26", hour, place) for place, hour in enumerate(hours)]
+    night = dated("2025-10-26", "2025-10-26 04:00", zone=BERLIN)
+    assert values(tmp_path, lines("date,hour,price", rows.pop(3), *rows), night) == [0, 1, 2, 3, 4]

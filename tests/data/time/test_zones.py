@@ -180,3 +180,28 @@ def test_the_zone_proposed_for_a_horizon_has_the_files_offsets(tmp_path):
     assert 'zone "America/Chicago"' in refusal(
         tmp_path, content, dated("2025-03-09 01:00", "2025-03-09 02:00")
     )
+
+
+@pytest.mark.parametrize(
+    ("title", "hint"),
+    [
+        ("Prices 01.06.2025 - 30.06.2025 (UTC)", 'zone = "UTC"'),
+        ("Prices (Europe/London)", 'zone = "Europe/London"'),
+        ("UTC offset: 1", 'zone = "UTC+01:00"'),
+        ("# Offset to UTC: -5.5 h", 'zone = "UTC-05:30"'),
+        ("Time zone: IST", 'zone = "..."'),
+        ("UTC offset: 2", None),
+        ("Prices (CET/CEST)", None),
+        ("Time zone: local", None),
+        ("Time zone: Berlin", None),
+        ("Exported 2025-07-01 (UTC)", None),
+    ],
+)
+def test_a_title_that_mentions_another_zone_is_warned_of(tmp_path, title, hint):
+    content, two = (
+        lines(f"{title}\ntime,price", *HOURS),
+        dated("2025-06-13 14:00", "2025-06-13 15:00", zone=BERLIN),
+    )
+    remarks = said(read(tmp_path, content, two))
+    assert hint in remarks if hint else not remarks
+    assert not said(read(tmp_path, content, two, zone=BERLIN))
