@@ -16,6 +16,8 @@ from tests.support import model
 STORE = "storage s: power { capacity = 4 kWh; charge_efficiency = 50% }"
 UNIT = "source u: power { flow <= 9 kW; commit { min_up = 2 h }; ramp flow <= 1 kW/h }"
 RUNNING = {"u.on": [1, 1, 1], "u.start": [1, 0, 0]}
+FLEET = "source u: power { flow <= 9 kW; commit { units = 2 }; ramp flow <= 1 kW/h { at_start = 2 kW } }"
+JOINED = {"u.on": [1, 2, 2], "u.start": [1, 1, 0]}
 SHIFT = "demand d: power {{ load = 1 kW; shift {{ {} }} }}"
 MOVED = {"d.down": [1, 0, 0], "d.up": [0, 0, 1], "d.flow": [0, 1, 2], "grid.flow": [0, 1, 2]}
 PAIR = "sink a: power {}; sink b: power {}\n"
@@ -37,6 +39,9 @@ PAIR = "sink a: power {}; sink b: power {}\n"
         (UNIT, {"u.on": [1, 0, 0], "u.start": [1, 0, 0], "u.stop": [0, 1, 0]}, "`min_up`"),
         (PAIR + UNIT, {"u.flow": 1, "a.flow": 1}, "while off"),
         (PAIR + UNIT, {**RUNNING, "u.flow": [5, 7, 7], "a.flow": [5, 7, 7]}, "ramp"),
+        (PAIR + FLEET, {**JOINED, "u.flow": [2, 5.5, 5], "a.flow": [2, 5.5, 5]}, "ramp in step 2"),
+        (PAIR + FLEET, {**JOINED, "u.flow": [2, 0.5, 1], "a.flow": [2, 0.5, 1]}, "ramp in step 2"),
+        (PAIR + FLEET, {**JOINED, "u.flow": [2, 5, 7.5], "a.flow": [2, 5, 7.5]}, "ramp in step 3"),
         (SHIFT.format("period = 2 h"), MOVED, "shifted load"),
         (SHIFT.format("delay = 1 h"), MOVED, "shifted load"),
         ("source p: power { size r in kW { module = 2 kW } }", {"p.r": 3}, "size"),

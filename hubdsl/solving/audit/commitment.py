@@ -60,7 +60,7 @@ def _broken_times(commitment: Commitment, edges: Numbers, starts: Numbers, stops
 
 
 def ramps(auditor: Auditor, component: Component) -> Iterator[AuditRule]:
-    """Of several units it sees the sum, and so judges the steps in which they all do the same."""
+    """Of several units it sees the sum, and so judges what every split of that must keep to."""
     at, hours = auditor.schedule.by_step, auditor.schedule.hub.horizon.hours
     for ramp in component.ramps:
         now, scale = at(ramp.quantity), np.max(auditor.scale(ramp.quantity))
@@ -72,6 +72,16 @@ def ramps(auditor: Auditor, component: Component) -> Iterator[AuditRule]:
             moving = np.where(on > 0, on, component.variables["on"].units)
             excess = (abs(now - before) - at(ramp.rate) * apart * moving) * (start + stop == 0)
         yield AuditRule("this ramp", ramp.span, excess, scale, ramp.unit)
+        if ramp.while_on and ramp.quantity.is_non_negative and component.variables["on"].units > 1:
+            # Those that run on have their ramp. A stop only lowers the sum, and a start only raises it.
+            room = at(ramp.rate) * apart * (on - start)
+            for change, events, limit in (
+                (now - before, start, ramp.at_start),
+                (before - now, stop, ramp.at_stop),
+            ):
+                jump = np.where(events > 0, np.inf, 0.0) if limit is None else at(limit) * events
+                excess = np.maximum(change - room - jump, 0.0) * (on > start)
+                yield AuditRule("this ramp", ramp.span, excess, scale, ramp.unit)
         if ramp.at_start is not None:
             excess = (now - at(ramp.at_start) * start) * (start > 0) * (start == on)
             yield AuditRule("`at_start`", ramp.span, excess, scale, ramp.unit)
