@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import attrs
@@ -9,10 +10,11 @@ import numpy as np
 
 from hubdsl.checker.context import Context
 from hubdsl.checker.scope import Scope
+from hubdsl.checker.trade_units import lint_unit
 from hubdsl.checker.values import Value, fail
 from hubdsl.data import members
 from hubdsl.data.cells.headers import find_column
-from hubdsl.data.cells.numbers import column_numbers
+from hubdsl.data.cells.numbers import column_numbers, read_number
 from hubdsl.data.cells.table import Table, shown
 from hubdsl.data.reading import located
 from hubdsl.diagnostics import Diagnostic, ModelError, Span, did_you_mean, warning
@@ -60,41 +62,82 @@ class Cell:
         with located(self.span):
             numbers = column_numbers(self.table, self.column)
         context.diagnostics += numbers.diagnostics
-        if (number := members.number(self.table, self.row, self.column)) is None:
+        stated = self.table.units[self.column] or numbers.unit
+        number = members.number(self.table, self.row, self.column)
+        if numbers.unreadable[self.row]:  # it may have another unit than most cells
+            number, own = read_number(self.table.cells(self.column)[self.row], numbers.decimal or ".")
+            number = number and number * self._conversion(context, own, stated)
+        elif number and not np.isnan(numbers.values[self.row]):
+            number *= self._conversion(context, numbers.unit or "", stated)
+        if number is None:
             header, text = shown(self.table.headers[self.column]), shown(self.text)
             if self.is_text and text:
                 fail(f"the column `{header}` holds `{text}`, where a number is needed", self.span)
             hint = "fill the cell, or give the table the option `gaps = 0`"
             fail(f"the column `{header}` has no value", self.span, hint)
-        stated = numbers.unit or self.table.units[self.column]
-        linear = Linear({}, np.float64(number))
-        return Value(linear, self.span, header_unit=stated, cell_unit=_known_unit(context, stated))
+        if unit := _known_unit(context, stated):
+            context.diagnostics += lint_unit(unit.text, self.span)
+        return Value(Linear({}, np.float64(number)), self.span, header_unit=stated, cell_unit=unit)
+
+    def _conversion(self, context: Context, own: str, stated: str | None) -> float:
+        """From the unit in the cell to the column's."""
+        if own == (stated or "") or (not own and self.table.units[self.column]):
+            return 1.0
+        source, target = _known_unit(context, own), _known_unit(context, stated)
+        if source and target and source.dimension == target.dimension and source.offset == target.offset:
+            return float(source.factor / target.factor)
+        money = _known_unit(context, (stated or "").partition("/")[0])
+        if source and money and source.dimension.is_money and source.dimension == money.dimension:
+            return float(source.factor / money.factor)  # a sheet shows `50 €` under `EUR/MWh`
+        has = f"is in {stated}" if stated else "has plain numbers"
+        message = (
+            f"the column `{shown(self.table.headers[self.column])}` {has}, but holds `{shown(self.text)}`"
+        )
+        fail(message, self.span, "give the column's unit in its header, and write the cell in that unit")
 
 
 def _known_unit(context: Context, text: str | None) -> Unit | None:
+    """`MW_el` and the `mw` of `rating_mw` are MW."""
+    text = re.sub(r"(W[hp]?|J)_?(?:el|th|e)\b", r"\1", (text or "").replace(" ", ""))
+    text = re.sub(r"\b[kmg]w(?=h?\b)", lambda found: found[0].upper().replace("K", "k"), text)
     try:
-        return parse_unit(text.replace(" ", ""), context.currency) if text else None
+        return parse_unit(text, context.currency) if text else None
     except UnknownUnit:
         return None
 
 
 def compare_with_headers(context: Context, scope: Scope, node: tree.Product, values: Sequence[Value]) -> None:
-    """Warns of `list.roof * 1 kW` under the header `roof [MW]`. Any other number may be a conversion."""
-    pairs = zip(node.operands, values, strict=True)
-    numbers = [(operand.value, value.unit) for operand, value in pairs if isinstance(operand, tree.Number)]
+    """Warns of `list.roof * 1 kW` under the header `roof [MW]`, unless the product's numbers convert it."""
+    literals = [
+        (abs(operand.value) ** (-1 if operator == "/" else 1), value.unit, operator)
+        for operator, operand, value in zip(("*", *node.operators), node.operands, values, strict=True)
+        if isinstance(operand, tree.Number) and operand.value
+    ]
     for cell in values:
-        if (stated := cell.cell_unit) is None or any(number != 1 and not unit for number, unit in numbers):
+        if (stated := cell.cell_unit) is None:
             continue
-        like = [
-            unit for number, unit in numbers if number == 1 and unit and unit.dimension == stated.dimension
-        ]
-        if like and not any(np.isclose(unit.factor, stated.factor, atol=0) for unit in like):
+        like = [unit for _, unit, by in literals if unit and unit.dimension == stated.dimension and by == "*"]
+        factors = [unit.factor for unit in like] or [1.0]
+        if any(np.isclose(factor, stated.factor, atol=0) for factor in factors):
+            continue
+        scale = np.prod([number for number, unit, _ in literals if not unit or unit in like])
+        if abs(np.log(scale * factors[0] / stated.factor)) < abs(np.log(scale)):
+            continue  # nearer to the conversion than to 1, as in `* 500 kW`
+        if like:
             message = (
                 f"the column's header says {cell.header_unit}, but its numbers are read as {like[0].text}"
             )
             hint = f"if the header is right, write `1 {stated.text}`"
             context.say(warning(message, cell.span, hint), scope)
-        elif not like and (lint := unscaled_share(cell)):
+        elif lint := unscaled_share(cell):
+            context.say(lint, scope)
+
+
+def compare_with_shares(context: Context, scope: Scope, node: tree.Sum, values: Sequence[Value]) -> None:
+    """Warns of `1 - list.loss` under the header `loss [%]`, but not of `100 - list.loss`."""
+    pairs = zip(node.operands, values, strict=True)
+    if any(isinstance(term, tree.Number) and (value.unit or 0 < term.value <= 1) for term, value in pairs):
+        for lint in filter(None, map(unscaled_share, values)):
             context.say(lint, scope)
 
 

@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from hubdsl.checker import values
-from hubdsl.checker.cells import compare_with_headers
+from hubdsl.checker.cells import compare_with_headers, compare_with_shares
 from hubdsl.checker.context import Context
 from hubdsl.checker.functions import CallSite, apply
 from hubdsl.checker.functions.decisions import as_ratio, square
@@ -115,7 +115,9 @@ class Evaluator:
 
     def _sum(self, node: tree.Sum) -> Value:
         signs = [1.0, *(1.0 if operator == "+" else -1.0 for operator in node.operators)]
-        return values.add(self.each(node.operands), signs, node.span, self.context.known_steps)
+        terms = self.each(node.operands)
+        compare_with_shares(self.context, self.scope, node, terms)
+        return values.add(terms, signs, node.span, self.context.known_steps)
 
     def _product(self, node: tree.Product) -> Value:
         result, *factors = given = self.each(node.operands)

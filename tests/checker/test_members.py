@@ -192,6 +192,34 @@ def test_a_cell_alone_takes_its_headers_unit(limit):
     assert cost(plants=PLANTS.replace("flow <= fleet.rating * 1 kW", limit), fleet=fleet) == 4 + 10 + 30
 
 
+@pytest.mark.parametrize(
+    ("header", "cells", "limit"),
+    [
+        ("rating [kW]", ["4", "0.005 MW"], "fleet.rating"),
+        ("rating [kW]", ["4000 W", "5000 W"], "fleet.rating * 1 kW"),
+        ("rating [kW]", ["4 kW", "5"], "fleet.rating"),
+        ("rating", ["4 kW", "5000 W"], "fleet.rating"),
+        ("rating [MW_el]", ["0.004", "0.005"], "fleet.rating"),
+        ("rating [MW]", ["0.008", "0.01"], "fleet.rating * 500 kW"),
+        ("rating [%]", ["60", "50"], "(100 - fleet.rating) / 100 * 10 kW"),
+        ("rating [%]", ["40", "50"], "fleet.rating / 100 * 10 kW"),
+        ("rating [EUR/kW]", ["4 €", "5 €"], "20 EUR / (9 EUR/kW - fleet.rating * 1 EUR/kW)"),
+    ],
+)
+def test_cells_are_converted_to_their_columns_unit(header, cells, limit):
+    fleet = {"name": ["a", "b"], header: cells, "price": [1, 2]}
+    assert cost(plants=PLANTS.replace("fleet.rating * 1 kW", limit), fleet=fleet) == 4 + 10 + 30
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("rating [kW]", ["4 kWh", "5 kWh"]), ("rating", ["4 kW", "5"]), ("rating", ["4", "5 MW"])],
+)
+def test_a_cell_that_does_not_fit_its_columns_unit(header, cells):
+    with pytest.raises(hubdsl.ModelError, match="but holds"):
+        cost(fleet={"name": ["a", "b"], header: cells, "price": [1, 2]})
+
+
 def test_so_does_a_setting():
     fleet = {"name": ["a"], "load (W)": [500], "kept [%]": [50]}
     body = """data fleet = "f.csv"\ncarrier far in kW
@@ -204,13 +232,20 @@ def test_so_does_a_setting():
     ("body", "said"),
     [
         ("flow <= fleet.big * 1 kW", "header says MW, but its numbers are read as kW"),
+        ("flow <= fleet.big * 0.9 * 1 kW", "header says MW"),
+        ("flow <= fleet.big * 0.9 kW", "header says MW"),
+        ("flow <= fleet.top_mw * 1 kW", "header says mw"),
         ("flow <= fleet.share * need", "header says %"),
+        ("flow <= 2 * fleet.share * need", "header says %"),
+        ("flow <= (1 + fleet.share) * need", "header says %"),
+        ("var x in m3; x >= fleet.lake", "`Mm3` is read in strict SI"),
         ("param share = fleet.share; flow <= share * need", "header says %"),
         ('flow <= need * (fleet.name == "A")', "no row has `A`"),
     ],
 )
 def test_warnings(body, said):
-    fleet = {"name": ["a", "b"], "big [MW]": [1, 2], "share [%]": [5, 6]}
+    fleet = {"name": ["a", "b"], "big [MW]": [1, 2], "share [%]": [5, 6], "top_mw": [1, 2]}
+    fleet["lake [Mm3]"] = [0, 0]
     hub = hubdsl.loads(
         text(plants=f'data fleet = "f"\nsource s for fleet: power {{ {body} }}'), data={"fleet": fleet}
     )
