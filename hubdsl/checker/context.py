@@ -20,7 +20,7 @@ from hubdsl.diagnostics import Diagnostic, Label, ModelError, Span, did_you_mean
 from hubdsl.model.atoms.atom import Atom
 from hubdsl.model.business_case import Annuity, DeclaredVariant
 from hubdsl.model.cases import Cases
-from hubdsl.model.inputs import Inputs
+from hubdsl.model.inputs import Inputs, is_from_library
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.members import RowLabel
 from hubdsl.model.parts import Charge, Exclusion, Relation, Size, Variable
@@ -65,6 +65,7 @@ class Context:
     inputs: Inputs
     root: Scope
     currency: str | None = "EUR"
+    cost_currency: str | None = "EUR"  # that of the effect `cost`, which the library's `ct` follows
     folders: dict[str, Path] = attrs.field(factory=dict)  # that each file's own file names start from
     time: Binding | None = None
     plan: Binding | None = None  # computes the Cases
@@ -220,7 +221,7 @@ class Context:
         for lint in lint_unit(word.text, word.span):
             self.say(lint, scope)
         try:
-            return parse_unit(word.text, self.currency)
+            return parse_unit(word.text, self.cost_currency if is_from_library(word.span) else self.currency)
         except UnknownUnit as unknown:
             hint = unknown.hint or did_you_mean(unknown.part, COMMON)
             is_name = not unknown.hint and unknown.part in scope.visible("values") | scope.visible("members")

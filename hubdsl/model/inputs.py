@@ -10,11 +10,17 @@ from typing import Any
 import attrs
 
 from hubdsl.data.cells.table import Table
-from hubdsl.diagnostics import Diagnostic, UsageError, error
+from hubdsl.diagnostics import Diagnostic, Span, UsageError, error
 from hubdsl.limits import Limits
 from hubdsl.model.business_case import Annuity
 from hubdsl.model.state import TIME
 from hubdsl.syntax import tree
+
+LIBRARY_PREFIX = "<library>/"  # of the names of the library's files
+
+
+def is_from_library(span: Span) -> bool:
+    return span.source.name.startswith(LIBRARY_PREFIX)
 
 
 @attrs.frozen(eq=False)

@@ -164,3 +164,24 @@ def test_rolling_carries_how_deep_a_cycle_is(solver):
 )
 def test_wrong_parameters(body, words):
     assert words in refusal(body)
+
+
+@pytest.mark.parametrize("use", ["constraint c: g.reserve_up >= 1 kW", "cost -= 1 ct/kWh * g.reserve_down"])
+def test_a_generator_that_can_be_off_holds_no_reserve(use):
+    body = "generator g: power { rating = 5 kW; commit {} }\n"
+    assert "an on/off generator is a `power_plant`" in refusal(body + use)
+    assert solved("highs", body, need=[6, 6]).objective == approx(2)
+    assert loaded("power_plant g: power { rating = 5 kW; most_reserve = 0 kW }\n" + use).components["g"]
+
+
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [
+        ("power_plant p: power { rating = 2 kW; hot_start_cost = 1 EUR; cold_start_cost = 3 EUR }", 3),
+        (f"ageing_battery b: power {{ capacity = 4 kWh; {LOSSLESS}; wear_price = 0.5 EUR/kWh }}", 4 + 1),
+        ("tariff t: power { price = 2 EUR/kWh; billing = 2 h }", 2 + 4),
+    ],
+)
+def test_prices_follow_cost_where_there_are_two_currencies(solver, body, expected):
+    result = solved(solver, f"effect fee in USD\n{body}", price=[1, 5], need=2)
+    assert result.objective == approx(expected)

@@ -11,8 +11,9 @@ from hubdsl.model.analysis.recession import flows_of, open_flows
 from hubdsl.model.analysis.signs import is_never_negative
 from hubdsl.model.analysis.upper_bounds import UpperBounds, highest, hub_upper_bounds
 from hubdsl.model.hub import Hub
+from hubdsl.model.inputs import is_from_library
 from hubdsl.model.linear import Extent, Linear, Symbol
-from hubdsl.model.nesting import innermost_first
+from hubdsl.model.nesting import inner_symbols, innermost_first
 from hubdsl.model.parts import Component
 
 
@@ -23,6 +24,7 @@ def check(hub: Hub) -> Iterator[tuple[str, Diagnostic]]:
         for finding in (
             *_unlimited_flows(hub, component, sizes, capped),
             *_signed_factors(hub, component, sizes),
+            *_reserve_while_off(hub, component),
         ):
             yield component.name, finding
 
@@ -85,3 +87,21 @@ def _signed_factors(hub: Hub, component: Component, bounds: UpperBounds) -> Iter
             else:
                 message = "this may be negative, and so cannot be switched with `commit`"
                 yield error(message, hub.atoms[symbol].span, "state the relation as a `constraint` instead")
+
+
+def _reserve_while_off(hub: Hub, component: Component) -> Iterator[Diagnostic]:
+    """`commit` does not touch a `var`, so the library's `generator` would keep its reserve."""
+    on = component.variables["on"].symbol
+    for reserve in hub.vars:
+        name = reserve.symbol.name.removeprefix(f"{component.name}.")
+        if name not in ("reserve_up", "reserve_down") or not is_from_library(reserve.span):
+            continue
+        if any({on, reserve.symbol} <= relation.linear.terms.keys() for relation in component.relations):
+            continue
+        stated = [relation.linear for relation in hub.relations() if not is_from_library(relation.span)]
+        stated += [objective.by_case for objective in hub.objectives.values()]
+        used = {s for linear in (*stated, *(charge.amount for charge in hub.charges)) for s in linear.terms}
+        used |= {s for atom in innermost_first(used, hub.atoms) for s in inner_symbols(atom)}
+        if reserve.symbol in used:
+            message = f"`{component.name}` would hold `{name}` while it is off"
+            yield error(message, component.place("commit"), "an on/off generator is a `power_plant`")

@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from hubdsl.checker.declarations.draft import Draft
-from hubdsl.checker.declarations.library import is_from_library
 from hubdsl.diagnostics import ModelError, warning
+from hubdsl.model.inputs import is_from_library
 from hubdsl.model.linear import Numbers
 from hubdsl.model.units import PLAIN, parse_unit
 

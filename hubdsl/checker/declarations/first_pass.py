@@ -69,6 +69,8 @@ def declare_file(context: Context) -> Declared:
     seen = {Path(os.path.realpath(inputs.path))} if inputs.path else set()
     body = list(_with_imports(context, inputs.file, inputs.folder, seen, 0))
     context.currency = _currency(body)
+    costs = [s for s in body if isinstance(s, tree.Effects) and any(name.text == "cost" for name in s.names)]
+    context.cost_currency = context.currency or _currency([*costs])
     # Periods come first, as they decide what variables a size has.
     body.sort(key=lambda s: not (isinstance(s, tree.Group) and s.kind.text == "period"))
     _declare_all(declared, body, [context.root], {})

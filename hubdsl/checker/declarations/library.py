@@ -11,13 +11,12 @@ import attrs
 from hubdsl.checker.context import Context
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.diagnostics import Source, Span
-from hubdsl.model.inputs import ImportedFile
+from hubdsl.model.inputs import LIBRARY_PREFIX, ImportedFile, is_from_library
 from hubdsl.syntax import tree
 from hubdsl.syntax.parser import parse
 
 FOLDER = Path(__file__).resolve().parents[2] / "library"
 _TEMPLATE_NAME = re.compile(r"^template \w+ (\w+)", re.MULTILINE)
-_SOURCE_PREFIX = "<library>/"
 # Parameters that a template has gained since its release. A model may be using their names.
 _ADDED_PARAMETERS = frozenset({"days_at_home"})
 
@@ -38,10 +37,6 @@ def declare_library(context: Context) -> None:
             built_in.templates[name] = attrs.evolve(binding, is_fallback=True)
 
 
-def is_from_library(span: Span) -> bool:
-    return span.source.name.startswith(_SOURCE_PREFIX)
-
-
 def gives_way(parameter: tree.Param) -> bool:
     """Whether it keeps its default where a component declares something of the same name."""
     return parameter.name.text in _ADDED_PARAMETERS and is_from_library(parameter.span)
@@ -50,7 +45,7 @@ def gives_way(parameter: tree.Param) -> bool:
 @functools.cache
 def _sources() -> dict[Path, Source]:
     paths = sorted(FOLDER.glob("*.hub"))
-    return {path: Source(_SOURCE_PREFIX + path.name, path.read_text(encoding="utf-8")) for path in paths}
+    return {path: Source(LIBRARY_PREFIX + path.name, path.read_text(encoding="utf-8")) for path in paths}
 
 
 @functools.cache
@@ -60,7 +55,7 @@ def _parsed(path: Path) -> ImportedFile:
 
 
 def _pattern(context: Context, path: Path, name: str) -> tree.ComponentDeclaration | tree.Group:
-    imported = context.inputs.imports.setdefault((Path(), _SOURCE_PREFIX + path.name), _parsed(path))
+    imported = context.inputs.imports.setdefault((Path(), LIBRARY_PREFIX + path.name), _parsed(path))
     context.diagnostics += imported.diagnostics
     patterns = (node.pattern for node in imported.file.body if isinstance(node, tree.Template))
     return next(pattern for pattern in patterns if pattern.name.text == name)

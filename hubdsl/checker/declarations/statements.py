@@ -191,7 +191,7 @@ def _amount(call: CallSite, term: Value, effect: str, unit: Unit) -> Linear:
     events = {s: c for s, c in term.linear.terms.items() if context.is_event(s)}
     once = attrs.evolve(term.linear, terms={s: c for s, c in term.linear.terms.items() if s not in events})
     if once.extent == Extent.STEP or (term.length is not None and not events):
-        hint = f"make it a rate, in {unit.per(HOUR).text}, or reduce it with `total`, `mean` or `peak`"
+        hint = f"make it a rate, in {unit.per(HOUR).text}, or reduce it with `count`, `mean` or `peak`"
         fail(
             f"this term is in {unit.text} in every step, so its sum would depend on the step length",
             term.span,

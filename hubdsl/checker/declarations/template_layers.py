@@ -8,10 +8,10 @@ from typing import Any
 import attrs
 
 from hubdsl.checker.context import Context
-from hubdsl.checker.declarations.library import is_from_library
 from hubdsl.checker.scope import Binding, Scope
 from hubdsl.checker.values import fail
 from hubdsl.diagnostics import Label, ModelError, did_you_mean, listing
+from hubdsl.model.inputs import is_from_library
 from hubdsl.model.settings import KINDS
 from hubdsl.syntax import tree
 from hubdsl.syntax.errors.peer_terms import peer_hint
