@@ -12,6 +12,7 @@ from hubdsl.checker.checks import check_hub
 from hubdsl.checker.checks.library import warn_of_energy_made
 from hubdsl.checker.checks.unused import unused_declarations
 from hubdsl.checker.context import Context
+from hubdsl.checker.continuation import forgotten, with_decisions_held
 from hubdsl.checker.declarations import plan, statements
 from hubdsl.checker.declarations.business_case import business_case_of
 from hubdsl.checker.declarations.components import finish_component
@@ -168,8 +169,10 @@ def _evaluate(declared: Declared) -> Hub | None:
         business_case=business_case,
         members=context.members,
     )
-    hub = attrs.evolve(hub, recalls=tuple(context.recalls), targets=tuple(context.targets))
-    hub = close_accounts(context, hub)
+    hub = attrs.evolve(hub, targets=tuple(context.targets))
+    with context.recovering():
+        hub = with_decisions_held(context, hub)
+    hub = close_accounts(context, attrs.evolve(hub, recalls=tuple(context.recalls)))
     is_whole, uses = (
         not _has_errors(context),
         {draft.scope.path: draft.scope.uses for draft in declared.drafts},
@@ -179,7 +182,7 @@ def _evaluate(declared: Declared) -> Hub | None:
             attrs.evolve(diagnostic, labels=(*diagnostic.labels, *uses.get(owner, ())))
         )
     if is_whole:
-        context.diagnostics += [*unknown_names(context), *unmoved_tables(context)]
+        context.diagnostics += [*unknown_names(context), *unmoved_tables(context), *forgotten(hub)]
         context.diagnostics += unused_declarations(context, hub)
         context.diagnostics += rows_left_out(context)
         warn_of_energy_made(declared.drafts)

@@ -16,7 +16,7 @@ from hubdsl.checker.values import Value, fail
 from hubdsl.data.cells.table import Table
 from hubdsl.data.time.time_columns import has_stamps
 from hubdsl.diagnostics import Diagnostic, Span, did_you_mean, error, listing, warning
-from hubdsl.model.state import STEPS, TIME, Recall, steps_covering
+from hubdsl.model.state import STEPS, TIME, Recall, own_steps, steps_covering
 from hubdsl.model.units import Unit
 
 _MOST_LISTED = 8
@@ -47,12 +47,13 @@ def _numbers(value: Any) -> Floats | None:
     return numbers if numbers.size and numbers.ndim < 2 and np.isfinite(numbers).all() else None
 
 
-def past_hours(context: Context, count: int) -> Floats:
+def past_hours(context: Context, count: int, name: str | None = None) -> Floats:
     """The lengths of so many steps before the horizon. Any that the state does not tell is as the first."""
-    stated = given(context, STEPS, None, None)
+    entry = own_steps(name) if name and is_given(context, own_steps(name)) else STEPS
+    stated = given(context, entry, None, None)
     known = np.empty(0) if stated is None else np.atleast_1d(stated)
     if np.any(known <= 0):
-        fail(f"the state's `{STEPS}` are lengths in hours, and must be above zero", None)
+        fail(f"the state's `{entry}` are lengths in hours, and must be above zero", None)
     return np.append(np.full(max(count - len(known), 0), context.horizon.hours[0]), known[-count:])
 
 
@@ -63,9 +64,12 @@ def recalled(context: Context, recall: Recall, span: Span) -> Floats | None:
         count = math.ceil(recall.reach / context.horizon.hours.min() if recall.by_time else recall.reach)
         context.inputs.limits.check("steps", count, "steps before the horizon", span)
         if recall.by_time:
-            count = steps_covering(past_hours(context, max(count, 1)), recall.reach)
+            count = steps_covering(past_hours(context, max(count, 1), recall.name), recall.reach)
         before = np.full(max(count, 1), before)
-    context.recalls.append(recall if before is None else attrs.evolve(recall, before=before))
+    if before is not None:
+        hours = past_hours(context, len(before), recall.name) if recall.by_time else None
+        recall = attrs.evolve(recall, before=before, hours_before=hours)
+    context.recalls.append(recall)
     return before
 
 

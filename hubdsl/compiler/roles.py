@@ -41,6 +41,7 @@ class Seam(enum.Enum):
     CARRY = enum.auto()
     IN_EVERY_WINDOW = enum.auto()  # rows that hold in each window that has one of their columns
     ZERO_AT_END = enum.auto()  # columns that each window plans to bring to zero by its last step
+    DECIDED_AHEAD = enum.auto()  # columns of a group that are settled with its first step
     TOTAL = enum.auto()  # columns that equal a sum over steps, and the rows of the same name that say so
     ALLOWANCE = enum.auto()  # columns by which a controller may miss a target, once it proves out of reach
     RUNNING_MAXIMUM = enum.auto()  # columns that later steps may raise, and that are not settled till then

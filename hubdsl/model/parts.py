@@ -79,7 +79,7 @@ class Port:
     flow: Linear
     way: str = ""  # `forward` or `backward` on a two-way link
     sent: Linear | None = None  # on a link with a delay: what is sent now, to arrive here later
-    under_way: Numbers | None = None  # sent before the horizon, by the step it arrives in; None in a ring
+    under_way: Numbers | None = None  # what arrives of earlier flows, by the step of arrival; None in a ring
 
     @property
     def at_once(self) -> Linear:

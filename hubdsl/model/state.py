@@ -22,17 +22,24 @@ State = dict[str, float | str | list[float]]
 
 @attrs.frozen(eq=False)
 class Recall:
-    """An expression whose past the model needs: its latest values, or its sum or peak in the open group."""
+    """An expression whose past the model needs: its latest values, or what it comes to in the open group."""
 
     name: str
     linear: Linear
     unit: Unit
-    kind: Literal["values", "sum", "peak"] = "values"
+    kind: Literal["values", "sum", "peak", "decision"] = "values"
     per: Grouping | None = None
     reach: float = 1.0  # of the values: so many steps or groups, or hours
     by_time: bool = False
     is_ring: bool = False  # without a state, the horizon's end stands for its past
     before: Floats | None = None  # what this horizon was given, oldest first; perhaps by case
+    hours_before: Floats | None = None  # the lengths of those, where they are not the state's steps
+    over: Grouping | None = None  # the groups inside `per` that it has a number for; only closed ones count
+
+
+def own_steps(name: str) -> str:
+    """The entry with the lengths for one list, where they differ from `STEPS`."""
+    return f"{name} {STEPS}"
 
 
 def steps_covering(hours: Floats, reach: float) -> int:

@@ -233,6 +233,11 @@ def _registry() -> Any:
 
 def unit_for(dimension: Dimension, preferred: Iterable[Unit] = ()) -> Unit:
     """A unit that an engineer would write for a dimension, built from `preferred` if possible."""
+    return _unit_for(dimension, tuple(preferred))
+
+
+@functools.lru_cache(maxsize=1024)  # a controller asks for the same ones in each cycle
+def _unit_for(dimension: Dimension, preferred: tuple[Unit, ...]) -> Unit:
     if dimension == PLAIN:
         return ONE
     money = [parse_unit(name) for name, _ in dimension.powers if name in CURRENCIES]

@@ -35,6 +35,7 @@ def cut_runs(schedule: Schedule) -> Iterator[Diagnostic]:
             message += f" (it is cut in {len(cut)} of {hub.cases.count} cases)" * (len(cut) > 1)
         hint = "the rest of the run is not counted"
         if (latest := hub.step_starts[-1] - commitment.min_up) >= 0:
+            latest += hub.horizon.lead or 0.0
             rounded_up = math.ceil((latest - INSTANT) * 1e4) / 1e4  # so that the last whole run stays allowed
             most = "" if commitment.units == 1 else f"{commitment.units} * "
             hint += f"; to forbid so late a start, add `start <= {most}(elapsed <= {rounded_up:.12g} h)`"

@@ -12,10 +12,11 @@ import numpy as np
 from hubdsl.arrays import Floats
 from hubdsl.data.calendar.horizon import INSTANT
 from hubdsl.diagnostics import UsageError, did_you_mean, error, listing
+from hubdsl.model.grouping import Grouping
 from hubdsl.model.hub import Hub
 from hubdsl.model.parts import Component
 from hubdsl.model.schedule import Schedule
-from hubdsl.model.state import STEPS, TIME, Recall, State, in_unit, steps_covering
+from hubdsl.model.state import STEPS, TIME, Recall, State, in_unit, own_steps, steps_covering
 from hubdsl.model.units import HOUR
 from hubdsl.solving.settings import hours_in
 
@@ -80,6 +81,7 @@ class _Executed:
 
     def entries(self) -> dict[str, Entry]:
         hub, found = self.schedule.hub, dict[str, Entry]()
+        lengths = dict[str, Floats]()
         for recall in hub.recalls:
             entry = self._values(recall) if recall.kind == "values" else self._so_far(recall)
             # Of one expression's past, the longest that any function needs is kept.
@@ -87,51 +89,67 @@ class _Executed:
                 recall.name not in found or _length(entry) > _length(found[recall.name])
             ):
                 found[recall.name] = entry
+                lengths.pop(recall.name, None)
+            if entry is not None and recall.by_time and np.size(entry) == np.size(found[recall.name]):
+                lengths[recall.name] = self._hours_of(recall, int(np.size(entry)))
         for component in (component for component in hub.components.values() if component.shift):
             found[f"{component.name}.owed"] = self._owed(component)
         if longest := max(map(_length, found.values()), default=0):
             found[STEPS] = self._hours(longest).tolist()
+        for name, hours in lengths.items():
+            if isinstance(found[name], list) and not np.allclose(hours, self._hours(len(hours)), 0, INSTANT):
+                found[own_steps(name)] = _plain(hours, is_list=True)
         for component in (component for component in hub.components.values() if component.commitment):
             found.update((f"{component.name}.{name}", entry) for name, entry in self._commitment(component))
         return found
 
-    def _hours(self, count: int) -> Floats:
+    def _hours_of(self, recall: Recall, count: int) -> Floats:
+        is_own_past = recall.before is None and recall.is_ring
+        return self._hours(count, self.schedule.horizon.hours if is_own_past else recall.hours_before)
+
+    def _hours(self, count: int, before: Floats | None = None) -> Floats:
         """Of so many steps up to the cut."""
         hub = self.schedule.hub
-        before = np.ravel((hub.inputs.state or {}).get(STEPS, hub.horizon.hours[0]))
+        if before is None:
+            before = np.ravel((hub.inputs.state or {}).get(STEPS, hub.horizon.hours[0]))
         known = np.append(before, hub.horizon.hours[: self.steps])
         return np.append(np.full(max(count - len(known), 0), known[0]), known[-count:])
 
-    def _closed_groups(self, recall: Recall) -> int:
-        assert recall.per
-        if self.steps < recall.per.steps:
-            return int(recall.per.number[self.steps])
-        return recall.per.count - bool(recall.per.hours_beyond)
+    def _closed_groups(self, groups: Grouping) -> int:
+        if self.steps < groups.steps:
+            return int(groups.number[self.steps])
+        return groups.count - bool(groups.hours_beyond)
+
+    def _open_since(self, groups: Grouping) -> int:
+        """The first step that no closed group holds."""
+        return int(np.append(groups.firsts, groups.steps)[self._closed_groups(groups)])
 
     def _values(self, recall: Recall) -> Entry | None:
         own, count = self.schedule.by_step(recall.linear)[self.case], self.steps
         if recall.per:
-            own, count = own[recall.per.lasts], self._closed_groups(recall)
+            own, count = own[recall.per.lasts], self._closed_groups(recall.per)
         before = recall.before if recall.before is not None else own if recall.is_ring else np.empty(0)
         before = before[min(self.case, len(before) - 1)] if before.ndim == 2 else before
         values = np.append(before, own[:count])
         if not len(values):
             return None
-        needed = steps_covering(self._hours(len(values)), recall.reach) if recall.by_time else recall.reach
+        needed = recall.reach
+        if recall.by_time:
+            needed = steps_covering(self._hours_of(recall, len(values)), recall.reach)
         latest = values[-max(math.ceil(needed), 1) :]
         return _plain(in_unit(latest, recall.unit), is_list=needed > 1)
 
     def _so_far(self, recall: Recall) -> Entry | None:
         assert recall.per
-        group = self._closed_groups(recall)
-        if group == recall.per.count or recall.per.firsts[group] == self.steps:
-            return None
-        values = self.schedule.by_step(recall.linear)[self.case, recall.per.firsts[group] : self.steps]
-        if group == 0 and recall.before is not None:
+        first = self._open_since(recall.per)
+        end = self._open_since(recall.over) if recall.over else self.steps
+        values = self.schedule.by_step(recall.linear)[self.case, first:end]
+        if first == 0 and recall.before is not None:
             values = np.append(recall.before[-1], values)
-        return _plain(
-            in_unit(values.sum() if recall.kind == "sum" else values.max(), recall.unit), is_list=False
-        )
+        if first == self.steps or not len(values):
+            return None
+        number = {"sum": values.sum(), "peak": values.max(), "decision": values[-1]}[recall.kind]
+        return _plain(in_unit(number, recall.unit), is_list=False)
 
     def _own(self, component: Component, name: str) -> Floats:
         return self.schedule.by_step(component[name])[self.case, : self.steps]

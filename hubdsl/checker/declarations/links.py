@@ -7,12 +7,13 @@ import numpy as np
 
 from hubdsl.checker.declarations.draft import Draft
 from hubdsl.checker.functions.call import CallSite
-from hubdsl.checker.functions.history import Recalled
-from hubdsl.checker.values import fail
+from hubdsl.checker.functions.history import Past, Recalled
+from hubdsl.checker.values import Value, fail
 from hubdsl.model.atoms.delayed import Delayed
 from hubdsl.model.lags import Lag
 from hubdsl.model.linear import Extent, Linear, Numbers, Symbol
 from hubdsl.model.parts import Carrier, Exclusion, Port, Variable
+from hubdsl.model.units import ONE
 
 
 def link_ports(draft: Draft) -> tuple[Port, ...]:
@@ -60,15 +61,26 @@ def _delay(draft: Draft) -> float:
 
 
 def _under_way(draft: Draft, name: str, delay: float, initial: Numbers | None) -> Numbers | None:
-    """The flow sent before the horizon, by the step in which it arrives: a state's, or else `initial`."""
-    hours, sent = draft.context.horizon.hours, draft[name]
-    early, stated = Lag.by_time(hours, delay, is_ring=False).before, None
-    if initial is not None:
-        stated = np.atleast_2d(initial)
-        stated = np.broadcast_to(stated, (len(stated), len(hours)))[:, early > 0]
+    """What arrives of the flow sent before the horizon, by the step of arrival: a state's, or `initial`."""
+    hours, efficiency = draft.context.horizon.hours, draft["efficiency"]
+    early, share = Lag.by_time(hours, delay, is_ring=False).before, efficiency.linear.constant
     call = CallSite(draft.context, draft.scope, draft.node.name.span, "delay")
-    past = Recalled.of(call, sent).past(sent, hours, delay, True, initial is None, stated)
-    return initial if past is None else np.maximum(past.earlier(None), 0.0) / np.where(early > 0, early, 1.0)
+
+    def past_of(subject: Recalled, x: Value, by_arrival: Numbers | None) -> Past | None:
+        if initial is None or by_arrival is None:
+            return subject.past(x, hours, delay, True, True)
+        table = np.atleast_2d(by_arrival)
+        stated = np.broadcast_to(table, (len(table), len(hours)))[:, early > 0]
+        return subject.past(x, hours, delay, True, False, (stated, (early * hours)[early > 0]))
+
+    past, shares = past_of(Recalled.of(call, draft[name]), draft[name], initial), None
+    if efficiency.length is not None:  # that of the step in which it was sent counts
+        subject = Recalled(call, draft.scope.qualify("efficiency"), ONE)
+        shares = past_of(subject, efficiency.but(per=None), share)
+    if past is None:
+        return None if initial is None else initial * share
+    arriving = past.times(shares).earlier(None) if shares else past.earlier(None) * share
+    return np.maximum(arriving, 0.0) / np.where(early > 0, early, 1.0)
 
 
 def _arrival(draft: Draft, way: str, flow: Linear, receiver: Carrier, before: Numbers | None) -> Port:
@@ -77,7 +89,7 @@ def _arrival(draft: Draft, way: str, flow: Linear, receiver: Carrier, before: Nu
         return Port(name, receiver.name, False, flow * share, way)
     span = draft.node.name.span
     before = _under_way(draft, way or "flow", delay, None if before is None else np.maximum(before, 0.0))
-    arguments = [flow * share, *([] if before is None else [Linear({}, before * share)])]
+    arguments = [flow * share, *([] if before is None else [Linear({}, before)])]
     lag = Lag.by_time(context.horizon.hours, delay, is_ring=before is None)
     delayed = context.atom(Delayed, arguments, Extent.STEP, receiver.unit, draft.scope, span, lag=lag)
     own = name.replace(" ", "_")

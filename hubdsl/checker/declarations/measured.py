@@ -83,6 +83,16 @@ def _is_measured(draft: Draft) -> bool:
     return is_set or is_in_state(draft, "initial")
 
 
+def _as_held(draft: Draft, linear: Linear) -> Linear:
+    """With numbers in place of its held sizes."""
+    context, numbers = draft.context, {}
+    for symbol in (symbol for symbol in linear.terms if symbol in context.sizes):
+        if held := (size := context.size(symbol)).held:
+            values = held.installed if symbol == size.installed else held.new
+            numbers[symbol] = Linear({}, context.cases.by_period(values) if values[1:] else values[0])
+    return linear.substitute(numbers)
+
+
 def within_capacity(draft: Draft, level: Value) -> Value:
     """A measured level a little below zero or above the capacity, moved there."""
     capacity = draft.scope.values.get("capacity")
@@ -90,27 +100,29 @@ def within_capacity(draft: Draft, level: Value) -> Value:
         return level
     if any(isinstance(node, tree.Path) and node.text == "initial" for node in tree.walk(capacity.definition)):
         return level
-    if not (full := draft["capacity"]).is_data or full.dimension != level.dimension:
+    full = _as_held(draft, draft["capacity"].linear)
+    if full.terms or draft["capacity"].dimension != level.dimension:
         return level
-    most = (
-        np.atleast_2d(full.linear.constant)[:, :1] if np.ndim(full.linear.constant) else full.linear.constant
-    )
+    most = np.atleast_2d(full.constant)[:, :1] if np.ndim(full.constant) else full.constant
     taken = np.clip(level.linear.constant, 0.0, most)
     return level.but(linear=Linear({}, _moved(draft, level.linear.constant, taken, most, level.span)))
 
 
 def within_limits(draft: Draft, store: Storage, relations: list[Relation]) -> Storage:
     """A measured level that misses the store's own limits by a little, moved to where it has a schedule."""
-    if store.initial is None or store.initial.terms or store.standby.terms or not _is_measured(draft):
+    if store.initial is None or store.initial.terms or not _is_measured(draft):
         return store
+    if (standby := _as_held(draft, store.standby)).terms:
+        return store
+    capacity = store.capacity and _as_held(draft, store.capacity)
     floor, ceiling = _limits(draft, "level", relations)
-    if store.capacity is not None and not store.capacity.terms:
-        ceiling = np.minimum(ceiling, store.capacity.constant)
-    if not np.isfinite(size := float(np.max(ceiling if store.capacity is None else store.capacity.constant))):
+    if capacity is not None and not capacity.terms:
+        ceiling = np.minimum(ceiling, capacity.constant)
+    if not np.isfinite(size := float(np.max(ceiling if capacity is None else capacity.constant))):
         return store
     level, span = store.initial.constant, draft["initial"].span
     usual = np.clip(level, floor.min(axis=1, keepdims=True), ceiling.max(axis=1, keepdims=True))
-    least, most = _viable(draft, store, relations, floor, ceiling)
+    least, most = _viable(draft, attrs.evolve(store, standby=standby), relations, floor, ceiling)
     # Where the first step can make up for it, a level that a parameter gives stays as it is.
     is_stuck = (level < least) | (level > most)
     taken = np.clip(np.where(is_stuck | is_in_state(draft, "initial"), usual, level), least, most)
@@ -145,9 +157,11 @@ def _limits(draft: Draft, name: str, relations: list[Relation]) -> tuple[Numbers
     """By case and step, from the relations on this variable alone."""
     shape, (symbol,) = (draft.context.cases.count, draft.context.horizon.steps), draft[name].linear.terms
     lower, upper = np.zeros(shape), np.full(shape, np.inf)
-    for relation in (relation for relation in relations if relation.linear.terms.keys() == {symbol}):
-        slope = relation.linear.terms[symbol]
-        limit = -relation.linear.constant / np.where(slope == 0, 1.0, slope)
+    for relation in relations:
+        if (linear := _as_held(draft, relation.linear)).terms.keys() != {symbol}:
+            continue
+        slope = linear.terms[symbol]
+        limit = -linear.constant / np.where(slope == 0, 1.0, slope)
         is_both = relation.is_equation & (slope != 0)
         lower = np.where((slope < 0) | is_both, np.maximum(lower, limit), lower)
         upper = np.where((slope > 0) | is_both, np.minimum(upper, limit), upper)

@@ -30,7 +30,7 @@ BUILT_IN = {
     "week": "The week of the year by ISO 8601, 1 to 53, from Monday. It needs a dated horizon.",
     "month": "1 in January to 12 in December. It needs a dated horizon.",
     "year": "The year, such as 2025. It needs a dated horizon.",
-    "elapsed": "The time from the horizon's start to the step's.",
+    "elapsed": "The time from the start that the model states to the step's.",
     "step_length": "The length of each step.",
     "true": "1.",
     "false": "0.",
@@ -80,6 +80,9 @@ def built_in_names(context: Context) -> dict[str, Binding]:
     def minutes(horizon: Horizon) -> Numbers:
         return np.floor(np.round(horizon.hour() * 60, 4)) % 1440
 
+    def elapsed(horizon: Horizon) -> Numbers:
+        return np.cumsum(horizon.hours) - horizon.hours + (horizon.lead or 0.0)
+
     def dated(name: str) -> Value:
         place = context.references[-1][0]
         if not context.horizon.dated:
@@ -100,7 +103,7 @@ def built_in_names(context: Context) -> dict[str, Binding]:
         "week": lambda: dated("week"),
         "month": lambda: dated("month"),
         "year": lambda: dated("year"),
-        "elapsed": lambda: series(np.cumsum(context.horizon.hours) - context.horizon.hours, HOUR),
+        "elapsed": lambda: series(elapsed(context.horizon), HOUR),
         "step_length": lambda: series(context.horizon.hours, HOUR),
         "true": lambda: Value.of(np.float64(1), nowhere),
         "false": lambda: Value.of(np.float64(0), nowhere),

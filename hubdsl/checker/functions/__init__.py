@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import inspect
 from collections.abc import Callable, Iterable
 
@@ -65,8 +66,9 @@ FUNCTIONS = {
 RANDOM = frozenset({"normal", "uniform", "weibull", "beta"})
 
 
-def _parameters(name: str) -> list[inspect.Parameter]:
-    return list(inspect.signature(FUNCTIONS[name].implementation).parameters.values())[1:]
+@functools.cache
+def _parameters(name: str) -> tuple[inspect.Parameter, ...]:
+    return tuple(inspect.signature(FUNCTIONS[name].implementation).parameters.values())[1:]
 
 
 def optional_arguments(name: str) -> list[str]:

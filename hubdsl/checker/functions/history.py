@@ -38,6 +38,11 @@ class Past:
             :, len(self.values) :
         ]
 
+    def times(self, other: Past) -> Past:
+        """The lists end together. Before a shorter one, its oldest value holds."""
+        factors = np.pad(other.values, (len(self.values), 0), mode="edge")[-len(self.values) :]
+        return attrs.evolve(self, values=self.values * factors)
+
     def sums(self, *, by_time: bool) -> Floats:
         weighed = attrs.evolve(self, values=self.values * self.hours) if by_time else self
         return self._window.sums(weighed._padded(0.0), in_full=not by_time)[:, len(self.values) :]
@@ -88,29 +93,35 @@ class Recalled:
         reach: float,
         by_time: bool,
         is_ring: bool,
-        stated: Floats | None = None,
+        stated: tuple[Floats, Floats] | tuple[()] = (),
     ) -> Past | None:
-        """`stated` is what the model itself says of the steps before, which a state replaces."""
+        """`stated` is what the model itself says of the time before, as values and their hours."""
         context, name = self.call.context, self.name + " before" * bool(x.per)
-        recall = Recall(name, x.linear, self.unit, "values", x.per, reach, by_time, is_ring, stated)
+        recall = Recall(name, x.linear, self.unit, "values", x.per, reach, by_time, is_ring, *stated)
         if (values := recalled(context, recall, self.call.span)) is None:
             return None
-        hours = past_hours(context, len(values))
+        hours = past_hours(context, len(values), name)
         before = hours if by_time else np.ones(len(values))
         if by_time and not (reach % 24 or np.any(lengths % 24)) and before.min() >= _SHORTEST_DAY:
             before = np.round(before / 24) * 24  # days of the calendar count as such
         return Past(values, np.append(before, lengths), reach, hours)
 
-    def with_sum_so_far(self, sums: Value, weighed: Linear, groups: Grouping) -> Value:
-        recall = Recall(self.name, weighed, self.unit, "sum", groups)
+    def with_sum_so_far(self, sums: Value, weighed: Value, groups: Grouping) -> Value:
+        recall = Recall(self.name, weighed.linear, self.unit, "sum", groups, over=inner(weighed, groups))
         so_far = recalled(self.call.context, recall, self.call.span)
         return sums if so_far is None else plus(sums, so_far[-1] * (np.arange(groups.count) == 0))
 
-    def with_peak_so_far(self, peaks: Value, x: Linear, groups: Grouping) -> Value:
-        so_far = recalled(self.call.context, Recall(self.name, x, self.unit, "peak", groups), self.call.span)
+    def with_peak_so_far(self, peaks: Value, x: Value, groups: Grouping) -> Value:
+        recall = Recall(self.name, x.linear, self.unit, "peak", groups, over=inner(x, groups))
+        so_far = recalled(self.call.context, recall, self.call.span)
         if so_far is None:
             return peaks
         return at_least(self.call, peaks, np.where(np.arange(groups.count) == 0, so_far[-1], -np.inf))
+
+
+def inner(x: Value, groups: Grouping) -> Grouping | None:
+    """Its own groups, if each lies in one of these."""
+    return x.per if x.per and x.per.lies_within(groups) else None
 
 
 def whole_group_factors(call: CallSite, name: str, groups: Grouping) -> Numbers:

@@ -8,7 +8,7 @@ from hubdsl.arrays import Floats
 from hubdsl.checker.functions import decisions
 from hubdsl.checker.functions.call import CallSite, Function
 from hubdsl.checker.functions.groups import grouping_of
-from hubdsl.checker.functions.history import Past, Recalled, at_least, plus, whole_group_factors
+from hubdsl.checker.functions.history import Past, Recalled, at_least, inner, plus, whole_group_factors
 from hubdsl.checker.values import Value, alike, fail
 from hubdsl.data.calendar import spans
 from hubdsl.data.calendar.horizon import INSTANT
@@ -50,7 +50,7 @@ def mean(
         return decisions.mean(call, x)
     amount = _sum(call, x, per, last, cyclic, by_time=True)
     one = x.but(linear=Linear({}, 1.0), dimension=PLAIN, unit=None, celsius=None, repeated=None)
-    hours = _sum(call, one, per, last, cyclic, by_time=True).linear.constant
+    hours = _sum(call, one.but(per=None) if per else one, per, last, cyclic, by_time=True).linear.constant
     linear = Linear({}, amount.linear.constant / hours) if x.is_data else amount.linear * (1 / hours)
     return amount.but(linear=linear, dimension=x.dimension, unit=x.unit, celsius=x.celsius)
 
@@ -81,10 +81,9 @@ def peak(
         if x.is_data:
             result = _data(call, groups.maxima(x.linear.constant), groups, x)
         else:
-            over = x.per if x.per and x.per.lies_within(groups) else None
-            result = call.atom(GroupPeak, [x.linear], Extent.STEP, unit, per=groups, over=over)
+            result = call.atom(GroupPeak, [x.linear], Extent.STEP, unit, per=groups, over=inner(x, groups))
         subject = subject.reduced("peak", per)
-        result = subject.with_peak_so_far(result.but(celsius=x.celsius), x.linear, groups)
+        result = subject.with_peak_so_far(result.but(celsius=x.celsius), x, groups)
     window, past = _window(call, subject, result, last, cyclic)
     if window:
         if x.is_data:
@@ -179,6 +178,9 @@ def _group_sum(call: CallSite, subject: Recalled, x: Value, per: Value, unit: Un
             f"this has a number for each `{over.name}`, and these do not each lie in one `{groups.name}`"
         )
         fail(message, x.span, f"count the steps' values with `per = {groups.name}` at once")
+    if by_time and x.per:  # the state's sum lacks all of an inner group that has begun
+        factors = whole_group_factors(call, subject.name, x.per)
+        x = x.but(linear=x.linear * factors) if inner(x, groups) else x
     weights: Numbers = call.context.horizon.hours[None, :] if by_time else over.is_last if over else 1.0
     if x.is_data:
         sums = _data(call, groups.sums(x.linear.constant * weights), groups, x)
@@ -187,7 +189,7 @@ def _group_sum(call: CallSite, subject: Recalled, x: Value, per: Value, unit: Un
         sums = call.atom(
             GroupSum, [x.linear], Extent.STEP, unit, per=groups, over=over, by_time=by_time, terms=terms
         )
-    return subject.with_sum_so_far(sums, x.linear * weights, groups)
+    return subject.with_sum_so_far(sums, x.but(linear=x.linear * weights), groups)
 
 
 def _window(

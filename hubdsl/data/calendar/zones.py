@@ -84,14 +84,16 @@ def has_summer_time(zone: str, instant: int) -> bool:
     return bool(np.ptp(offsets(instant + np.arange(4) * 91 * DAY, zone)))
 
 
+@functools.lru_cache(maxsize=4096)  # a controller asks about the same days in each cycle
+def _ahead(rules: dt.tzinfo, instant: int) -> int:
+    moment = _EPOCH + dt.timedelta(seconds=min(max(instant, _FIRST), _LAST))
+    return int((moment.astimezone(rules).utcoffset() or dt.timedelta()).total_seconds())
+
+
 def offsets(instants: Seconds, zone: str | None) -> Seconds:
     """How far the zone's clocks are ahead of UTC. The rules are asked once a day, not once an instant."""
     rules = _rules(zone or "UTC")
-
-    def ahead(instant: int) -> int:
-        moment = _EPOCH + dt.timedelta(seconds=min(max(instant, _FIRST), _LAST))
-        return int((moment.astimezone(rules).utcoffset() or dt.timedelta()).total_seconds())
-
+    ahead = functools.partial(_ahead, rules)
     if isinstance(rules, dt.timezone) or not len(instants):
         return np.full(len(instants), ahead(0), dtype=np.int64)
     days = distinct(instants // DAY)

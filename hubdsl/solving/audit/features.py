@@ -107,10 +107,8 @@ def delay(auditor: Auditor, component: Component) -> Iterator[AuditRule]:
             rounds, within = np.divmod(then, duration)
             due = np.diff([np.interp(within, edges, total) + rounds * total[-1] for total in totals])
         else:
-            (gain,) = port.at_once.terms.values()
-            before = port.under_way * gain
             due = np.diff([np.interp(then, edges, total) for total in totals])
-            due = due + before * np.diff(np.minimum(then, 0.0))
+            due = due + port.under_way * np.diff(np.minimum(then, 0.0))
         excess, scale = abs(schedule(port.flow) - due / hub.hours), auditor.scale(port.flow, port.at_once)
         unit = hub.carriers[port.carrier].unit
         yield AuditRule("this delay", component.place("delay"), excess, np.max(scale), unit)

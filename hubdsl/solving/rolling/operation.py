@@ -9,7 +9,8 @@ import attrs
 import numpy as np
 
 from hubdsl.compiler.build import compile_hub
-from hubdsl.diagnostics import Diagnostic, InfeasibleError, Label, UsageError, error, note
+from hubdsl.diagnostics import Diagnostic, InfeasibleError, Label, UsageError, error, note, warning
+from hubdsl.model.analysis.hindsight import settled_in_hindsight
 from hubdsl.model.hub import INSTANT, Hub
 from hubdsl.solvers.engine import Engine
 from hubdsl.solvers.outcome import Control, NoLimitError, Outcome, Progress
@@ -68,7 +69,8 @@ def solve_rolling(hub: Hub, control: Control, roll: float, keep: float) -> Resul
     cost, offset = program.goals[0]
     check_objective(answer.schedule, hub.goals[0], cost * roller.x, offset, -np.inf)
     result = result_of(answer)
-    return attrs.evolve(result, details=details, notes=(*result._notes, *_foresight(hub, joined)))
+    notes = *result._notes, *_foresight(hub, joined), *_hindsight(hub, firsts)
+    return attrs.evolve(result, details=details, notes=notes)
 
 
 def _windows(hub: Hub, roll: float, keep: float) -> Iterator[tuple[int, int]]:
@@ -137,6 +139,14 @@ def _foresight(hub: Hub, joined: list[tuple[int, int]]) -> Iterator[Diagnostic]:
         )
         message += f" (windows were joined {len(joined)} times)" * (len(joined) > 1)
         yield note(message, None, "there the schedule has more foresight than `--roll` gives")
+
+
+def _hindsight(hub: Hub, firsts: list[int]) -> Iterator[Diagnostic]:
+    for variable in settled_in_hindsight(hub):
+        if variable.per and not np.isin(firsts, variable.per.firsts).all():
+            message = f"`{variable.symbol.name}` is settled with hindsight, at the end of each of its groups"
+            hint = "a relation ties it to a total or a peak of its group; in a charge, that would not be so"
+            yield warning(message, variable.span, hint)
 
 
 def _give_up(roller: Roller, stages: list[Outcome], control: Control, first: int, end: int) -> NoReturn:

@@ -99,6 +99,7 @@ def reach_of(program: Program, problem: Problem, origins: Ints) -> Reach:
     last = np.where(last == _UNPLACED, np.maximum(latest, first), last)
     is_maximum = numbers_with(program.column_blocks, Seam.RUNNING_MAXIMUM, problem.columns)
     is_revisable = is_maximum | _of_many_steps(program.column_blocks, problem.columns)
+    is_revisable &= ~numbers_with(program.column_blocks, Seam.DECIDED_AHEAD, problem.columns)
     last_use = columns.last.copy()
     np.maximum.at(last_use, column, last[row])
     for pairs in (problem.squares, problem.exclusive):

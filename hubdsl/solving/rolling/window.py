@@ -175,7 +175,8 @@ class Roller:
         can_rise, can_fall = (rows_with(whole, is_of_a_step & (value * sign > 0)) for sign in (1, -1))
         is_owed = (can_rise & np.isfinite(whole.row_lower)) | (can_fall & np.isfinite(whole.row_upper))
         binds_later = self.is_zero_at_end | (reach.seen_from < reach.columns.first)
-        binds_later = binds_later[column] | (reach.is_revisable[column] & ~reach.is_sum[row])
+        is_lasting = reach.is_revisable | (reach.columns.first < reach.columns.last)
+        binds_later = binds_later[column] | (is_lasting[column] & ~reach.is_sum[row])
         return (reach.is_sum & is_owed) | rows_with(whole, binds_later)
 
 
