@@ -99,8 +99,9 @@ def name_and_unit(context: Context, scope: Scope, x: Value) -> tuple[str, Unit]:
 
 def unknown_names(context: Context) -> Iterator[Diagnostic]:
     known = sorted(context.state_names - {STEPS})
+    allowed = {*known, *map(own_steps, known), TIME, STEPS}
     for name in context.inputs.state or ():
-        if name not in (*known, TIME, STEPS):
+        if name not in allowed:
             hint = did_you_mean(str(name), known) or (
                 f"it has {listing(known[:_MOST_LISTED])}" if known else None
             )

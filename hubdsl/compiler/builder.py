@@ -16,6 +16,7 @@ from hubdsl.compiler.assembler import Assembler
 from hubdsl.compiler.program import Block
 from hubdsl.compiler.roles import Meaning, Seam
 from hubdsl.diagnostics import Span
+from hubdsl.model.analysis.hindsight import settled_in_hindsight
 from hubdsl.model.analysis.magnitudes import Magnitudes, of_linear
 from hubdsl.model.analysis.monotonicity import Monotonicity, monotonicity
 from hubdsl.model.analysis.upper_bounds import UpperBounds, hub_upper_bounds
@@ -77,6 +78,10 @@ class Builder:
     @functools.cached_property
     def upper_bounds(self) -> UpperBounds:
         return hub_upper_bounds(self.written)
+
+    @functools.cached_property
+    def settled_in_hindsight(self) -> set[Symbol]:
+        return {variable.symbol for variable in settled_in_hindsight(self.written)}
 
     @functools.cached_property
     def depths(self) -> dict[Symbol, int]:

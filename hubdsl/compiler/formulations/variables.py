@@ -7,7 +7,6 @@ import numpy as np
 from hubdsl.compiler.affine import Affine
 from hubdsl.compiler.builder import Builder, Origin
 from hubdsl.compiler.roles import Meaning, Role, Seam
-from hubdsl.model.analysis.hindsight import settled_in_hindsight
 from hubdsl.model.analysis.upper_bounds import negative
 from hubdsl.model.parts import Variable
 
@@ -18,7 +17,7 @@ def columns(builder: Builder, variable: Variable, origin: Origin) -> Affine:
     """They count in the declared unit from its own zero, so that 20 °C is 20 in an export too."""
     symbol, unit = variable.symbol, variable.unit
     lower, upper = -np.inf, np.inf
-    if variable.per and all(symbol != tied.symbol for tied in settled_in_hindsight(builder.written)):
+    if variable.per and symbol not in builder.settled_in_hindsight:
         origin = origin.but(seam=Seam.DECIDED_AHEAD)
     if variable.is_whole:
         meaning = Meaning(Role.INTEGRALITY, f"`{symbol.name}` is a whole number", span=variable.span)
