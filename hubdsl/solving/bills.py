@@ -42,7 +42,8 @@ class MonthlyAmounts:
     def _timed_atom(self, atom: Atom) -> Numbers:
         schedule, x = self._schedule, atom.arguments[0]
         if isinstance(atom, StepSum):
-            return self.months.sums(schedule.by_step(x) * atom.step_weights(schedule.horizon))
+            by_step = schedule.by_step(x) * atom.step_weights(schedule.horizon)
+            return self.months.sums(by_step, is_by_group=atom.over is not None)
         return self._timed_part(x) + self._fixed.get(atom.symbol.name, 0.0)
 
     def _timed_part(self, linear: Linear) -> Numbers:

@@ -36,6 +36,16 @@ def test_a_step_that_spans_months_is_shared_by_time():
     assert result.effects_by_month["cost"]["grid"] == approx({"2025-01": 72, "2025-02": 96 + 336})
 
 
+def test_a_monthly_charge_stays_whole_where_a_step_reaches_into_the_next_month():
+    body = """cost += 10 EUR/kW * peak(grid.flow, per = month) as "Demand"
+    cost += mean(5 EUR, per = month) as "Fee"
+    """
+    result = solved("highs", body, need=[1, 2], time="from 2025-01-29 to 2025-02-12 step 7 d")
+    assert result.effects_by_month["cost"]["Demand"] == approx({"2025-01": 10, "2025-02": 20})
+    assert result.effects_by_month["cost"]["Fee"] == approx({"2025-01": 5, "2025-02": 5})
+    assert sum("reaches into the next month" in said.message for said in result.diagnostics) == 1
+
+
 def test_charges_of_one_name_add_up_and_are_saved(solver, tmp_path):
     body = """source a: power { flow = 1 kW; cost += 2 EUR/kWh * flow + 1 EUR as "=Fuel" }
     source b: power { flow = 1 kW; cost -= 1 EUR/kWh * flow as "=Fuel" }"""

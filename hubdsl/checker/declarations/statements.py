@@ -165,12 +165,13 @@ def _by_month(context: Context, term: Value, is_rate: bool) -> tuple[Numbers, ..
     """What the data in a term come to in each month, by case, if they vary in time or count once a group."""
     data = term.linear.constant
     weights: Numbers = context.horizon.hours[None, :]
-    if term.per and not is_rate:
-        weights = term.per.is_last
+    if groups := None if is_rate else term.per:
+        weights = groups.is_last
     elif np.ndim(data) < 2 or data.shape[1] == 1:
         return ()
-    months = Months.of(context.horizon) if np.any(data) else None
-    return tuple(np.hsplit(months.sums(data * weights), len(months.names))) if months else ()
+    if not (months := Months.of(context.horizon) if np.any(data) else None):
+        return ()
+    return tuple(np.hsplit(months.sums(data * weights, is_by_group=bool(groups)), len(months.names)))
 
 
 def _amount(call: CallSite, term: Value, effect: str, unit: Unit) -> Linear:

@@ -52,7 +52,8 @@ def _warn_of_straddling(context: Context, scope: Scope, straddles: Mask, group: 
     if straddles.any():
         message = f"{context.horizon.label(int(straddles.argmax()))} reaches into the next {group}"
         hint = "a step counts wholly in the group in which it starts; choose steps that end where groups do"
-        context.say(warning(message, span, hint), scope)
+        if all(said.message != message for said in context.diagnostics):  # the horizon's fault, so once
+            context.say(warning(message, span, hint), scope)
 
 
 def _blocks(context: Context, scope: Scope, per: Value, name: str) -> Grouping:

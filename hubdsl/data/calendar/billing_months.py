@@ -31,10 +31,14 @@ class Months:
         shares = np.diff(instants) / (edges[-1] - edges[0])
         return cls(list(map(str, months)), shares, np.interp(instants, edges, np.arange(len(edges))))
 
-    def sums(self, by_step: Floats) -> Floats:
-        """Amounts of shape (cases, steps) by month. A step that spans months is shared by time."""
-        whole = np.minimum(self._edges.astype(int), by_step.shape[1] - 1)
-        before = np.cumsum(by_step, axis=1)[:, whole] - by_step[:, whole] * (1 - (self._edges - whole))
+    def sums(self, by_step: Floats, *, is_by_group: bool = False) -> Floats:
+        """Amounts of shape (cases, steps) by month. A step that spans months is shared by time.
+
+        What falls due once a group stands in its last step, and counts wholly where that step starts.
+        """
+        edges = np.ceil(self._edges) if is_by_group else self._edges
+        whole = np.minimum(edges.astype(int), by_step.shape[1] - 1)
+        before = np.cumsum(by_step, axis=1)[:, whole] - by_step[:, whole] * (1 - (edges - whole))
         return np.diff(before, axis=1)
 
 
