@@ -70,7 +70,8 @@ def result_report(result: Result, shape: Outline | None = None) -> Report:
         Section(
             "Prices",
             [*charts(operation.prices), *tables("prices")],
-            f"What one more unit of demand would add to the objective{basis and ', '}{basis}.",
+            f"What a unit of demand costs at the margin{basis and ', '}{basis}. Where a little more would "
+            "cost more than a little less would save, it is some value between the two.",
             is_technical=True,
         ),
         Section(
