@@ -14,11 +14,12 @@ async function draw(chart, view = chart.dataset.view ?? "0") {
   const { data, layout } = JSON.parse(chart.querySelector("script").textContent, withArrays)[view];
   chart.dataset.view = view;
   delete chart.dataset.drawn;
-  // A Sankey's labels need room, so on a narrow screen it is drawn wide and then scaled down.
-  const scale = data[0]?.type === "sankey" ? Math.min(1, (chart.clientWidth - 20) / SANKEY_WIDTH) : 1;
-  Object.assign(plot.style, scale < 1 ? { zoom: scale, width: `${SANKEY_WIDTH}px` } : { zoom: "", width: "" });
+  // A Sankey's labels need room, so on a narrow screen it keeps its width and scrolls sideways.
+  const isCramped = data[0]?.type === "sankey" && chart.clientWidth < SANKEY_WIDTH && !isPrinting();
+  chart.classList.toggle("sideways", isCramped);
+  plot.style.width = isCramped ? `${SANKEY_WIDTH}px` : "";
   if (isPrinting()) layout.height = printedHeight(data, layout.height);
-  else if (plot.clientWidth < NARROW) layout.height += 10 * data.length; // the legend takes more lines
+  else if (plot.clientWidth < NARROW) layout.height += 20 * data.length; // the legend takes more lines
   plot.style.minHeight = `${layout.height}px`;
   await Plotly.newPlot(plot, data, { ...layout, template: shared.template }, {
     responsive: !isPrinting(),

@@ -130,6 +130,12 @@ def test_a_comparison_on_a_phone_and_on_paper(show):
         "(boxes) => boxes.filter((box) => box.scrollWidth > box.clientWidth + 1).map((box) => box.innerText)"
     )
     assert page.locator(".scroll, .tile, td").evaluate_all(cut) == []
+    sankey = page.locator("[data-name='sankey']")
+    sankey.scroll_into_view_if_needed()
+    label = sankey.locator(".node-label").first
+    label.wait_for(timeout=30_000)
+    assert label.bounding_box()["height"] >= 22  # two lines of type that can be read
+    assert page.evaluate("document.documentElement.scrollWidth") == 340
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert page.locator("button:visible, select:visible, nav:visible, .modebar:visible").count() == 0
     page.locator("[data-name='bill after'] text", has_text="Demand charge").wait_for()
