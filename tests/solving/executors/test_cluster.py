@@ -7,12 +7,15 @@ import socket
 import sys
 
 import pytest
+from typer.testing import CliRunner
 
 import hubdsl
+from hubdsl.cli import app
 from hubdsl.solving.executors import cluster as clusters
 from hubdsl.studies.api import pareto, sweep
 from tests.solvers.decomposition.sizing_hubs import sizing_hub
 from tests.solving.executors.tasks import wait_for
+from tests.studies.appraisal.hubs import solar
 from tests.studies.hubs import TWO_TIERS, two_tier_cost
 from tests.support import model, run
 
@@ -62,6 +65,19 @@ def test_the_command_line_solves_scenarios_there(local, tmp_path):
     done = run("solve", tmp_path / "m.hub", "--json", "--scheduler", local.scheduler_address)
     assert json.loads(done.stdout)["objective"] == 4
     assert local.scheduler.n_tasks == before + 2
+
+
+def test_variants_are_compared_there(local, tmp_path):
+    (tmp_path / "m.hub").write_text(
+        solar("param most = 99 kW; constraint c: grid.flow <= most; variant weak { most = 0 kW }")
+    )
+    before = local.scheduler.n_tasks
+    outcome = CliRunner().invoke(
+        app, ["compare", str(tmp_path / "m.hub"), "--json", "--scheduler", local.scheduler_address]
+    )
+    variants = json.loads(outcome.stdout)["variants"]
+    assert [variant["saving"] for variant in variants.values()] == [0, pytest.approx(20 * 657), None]
+    assert local.scheduler.n_tasks == before + 3
 
 
 def test_a_worker_killed_in_mid_run_loses_nothing(local, executor):
