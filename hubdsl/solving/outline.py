@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from pathlib import PurePath
 
 import attrs
 import numpy as np
 
 from hubdsl.arrays import Floats
 from hubdsl.diagnostics import Diagnostic
+from hubdsl.model.hub import Hub
 from hubdsl.model.parts import Component, Port
 from hubdsl.model.schedule import Schedule
 from hubdsl.model.units import POWER
@@ -119,9 +121,16 @@ def outline_of(schedule: Schedule, notes: Sequence[Diagnostic] = ()) -> Outline:
         vars=[variable.symbol.name for variable in hub.vars],
         shares=hub.cases.share[:, 0].tolist(),
         goals=[f"{'minimize' if goal.sign > 0 else 'maximize'} {goal.objective.name}" for goal in hub.goals],
-        remarks=overrides
-        + [f"{found.severity}: {found.message}" for found in (*diagnostics_of(schedule), *notes)],
+        remarks=overrides + [_remark(hub, found) for found in (*diagnostics_of(schedule), *notes)],
     )
+
+
+def _remark(hub: Hub, said: Diagnostic) -> str:
+    """It goes to readers, to whom the author's folders are nothing."""
+    message = said.message
+    for name in sorted((table.name for table in hub.inputs.tables.values()), key=len, reverse=True):
+        message = message.replace(name, PurePath(name).name)
+    return f"{said.severity}: {message}"
 
 
 def _plant(schedule: Schedule, component: Component) -> Plant:

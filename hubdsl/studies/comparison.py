@@ -57,6 +57,7 @@ class Comparison(Shown):
     title: str = ""
     labels: dict[str, str] = attrs.field(factory=dict)
     parameters: dict[str, str] = attrs.field(factory=dict)  # those that are one number, with their units
+    stated: dict[str, dict[str, str]] = attrs.field(factory=dict)  # the other numbers, by component
     data_files: list[str] = attrs.field(factory=list)
     complete: bool = True  # False after the time limit or Ctrl-C
     diagnostics: tuple[Diagnostic, ...] = ()  # warnings on yearly amounts; `notes` holds their words too

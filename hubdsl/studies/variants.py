@@ -16,8 +16,9 @@ from hubdsl.solving.executors.workers import Workers
 from hubdsl.solving.result import Result, result_of
 from hubdsl.solving.run import require_goals
 from hubdsl.solving.time_shares import Share
+from hubdsl.studies.appraisal.assumptions import stated_numbers
 from hubdsl.studies.appraisal.measures import Appraised, appraised, measures_against, money_goal, own_measures
-from hubdsl.studies.appraisal.terms import check_terms, notes_on, shared_terms
+from hubdsl.studies.appraisal.terms import check_terms, idle_settings, notes_on, shared_terms
 from hubdsl.studies.attempts import CUT_SHORT, SolveAttempt, attempt_at
 from hubdsl.studies.comparison import MEASURES, Comparison, Variant
 
@@ -42,18 +43,25 @@ def compare_variants(hub: Hub, names: Sequence[str] | None, workers: Workers) ->
             )
             books[name] = appraised(answer.schedule, result_of(answer))
     baseline, first = next(iter(hubs.items()))
-    purchases = [purchase for each in books.values() if each.costs for purchase in each.costs.purchases]
+    costs = [each.costs for each in books.values() if each.costs]
+    purchases = [purchase for own in costs for purchase in own.purchases]
     terms, case = shared_terms(first, purchases), hub.business_case
-    doubts = dict.fromkeys(doubt for each in books.values() if each.costs for doubt in each.costs.doubts)
+    doubts = dict.fromkeys(doubt for own in costs for doubt in own.doubts)
     return Comparison(
         baseline=baseline,
         variants={name: _variant(hub, name, attempts, books, baseline, terms) for name in hubs},
         unit=first.goals[money_goal(first) or 0].objective.unit.text,
         terms=dict(terms.written),
-        notes=[*notes_on(first, terms, purchases), *map(_as_note, doubts), *_on_hidden_values(hubs)],
+        notes=[
+            *notes_on(first, terms, purchases),
+            *idle_settings(terms, costs),
+            *map(_as_note, doubts),
+            *_on_hidden_values(hubs),
+        ],
         title=case.title,
         labels=dict(case.labels),
         parameters=dict(first.business_case.parameters),
+        stated=stated_numbers(hub),
         data_files=list(dict.fromkeys(file for _, file, _ in first.inputs.tables)),
         complete=not any(attempt.status in CUT_SHORT for attempt in attempts.values()),
         diagnostics=tuple(doubts),

@@ -185,3 +185,9 @@ def test_the_command_line(tmp_path):
     assert (
         "variant `bad`" in invoke(tmp_path, model("variant bad { price = 2 kW }"), "check", status=1).output
     )
+
+
+def test_a_setting_of_the_appraisal_that_meets_no_charge_gets_a_note():
+    terms = "grid.grant = 30%; pv.grant = 10%; pv.escalation = 2 %/a; grid.escalation = 1 %/a"
+    idle = [note for note in compared(solar(terms=terms)).notes if "changes nothing" in note]
+    assert [note.split("`")[1] for note in idle] == ["grid.grant = 30%", "pv.escalation = 2 %/a"]

@@ -52,7 +52,7 @@ def business_case_of(
         context.variants,
         terms_of(context, singles.get("appraisal"), figure),
         tuple(context.annuities),
-        {name: text for name, binding in context.root.values.items() if (text := _one_number(binding))},
+        {name: text for name, binding in context.root.values.items() if (text := one_number(binding))},
         latitude,
         context.hidden_params,
     )
@@ -82,9 +82,9 @@ def _labels(context: Context, block: tree.BlockStatement) -> dict[str, str]:
     return labels
 
 
-def _one_number(binding: Binding) -> str | None:
+def one_number(binding: Binding) -> str | None:
     value = binding.value
-    if binding.kind != "parameter" or not isinstance(value, Value):
+    if binding.kind not in ("parameter", "setting") or not isinstance(value, Value):
         return None
     if not value.is_data or value.length is not None:
         return None

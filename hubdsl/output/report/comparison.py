@@ -22,6 +22,7 @@ from hubdsl.output.report.contents import system_blocks
 from hubdsl.output.report.parts import Block, Remarks, Report, Section
 from hubdsl.output.report.sankey import sankey
 from hubdsl.solving.outline import Outline
+from hubdsl.solving.remarks import APPROXIMATE_PRICES, saved_diagnostics
 from hubdsl.solving.result import outline
 from hubdsl.studies.comparison import Comparison
 from hubdsl.text import counted
@@ -87,9 +88,13 @@ def _solver_listing(lineup: Lineup) -> Listing:
 
 
 def _remarks(lineup: Lineup) -> Iterator[Remarks]:
-    """What holds for all variants is said once."""
+    """What holds for all variants is said once. The report shows no marginal prices."""
     said = {
-        name: [f"{found.severity}: {found.message}" for found in scene.result.diagnostics]
+        name: [
+            f"{found.severity}: {found.message}"
+            for found in saved_diagnostics(scene.shape.remarks)
+            if found.message != APPROXIMATE_PRICES.message
+        ]
         for name, scene in lineup.scenes.items()
     }
     lines = {

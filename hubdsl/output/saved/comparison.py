@@ -49,6 +49,7 @@ def comparison_from(document: dict[str, Any], result_at: Callable[[int], Result]
             **dict.fromkeys(("baseline", "unit", "title"), any_text),
             **dict.fromkeys(("terms", "labels", "parameters"), _TEXTS),
             **dict.fromkeys(("notes", "data_files"), list_of(any_text)),
+            "stated": table_of(_TEXTS),
             "complete": of_type(bool),
             "variants": table_of(fields(_VARIANT)),
         }

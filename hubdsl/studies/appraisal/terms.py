@@ -12,7 +12,8 @@ from hubdsl.diagnostics import ModelError, error, listing
 from hubdsl.model.business_case import AppraisalTerms
 from hubdsl.model.hub import Hub
 from hubdsl.solving.bills import heading_of
-from hubdsl.studies.appraisal.cash_flows import Purchase, residual_value
+from hubdsl.studies.appraisal.cash_flows import Purchase, provision_for, residual_value
+from hubdsl.studies.appraisal.costs import Costs
 from hubdsl.studies.appraisal.measures import money_goal
 from hubdsl.studies.appraisal.yearly import horizons_a_year, is_scaled
 
@@ -80,4 +81,18 @@ def notes_on(hub: Hub, terms: AppraisalTerms, purchases: Sequence[Purchase]) -> 
             shown = listing(names[:4]) + " and others" * (len(names) > 4)
             yield f"The life that {shown} will have left after {terms.years} years is not credited."
     if terms.grant or terms.tax or terms.escalation or terms.plant_escalation:
-        yield "The sizes are the best at today's prices, without grants and tax."
+        yield "The sizes are the best at the first year's prices, without grants and tax."
+
+
+def idle_settings(terms: AppraisalTerms, costs: Sequence[Costs]) -> Iterator[str]:
+    """A grant for a running cost, say, would else stand among the assumptions and change nothing."""
+    bought = [purchase.charge for own in costs for purchase in own.purchases]
+    running = [cost.charge for own in costs for cost in own.running]
+    for provisions, charges, what in (
+        (terms.grant, bought, "investment"),
+        (terms.plant_escalation, bought, "investment"),
+        (terms.escalation, running, "running cost"),
+    ):
+        used = {found.span for charge in charges if (found := provision_for(charge, provisions))}
+        for span in dict.fromkeys(p.span for p in provisions if (p.charge or p.owner) and p.span not in used):
+            yield f"`{' '.join(span.text.split())}` changes nothing: no solved variant has such {what}s."

@@ -103,13 +103,19 @@ def _money_rows(lineup: Lineup) -> Iterator[Row]:
     for measure in ("running_cost", "saving"):
         yield from _row(with_unit(_MEASURES[measure], yearly), evened(values(measure)))
     if any(is_in_doubt(variant, _NOTICEABLE) for variant in lineup.challengers.values()):
-        ranges = [v.saving_range if n in lineup.challengers else None for n, v in lineup.variants.items()]
+        ranges = [_saving_range(v) if n in lineup.challengers else None for n, v in lineup.variants.items()]
         for end, words in enumerate(("Saving, at least", "Saving, at most")):
             yield from _row(with_unit(words, yearly), evened(ends[end] if ends else None for ends in ranges))
     paybacks = ("" if years is None else years_text(years) for years in values("payback"))
     yield from _row(with_unit(_MEASURES["payback"], "years"), paybacks)
     yield from _row(with_unit(_MEASURES["npv"], money), evened(values("npv")))
     yield from _row(_MEASURES["irr"], ("" if rate is None else percent(rate) for rate in values("irr")))
+
+
+def _saving_range(variant: Variant) -> list[float] | None:
+    if variant.saving is None or "saving_range" in variant.reasons:
+        return None
+    return variant.saving_range or [variant.saving] * 2
 
 
 def _rows_of(

@@ -151,3 +151,66 @@ def test_a_comparison_shows_itself_in_a_notebook(shop):
     assert "Half the roof" in texts_in(picture)
     assert "151,231" in html
     assert {"Demand charge", "Total"} <= set(texts_in(shop.plot("bill after: half").svg()))
+
+
+DAIRY = """import "library"
+time 2 steps of 4380 h
+carrier power in kW
+effect cost in EUR
+labels { roof = "Hall" }
+data meter = "private/meter.csv"
+param price in ct/kWh = [20,  # our margin is 40%
+  30]
+source grid: power { flow <= 40 kW; cost += price * flow + 90 EUR/a as "Bill" }
+sink export: power { cost -= 5 ct/kWh * flow }
+pv roof: power {
+  size rating in kW; irradiance = 100 W/m2; system_efficiency = 80%
+  cost += 900 EUR/kW * annuity(5%, 20 a) * rating
+}
+demand site: power { load = meter.need * 1 kW }
+variant today { roof.rating = 0 }
+variant small { roof.rating = 10 }
+variant large { roof.rating = 20 kW }
+appraisal { roof.grant = 10% }
+minimize cost"""
+
+
+@pytest.fixture(scope="module")
+def dairy(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dairy")
+    (folder / "private").mkdir()
+    (folder / "private" / "meter.csv").write_text("need\n10\n10\n10\n")
+    (folder / "m.hub").write_text(DAIRY)
+    return hubdsl.compare(hubdsl.load(folder / "m.hub", {"roof.system_efficiency": "70%"}), workers=1)
+
+
+def test_the_assumptions_have_the_numbers_inside_components(dairy):
+    assert dairy.stated == {
+        "": {"price": "[20, 30], in ct/kWh"},
+        "grid": {"Bill": "price * flow + 90 EUR/a", "relations": "flow <= 40 kW"},
+        "export": {"cost": "credit of 5 ct/kWh * flow"},
+        "roof": {
+            "irradiance": "100 W/m2",
+            "system_efficiency": "70 %",
+            "cost": "900 EUR/kW * annuity(5%, 20 a) * rating",
+        },
+        "site": {"load": "meter.need * 1 kW"},
+    }
+    terms, stated, changes = blocks_of(dairy, "Assumptions", Listing)
+    assert ["Grant of Hall", "10%"] in terms.rows
+    assert ["Export", "Cost", "credit of 5 ct/kWh * flow"] in stated.rows
+    assert [words for _, words in changes.rows] == [f"Hall rating: {size} kW" for size in (0, 10, 20)]
+
+
+def test_a_client_reads_of_data_files_but_not_of_their_folders(dairy):
+    for subject in (dairy, dairy.variants["small"].result):
+        page = re.sub(r"<script>.*?</script>", "", page_html(report_of(subject)), flags=re.DOTALL)
+        assert re.search(r"note: [^<]*meter\.csv", page) and "private" not in page
+
+
+def test_a_proven_saving_is_its_own_range(dairy):
+    savings = {"small": (100, None), "large": (200, [190, 230])}
+    changed = {n: attrs.evolve(dairy.variants[n], saving=s, saving_range=r) for n, (s, r) in savings.items()}
+    table = table_of(attrs.evolve(dairy, variants=dairy.variants | changed), "Comparison")
+    assert table["Saving, at least [EUR a year]"] == ["–", "100", "190"]
+    assert table["Saving, at most [EUR a year]"] == ["–", "100", "230"]
