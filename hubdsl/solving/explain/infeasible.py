@@ -10,7 +10,7 @@ from hubdsl.diagnostics import Diagnostic, Label
 from hubdsl.model.hub import Hub
 from hubdsl.model.parts import Relation
 from hubdsl.solving.explain.findings import Finding, Symptom
-from hubdsl.solving.explain.labels import charge_labels, label_of, merged
+from hubdsl.solving.explain.labels import charge_labels, delay_labels, label_of, merged
 from hubdsl.solving.explain.phrases import (
     amount,
     case_text,
@@ -33,7 +33,8 @@ def told(book: Rulebook, finding: Finding, lead: str) -> list[Diagnostic]:
     rules = [book.rules[number] for number in named]
     message = lead + (headline(book, symptom, rules) if symptom else _contradiction(rules))
     hint = _hint(book, symptom, rules) if finding.conflict else None
-    result = [Diagnostic("error", message, _labels(book, shown), hint)]
+    delays = delay_labels(book.hub, symptom.carrier) if symptom else []
+    result = [Diagnostic("error", message, (*_labels(book, shown), *delays), hint)]
     if owners := names(book.rules[number].owner for number in named if number not in shown):
         result.append(Diagnostic("note", f"more declarations take part, in {owners}"))
     if finding.conflict and not finding.conflict.is_whole:

@@ -49,6 +49,16 @@ def charge_labels(hub: Hub, cap: Relation) -> list[Label]:
     return labels if len(labels) <= _MOST_CHARGES else []
 
 
+def delay_labels(hub: Hub, carrier: str) -> list[Label]:
+    """The links that bring a carrier late, if they are few. A delay has no row of its own to be named by."""
+    labels = [
+        Label(link.place("delay"), f"what `{link.name}` brings to `{carrier}` was sent this much earlier")
+        for link in hub.components.values()
+        if any(port.sent and port.carrier == carrier for port in link.ports)
+    ]
+    return labels if len(labels) <= _MOST_CHARGES else []
+
+
 def merged(labels: list[Label]) -> list[Label]:
     """The links of a chain such as `2 kW <= flow <= 5 kW` get one underline."""
     result: list[Label] = []

@@ -134,3 +134,10 @@ def test_without_time_the_bare_fact_remains():
     fact, reason = explain_infeasible(hub, Control(interrupt=interrupt, progress=lambda _: interrupt.set()))
     assert "infeasible" in fact.message
     assert "interruption" in reason.message
+
+
+@pytest.mark.parametrize("initial", ["0 kW", "5 kW"])
+def test_a_delay_is_named(initial):
+    pipe = f"carrier far in kW\nlink pipe: power -> far {{ delay = 1 h; initial = {initial} }}\n"
+    first = failure(model(GRID + pipe + site(2, "far"))).diagnostics[0]
+    assert "in step 1" in first.message and "delay = 1 h" in underlined(first)
