@@ -216,3 +216,14 @@ def test_energy_and_days_by_scenario():
     )
     result = solved("highs", body + car((0, 12), "days = goes", energy="kwh"), time="4 steps of 12 h")
     assert [case.effects["cost"] for case in result.cases] == approx([1 + 3, 6])
+
+
+def test_a_date_in_a_local_form():
+    body = (
+        'charging_session car: power {{ arrival = "{}"; departure = "Jan 6, 2025 3:00 AM"; energy = 2 kWh }}'
+    )
+    frame = {"time": "from 2025-01-06 to 2025-01-06 04:00 step 1 h", "price": [1, 3, 2, 1]}
+    assert solved("highs", body.format("06.01.2025 01:00"), **frame).series["car.flow"] == approx(
+        [0, 0, 2, 0]
+    )
+    assert "not a date and time" in refusal(body.format("01/06/2025 01:00"), **frame)

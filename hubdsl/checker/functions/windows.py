@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 
 import numpy as np
@@ -15,6 +16,7 @@ from hubdsl.checker.values import Value, fail
 from hubdsl.data.calendar import zones
 from hubdsl.data.calendar.horizon import INSTANT
 from hubdsl.data.calendar.moving import instant_of
+from hubdsl.data.cells import dates
 from hubdsl.diagnostics import Label, Span, note, warning
 from hubdsl.model.linear import Linear, Numbers
 from hubdsl.model.units import HOUR, PLAIN, TIME
@@ -108,7 +110,7 @@ def _moment(call: CallSite, written: Unevaluated) -> Value:
             return Value.of(np.float64(int(clock[1]) + int(clock[2]) / 60), span)
         if not horizon.dated:
             fail(f"`{text.text}` is no clock time, and the horizon has no dates", span, _FORMS)
-        instant = instant_of(text.text, horizon.zone, span, "a window cannot open or close")
+        instant = instant_of(_as_iso(text.text), horizon.zone, span, "a window cannot open or close")
         hours = (instant - call.dated_edges()[0]) / zones.HOUR + (horizon.lead or 0.0)
         return Value.of(np.float64(hours), span, HOUR)
     value = written.value().but(span=span)
@@ -120,6 +122,16 @@ def _moment(call: CallSite, written: Unevaluated) -> Value:
             "this must be one number", value.span, "for other hours on other days, declare one load for each"
         )
     return value
+
+
+def _as_iso(text: str) -> str:
+    """A spreadsheet may save a date in a local form. One whose month is in doubt stays as it is."""
+    with contextlib.suppress(dates.Unreadable, dates.Ambiguous):
+        parsed = dates.parse_dates([text], None)
+        is_instant = parsed.end is None and not parsed.yearless and parsed.length != "month"
+        if is_instant and parsed.start.offset[0] == dates.NO_OFFSET and not parsed.zone:
+            return str(parsed.start.wall[0].astype("datetime64[s]"))
+    return text
 
 
 def _place_written(call: CallSite, node: tree.Expr) -> Span:
