@@ -13,7 +13,7 @@ from hubdsl.checker.scope import Scope
 from hubdsl.checker.trade_units import lint_unit
 from hubdsl.checker.values import Value, fail
 from hubdsl.data import members
-from hubdsl.data.cells.headers import find_column
+from hubdsl.data.cells.headers import find_column, folded
 from hubdsl.data.cells.numbers import column_numbers, read_number
 from hubdsl.data.cells.table import Table, shown
 from hubdsl.data.reading import located
@@ -21,6 +21,8 @@ from hubdsl.diagnostics import Diagnostic, ModelError, Span, did_you_mean, warni
 from hubdsl.model.linear import Linear
 from hubdsl.model.units import PLAIN, Unit, UnknownUnit, parse_unit
 from hubdsl.syntax import tree
+
+_UNIT_CASE = str.maketrans("KH", "kh")
 
 
 @attrs.frozen
@@ -48,7 +50,12 @@ class Cell:
             return members.is_text(self.table, self.row, self.column)
 
     def warn_if_never(self, context: Context, wanted: tree.String) -> None:
-        """A text that no row has is probably misspelt."""
+        """A text that no row has is probably misspelt, and so is a cell that nearly has it."""
+        if self.text != wanted.text and _letters(self.text) == _letters(wanted.text) != "":
+            message = f"`{shown(self.text)}` does not count as `{shown(wanted.text)}`"
+            hint = "case and signs matter; spell the cell in one way"
+            context.say(warning(message, members.row_span(self.table, self.row), hint))
+            return
         if not wanted.text or members.rows_with(self.table, self.column, wanted.text, is_exact=True):
             return
 
@@ -96,10 +103,14 @@ class Cell:
         fail(message, self.span, "give the column's unit in its header, and write the cell in that unit")
 
 
+def _letters(text: str) -> str:
+    return re.sub(r"[\s_]", "", folded(text)).rstrip(".,;")
+
+
 def _known_unit(context: Context, text: str | None) -> Unit | None:
     """`MW_el` and the `mw` of `rating_mw` are MW."""
     text = re.sub(r"(W[hp]?|J)_?(?:el|th|e)\b", r"\1", (text or "").replace(" ", ""))
-    text = re.sub(r"\b[kmg]w(?=h?\b)", lambda found: found[0].upper().replace("K", "k"), text)
+    text = re.sub(r"\b(?!mW)(?i:[kmg]wh?)\b", lambda found: found[0].upper().translate(_UNIT_CASE), text)
     try:
         return parse_unit(text, context.currency) if text else None
     except UnknownUnit:

@@ -199,6 +199,7 @@ def test_a_cell_alone_takes_its_headers_unit(limit):
         ("rating [kW]", ["4000 W", "5000 W"], "fleet.rating * 1 kW"),
         ("rating [kW]", ["4 kW", "5"], "fleet.rating"),
         ("rating", ["4 kW", "5000 W"], "fleet.rating"),
+        ("RATING [KW]", ["4", "5"], "fleet.rating"),
         ("rating [MW_el]", ["0.004", "0.005"], "fleet.rating"),
         ("rating [MW]", ["0.008", "0.01"], "fleet.rating * 500 kW"),
         ("rating [%]", ["60", "50"], "(100 - fleet.rating) / 100 * 10 kW"),
@@ -240,12 +241,13 @@ def test_so_does_a_setting():
         ("flow <= (1 + fleet.share) * need", "header says %"),
         ("var x in m3; x >= fleet.lake", "`Mm3` is read in strict SI"),
         ("param share = fleet.share; flow <= share * need", "header says %"),
-        ('flow <= need * (fleet.name == "A")', "no row has `A`"),
+        ('flow <= need * (fleet.name == "c")', "no row has `c`"),
+        ('flow <= need * (fleet.fuel == "gas")', "`Gas` does not count as `gas`"),
     ],
 )
 def test_warnings(body, said):
     fleet = {"name": ["a", "b"], "big [MW]": [1, 2], "share [%]": [5, 6], "top_mw": [1, 2]}
-    fleet["lake [Mm3]"] = [0, 0]
+    fleet |= {"lake [Mm3]": [0, 0], "fuel": ["gas", "Gas"]}
     hub = hubdsl.loads(
         text(plants=f'data fleet = "f"\nsource s for fleet: power {{ {body} }}'), data={"fleet": fleet}
     )
