@@ -1,6 +1,7 @@
 """What each part of the decomposition gains: a hub is solved with it, and without it."""
 
 import argparse
+import math
 import tempfile
 import time
 from collections.abc import Callable
@@ -68,6 +69,12 @@ PARTS = {
     ),
     "operation": Part(
         "operating the relaxation's design first", "committed", f"{_SEARCH}.operate_design", _nothing
+    ),
+    "forward": Part(
+        "a forward pass where seams cannot be repaired",
+        "one_speed",
+        f"{_PACKAGE}.repair._TELLING_FAILURES",
+        math.inf,
     ),
     "multipliers": Part(
         "better multipliers for copies of sizes", "high_minimum", f"{_SEARCH}.correct_multipliers", _nothing

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Literal
+
 import attrs
 import numpy as np
 
@@ -12,6 +14,11 @@ from hubdsl.solvers.edit import broken_rows
 from hubdsl.solvers.problem import WHOLE_HORIZON, Problem
 from hubdsl.solvers.reformulations import exclusive
 from hubdsl.solvers.subproblem import part
+
+_FIRST_TRIES, _TELLING_FAILURES = 8, 6  # stretches; in most programs none fails
+
+# `rigid`: most stretches have no solution with both their ends held, so longer ones are not tried.
+Repair = Literal["sound", "faulty", "rigid"]
 
 
 def fractional(problem: Problem, x: Floats) -> Mask:
@@ -44,15 +51,20 @@ class Repairer:
     suspects: Mask  # columns whose exclusive pair is likely to need its binary
     growing: Ints  # linking variables that break no row by growing, such as a peak
 
-    def repair(self, draft: Floats, margin: int, effort: Effort, longest: int) -> bool:
-        """Repair `draft` in place, in stretches of up to `longest` steps. True if no fault is left."""
-        margins = np.full(self.timeline.steps, margin)
+    def repair(self, draft: Floats, margin: int, effort: Effort, longest: int) -> Repair:
+        """Repair `draft` in place, in stretches of up to `longest` steps."""
+        margins, tries, failures = np.full(self.timeline.steps, margin), 0, 0
         while True:
             faults = self.faults(draft)
             wave = self._wave(faults, margins, longest)
             if not wave or self.workers.stopped:
-                return not faults.any()
+                return "faulty" if faults.any() else "sound"
+            if failures >= max(_TELLING_FAILURES, tries / 2):
+                return "rigid"
+            # A few stretches from all over the horizon tell whether the rest are worth trying.
+            wave = wave if tries else wave[:: max(len(wave) // _FIRST_TRIES, 1)]
             patches = self.workers.map(lambda stretch: self._resolve(draft, stretch, effort), wave)
+            tries, failures = tries + len(wave), failures + sum(patch is None for patch in patches)
             grown = draft[self.growing]
             for stretch, patch in zip(wave, patches, strict=True):
                 # Also after a success, so that a fault which rounding brings back cannot loop for ever.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from hubdsl.arrays import Floats
 from hubdsl.solvers.decomposition.incumbent import Incumbent
 from hubdsl.solvers.decomposition.milp.budgets import Budgets
 from hubdsl.solvers.decomposition.milp.lagrange import Lagrangian
@@ -63,7 +64,7 @@ def close_gap(
                 break
         known = search.schedule
         search.first_pass()
-        if not search.sized or search.schedule is not known:
+        if not search.sized or search.undrafted is not None or search.schedule is not known:
             _fix_and_resolve(search, budgets, window)
         mispriced = prove and _tighten(search, budgets, window, bound, bool(len(long) and pricings_left))
         bound = max(bound, search.bound)
@@ -93,6 +94,8 @@ def _tighten(
     if search.sized and not search.over:
         search.correct_multipliers()
         _fix_and_resolve(search, budgets, window)
+        if search.is_rigid:  # merging would raise the bound, but find no better sizes
+            return False
     resolved_at, milestone = search.work, (search.work, search.gap)
     while search.schedule is not None and not search.over and not incumbent.met(known):
         true_gap = incumbent.objective - max(search.bound, known)
@@ -116,13 +119,21 @@ def _tighten(
 
 def _fix_and_resolve(search: WindowSearch, budgets: Budgets, window: int | None) -> None:
     incumbent = search.incumbent
-    if search.schedule is None or search.over:
-        return
-    found = fixed_and_resolved(
-        search.lagrangian, search.schedule, search.workers, window, incumbent.relaxation_gap
-    )
-    if found.x is not None and incumbent.offer(found.x, found):
+
+    def resolves(draft: Floats) -> bool:
+        found = fixed_and_resolved(search.lagrangian, draft, search.workers, window, incumbent.relaxation_gap)
+        if found.x is None or not incumbent.offer(found.x, found):
+            return False
         search.take(found.x)
-    if 0 < len(budgets.long) <= _MOST_BLENDED and incumbent.x is not None:
+        return True
+
+    if search.over:
+        return
+    if search.schedule is not None:
+        resolves(search.schedule)
+    for draft in search.forward_drafts():
+        if search.over or resolves(draft):
+            break
+    if search.schedule is not None and 0 < len(budgets.long) <= _MOST_BLENDED and incumbent.x is not None:
         incumbent.offer(budgets.blend(incumbent.x, search))
         incumbent.show(search.bound)

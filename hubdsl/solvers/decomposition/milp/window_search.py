@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from itertools import groupby
 
 import attrs
 import numpy as np
@@ -10,6 +12,7 @@ import numpy as np
 from hubdsl.arrays import Floats
 from hubdsl.solvers.decomposition.incumbent import Incumbent
 from hubdsl.solvers.decomposition.independent_blocks import independent_blocks
+from hubdsl.solvers.decomposition.milp.forward_pass import ForwardPass
 from hubdsl.solvers.decomposition.milp.lagrange import Lagrangian, Window, merged
 from hubdsl.solvers.decomposition.milp.multipliers import Multipliers
 from hubdsl.solvers.decomposition.milp.seams import first_cut, next_moves
@@ -35,6 +38,9 @@ class WindowSearch:
         self.sized = bool((problem.col_lower < problem.col_upper)[timeline.linking_cols].any())
         self.schedule: Floats | None = None  # keeps to everything but the linking constraints
         self.work = 0
+        self.is_rigid = False  # seams cannot be repaired, so schedules come from forward passes
+        self.undrafted: Floats | None = None  # a base with sizes for which such a pass is still due
+        self._drafted: list[Floats] = []  # the sizes that have had theirs
         self._unsound, self._growing = fractional(problem, relaxed), growing_columns(timeline)
         self.repairers = [
             Repairer(block, workers, lagrangian.cost, self._unsound, self._growing)
@@ -78,8 +84,32 @@ class WindowSearch:
     def begin_from(self, draft: Floats) -> None:
         """Make a rough schedule of a draft, as quickly as may be."""
         hurried = self._effort(1000 * self.length)
-        if all(repairer.repair(draft, 2, hurried, 8 * self.length) for repairer in self.repairers):
+        repairs = {repairer.repair(draft, 2, hurried, 8 * self.length) for repairer in self.repairers}
+        if repairs <= {"sound"}:
             self.take(draft)
+        else:
+            self._ask_for_draft(self.lagrangian.relaxed)
+
+    def forward_drafts(self) -> Iterator[Floats]:
+        """If a forward pass is due, its decisions, and for a caller that cannot use those a second try."""
+        base, self.undrafted = self.undrafted, None
+        if base is None:
+            return
+        self._drafted.append(base[self.timeline.linking_cols])
+        blocks = [list(windows) for _, windows in groupby(self.windows, key=lambda window: window.block)]
+        forward = ForwardPass(
+            self.lagrangian, blocks, self.workers, self._effort, self._unsound, self._growing
+        )
+        if (draft := forward.draft(base)) is not None:
+            yield draft
+            if (closed := forward.with_rings_closed(draft)) is not None:
+                yield closed
+
+    def _ask_for_draft(self, base: Floats) -> None:
+        if not any(
+            np.allclose(sizes, base[self.timeline.linking_cols], rtol=0.03) for sizes in self._drafted
+        ):
+            self.undrafted = base
 
     def operate_design(self) -> None:
         """A schedule for the relaxation's sizes. The relaxation's own bound may be proof enough for it."""
@@ -171,21 +201,27 @@ class WindowSearch:
         self.incumbent.show(self.bound)
         if self.over:
             return
+        if not self.is_rigid:
+            self._adopt(self._joined(base, hardest_first, proposals), base is self.schedule)
+        if self.is_rigid:
+            self._ask_for_draft(base)
+
+    def _joined(self, base: Floats, windows: list[Window], proposals: list[Floats | None]) -> Floats:
         draft = base.copy()
-        for window, x in zip(hardest_first, proposals, strict=True):
+        for window, x in zip(windows, proposals, strict=True):
             if x is not None:
                 own = window.block.cols(window.stretch)
                 draft[own] = x[np.searchsorted(window.cols, own)]
                 grown = np.isin(window.cols, self._growing)
                 draft[window.cols[grown]] = np.maximum(draft[window.cols[grown]], x[grown])
-        self._adopt(draft, base is self.schedule)
+        return draft
 
     def _adopt(self, draft: Floats, in_parts: bool) -> None:
         margin, cost = max(self.length // 3, 1), self.lagrangian.cost
         longest = 4 * self.length if in_parts else self.timeline.steps
-        sound = [
-            repairer.repair(draft, margin, self._effort(2 * margin), longest) for repairer in self.repairers
-        ]
+        effort = self._effort(2 * margin)
+        repairs = {r.repair(draft, margin, effort, longest) for r in self.repairers}
+        self.is_rigid = "rigid" in repairs
         if in_parts and self.schedule is not None:
             better = self.schedule.copy()
             for repairer in self.repairers:
@@ -193,7 +229,7 @@ class WindowSearch:
                     if cost[cols] @ (draft[cols] - better[cols]) < 0:
                         better[cols] = draft[cols]
             self.take(better)
-        if all(sound):
+        if repairs <= {"sound"}:
             self.take(draft)
 
     def _solve(self, window: Window, start: Floats | None) -> None:
