@@ -46,10 +46,10 @@ def _typical_sizes(timeline: Any, threads: object) -> np.ndarray:
 _BENDERS, _SEARCH = f"{_PACKAGE}.benders", f"{_PACKAGE}.milp.window_search.WindowSearch"
 PARTS = {
     "sample": Part(
-        "a start from sample days", "one_site", f"{_PACKAGE}.relaxation.sampled_sizes", _typical_sizes
+        "a start from sample days", "three_sites", f"{_PACKAGE}.relaxation.sampled_sizes", _typical_sizes
     ),
     "screening": Part(
-        "screening by a quarter of the weeks", "three_sites", f"{_BENDERS}.search._MOST_SCREENINGS", 1
+        "screening by a quarter of the weeks", "ten_sites", f"{_BENDERS}.search._MOST_SCREENINGS", 1
     ),
     "completion": Part(
         "completing a schedule that has slack", "three_sites", f"{_BENDERS}.search.completed", _nothing
@@ -62,10 +62,11 @@ PARTS = {
     ),
     "face": Part(
         "a second goal on the optimal face",
-        "one_site",
+        "three_periods",
         "hubdsl.solvers.engine._Optimum.face_for",
         _nothing,
         change=("minimize cost", "minimize cost, co2"),
+        gap=1e-4,
     ),
     "operation": Part(
         "operating the relaxation's design first", "committed", f"{_SEARCH}.operate_design", _nothing
