@@ -78,7 +78,7 @@ def lint_header(header_unit: str | None, unit: Unit, span: Span) -> Diagnostic |
 
 
 def _parts(text: str) -> list[str]:
-    return unicodedata.normalize("NFKC", text).replace(" ", "").split("/")
+    return [part for part in unicodedata.normalize("NFKC", text).replace(" ", "").split("/") if part]
 
 
 @functools.lru_cache(maxsize=4096)

@@ -108,8 +108,12 @@ def test_control_characters_do_not_reach_the_terminal(boiler):
 
 
 def test_a_summary_and_a_csv_folder_need_no_heavy_library(tmp_path):
+    table = tmp_path / "day.csv"
+    table.write_text("spot\n" + "80\n" * hubdsl.loads(model("", need=1)).horizon.steps)
+    text = model(f'data day = "{table.as_posix()}"\nparam spot in EUR/MWh = day.spot', need=1)
     script = (
-        f"import hubdsl, sys; r = hubdsl.solve(hubdsl.loads({model('', need=1)!r}), solver='highs'); str(r);"
-        f"r.save({str(tmp_path)!r}); print({{'pandas', 'plotly', 'sympy', 'pyarrow'}} & set(sys.modules))"
+        f"import hubdsl, sys; r = hubdsl.solve(hubdsl.loads({text!r}), solver='highs'); str(r);"
+        f"r.save({str(tmp_path / 'out')!r});"
+        "print({'pandas', 'plotly', 'sympy', 'pyarrow', 'pint'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
