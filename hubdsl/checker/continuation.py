@@ -12,7 +12,6 @@ from hubdsl.checker.given_state import recalled
 from hubdsl.diagnostics import Diagnostic, warning
 from hubdsl.model.analysis.hindsight import settled_in_hindsight
 from hubdsl.model.atoms.atom import Atom
-from hubdsl.model.atoms.previous import Previous
 from hubdsl.model.hub import Hub
 from hubdsl.model.linear import Extent, Linear, Symbol
 from hubdsl.model.nesting import innermost_first
@@ -62,7 +61,7 @@ def _taken_as_planned(hub: Hub) -> Iterator[Atom]:
     """Totals and peaks by group whose past is needed before their group has ended."""
     for recall in hub.recalls:
         if not (recall.per if recall.kind == "values" else recall.over):
-            inside = innermost_first(recall.linear.terms, hub.atoms, lambda a: not isinstance(a, Previous))
+            inside = innermost_first(recall.linear.terms, hub.atoms, lambda a: not a.is_earlier_value)
             yield from (a for a in inside if a.per and a.spans_steps and a.symbol in hub.used_atoms)
 
 

@@ -75,6 +75,7 @@ class Atom(abc.ABC):
     is_running_maximum: ClassVar[bool] = False  # later steps can only raise it
     spans_steps: ClassVar[bool] = False  # its value in a step depends on other steps
     looks_back: ClassVar[bool] = False  # on those up to some distance before
+    is_earlier_value: ClassVar[bool] = False  # its argument as it was, with nothing of the present step
     spans_scenarios: ClassVar[bool] = False  # its value in a step depends on other scenarios
 
     @abc.abstractmethod

@@ -18,6 +18,7 @@ class Previous(Atom):
     weighing = Weighing.POINTWISE
     spans_steps = True
     looks_back = True
+    is_earlier_value = True
 
     @property
     def first(self) -> Linear | None:
