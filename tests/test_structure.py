@@ -1,6 +1,7 @@
 """What the import contracts in pyproject.toml cannot say about the package's shape."""
 
 import ast
+import importlib
 import inspect
 import pickle
 import pkgutil
@@ -15,6 +16,8 @@ from hubdsl.model.atoms.atom import Atom, Curvature
 from tests.support import ROOT, model
 
 SOURCES = sorted((ROOT / "hubdsl").rglob("*.py"))
+for atom_file in (ROOT / "hubdsl/model/atoms").glob("[a-z]*.py"):  # the package loads them only on demand
+    importlib.import_module(f"hubdsl.model.atoms.{atom_file.stem}")
 
 
 def test_no_two_classes_share_a_name():
