@@ -15,6 +15,7 @@ class LinkingConstraints:
     """A price has the sign of a dual: below zero on an upper limit."""
 
     def __init__(self, timeline: Timeline) -> None:
+        self._timeline = timeline
         problem = self._problem = timeline.problem
         self.indices = timeline.linking_rows
         self.rows = part(
@@ -34,11 +35,12 @@ class LinkingConstraints:
 
     def priced(self, prices: Floats) -> Problem:
         """The program with a price in place of each of these rows, but for a constant."""
-        problem, rows = self._problem, self.rows
-        charges = np.bincount(rows.entry_col, rows.entry_value * prices[rows.entry_row()], problem.columns)
+        problem, by_row = self._problem, np.zeros(self._problem.rows)
+        by_row[self.indices] = prices
+        cost = problem.cost - self._timeline.charges(by_row)
         lower, upper = problem.row_lower.copy(), problem.row_upper.copy()
         lower[self.indices], upper[self.indices] = -np.inf, np.inf
-        return attrs.evolve(problem, cost=problem.cost - charges, row_lower=lower, row_upper=upper)
+        return attrs.evolve(problem, cost=cost, row_lower=lower, row_upper=upper)
 
     def leftover(self, prices: Floats, x: Floats) -> Floats:
         """The limit less what x uses: the direction in which the prices should move."""

@@ -24,6 +24,7 @@ _FIRST_NODES, _MOST_NODES = 1000, 2**30
 _UNPROVEN_SHARE = 0.15  # of the allowed gap, left open inside the windows
 _BATCHES = 4  # in the first pass; the schedule improves after each
 _MULTIPLIER_ROUNDS = 12
+_SAME_SIZES = 0.03  # designs that differ by less are not operated twice
 
 
 class WindowSearch:
@@ -84,8 +85,7 @@ class WindowSearch:
     def begin_from(self, draft: Floats) -> None:
         """Make a rough schedule of a draft, as quickly as may be."""
         hurried = self._effort(1000 * self.length)
-        repairs = {repairer.repair(draft, 2, hurried, 8 * self.length) for repairer in self.repairers}
-        if repairs <= {"sound"}:
+        if all(repairer.repair(draft, 2, hurried, 8 * self.length) == "sound" for repairer in self.repairers):
             self.take(draft)
         else:
             self._ask_for_draft(self.lagrangian.relaxed)
@@ -106,9 +106,8 @@ class WindowSearch:
                 yield closed
 
     def _ask_for_draft(self, base: Floats) -> None:
-        if not any(
-            np.allclose(sizes, base[self.timeline.linking_cols], rtol=0.03) for sizes in self._drafted
-        ):
+        sizes = base[self.timeline.linking_cols]
+        if not any(np.allclose(drafted, sizes, rtol=_SAME_SIZES) for drafted in self._drafted):
             self.undrafted = base
 
     def operate_design(self) -> None:
@@ -157,7 +156,7 @@ class WindowSearch:
             reach *= 1.5 if gain > 0.5 * hoped else 1.0 if gain > 0 else 0.4
         base, linking = self.lagrangian.relaxed.copy(), self.timeline.linking_cols
         if sizes is not None and (
-            self.schedule is None or not np.allclose(sizes, self.schedule[linking], rtol=0.03)
+            self.schedule is None or not np.allclose(sizes, self.schedule[linking], rtol=_SAME_SIZES)
         ):
             base[linking] = sizes
             self._improve(self.windows, base)
